@@ -1,0 +1,28 @@
+"""Coral-reef models: runs, equilibria and tipping points. Only what `__all__` lists is public."""
+
+import importlib
+from typing import Any
+
+from reefgui.version import __version__ as __version__
+
+# Imported on first use, so that the window can open before numba has loaded.
+_HOMES = {
+    "InputError": "errors",
+    "list_models": "models.library",
+    "load_model": "models.library",
+    "simulate": "analysis.simulation",
+    "equilibria": "analysis.equilibria",
+    "stability_map": "analysis.stability_map",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'reefgui' has no attribute {name!r}")
+    globals()[name] = value = getattr(importlib.import_module(f"reefgui.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,37 @@
+"""Long computations are generators of ever better results: the window draws each, a script keeps the last.
+
+Cancelling is ceasing to iterate, so a generator should yield several times a second.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def final(stream: Iterable[Result]) -> Result:
+    return deque(stream, maxlen=1)[0]
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item], threads: int | None = None) -> Iterator[Result]:
+    """`map` on a thread pool, for work that releases the GIL. Closing it drops the work not yet begun."""
+    threads = threads or core_count()
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="reefgui-worker")
+    pending: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) > 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
