@@ -1,0 +1,91 @@
+"""Solvers are compiled once and call a model by address, so a new model compiles only its own equations."""
+
+import hashlib
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import types
+from numba.core.ccallback import CFunc
+from numba.core.compiler import Compiler
+from numba.extending import intrinsic
+
+from reefgui.jit.cache import ContentCache
+from reefgui.jit.shortcuts import InnerCompiler, ScalarCompiler, compile_once_per_type, link_only
+
+_POINTER = types.CPointer(types.float64)
+_NATIVE_SIGNATURE = ((types.float64, _POINTER, _POINTER, _POINTER), types.void)
+_natives: dict[str, Any] = {}
+_natives_lock = threading.Lock()
+
+
+def kernel(*, allocates: bool = False, inner: bool = False, simd: bool = False, **options: Any) -> Callable[[Any], Any]:
+    """Decorator for a cached numba function that releases the GIL and divides as IEEE does.
+
+    Unless it `allocates`, it gets every array from its caller and pays for no reference counts.
+    An `inner` kernel is called from other kernels only, and is inlined there unless `forceinline=False`.
+    Loops are vectorised only with `simd`.
+    """
+    options = {
+        "nogil": True,
+        "error_model": "numpy",
+        "no_cfunc_wrapper": True,
+        "no_cpython_wrapper": inner,
+        "forceinline": inner,
+        "no_rewrites": not allocates,
+        "_nrt": allocates,
+        **options,
+    }
+    compiler = InnerCompiler if inner else Compiler if simd else ScalarCompiler
+
+    def decorate(function: Any) -> Any:
+        dispatcher = numba.njit(pipeline_class=compiler, **options)(function)
+        if inner:
+            link_only(dispatcher)
+        else:
+            dispatcher._cache = ContentCache(function, {**options, "simd": simd})
+        compile_once_per_type(dispatcher)
+        return dispatcher
+
+    return decorate
+
+
+def compile_native(body: str) -> int:
+    """The address of `void f(double t, double *x, double *p, double *out)` with this generated body."""
+    # The name holds the hash, because two loaded functions must never share a symbol.
+    name = "native_" + hashlib.sha256(body.encode()).hexdigest()[:24]
+    if name not in _natives:
+        with _natives_lock:
+            if name not in _natives:
+                _natives[name] = _compile(name, body)
+    return int(_natives[name].address)
+
+
+def _compile(name: str, body: str) -> Any:
+    namespace: dict[str, Any] = {"__name__": __name__, "math": math}
+    indented = "".join(f"    {line}\n" for line in body.splitlines())
+    exec(f"def {name}(t, x, p, out):\n{indented}    return\n", namespace)
+    options = {"error_model": "numpy", "_nrt": False}
+    function = CFunc(namespace[name], _NATIVE_SIGNATURE, locals={}, options=options)
+    function._cache = ContentCache(namespace[name], options)
+    function.compile()
+    return function
+
+
+@intrinsic
+def call_native(typing_context: Any, address: Any, t: Any, x: Any, p: Any, out: Any) -> Any:
+    """Inside a kernel: call a function from `compile_native` on three contiguous float64 arrays."""
+    arrays = (x, p, out)
+    if not all(isinstance(a, types.Array) and a.dtype == types.float64 and a.is_c_contig for a in arrays):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointers = [context.make_array(a)(context, builder, v).data for a, v in zip(arrays, args[2:], strict=True)]
+        function_type = ir.FunctionType(ir.VoidType(), [ir.DoubleType(), *(each.type for each in pointers)])
+        builder.call(builder.inttoptr(args[0], function_type.as_pointer()), [args[1], *pointers])
+        return context.get_dummy_value()
+
+    return types.void(types.int64, types.float64, x, p, out), generate

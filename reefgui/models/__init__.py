@@ -1,0 +1,1 @@
+"""Model files, their expressions and derivatives, and the code generated from them."""

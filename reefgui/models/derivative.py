@@ -1,0 +1,80 @@
+"""Exact derivatives by the chain rule.
+
+A computer-algebra system would reorder and cancel terms, which moves singular points and the limits of
+`safediv`; these rules keep each expression as it was written. The tests hold them against SymPy.
+"""
+
+import math
+from collections.abc import Callable
+
+from reefgui.models.expression import ONE, TWO, ZERO, Node, apply, number, walk
+from reefgui.models.operations import COMPARISONS
+
+# The slope of f(a), from the argument and the value.
+_SLOPES: dict[str, Callable[[Node, Node], Node]] = {
+    "exp": lambda a, f: f,
+    "log": lambda a, f: ONE / a,
+    "log10": lambda a, f: number(1 / math.log(10)) / a,
+    "sqrt": lambda a, f: number(0.5) / f,
+    "sin": lambda a, f: apply("cos", a),
+    "cos": lambda a, f: -apply("sin", a),
+    "tan": lambda a, f: ONE + f * f,
+    "asin": lambda a, f: ONE / apply("sqrt", ONE - a * a),
+    "acos": lambda a, f: -ONE / apply("sqrt", ONE - a * a),
+    "atan": lambda a, f: ONE / (ONE + a * a),
+    "sinh": lambda a, f: apply("cosh", a),
+    "cosh": lambda a, f: apply("sinh", a),
+    "tanh": lambda a, f: ONE - f * f,
+    "erf": lambda a, f: number(2 / math.sqrt(math.pi)) * apply("exp", -(a * a)),
+    "abs": lambda a, f: apply("sign", a),
+}
+PIECEWISE_CONSTANT = ("step", "sign", "floor", *COMPARISONS)
+
+
+def derivative(root: Node, name: str) -> Node:
+    """∂root/∂name. A step counts as flat, and a kink takes the slope of the side in force."""
+    if name not in root.symbols:
+        return ZERO
+    slopes: dict[Node, Node] = {}
+    for each in walk([root]):
+        if name not in each.symbols or each.op in PIECEWISE_CONSTANT:
+            slopes[each] = ZERO
+        else:
+            slopes[each] = _chain(each, [slopes[arg] for arg in each.args]) if each.args else ONE
+    return slopes[root]
+
+
+def _chain(f: Node, slopes: list[Node]) -> Node:
+    a, b, da, db = f.args[0], f.args[-1], slopes[0], slopes[-1]
+    match f.op:
+        case "+" | "-" | "neg":
+            return apply(f.op, *slopes)
+        case "*":
+            return da * b + a * db
+        case "/" | "safediv":
+            return _quotient(f, da, db)
+        case "^":
+            # The guards give the limits at a = 0, where the plain rules give 0 · ∞.
+            by_base = b * a ** (b - ONE)
+            if b.op != "number":
+                by_base = apply("where", b, by_base, ZERO)
+            return by_base * da + apply("where", f, f * apply("log", a), ZERO) * db
+        case "min":
+            return apply("where", apply("<", a, b), da, db)
+        case "max":
+            return apply("where", apply(">", a, b), da, db)
+        case "where":
+            return apply("where", a, slopes[1], db)
+        case "mod":
+            return da - apply("floor", a / b) * db
+        case "atan2":
+            return (b * da - a * db) / (a**TWO + b**TWO)
+    return _SLOPES[f.op](a, f) * da
+
+
+def _quotient(f: Node, da: Node, db: Node) -> Node:
+    divisor = f.args[1]
+    if divisor.op == "+" and any(term.op == "exp" for term in divisor.args):
+        # A steep logistic curve overflows to a/∞ = 0, and is flat there.
+        return apply(f.op, da - apply("where", f, f * db, ZERO), divisor)
+    return apply(f.op, da - f * db, divisor)

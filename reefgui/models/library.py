@@ -1,0 +1,41 @@
+"""Finds models: the built-in ones by id, and any other by the path of its file."""
+
+import functools
+import os
+from pathlib import Path
+
+from reefgui.errors import InputError, unknown_name
+from reefgui.files import read_text
+from reefgui.models.model import Model
+from reefgui.models.reader import MAX_BYTES, read_model
+from reefgui.paths import RESOURCES
+
+ModelLike = Model | str | os.PathLike[str]
+
+
+@functools.cache
+def _built_in_files() -> dict[str, Path]:
+    """By id. A file's name is a number, which sets the order, then a dash and the id."""
+    return {path.stem.lstrip("0123456789-"): path for path in sorted((RESOURCES / "models").glob("*.toml"))}
+
+
+@functools.cache
+def _built_in(model_id: str) -> Model:
+    return read_model(_built_in_files()[model_id].read_text(encoding="utf-8"), model_id, model_id)
+
+
+def list_models() -> list[Model]:
+    """The built-in models."""
+    return [_built_in(model_id) for model_id in _built_in_files()]
+
+
+def load_model(model: ModelLike) -> Model:
+    """A built-in model by its id, or the model in a file. Raises InputError, naming the cause."""
+    if isinstance(model, Model):
+        return model
+    if isinstance(model, str) and model in _built_in_files():
+        return _built_in(model)
+    path = Path(model)
+    if not path.suffix and len(path.parts) <= 1 and not os.path.lexists(path):
+        raise InputError(f"{unknown_name('model', str(model), _built_in_files())} Or give the path of a model file.")
+    return read_model(read_text(path, 4 * MAX_BYTES), path.stem, path.name)

@@ -1,0 +1,198 @@
+"""A model: its equations and descriptions, and the checks on values given for it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reefgui.arrays import Floats
+from reefgui.checks import finite
+from reefgui.errors import InputError, unknown_name
+from reefgui.models.expression import ZERO, Evaluator, Node, evaluate, substitute, symbol
+from reefgui.models.parts import (
+    Condition,
+    Conserved,
+    Landmark,
+    Outcome,
+    Output,
+    Parameter,
+    Preset,
+    Series,
+    StateName,
+    Variable,
+)
+from reefgui.models.scope import split_past_name
+
+Values = Mapping[str, float]
+COVER_SLACK = 1e-9
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Model:
+    """A model read by `load_model`. Its `id`, `name`, `variable_names` and `defaults` are public."""
+
+    id: str
+    text: str
+    name: str
+    summary: str
+    citation: str
+    assumptions: tuple[str, ...]
+    time_unit: str
+    until: float
+    variables: Mapping[str, Variable]
+    parameters: Mapping[str, Parameter]
+    outputs: Mapping[str, Output]
+    # In the order of the variables, with the definitions written out.
+    rates: tuple[Node, ...]
+    noise: tuple[Node, ...]
+    delays: tuple[Node, ...]
+    # The text of [definitions], [equations] and [noise], by table and then by name.
+    written: Mapping[str, Mapping[str, str]]
+    conserved: tuple[Conserved, ...]
+    states: tuple[StateName, ...]
+    outcomes: Mapping[str, Outcome]
+    conditions: tuple[Condition, ...]
+    landmarks: tuple[Landmark, ...]
+    presets: tuple[Preset, ...]
+    map_axes: tuple[str, ...]
+    study: Mapping[str, tuple[float, float, int]]
+
+    def __repr__(self) -> str:
+        return f"<Model {self.id!r}: {', '.join(self.variables)}>"
+
+    @cached_property
+    def variable_names(self) -> tuple[str, ...]:
+        return tuple(self.variables)
+
+    @property
+    def defaults(self) -> dict[str, float]:
+        return {name: parameter.value for name, parameter in self.parameters.items()}
+
+    @cached_property
+    def series(self) -> Mapping[str, Series]:
+        return {**self.variables, **self.outputs}
+
+    @cached_property
+    def covers(self) -> tuple[str, ...]:
+        """The variables that are shares of one surface, and so add up to 1 at most."""
+        return tuple(name for name, variable in self.variables.items() if variable.cover)
+
+    @cached_property
+    def depends_on_time(self) -> bool:
+        return any("t" in rate.symbols for rate in self.rates)
+
+    @cached_property
+    def resting_rates(self) -> tuple[Node, ...]:
+        """The rates when the past equals the present."""
+        return tuple(at_rest(rate) for rate in self.rates)
+
+    def parameter(self, name: str) -> Parameter:
+        if name not in self.parameters:
+            if name in self.variables:
+                raise InputError(f"{name} is a variable of {self.id}, not a parameter. Give it as a start.")
+            raise InputError(unknown_name("parameter", name, self.parameters))
+        return self.parameters[name]
+
+    def variable(self, name: str) -> Variable:
+        if name not in self.variables:
+            if name in self.parameters or name in self.outputs:
+                raise InputError(f"{name} is not a variable of {self.id}; those are {', '.join(self.variables)}.")
+            raise InputError(unknown_name("variable", name, self.variables))
+        return self.variables[name]
+
+    def resolve_params(self, params: Values | None = None) -> dict[str, float]:
+        """Every parameter's value: the defaults with `params` on top, checked."""
+        values = self.defaults
+        for name, value in (params or {}).items():
+            values[self.parameter(name).name] = finite(f"The parameter {name}", value)
+        self.delay_values(values)
+        return values
+
+    def resolve_start(
+        self, params: Values, start: Values | None = None, *, allow_overfull: bool = False
+    ) -> dict[str, float]:
+        """Every variable's value at t = 0: the defaults with `start` on top, checked."""
+        values = {self.variable(name).name: finite(f"The start of {name}", v) for name, v in (start or {}).items()}
+        for name, variable in self.variables.items():
+            if name not in values:
+                value = finite(f"The start of {name}", evaluate(variable.start, {**params, **values}))
+                # A cover that takes up the rest is zero when the others fill the surface.
+                values[name] = max(value, 0.0) if variable.cover and variable.start.symbols else value
+            if values[name] < 0 and (variable.nonnegative or variable.cover):
+                raise InputError(f"The start of {name} cannot be negative, but is {values[name]:g}.")
+        total = sum(values[name] for name in self.covers)
+        if total > 1 + COVER_SLACK and not allow_overfull:
+            raise InputError(
+                f"The starting covers {' + '.join(self.covers)} add up to {100 * total:.6g} %, more than "
+                "100 % of the reef. Give covers as fractions that add up to 1 at most."
+            )
+        return {name: values[name] for name in self.variables}
+
+    def delay_values(self, params: Values) -> list[float]:
+        values = [float(evaluate(delay, params)) for delay in self.delays]
+        for delay, value in zip(self.delays, values, strict=True):
+            if not 0 <= value < math.inf:
+                given = ", ".join(f"{name} = {params[name]:g}" for name in sorted(delay.symbols))
+                raise InputError(
+                    f"A delay cannot be {'negative' if value < 0 else 'infinite or undefined'}, "
+                    f"but one is {value:g}{f' with {given}' if given else ''}."
+                )
+        return values
+
+    def box(self, params: Values) -> tuple[Floats, Floats]:
+        """The lowest and highest value of each variable in the search for equilibria."""
+        low, high = np.array(self.box_evaluator(params), dtype=float).reshape(2, -1)
+        for name, least, most in zip(self.variables, low, high, strict=True):
+            if not -math.inf < least < most < math.inf:
+                raise InputError(
+                    f"With these parameters {name} has no usable range: its min is {least:g} and its max {most:g}."
+                )
+        return low, high
+
+    @cached_property
+    def box_evaluator(self) -> Evaluator:
+        variables = self.variables.values()
+        return Evaluator([each.min for each in variables] + [each.max for each in variables])
+
+    def plot_range(self, name: str, params: Values) -> tuple[float, float]:
+        variable = self.variables[name]
+        low, high = float(evaluate(variable.min, params)), float(evaluate(variable.plot_max, params))
+        return (low, high) if -math.inf < low < high < math.inf else (0.0, 1.0)
+
+    def output_values(self, params: Values, state: Mapping[str, Any], t: Any = 0.0) -> dict[str, Any]:
+        """The outputs at a state of numbers or of arrays. An undefined value is NaN."""
+        values = self._output_evaluator({**params, **state, "t": t})
+        return dict(zip(self.outputs, values, strict=True))
+
+    @cached_property
+    def _output_evaluator(self) -> Evaluator:
+        return Evaluator([output.value for output in self.outputs.values()])
+
+    def is_noisy(self, params: Values) -> bool:
+        """Whether any noise is left at these parameter values."""
+        zeros = {name: ZERO for name, value in params.items() if value == 0}
+        return any(term is not ZERO and substitute(at_rest(term), zeros) is not ZERO for term in self.noise)
+
+    def warnings(self, params: Values) -> list[str]:
+        """What the model file says about the conditions that these parameters break."""
+        return [each.warning for each in self.conditions if not evaluate(each.holds, params)]
+
+    def state_name(self, present: frozenset[str]) -> StateName:
+        """The name of an equilibrium at which the variables in `present` are not zero."""
+        present = present - {each.variable for each in self.conserved}
+        for state in self.states:
+            if state.present == present:
+                return state
+        names = [name for name in self.variables if name in present]
+        label = " + ".join(self.variables[name].label for name in names)
+        colour = self.variables[names[0]].colour if len(names) == 1 else ""
+        return StateName("+".join(names) or "zero", label or "all at zero", "", colour, present)
+
+
+def at_rest(expression: Node) -> Node:
+    """The expression with every past value replaced by the present one."""
+    pasts = {name: symbol(split_past_name(name)[0]) for name in expression.symbols if "@" in name}
+    return substitute(expression, pasts) if pasts else expression

@@ -1,0 +1,193 @@
+"""Turns the text of an expression into nodes. It knows arithmetic only, so no text can run as code."""
+
+import functools
+import math
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from reefgui.errors import InputError, quoted, unknown_name
+from reefgui.models.expression import Node, evaluate, node, number, symbol
+from reefgui.models.operations import ALIASES, COMPARISONS, FUNCTIONS
+
+MAX_LENGTH = 10_000
+MAX_NESTING = 60
+MAX_EXPONENT = 1000
+
+NAME = re.compile(r"[^\W\d]\w*")
+_TOKEN = re.compile(
+    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>{NAME.pattern})"
+    r"|(?P<sign>\*\*|[<>=!]=|[-+*/^(),<>])|(?P<other>\S)"
+)
+_TYPOGRAPHIC = str.maketrans("−–×·", "--**")
+
+
+class ExpressionError(InputError):
+    def __init__(self, reason: str, offset: int):
+        super().__init__(reason)
+        self.offset = offset
+
+
+class Scope:
+    """Gives names their meaning. This one leaves them as written, for typesetting and translation."""
+
+    def name(self, name: str) -> Node:
+        return symbol(name)
+
+    def has_past(self, name: str) -> bool:
+        """Whether `name(…)` looks back in time rather than calling a function."""
+        return name not in FUNCTIONS and name not in ALIASES
+
+    def at(self, name: str, time: Node) -> Node:
+        return node("at", time, name=name)
+
+    def explain_call(self, name: str) -> str:
+        return unknown_name("function", name, FUNCTIONS)
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    offset: int
+
+
+def parse(text: str, scope: Scope | None = None) -> Node:
+    if len(text) > MAX_LENGTH:
+        raise ExpressionError(f"The expression is longer than the limit of {MAX_LENGTH:,} characters.", 0)
+    return _Parser(text, scope or Scope()).whole()
+
+
+class _Parser:
+    def __init__(self, text: str, scope: Scope):
+        matches = _TOKEN.finditer(text.translate(_TYPOGRAPHIC))
+        self._tokens = [_Token(match.lastgroup or "", match[0], match.start()) for match in matches]
+        self._tokens.append(_Token("end", "", len(text)))
+        self._position = 0
+        self._depth = 0
+        self._scope = scope
+
+    def whole(self) -> Node:
+        for token in self._tokens:
+            if token.kind == "other":
+                raise ExpressionError(
+                    f"The character {token.text!r} is not allowed: an expression holds only numbers, "
+                    "names, + - * / ^, brackets and functions such as exp.",
+                    token.offset,
+                )
+        result = self._comparison()
+        if self._next.kind != "end":
+            raise self._unexpected()
+        return result
+
+    @property
+    def _next(self) -> _Token:
+        return self._tokens[self._position]
+
+    def _take(self, *texts: str) -> _Token | None:
+        if self._next.text not in texts:
+            return None
+        self._position += 1
+        return self._tokens[self._position - 1]
+
+    def _comparison(self) -> Node:
+        """A chain such as a < b < c is 1 when every link holds."""
+        left, links = self._sum(), []
+        while token := self._take(*COMPARISONS):
+            right = self._sum()
+            links.append(node(token.text, left, right))
+            left = right
+        return functools.reduce(lambda a, b: node("*", a, b), links) if links else left
+
+    def _sum(self) -> Node:
+        return self._chain(("+", "-"), self._product)
+
+    def _product(self) -> Node:
+        return self._chain(("*", "/"), self._signed)
+
+    def _chain(self, signs: tuple[str, ...], operand: Callable[[], Node]) -> Node:
+        result = operand()
+        while token := self._take(*signs):
+            result = node(token.text, result, operand())
+        return result
+
+    def _signed(self) -> Node:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise ExpressionError(f"The expression is nested more than {MAX_NESTING} deep.", self._next.offset)
+        if token := self._take("+", "-"):
+            result = node("neg", self._signed()) if token.text == "-" else self._signed()
+        else:
+            result = self._power()
+        self._depth -= 1
+        return result
+
+    def _power(self) -> Node:
+        base = self._atom()
+        token = self._take("^", "**")
+        if token is None:
+            return base
+        exponent = self._signed()
+        if not exponent.symbols and not abs(evaluate(exponent, {})) <= MAX_EXPONENT:
+            raise ExpressionError(f"This power is too large: the limit of an exponent is {MAX_EXPONENT}.", token.offset)
+        power = node("^", base, exponent)
+        if not power.symbols and not math.isfinite(evaluate(power, {})):
+            raise ExpressionError("This power is too large, or is not a real number.", token.offset)
+        return power
+
+    def _atom(self) -> Node:
+        token = self._next
+        if self._take("("):
+            inner = self._comparison()
+            self._close(token)
+            return inner
+        if token.kind not in ("number", "name"):
+            raise self._unexpected()
+        self._position += 1
+        try:
+            if token.kind == "number":
+                if not math.isfinite(float(token.text)):
+                    raise InputError(f"The number {quoted(token.text)} is too large.")
+                return number(float(token.text))
+            bracket = self._take("(")
+            return self._call(token.text, bracket) if bracket else self._scope.name(token.text)
+        except InputError as error:
+            if type(error) is not InputError:
+                raise
+            raise ExpressionError(str(error), token.offset) from None
+
+    def _call(self, name: str, bracket: _Token) -> Node:
+        function = ALIASES.get(name, name)
+        if not self._scope.has_past(name) and function not in FUNCTIONS:
+            raise InputError(self._scope.explain_call(name))
+        args = [self._comparison()]
+        while self._take(","):
+            args.append(self._comparison())
+        self._close(bracket)
+        if self._scope.has_past(name) and len(args) == 1:
+            return self._scope.at(name, args[0])
+        if function not in FUNCTIONS:
+            raise InputError(f"{name}(…) takes one time, as in {name}(t - tau).")
+        if function in ("min", "max") and len(args) > 2:
+            return functools.reduce(lambda a, b: node(function, a, b), args)
+        arity = FUNCTIONS[function].arity
+        if len(args) != arity:
+            raise InputError(f"{name} takes {arity} argument{'s' * (arity > 1)}, not {len(args)}.")
+        return node(function, *args)
+
+    def _close(self, bracket: _Token) -> None:
+        if self._next.kind == "end":
+            raise ExpressionError("This bracket is never closed. Add a ')'.", bracket.offset)
+        if not self._take(")"):
+            raise self._unexpected()
+
+    def _unexpected(self) -> ExpressionError:
+        token = self._next
+        if token.kind == "end":
+            reason = "The expression ends where a number or a name should follow."
+        elif token.kind in ("name", "number") or token.text == "(":
+            reason = f"An operator is missing before {quoted(token.text)}. To multiply, write *."
+        elif token.text == ",":
+            reason = "Unexpected ','. In an expression, write decimals with a point."
+        else:
+            reason = f"Unexpected {token.text!r}. Check the brackets and operators before it."
+        return ExpressionError(reason, token.offset)

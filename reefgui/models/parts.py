@@ -1,0 +1,99 @@
+"""The entries of a model file, once read. docs/model-files.md describes each key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reefgui.models.expression import Node
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantity:
+    name: str
+    label: str
+    symbol: str
+    unit: str
+    description: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter(Quantity):
+    value: float
+    min: float
+    max: float
+    main: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series(Quantity):
+    """Something that changes along a run."""
+
+    colour: str
+    cover: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variable(Series):
+    start: Node
+    min: Node
+    max: Node
+    plot_max: Node
+    history: Node | None
+    nonnegative: bool
+    zero_label: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Output(Series):
+    value: Node
+
+
+@dataclass(frozen=True)
+class Conserved:
+    """At rest `excess` is zero, and stands in for the equation of `variable`, which the others imply."""
+
+    variable: str
+    excess: Node
+
+
+@dataclass(frozen=True)
+class StateName:
+    """The name of the equilibria at which exactly the variables in `present` are not zero."""
+
+    name: str
+    label: str
+    symbol: str
+    colour: str
+    present: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    label: str
+    colour: str
+    when: Node
+
+
+@dataclass(frozen=True)
+class Condition:
+    holds: Node
+    warning: str
+
+
+@dataclass(frozen=True)
+class Landmark:
+    """A closed-form value of one parameter, for labelling plots only."""
+
+    name: str
+    parameter: str
+    value: Node
+    description: str
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    description: str
+    params: Mapping[str, float]
+    start: Mapping[str, float]
+    until: float | None

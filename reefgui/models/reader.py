@@ -1,0 +1,241 @@
+"""Reads the text of a model file into a Model."""
+
+import dataclasses
+from collections.abc import Collection
+from typing import Any
+
+from reefgui.checks import interval, whole
+from reefgui.errors import InputError, ModelError, unknown_name
+from reefgui.models.equations_reader import EquationsReader
+from reefgui.models.expression import ZERO, Node, evaluate, number
+from reefgui.models.model import Model
+from reefgui.models.parts import (
+    Condition,
+    Conserved,
+    Landmark,
+    Outcome,
+    Output,
+    Parameter,
+    Preset,
+    StateName,
+    Variable,
+)
+from reefgui.models.table import Table
+
+FORMAT = 1
+MAX_BYTES = 200_000
+COLOURS = ("coral", "macroalgae", "turf", "grazed", "fish", "predator")
+
+_TOP_KEYS = (
+    *("format", "name", "summary", "citation", "assumptions", "time_unit", "until", "map"),
+    *("variables", "parameters", "definitions", "equations", "noise", "outputs", "conserved"),
+    *("states", "outcomes", "conditions", "landmarks", "presets", "study"),
+)
+_QUANTITY_KEYS = ("label", "symbol", "unit", "description")
+_SERIES_KEYS = (*_QUANTITY_KEYS, "colour", "cover")
+
+
+def read_model(text: str, model_id: str = "model", source: str = "") -> Model:
+    """The model in `text`. `source` is the file's name, for messages. Raises ModelError."""
+    if len(text) > MAX_BYTES:
+        raise ModelError(f"The model is longer than the limit of {MAX_BYTES:,} characters.", source=source)
+    file = Table.parse(text, source)
+    _check_format(file)
+    file.allow(*_TOP_KEYS)
+    equations = EquationsReader(file)
+    parameters = {name: _parameter(file.table("parameters"), name) for name in file.table("parameters")}
+    variables = _variables(file.table("variables"), equations, {n: p.value for n, p in parameters.items()})
+    rates = equations.per_variable("equations", required=True)
+    noise = equations.per_variable("noise", required=False)
+    delays = tuple(equations.scope.delays)
+    model = Model(
+        id=model_id,
+        text=text,
+        name=file.text("name", model_id),
+        summary=file.text("summary", ""),
+        citation=file.text("citation", ""),
+        assumptions=file.texts("assumptions"),
+        time_unit=file.text("time_unit", ""),
+        until=_until(file) or 50.0,
+        variables=variables,
+        parameters=_with_delay_sliders(parameters, delays),
+        rates=rates,
+        noise=noise,
+        delays=delays,
+        written={
+            kind: {name: str(written) for name, written in file.table(kind).data.items()}
+            for kind in ("definitions", "equations", "noise")
+        },
+        outputs={name: _output(file.table("outputs"), name, equations) for name in file.table("outputs")},
+        conserved=tuple(_conserved(file.table("conserved"), name, equations) for name in file.table("conserved")),
+        states=tuple(_state(table, variables) for table in file.tables("states")),
+        outcomes={name: _outcome(file.table("outcomes"), name, equations) for name in file.table("outcomes")},
+        conditions=tuple(_condition(table, equations) for table in file.tables("conditions")),
+        landmarks=tuple(_landmark(table, equations) for table in file.tables("landmarks")),
+        presets=tuple(_preset(table) for table in file.tables("presets")),
+        map_axes=_map_axes(file, parameters),
+        study={name: _study_range(file.table("study"), name, parameters) for name in file.table("study")},
+    )
+    _check_values(model, file)
+    return model
+
+
+def _check_format(file: Table) -> None:
+    if "format" not in file:
+        raise file.error("format", f"A model file starts with the line: format = {FORMAT}")
+    version = file.number("format")
+    if version > FORMAT:
+        raise file.error("format", f"This file has format {version:g}, from a newer ReefGUI. Update the app.")
+    if version != FORMAT:
+        raise file.error("format", f"There is no format {version:g}. Write: format = {FORMAT}")
+
+
+def _check_values(model: Model, file: Table) -> None:
+    """Fail now, rather than in some later view, if the defaults or a preset cannot be used."""
+    cases = [(file, Preset("", "", {}, {}, None)), *zip(file.tables("presets"), model.presets, strict=True)]
+    for table, preset in cases:
+        key = "parameters" if table is file else "set"
+        try:
+            params = model.resolve_params(preset.params)
+            key = "variables" if table is file else "start"
+            model.resolve_start(params, preset.start)
+            model.box(params)
+        except InputError as error:
+            raise table.error(key, str(error)) from None
+
+
+def _until(table: Table) -> float | None:
+    if "until" in table and table.number("until") <= 0:
+        raise table.error("until", "until must be greater than zero.")
+    return table.number("until") if "until" in table else None
+
+
+def _member(table: Table, key: str, name: str, kind: str, known: Collection[str]) -> str:
+    if name not in known:
+        raise table.error(key, unknown_name(kind, name, known))
+    return name
+
+
+def _colour(table: Table) -> str:
+    return _member(table, "colour", table.text("colour"), "colour", COLOURS) if "colour" in table else ""
+
+
+def _quantity(table: Table, name: str) -> dict[str, Any]:
+    return {
+        "name": name,
+        "label": table.text("label", name),
+        "symbol": table.text("symbol", name),
+        "unit": table.text("unit", ""),
+        "description": table.text("description", ""),
+    }
+
+
+def _series(table: Table, name: str) -> dict[str, Any]:
+    return {**_quantity(table, name), "colour": _colour(table), "cover": table.flag("cover")}
+
+
+def _parameter(parameters: Table, name: str) -> Parameter:
+    table = parameters.entry(name, "value").allow("value", "min", "max", "main", *_QUANTITY_KEYS)
+    value = table.number("value")
+    reach = min(2 * abs(value), 1e300) or 1.0
+    low = table.number("min", min(-reach if value < 0 else 0.0, table.number("max", reach) - 1e-3 * reach))
+    high = table.number("max", reach if reach > low else low + reach)
+    if not low < high:
+        raise table.error("max", f"The max of {name} must be greater than its min.")
+    return Parameter(**_quantity(table, name), value=value, min=low, max=high, main=table.flag("main"))
+
+
+def _with_delay_sliders(parameters: dict[str, Parameter], delays: tuple[Node, ...]) -> dict[str, Parameter]:
+    """Keep the slider of a delay from offering negative values."""
+    for name in [delay.name for delay in delays if delay.op == "symbol"]:
+        if parameters[name].min < 0 < parameters[name].max:
+            parameters[name] = dataclasses.replace(parameters[name], min=0.0)
+    return parameters
+
+
+def _variables(variables: Table, equations: EquationsReader, defaults: dict[str, float]) -> dict[str, Variable]:
+    result: dict[str, Variable] = {}
+    known = dict(defaults)
+    for name in variables:
+        table = variables.entry(name, "start")
+        table.allow("start", "min", "max", "plot_max", "history", "nonnegative", "zero_label", *_SERIES_KEYS)
+        start = equations.expression(table, "start", may_use=result)
+        known[name] = float(evaluate(start, known))
+        reach = 1.0 if table.flag("cover") else max(10.0, 10 * abs(known[name]))
+        floor = ZERO if table.flag("nonnegative") or table.flag("cover") else number(-reach)
+        high = equations.expression(table, "max", ()) if "max" in table else number(reach)
+        result[name] = Variable(
+            **_series(table, name),
+            start=start,
+            min=equations.expression(table, "min", ()) if "min" in table else floor,
+            max=high,
+            plot_max=equations.expression(table, "plot_max", ()) if "plot_max" in table else high,
+            history=equations.expression(table, "history", ["t"]) if "history" in table else None,
+            nonnegative=table.flag("nonnegative"),
+            zero_label=table.text("zero_label", f"{table.text('label', name)} at zero"),
+        )
+    return result
+
+
+def _output(outputs: Table, name: str, equations: EquationsReader) -> Output:
+    table = outputs.entry(name, "value").allow("value", *_SERIES_KEYS)
+    value = equations.expression(table, "value", [*equations.scope.variables, "t"])
+    return Output(**_series(table, name), value=value)
+
+
+def _conserved(conserved: Table, name: str, equations: EquationsReader) -> Conserved:
+    _member(conserved, name, name, "variable", equations.scope.variables)
+    table = conserved.table(name).allow("sum", "total")
+    total = equations.expression(table, "total", ())
+    return Conserved(name, equations.expression(table, "sum", equations.scope.variables) - total)
+
+
+def _state(table: Table, variables: Collection[str]) -> StateName:
+    table.allow("name", "label", "symbol", "colour", "present")
+    present = frozenset(_member(table, "present", name, "variable", variables) for name in table.texts("present"))
+    name = table.text("name")
+    return StateName(name, table.text("label", name), table.text("symbol", ""), _colour(table), present)
+
+
+def _outcome(outcomes: Table, name: str, equations: EquationsReader) -> Outcome:
+    table = outcomes.entry(name, "when").allow("when", "label", "colour")
+    when = equations.expression(table, "when", equations.scope.variables)
+    return Outcome(name, table.text("label", name), _colour(table), when)
+
+
+def _condition(table: Table, equations: EquationsReader) -> Condition:
+    table.allow("holds", "warning")
+    return Condition(equations.expression(table, "holds", ()), table.text("warning"))
+
+
+def _landmark(table: Table, equations: EquationsReader) -> Landmark:
+    table.allow("name", "parameter", "value", "description")
+    parameter = _member(table, "parameter", table.text("parameter"), "parameter", equations.scope.parameters)
+    value = equations.expression(table, "value", ())
+    return Landmark(table.text("name"), parameter, value, table.text("description", ""))
+
+
+def _preset(table: Table) -> Preset:
+    table.allow("name", "description", "set", "start", "until")
+    params, start = ({name: each.number(name) for name in each} for each in (table.table("set"), table.table("start")))
+    return Preset(table.text("name"), table.text("description", ""), params, start, _until(table))
+
+
+def _map_axes(file: Table, parameters: dict[str, Parameter]) -> tuple[str, ...]:
+    if "map" not in file:
+        return tuple(sorted(parameters, key=lambda name: not parameters[name].main)[:2])
+    axes = tuple(_member(file, "map", name, "parameter", parameters) for name in file.texts("map"))
+    if len(axes) != 2 or axes[0] == axes[1]:
+        raise file.error("map", "map must list two different parameters.")
+    return axes
+
+
+def _study_range(study: Table, name: str, parameters: Collection[str]) -> tuple[float, float, int]:
+    _member(study, name, name, "parameter", [*parameters, "theta"])
+    values = study.get(name, list, "a list [from, to, count]")
+    try:
+        if len(values) != 3:
+            raise InputError(f"study.{name} must be a list [from, to, count].")
+        return (*interval(name, values[0], values[1]), whole(f"The count of {name}", values[2], 2, 1000))
+    except InputError as error:
+        raise study.error(name, str(error)) from None

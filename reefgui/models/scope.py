@@ -1,0 +1,80 @@
+"""What the names in a model's expressions mean, and which delays they use."""
+
+import math
+from collections.abc import Collection
+
+from reefgui.errors import InputError, unknown_name
+from reefgui.models.expression import TIME, ZERO, Node, number, substitute, symbol
+from reefgui.models.parser import Scope
+
+MAX_DELAYS = 12
+
+
+def past_name(name: str, delay: int) -> str:
+    """The symbol for a variable or parameter as it was one delay ago; `delay` indexes `Model.delays`."""
+    return f"{name}@{delay}"
+
+
+def split_past_name(name: str) -> tuple[str, int | None]:
+    base, _, delay = name.partition("@")
+    return base, int(delay) if delay else None
+
+
+class ModelScope(Scope):
+    """Writes definitions out in full, and turns `x(t - tau)` into a symbol of its own."""
+
+    def __init__(self, variables: Collection[str], parameters: Collection[str]):
+        self.variables = variables
+        self.parameters = parameters
+        self.definitions: dict[str, Node] = {}
+        self.delays: list[Node] = []
+
+    def name(self, name: str) -> Node:
+        if name in self.definitions:
+            return self.definitions[name]
+        if name in self.variables or name in self.parameters or name == "t":
+            return symbol(name)
+        if name == "pi":
+            return number(math.pi)
+        known = [*self.variables, *self.parameters, *self.definitions]
+        raise InputError(f"{unknown_name('name', name, known)} A new name needs an entry under [parameters].")
+
+    def has_past(self, name: str) -> bool:
+        return name in self.variables or name in self.definitions
+
+    def explain_call(self, name: str) -> str:
+        if name in self.parameters:
+            return f"{name} is a parameter, not a function. To multiply, write {name} * (…)."
+        return super().explain_call(name)
+
+    def at(self, name: str, time: Node) -> Node:
+        if not _is_time_plus_constant(time) or not time.symbols <= {"t", *self.parameters}:
+            raise InputError(
+                f"{name}(…) must look back by a constant delay made of parameters, as in {name}(t - tau). "
+                f"To multiply, write {name} * (…)."
+            )
+        delay = -substitute(time, {"t": ZERO})
+        present = self.name(name)
+        if delay is ZERO:
+            return present
+        return substitute(present, {each: self._earlier(each, delay) for each in sorted(present.symbols)})
+
+    def _earlier(self, name: str, delay: Node) -> Node:
+        if name == "t":
+            return TIME - delay
+        base, earlier = split_past_name(name)
+        total = delay if earlier is None else self.delays[earlier] + delay
+        if total not in self.delays:
+            if len(self.delays) == MAX_DELAYS:
+                raise InputError(f"The model has more than the limit of {MAX_DELAYS} different delays.")
+            self.delays.append(total)
+        return symbol(past_name(base, self.delays.index(total)))
+
+
+def _is_time_plus_constant(time: Node) -> bool:
+    while time.op in ("+", "-"):
+        left, right = time.args
+        if "t" in right.symbols and (time.op == "-" or "t" in left.symbols):
+            return False
+        time = right if "t" in right.symbols else left
+    return time is TIME
