@@ -1,0 +1,131 @@
+"""Every equilibrium in a model's box, with its stability, from the equations alone."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from reefgui.analysis.roots import spectrum
+from reefgui.arrays import Complexes, Floats
+from reefgui.models.library import ModelLike, load_model
+from reefgui.models.model import Model, Values
+from reefgui.models.native import call, native
+from reefgui.models.parts import StateName
+from reefgui.solvers.characteristic import CRITICAL, CRITICAL_AT_FOLD, typical_rate
+from reefgui.solvers.newton import MULTIPLE, find_all, new_search
+
+THOROUGH = 100
+_SAMPLES_OF_A_CONTINUUM = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """A state at rest.
+
+    `stability` is "stable", "unstable", "critical" (a root on the imaginary axis and none beyond it) or
+    "undetermined" (the equations have no slope there). `roots` are the rightmost, without the zeros of
+    conserved totals; `unstable_roots` counts all with a positive real part. `isolated` is False for a
+    sample from a whole line or surface of equilibria.
+    """
+
+    name: str
+    state: dict[str, float]
+    stability: str
+    unstable_roots: int
+    roots: Complexes
+    isolated: bool
+    kind: StateName = field(repr=False)
+
+    @property
+    def stable(self) -> bool:
+        return self.stability == "stable"
+
+    @property
+    def label(self) -> str:
+        return self.kind.label
+
+    @property
+    def point(self) -> Floats:
+        return np.array(list(self.state.values()))
+
+
+def equilibria(model: ModelLike, params: Values | None = None) -> list[Equilibrium]:
+    """Every equilibrium within the variables' min and max, those on the boundary first. Noise is ignored."""
+    model = load_model(model)
+    values = model.resolve_params(params)
+    points, multiple = find_points(model, values)
+    result = [classify(model, values, point, multiple=flag) for point, flag in zip(points, multiple, strict=True)]
+    loose = [each for each in result if _lies_on_continuum(model, values, each)]
+    samples = loose[:: max(1, -(-len(loose) // _SAMPLES_OF_A_CONTINUUM))]
+    return [each for each in result if each not in loose] + [replace(each, isolated=False) for each in samples]
+
+
+def find_points(model: Model, params: Values) -> tuple[Floats, list[bool]]:
+    """The equilibria as rows, and for each whether it is a multiple root. `params` are resolved."""
+    search, size = new_search(model), len(model.variables)
+    packed, (low, high) = native(model).pack(params), model.box(params)
+    effort = max(2, THOROUGH * 16 // max(16, len(search.faces)))
+    count = find_all(search, packed, low, high, np.empty((0, size)), effort, 0)
+    points, multiple = search.found[:count], search.kinds[:count] == MULTIPLE
+    # Rounding scatters a triple root over a small patch.
+    keep = [
+        index
+        for index in range(count)
+        if not (
+            multiple[index]
+            and (abs(points[:index] - points[index]) < 1e-4 * (high - low)).all(axis=1)[multiple[:index]].any()
+        )
+    ]
+    keep.sort(
+        key=lambda index: (
+            np.count_nonzero(points[index]),
+            (points[index] == 0).tolist(),
+            points[index].tolist(),
+        )
+    )
+    return points[keep], multiple[keep].tolist()
+
+
+def linearise(model: Model, params: Values, point: Floats) -> tuple[Floats, Floats]:
+    """The Jacobians (1 + delays, n, n) by the present state and each delayed one, and the delays."""
+    compiled, size = native(model), len(point)
+    matrices = call(compiled.linearisation, point, compiled.pack(params), (1 + len(model.delays), size, size))
+    return matrices, np.array(model.delay_values(params), dtype=float)
+
+
+def classify(model: Model, params: Values, point: Floats, *, multiple: bool = False, wanted: int = 6) -> Equilibrium:
+    """The name and stability of the equilibrium at `point`, with at least `wanted` roots under a delay."""
+    matrices, delays = linearise(model, params, point)
+    margin = (CRITICAL_AT_FOLD if multiple else CRITICAL) * max(typical_rate(matrices), 1 / model.until)
+    found = spectrum(matrices, delays, margin, wanted + len(model.conserved))
+    nearest_zero = np.argsort(abs(found.roots))[: len(model.conserved)]
+    roots = np.delete(found.roots, nearest_zero[abs(found.roots[nearest_zero]) < 1e4 * margin])
+    if found.unstable:
+        stability = "unstable"
+    elif found.undecided:
+        stability = "undetermined"
+    else:
+        stability = "critical" if found.critical > len(model.conserved) else "stable"
+    state = dict(zip(model.variables, (point + 0.0).tolist(), strict=True))
+    kind = model.state_name(frozenset(name for name, value in state.items() if value != 0))
+    return Equilibrium(kind.name, state, stability, found.unstable, roots, True, kind)
+
+
+def _lies_on_continuum(model: Model, params: Values, equilibrium: Equilibrium) -> bool:
+    """Whether a small move along a direction that changes no rate leads to another equilibrium."""
+    if not len(equilibrium.roots) or abs(equilibrium.roots).min() > 1e-8 * max(abs(equilibrium.roots).max(), 1e-3):
+        return False
+    compiled, point, size = native(model), equilibrium.point, len(model.variables)
+    packed, (low, high) = compiled.pack(params), model.box(params)
+    jacobian = call(compiled.steady, point, packed, (1 + size, size))[1:] * (high - low)
+    if not np.isfinite(jacobian).all():
+        return False
+    _, gains, directions = np.linalg.svd(jacobian)
+    for direction in directions[gains <= max(gains[-1], 1e-10 * gains[0])]:
+        moved = point + 1e-2 * direction * (high - low)
+        for _ in range(8):
+            values = np.nan_to_num(call(compiled.steady, moved, packed, (1 + size, size)), nan=1.0)
+            bordered = np.vstack([values[1:] * (high - low), direction])
+            moved = moved - np.linalg.lstsq(bordered, np.append(values[0], 0))[0] * (high - low)
+        if abs(values[0]).max() <= 1e-13 * max(abs(values[1:] * (high - low)).max(), 1e-300):
+            return True
+    return False

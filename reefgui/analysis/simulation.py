@@ -1,0 +1,69 @@
+"""One trajectory of any model, with or without delay, noise and events."""
+
+from collections.abc import Iterable, Iterator
+
+from reefgui.checks import finite, whole
+from reefgui.errors import InputError, unknown_name
+from reefgui.models.library import ModelLike, load_model
+from reefgui.models.model import Values
+from reefgui.solvers.deterministic import integrate
+from reefgui.solvers.run import Problem, Run, sample_times
+from reefgui.solvers.timeline import Event, Timeline
+from reefgui.solvers.workspace import AT_ZERO
+from reefgui.streams import final
+
+DEFAULT_RTOL = 1e-8
+MAX_SEED = 2**63 - 1
+
+
+def simulate(
+    model: ModelLike,
+    params: Values | None = None,
+    start: Values | None = None,
+    *,
+    until: float | None = None,
+    every: float | None = None,
+    rtol: float = DEFAULT_RTOL,
+    at_zero: str = "hold",
+    seed: int = 0,
+    dt: float | None = None,
+    events: Iterable[Event] = (),
+) -> Run:
+    """Follow a model from t = 0 to `until`, sampled `every` so often (by default, 1,000 times).
+
+    `at_zero` says what a non-negative variable does on reaching zero: "hold", "stop" or "continue".
+    With noise, `seed` picks the path and `dt` is its step; without, `rtol` sets the accuracy.
+    Bad input raises InputError. A numerical failure returns the partial run, with its `failure` set.
+    """
+    problem = pose(model, params, start, until=until, every=every, at_zero=at_zero, events=events)
+    return final(stream_run(problem, rtol=rtol, seed=seed, dt=dt))
+
+
+def pose(
+    model: ModelLike,
+    params: Values | None = None,
+    start: Values | None = None,
+    *,
+    until: float | None = None,
+    every: float | None = None,
+    at_zero: str = "hold",
+    events: Iterable[Event] = (),
+    allow_overfull: bool = False,
+) -> Problem:
+    model = load_model(model)
+    if at_zero not in AT_ZERO:
+        raise InputError(unknown_name("at-zero rule", at_zero, AT_ZERO))
+    values = model.resolve_params(params)
+    state = model.resolve_start(values, start, allow_overfull=allow_overfull)
+    times = sample_times(model.until if until is None else until, every, len(model.variables))
+    return Problem(model, values, state, times, at_zero, Timeline(model, values, events))
+
+
+def stream_run(
+    problem: Problem, *, rtol: float = DEFAULT_RTOL, seed: int = 0, dt: float | None = None
+) -> Iterator[Run]:
+    """The run so far, again and again, until it is finished."""
+    if not 1e-13 <= finite("The tolerance (rtol)", rtol) <= 0.1:
+        raise InputError(f"The tolerance (rtol) must lie between 1e-13 and 0.1, not {rtol:g}.")
+    seed = whole("The seed", seed, 0, MAX_SEED)
+    return integrate(problem, rtol)

@@ -1,0 +1,169 @@
+"""Which states are stable, over a grid of two parameters."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reefgui.analysis.equilibria import THOROUGH
+from reefgui.arrays import Floats, Ints
+from reefgui.checks import interval, whole
+from reefgui.errors import InputError
+from reefgui.models.expression import evaluate
+from reefgui.models.library import ModelLike, load_model
+from reefgui.models.model import Model, Values
+from reefgui.models.native import native
+from reefgui.models.parts import StateName
+from reefgui.solvers.characteristic import new_scratch
+from reefgui.solvers.newton import new_search
+from reefgui.solvers.stable_states import NONE, stable_along
+from reefgui.streams import final, in_parallel
+
+MAX_CELLS = 1_000_000
+MOST_STABLE = 12
+# A parameter's name, its lowest and highest value, and how many evenly spaced values.
+Axis = tuple[str, float, float, int]
+_STRIDES = (16, 4, 1)
+_BATCH_CELLS = 600
+_LIGHT_EFFORT = 5
+
+
+@dataclass(frozen=True)
+class Region:
+    states: tuple[StateName, ...]
+
+    @property
+    def stable(self) -> list[str]:
+        """The names of the stable equilibria; a name comes twice if two share it."""
+        return [state.name for state in self.states]
+
+    @property
+    def label(self) -> str:
+        counts = {state.label: self.states.count(state) for state in self.states}
+        return (
+            " or ".join(f"{label} ({n} kinds)" if n > 1 else label for label, n in counts.items()) or "no stable state"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class StabilityMap:
+    """`cells[j, i]` is the index in `regions` at `y[j]`, `x[i]`."""
+
+    x_name: str
+    y_name: str
+    x: Floats
+    y: Floats
+    regions: list[Region]
+    cells: Ints
+    progress: float
+
+
+def stability_map(model: ModelLike, x: Axis, y: Axis, params: Values | None = None) -> StabilityMap:
+    """The stable states over a grid; an axis is (name, low, high, count). Noise is ignored."""
+    return final(stream_map(load_model(model), x, y, params))
+
+
+def axis_values(model: Model, axis: Axis) -> Floats:
+    name, low, high, count = axis
+    model.parameter(name)
+    count = whole(f"The number of values of {name}", count, 1, MAX_CELLS)
+    return np.linspace(*((low, high) if count == 1 and low == high else interval(name, low, high)), count)
+
+
+def stream_map(model: Model, x: Axis, y: Axis, params: Values | None = None) -> Iterator[StabilityMap]:
+    """Ever finer maps. A cell not yet computed shows the coarse cell it lies in."""
+    grid = ParameterGrid(model, x, y, params)
+    regions: dict[Region, int] = {}
+    cells = np.zeros(grid.shape, np.int64)
+    done, total = (
+        0,
+        sum(len(lines) * len(range(0, grid.shape[1], stride)) for stride, lines in grid.batches()),
+    )
+
+    def compute(batch: tuple[int, range]) -> tuple[int, range, Ints]:
+        return (*batch, grid.stable_states(*batch)[0])
+
+    for stride, lines, masks in in_parallel(compute, grid.batches()):
+        patterns, inverse = np.unique(masks.view(f"V{8 * MOST_STABLE}").ravel(), return_inverse=True)
+        rows = patterns.view(np.int64).reshape(-1, MOST_STABLE)
+        indices = np.array([regions.setdefault(_region(model, row), len(regions)) for row in rows])
+        block = indices[inverse].reshape(masks.shape[:2]).repeat(stride, axis=0).repeat(stride, axis=1)
+        target = cells[lines[0] : lines[-1] + stride]
+        target[:] = block[: len(target), : grid.shape[1]]
+        done += len(inverse)
+        if stride < _STRIDES[0] or lines[-1] + stride >= grid.shape[0]:
+            shown = grid.upright(cells).copy()
+            yield StabilityMap(x[0], y[0], grid.x, grid.y, list(regions), shown, done / total)
+
+
+def _region(model: Model, masks: Ints) -> Region:
+    names = model.variable_names
+    present = [frozenset(n for i, n in enumerate(names) if mask >> i & 1) for mask in masks.tolist() if mask != NONE]
+    return Region(tuple(sorted(map(model.state_name, present), key=lambda state: state.name)))
+
+
+class ParameterGrid:
+    """The grid as lines. Where a parameter moves no equilibrium, as a delay, lines run along it."""
+
+    def __init__(self, model: Model, x: Axis, y: Axis, params: Values | None):
+        self.model = model
+        self.x, self.y = axis_values(model, x), axis_values(model, y)
+        if x[0] == y[0]:
+            raise InputError(f"The two axes need different parameters, but both are {x[0]}.")
+        if len(self.x) * len(self.y) > MAX_CELLS:
+            raise InputError(f"That map has {len(self.x) * len(self.y):,} cells; the limit is {MAX_CELLS:,}.")
+        self._params = model.resolve_params({**(params or {}), x[0]: x[1], y[0]: y[1]})
+        for corner in ((x[1], y[2]), (x[2], y[1]), (x[2], y[2])):
+            model.delay_values({**self._params, x[0]: corner[0], y[0]: corner[1]})
+        bounds = [bound for each in model.variables.values() for bound in (each.min, each.max)]
+        moving = set().union(*(each.symbols for each in (*native(model).steady_equations, *bounds)))
+        self._turned = y[0] not in moving
+        self._across, self._along = ((x[0], self.x), (y[0], self.y))[:: 1 if self._turned else -1]
+        self._same_states = self._along[0] not in moving
+        self.shape = (len(self._across[1]), len(self._along[1]))
+
+    def upright(self, values: np.ndarray) -> np.ndarray:
+        """An array by (line, cell) as one by (y, x)."""
+        return values.swapaxes(0, 1) if self._turned else values
+
+    def batches(self) -> Iterator[tuple[int, range]]:
+        """Each stride, from coarse to fine, with a few of its lines at a time."""
+        for stride in _STRIDES:
+            lines = range(0, self.shape[0], stride)
+            count = max(1, _BATCH_CELLS * (3 if self._same_states else 1) * stride // self.shape[1])
+            yield from ((stride, lines[first : first + count]) for first in range(0, len(lines), count))
+
+    def params_on(self, stride: int, lines: range) -> dict[str, Floats]:
+        """Every parameter as an array by (line, cell)."""
+        varied = {self._across[0]: self._across[1][lines][:, None], self._along[0]: self._along[1][::stride]}
+        values: dict[str, Any] = {**self._params, **varied}
+        return dict(zip(values, np.broadcast_arrays(*values.values()), strict=True))
+
+    def stable_states(self, stride: int, lines: range) -> tuple[Ints, Floats]:
+        """By (line, cell, state): a bit mask of the variables present, or NONE; and the state itself."""
+        model, compiled, size = self.model, native(self.model), len(self.model.variables)
+        values = self.params_on(stride, lines)
+        shape = values[self._along[0]].shape
+
+        def columns(arrays: list[Floats]) -> Floats:
+            result = np.empty((*shape, len(arrays)))
+            for index, array in enumerate(arrays):
+                result[..., index] = array
+            return result
+
+        packed = columns([values[name] for name, _ in compiled.slots])
+        delays = columns([evaluate(delay, values) for delay in model.delays])
+        box = columns(model.box_evaluator(values))
+        masks = np.full((*shape, MOST_STABLE), NONE, np.int64)
+        states = np.full((*shape, MOST_STABLE, size), np.nan)
+        search, scratch = new_search(model), new_scratch(size)
+        efforts = (
+            max(2, THOROUGH * 4 // max(8, len(search.faces))),
+            0 if self._same_states else _LIGHT_EFFORT,
+        )
+        model_facts = (compiled.linearisation, len(model.conserved), 1 / model.until)
+        for line in range(shape[0]):
+            cells = (packed[line], delays[line], box[line])
+            stable_along(search, scratch, model_facts, cells, efforts, masks[line], states[line])
+        return masks, states

@@ -1,0 +1,57 @@
+"""The stable equilibria of each cell along a line of a map."""
+
+import math
+
+import numpy as np
+
+from reefgui.arrays import Floats, Ints
+from reefgui.jit import call_native, kernel
+from reefgui.solvers.characteristic import CRITICAL, CRITICAL_AT_FOLD, Scratch, is_stable, typical_rate
+from reefgui.solvers.newton import MULTIPLE, Search, find_all
+
+NONE = -1
+_MOST_SEEDS = 64
+
+
+@kernel(allocates=True)
+def stable_along(
+    search: Search,
+    scratch: Scratch,
+    model_facts: tuple[int, int, float],
+    cells: tuple[Floats, Floats, Floats],
+    efforts: tuple[int, int],
+    masks: Ints,
+    states: Floats,
+) -> None:
+    """Fill masks (cells, k) with the variables present in each stable state, and states (cells, k, n).
+
+    `model_facts` are the address of the linearisation, the number of conserved totals and the slowest rate
+    of interest. `cells` are the packed parameters, the delays and the box of each. The first cell is searched
+    with efforts[0]; the others start from their neighbour's equilibria and add efforts[1], or with 0 keep them.
+    """
+    linearisation, zero_roots, slowest = model_facts
+    params, delays, box = cells
+    size, count = len(search.point), 0
+    matrices = np.empty((1 + delays.shape[1], size, size))
+    seeds = np.empty((_MOST_SEEDS, size))
+    for cell in range(len(params)):
+        if cell == 0 or efforts[1]:
+            kept, usable = min(count, _MOST_SEEDS), True
+            for i in range(size):
+                usable &= -math.inf < box[cell, i] < box[cell, size + i] < math.inf
+                for index in range(kept):
+                    seeds[index, i] = search.found[index, i]
+            effort = efforts[1] if cell else efforts[0]
+            low, high = box[cell][:size], box[cell][size:]
+            count = find_all(search, params[cell], low, high, seeds[:kept], effort, 47 * cell) if usable else 0
+        stable = 0
+        for index in range(count):
+            call_native(linearisation, 0.0, search.found[index], params[cell], matrices)
+            relative = CRITICAL_AT_FOLD if search.kinds[index] == MULTIPLE else CRITICAL
+            margin = relative * max(typical_rate(matrices), slowest)
+            if stable < masks.shape[1] and is_stable(matrices, delays[cell], zero_roots, margin, scratch):
+                masks[cell, stable] = 0
+                for i in range(size):
+                    states[cell, stable, i] = search.found[index, i]
+                    masks[cell, stable] |= (search.found[index, i] != 0.0) << i
+                stable += 1

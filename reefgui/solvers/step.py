@@ -1,0 +1,88 @@
+"""One trial step of the Runge–Kutta pair, and the size of its error."""
+
+import math
+
+from reefgui.jit import kernel
+from reefgui.solvers.dormand_prince import BUBBLE_WEIGHTS, COUPLING, ERROR_WEIGHTS, NODES, STAGES
+from reefgui.solvers.past import rates_at, value_in
+from reefgui.solvers.workspace import (
+    ABSOLUTE,
+    BASE,
+    COEFFICIENTS,
+    HEADER,
+    HELD,
+    PEAK,
+    PROPORTIONAL,
+    SLOPE,
+    Workspace,
+    Y,
+)
+
+_MOST_SWEEPS = 8
+_SETTLED = 0.05
+_UNSETTLED_ERROR = 20.0
+UNDERFLOW = 1e-280
+
+
+@kernel(inner=True)
+def try_step(work: Workspace, row: int, h: float) -> float:
+    """Fill steps[row] with a step of length h, and return its error over the tolerance (NaN if undefined).
+
+    A delay shorter than the step reads from the step itself, which is then swept until it settles.
+    """
+    state, vectors, steps = work.state[0], work.vectors, work.steps
+    size = vectors.shape[1]
+    overlaps = False
+    for k in range(work.delays.shape[1]):
+        delay = work.delays[BASE, k] + work.delays[SLOPE, k] * (state.t + h - state.ramp_from)
+        overlaps |= delay < h and (delay > 0.0 or work.delays[SLOPE, k] != 0.0)
+    steps[row, 0], steps[row, 1] = state.t, 1.0 / h
+    for i in range(size):
+        first = HEADER + COEFFICIENTS * i
+        steps[row, first] = vectors[Y, i]
+        steps[row, first + 1] = 0.0 if vectors[HELD, i] else h * vectors[0, i]
+        steps[row, first + 2] = steps[row, first + 3] = steps[row, first + 4] = 0.0
+
+    for _ in range(_MOST_SWEEPS):
+        for stage in range(1, STAGES):
+            for i in range(size):
+                slope = 0.0
+                for earlier in range(stage):
+                    slope += COUPLING[stage, earlier] * vectors[earlier, i]
+                work.x[i] = 0.0 if vectors[HELD, i] else vectors[Y, i] + h * slope
+            rates_at(work, state.t + NODES[stage] * h, h, vectors[stage])
+
+        error = moved = 0.0
+        for i in range(size):
+            rise = estimate = bubble = steepest = 0.0
+            for stage in range(STAGES):
+                change = h * vectors[stage, i]
+                rise += COUPLING[STAGES - 1, stage] * change if stage < STAGES - 1 else 0.0
+                estimate += ERROR_WEIGHTS[stage] * change
+                bubble += BUBBLE_WEIGHTS[stage] * change
+                steepest = max(steepest, abs(change))
+            if not math.isfinite(estimate):
+                return math.nan
+            start = vectors[Y, i]
+            # A population is followed to relative accuracy however small it gets: it may come back.
+            floor = UNDERFLOW if vectors[PROPORTIONAL, i] and start != 0.0 else vectors[ABSOLUTE, i]
+            floor = floor if floor == UNDERFLOW else max(floor, 1e-3 * vectors[PEAK, i])
+            # A held variable's rate is still followed, so that no release is stepped over.
+            magnitude = steepest if vectors[HELD, i] else max(abs(start), abs(start + rise))
+            allowed = state.tolerance * (magnitude + floor)
+            error = max(error, abs(estimate) / allowed)
+            if not vectors[HELD, i]:
+                middle, end = value_in(steps, row, i, 0.5), value_in(steps, row, i, 1.0)
+                first, leaving, arriving = (
+                    HEADER + COEFFICIENTS * i,
+                    h * vectors[0, i],
+                    h * vectors[STAGES - 1, i],
+                )
+                steps[row, first + 2] = 3.0 * rise - 2.0 * leaving - arriving + bubble
+                steps[row, first + 3] = leaving + arriving - 2.0 * rise - 2.0 * bubble
+                steps[row, first + 4] = bubble
+                shift = abs(value_in(steps, row, i, 0.5) - middle) + abs(value_in(steps, row, i, 1.0) - end)
+                moved = max(moved, shift / allowed)
+        if not overlaps or moved < _SETTLED:
+            return error
+    return max(error, _UNSETTLED_ERROR)

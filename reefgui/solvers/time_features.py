@@ -1,0 +1,70 @@
+"""Finds where a forcing term or a given history jumps or peaks, so that no pulse is stepped over."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reefgui.arrays import Floats
+from reefgui.models.expression import Evaluator, Node, apply, walk
+from reefgui.models.model import Values
+from reefgui.models.operations import COMPARISONS
+
+_GRID = 20_001
+_HALVINGS = 64
+_WAVES = ("sin", "cos")
+
+
+def jump_times(roots: Sequence[Node], params: Values, start: float, end: float) -> Floats:
+    """The times in (start, end) at which a part that depends on time alone jumps or has a corner."""
+    sides = [side for each in walk(roots) if (side := _side(each)) and _is_timed(side, params)]
+    return _changes(sides, params, start, end, peak_times(roots, params, start, end))
+
+
+def peak_times(roots: Sequence[Node], params: Values, start: float, end: float) -> Floats:
+    """The times in (start, end) at which such a part turns round."""
+    grid = np.linspace(start, end, _GRID)
+    parts = [each for each in walk(roots) if _is_timed(each, params) and each.op in ("^", "*", "abs", *_WAVES)]
+    peaks = [np.empty(0)]
+    for values in Evaluator(parts)({**params, "t": grid}):
+        with np.errstate(all="ignore"):
+            rise = np.diff(values)
+            turns = np.flatnonzero((rise[:-1] != 0) & (rise[:-1] * rise[1:] <= 0) & np.isfinite(rise[1:]))
+            # The vertex of the parabola through three points.
+            shift = 0.5 * (rise[turns] + rise[turns + 1]) / (rise[turns] - rise[turns + 1])
+        peaks.append(grid[turns + 1] + shift * (grid[1] - grid[0]))
+    times = np.unique(np.concatenate(peaks))
+    return times[(times > start) & (times < end)]
+
+
+def _is_timed(part: Node, params: Values) -> bool:
+    return "t" in part.symbols and all(name == "t" or name in params for name in part.symbols)
+
+
+def _side(part: Node) -> Node | None:
+    """An expression that is constant between the jumps or corners of `part`, if it has any."""
+    if part.op in ("step", "abs", "sign"):
+        return apply("step", part.args[0])
+    if part.op in ("min", "max", *COMPARISONS):
+        return apply("step", part.args[0] - part.args[1])
+    if part.op == "mod":
+        return apply("floor", part.args[0] / part.args[1])
+    return part if part.op == "floor" else None
+
+
+def _changes(sides: Sequence[Node], params: Values, start: float, end: float, known: Floats) -> Floats:
+    """Inner parts come first, and their jumps join the grid: a short window in each period is then seen."""
+    found = np.empty(0)
+    for side in sides:
+        margin = 1e-13 * (abs(found) + 1)
+        grid = np.concatenate([np.linspace(start, end, _GRID), known, found - margin, found + margin])
+        grid = np.unique(np.clip(grid, start, end))
+        compute = Evaluator([side])
+        levels = np.nan_to_num(compute({**params, "t": grid})[0])
+        cells = np.flatnonzero(levels[:-1] != levels[1:])
+        before, after = grid[cells], grid[cells + 1]
+        for _ in range(_HALVINGS if len(cells) else 0):
+            middle = 0.5 * (before + after)
+            same = compute({**params, "t": middle})[0] == levels[cells]
+            before, after = np.where(same, middle, before), np.where(same, after, middle)
+        found = np.union1d(found, after)
+    return found[(found > start) & (found < end)]
