@@ -1,0 +1,77 @@
+"""How quickly the window answers a slider, and how long its thread is ever blocked. Starts with an empty cache."""
+
+import os
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+
+from benchmarks.figures import Figure
+from reefgui.models.library import list_models
+from reefgui.project.setup import Setup
+from reefgui.ui.application import start_qt
+from reefgui.ui.selfcheck import settle
+from reefgui.ui.window import MainWindow
+
+
+class Heartbeat:
+    """The longest gap between the ticks of a 1 ms timer."""
+
+    def __init__(self) -> None:
+        self._timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+        self._last, self._longest = time.perf_counter(), 0.0
+
+    def _tick(self) -> None:
+        now = time.perf_counter()
+        self._last, self._longest = now, max(self._longest, now - self._last)
+
+    def take_ms(self) -> float:
+        longest, self._longest, self._last = self._longest, 0.0, time.perf_counter()
+        return 1e3 * longest
+
+
+def slider_ms(window: MainWindow) -> float:
+    """From moving the first slider until the complete result has been painted."""
+    app, slider, times = start_qt(), next(iter(window.values_panel.rows.values())).slider, []
+    for position in range(1, 61):
+        began = time.perf_counter()
+        slider.setValue(slider.minimum() + (slider.maximum() - slider.minimum()) * position // 90)
+        while window.session.channel.busy:
+            app.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        # The scene asks for a repaint in one pass of the event loop, and gets it in the next.
+        app.processEvents()
+        app.processEvents()
+        times.append(time.perf_counter() - began)
+    return 1e3 * statistics.median(times)
+
+
+def measure() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(REEFGUI_CACHE=folder, REEFGUI_STATE=folder)
+        if not os.environ.get("DISPLAY"):
+            os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+        app = start_qt()
+        window = MainWindow()
+        window.resize(1366, 768)
+        window.show()
+        app.processEvents()
+        document, heartbeat = window.session.document, Heartbeat()
+        settle(window)
+        yield Figure("longest block: while the solvers compile", heartbeat.take_ms(), "ms", at_most=100)
+        for tab in window.tabs.keys:
+            for model in list_models():
+                document.set_view({"tab": tab})
+                settle(window)
+                document.set_setup(Setup.of(model))
+                settle(window)
+            yield Figure(f"longest block: {tab}, with every model in turn", heartbeat.take_ms(), "ms", at_most=100)
+        document.set_view({"tab": "explore"})
+        for model in list_models():
+            document.set_setup(Setup.of(model))
+            settle(window)
+            yield Figure(f"slider to redrawn plots: {model.id}", slider_ms(window), "ms", at_most=33)
+        window.close()

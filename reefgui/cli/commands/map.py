@@ -1,0 +1,32 @@
+"""Map which states are stable over two parameters, and print it as CSV."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from reefgui.analysis.stability_map import stability_map
+from reefgui.cli import options
+from reefgui.cli.output import print_json
+from reefgui.spreadsheet import write_csv
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_model(parser)
+    parser.add_argument("--x", required=True, metavar="NAME=LOW:HIGH:COUNT", help="as in g=0.01:0.79:300")
+    parser.add_argument("--y", required=True, metavar="NAME=LOW:HIGH:COUNT", help="as in tau=0:12:300")
+
+
+def run(arguments: Namespace) -> int:
+    model, params = options.model_and_params(arguments)
+    result = stability_map(model, options.axis(arguments.x), options.axis(arguments.y), params)
+    if arguments.json:
+        regions = [{"stable": region.stable, "label": region.label} for region in result.regions]
+        print_json({"x": result.x, "y": result.y, "regions": regions, "cells": result.cells})
+    else:
+        names = [" & ".join(region.stable) or "none" for region in result.regions]
+        rows = (
+            (x, y, names[cell])
+            for y, row in zip(result.y, result.cells, strict=True)
+            for x, cell in zip(result.x, row, strict=True)
+        )
+        write_csv(sys.stdout, [result.x_name, result.y_name, "stable"], rows)
+    return 0

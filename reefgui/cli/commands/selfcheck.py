@@ -1,0 +1,27 @@
+"""Open the window and work through every view with every model."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from reefgui.cli.output import print_json, print_table
+from reefgui.cli.window import check_window
+from reefgui.errors import InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--screenshots", type=Path, metavar="DIR", help="save a PNG of each view here")
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.screenshots:
+        try:
+            arguments.screenshots.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"Cannot make the folder {arguments.screenshots}: {error.strerror}.") from error
+    checks = check_window(arguments.screenshots)
+    passed = not any(check["problem"] for check in checks)
+    if arguments.json:
+        print_json({"passed": passed, "checks": checks})
+    else:
+        print_table(["model", "view", "result"], [(c["model"], c["view"], c["problem"] or "ok") for c in checks])
+    return 0 if passed else 1

@@ -1,0 +1,60 @@
+"""Arguments that several commands share."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+
+from reefgui.checks import parse_number
+from reefgui.cli.output import warn
+from reefgui.errors import InputError, quoted
+from reefgui.models.library import load_model
+from reefgui.models.model import Model
+
+
+def add_model(parser: ArgumentParser, *, start: bool = False) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a built-in id, or the path of a model file")
+    add_assignments(parser, "--set", "change parameters, as in g=0.3 tau=2")
+    if start:
+        add_assignments(parser, "--start", "change the start, as in M=0.4 C=0.2")
+
+
+def add_assignments(parser: ArgumentParser, flag: str, purpose: str) -> None:
+    parser.add_argument(flag, nargs="+", action="extend", default=[], metavar="NAME=VALUE", help=purpose)
+
+
+def model_and_params(arguments: Namespace) -> tuple[Model, dict[str, float]]:
+    """The model with all its parameters. Warns of the conditions that they break."""
+    model = load_model(arguments.model)
+    params = model.resolve_params(assignments(arguments.set))
+    warn(model.warnings(params))
+    return model, params
+
+
+def assignments(words: Iterable[str]) -> dict[str, float]:
+    values: dict[str, float] = {}
+    for word in words:
+        name, equals, text = word.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"Expected NAME=VALUE, as in g=0.3, not {quoted(word)}.")
+        if name.strip() in values:
+            raise InputError(f"{name} is given twice.")
+        values[name.strip()] = parse_number(name, text)
+    return values
+
+
+def _parts(word: str, form: str) -> tuple[str, list[float]]:
+    name, _, text = word.partition("=")
+    if text.count(":") != form.count(":"):
+        raise InputError(f"Expected {form}, not {quoted(word)}.")
+    return name.strip(), [parse_number(f"Each part of the range of {name}", part) for part in text.split(":")]
+
+
+def span(word: str) -> tuple[str, float, float]:
+    name, (low, high) = _parts(word, "NAME=LOW:HIGH")
+    return name, low, high
+
+
+def axis(word: str) -> tuple[str, float, float, int]:
+    name, (low, high, count) = _parts(word, "NAME=LOW:HIGH:COUNT")
+    if not count.is_integer():
+        raise InputError(f"The number of values of {name} must be a whole number, not {count:g}.")
+    return name, low, high, int(count)

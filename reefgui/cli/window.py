@@ -1,0 +1,29 @@
+"""The only way from the command line to Qt, which is imported no sooner than here."""
+
+import os
+import sys
+from pathlib import Path
+
+from reefgui.errors import InputError
+
+
+def _lacks_display() -> bool:
+    return sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
+
+
+def open_window(file: str | None) -> int:
+    if file is not None and not os.path.lexists(file):
+        raise InputError(f"There is no file {file}.")
+    if _lacks_display():
+        raise InputError("There is no display to open the window on. For the commands, see reefgui --help.")
+    from reefgui.ui.application import run
+
+    return run(Path(file) if file else None)
+
+
+def check_window(screenshots: Path | None) -> list[dict[str, object]]:
+    if _lacks_display():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    from reefgui.ui.selfcheck import check_every_view
+
+    return check_every_view(screenshots)

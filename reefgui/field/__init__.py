@@ -1,0 +1,1 @@
+"""Survey files, fits to them, and the outlook for a real reef."""

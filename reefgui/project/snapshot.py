@@ -1,0 +1,74 @@
+"""What the window shows of a setup at once: its run, its equilibria and its fate."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from reefgui.analysis.equilibria import Equilibrium, equilibria
+from reefgui.analysis.fate import Fate, stream_fate
+from reefgui.analysis.simulation import stream_run
+from reefgui.errors import InputError
+from reefgui.models.model import Model
+from reefgui.project.setup import Setup
+from reefgui.solvers.run import Run
+
+_SAMPLES = (1000, 20_000)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """`equilibria` is None until they are known, and `fate` until the snapshot is complete.
+
+    The equilibria are those under `final_params`, which differ from the setup's if events change them.
+    """
+
+    setup: Setup
+    run: Run
+    pins: tuple[Setup, ...]
+    pinned_runs: tuple[Run, ...]
+    equilibria: tuple[Equilibrium, ...] | None = None
+    no_equilibria_because: str = ""
+    fate: Fate | None = None
+
+    @property
+    def final_params(self) -> dict[str, float]:
+        return self.run.problem.timeline.params_at(float("inf"))
+
+    def runs_by_setup(self) -> list[tuple[Setup, Run]]:
+        pairs = zip((*self.pins, self.setup), (*self.pinned_runs, self.run), strict=True)
+        return [(setup, run) for setup, run in pairs if run.finished]
+
+
+def stream_setup(setup: Setup) -> Iterator[Run]:
+    """The run of a setup, sampled finely enough to draw."""
+    samples = min(max(_SAMPLES[0], round(_SAMPLES[0] * setup.until / setup.model.until)), _SAMPLES[1])
+    return stream_run(setup.problem(samples), seed=setup.seed)
+
+
+def stream_snapshot(setup: Setup, pins: tuple[Setup, ...], previous: Snapshot | None) -> Iterator[Snapshot | None]:
+    """Ever more complete snapshots, or None as a chance to cancel. Runs in `previous` are used again."""
+    known = previous.runs_by_setup() if previous else []
+    runs: list[Run] = []
+    for each in (*pins, setup):
+        run = next((run for other, run in known if other == each), None)
+        if run is None:
+            for run in stream_setup(each):
+                if not run.finished:
+                    yield Snapshot(setup, run, pins, tuple(runs)) if len(runs) == len(pins) else None
+        assert run is not None
+        runs.append(run)
+    snapshot = Snapshot(setup, runs[-1], pins, tuple(runs[:-1]))
+    if previous is None or previous.setup.model is not setup.model or previous.equilibria is None:
+        # The rest may have to be compiled first.
+        yield snapshot
+    try:
+        snapshot = replace(snapshot, equilibria=_equilibria(setup.model, tuple(snapshot.final_params.items())))
+    except InputError as error:
+        snapshot = replace(snapshot, equilibria=(), no_equilibria_because=str(error))
+    for fate in stream_fate(snapshot.run.problem, snapshot.equilibria or ()):
+        yield replace(snapshot, fate=fate)
+
+
+@functools.lru_cache(maxsize=4)
+def _equilibria(model: Model, params: tuple[tuple[str, float], ...]) -> tuple[Equilibrium, ...]:
+    return tuple(equilibria(model, dict(params)))

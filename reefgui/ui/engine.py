@@ -1,0 +1,168 @@
+"""Computes on background threads. A view draws a reply only if it answers the view's newest request."""
+
+import logging
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QThread, Signal
+
+from reefgui.errors import InputError
+from reefgui.ui.text import tr
+
+# Makes a stream of ever better results. It runs off the GUI thread, so it must hold no widget and read
+# only frozen data. A None in the stream is not delivered; it is a chance to cancel.
+Job = Callable[[], Iterable[Any]]
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Reply:
+    number: int
+    result: Any = None
+    done: bool = False
+    error: Exception | None = None
+
+
+class _Mailbox:
+    """What a channel shares with the threads, free of Qt objects. It holds the latest reply only."""
+
+    def __init__(self) -> None:
+        self.newest = 0
+        self._reply: _Reply | None = None
+        self._lock = threading.Lock()
+
+    def put(self, reply: _Reply) -> None:
+        with self._lock:
+            unread = self._reply
+            if reply.result is None and unread and unread.number == reply.number:
+                reply = _Reply(reply.number, unread.result, reply.done, reply.error)
+            if reply.number == self.newest:
+                self._reply = reply
+
+    def take(self) -> _Reply | None:
+        with self._lock:
+            reply, self._reply = self._reply, None
+        return reply if reply and reply.number == self.newest else None
+
+
+class _Lane(QThread):
+    """Takes its requests by turns, one chunk each."""
+
+    replied = Signal()
+
+    def __init__(self, parent: QObject):
+        super().__init__(parent)
+        self._requests: deque[tuple[_Mailbox, int, Iterator[Any]]] = deque()
+        self._waiting = threading.Semaphore(0)
+        # Python and LLVM both recurse deeply while compiling, and macOS gives a thread only 512 kB.
+        self.setStackSize(16 * 2**20)
+
+    def submit(self, mailbox: _Mailbox, number: int, stream: Iterator[Any]) -> None:
+        self._requests.append((mailbox, number, stream))
+        self._waiting.release()
+
+    def stop(self) -> None:
+        self.requestInterruption()
+        self._waiting.release()
+
+    def run(self) -> None:
+        while self._waiting.acquire() and not self.isInterruptionRequested():
+            self._take_turn(*self._requests.popleft())
+        self._requests.clear()
+
+    def _take_turn(self, mailbox: _Mailbox, number: int, stream: Iterator[Any]) -> None:
+        if number != mailbox.newest:
+            return
+        try:
+            reply = _Reply(number, next(stream))
+            self.submit(mailbox, number, stream)
+        except StopIteration:
+            reply = _Reply(number, done=True)
+        except Exception as error:
+            reply = _Reply(number, done=True, error=error)
+        if reply.done or reply.result is not None:
+            mailbox.put(reply)
+            self.replied.emit()
+
+
+class Channel(QObject):
+    """One view's line to the engine. A new request cancels the one before."""
+
+    replied = Signal(object)
+    failed = Signal(str)
+    busy_changed = Signal(bool)
+
+    def __init__(self, lane: _Lane, parent: QObject):
+        super().__init__(parent)
+        self.busy = False
+        self.crash: Exception | None = None
+        self._lane = lane
+        self._mailbox = mailbox = _Mailbox()
+        self._key: object = None
+        lane.replied.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self.destroyed.connect(lambda: setattr(mailbox, "newest", -1))
+
+    def request(self, job: Job, key: object = None) -> bool:
+        """Start `job`, unless the request under way or last answered had an equal `key`. Says if it started."""
+        if key is not None and key == self._key:
+            return False
+        self._key, self.crash = key, None
+        self._mailbox.newest += 1
+        self._lane.submit(self._mailbox, self._mailbox.newest, _stream(job))
+        self._set_busy(True)
+        return True
+
+    def cancel(self) -> None:
+        if self.busy:
+            self._mailbox.newest += 1
+            self._key = None
+            self._set_busy(False)
+
+    def _set_busy(self, busy: bool) -> None:
+        if busy != self.busy:
+            self.busy = busy
+            self.busy_changed.emit(busy)
+
+    def _deliver(self) -> None:
+        reply = self._mailbox.take()
+        if reply is None:
+            return
+        try:
+            if reply.result is not None:
+                self.replied.emit(reply.result)
+            if isinstance(reply.error, InputError):
+                self.failed.emit(str(reply.error))
+            elif reply.error:
+                self.crash = reply.error
+                log.error("A computation failed", exc_info=reply.error)
+                self.failed.emit(tr("This could not be computed because of a fault in ReefGUI. Your work is safe."))
+        finally:
+            if reply.done and reply.number == self._mailbox.newest:
+                self._set_busy(False)
+
+
+def _stream(job: Job) -> Iterator[Any]:
+    yield from job()
+
+
+class Engine(QObject):
+    """Two lanes, so that a trajectory under a moving slider never waits behind a map or a sweep."""
+
+    def __init__(self, parent: QObject):
+        super().__init__(parent)
+        self._quick, self._slow = _Lane(self), _Lane(self)
+        self._quick.start()
+        self._slow.start()
+
+    def channel(self, owner: QObject, *, quick: bool = False) -> Channel:
+        """A quick job takes a few milliseconds between results, once compiled."""
+        return Channel(self._quick if quick else self._slow, owner)
+
+    def shut_down(self) -> None:
+        for lane in (self._quick, self._slow):
+            lane.stop()
+        for lane in (self._quick, self._slow):
+            lane.wait()

@@ -1,0 +1,34 @@
+"""Keeps Python's own machinery from stalling or crashing the GUI thread."""
+
+import gc
+import sys
+import time
+
+from PySide6.QtCore import QObject, QTimer
+
+_TICK_MS = 100
+_TICKS_BETWEEN_FULL_COLLECTIONS = 50
+_SLOW_COLLECTION_SECONDS = 0.02
+
+
+class Housekeeping(QObject):
+    """Collects garbage on the GUI thread only, because a worker must never destroy a Qt object."""
+
+    def __init__(self, parent: QObject):
+        super().__init__(parent)
+        self._ticks = 0
+        # numba compiles in Python. By default the GUI thread would wait 5 ms for it after every Qt call.
+        sys.setswitchinterval(0.0002)
+        gc.disable()
+        gc.freeze()
+        timer = QTimer(self, interval=_TICK_MS)
+        timer.timeout.connect(self._collect)
+        timer.start()
+
+    def _collect(self) -> None:
+        self._ticks += 1
+        began = time.perf_counter()
+        gc.collect(1 if self._ticks % _TICKS_BETWEEN_FULL_COLLECTIONS else 2)
+        if time.perf_counter() - began > _SLOW_COLLECTION_SECONDS:
+            # What survived is mostly the compiler's tables, which live as long as the app.
+            gc.freeze()

@@ -1,0 +1,1 @@
+"""Each module adds its actions to the window with `install(window)`."""

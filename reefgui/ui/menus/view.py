@@ -1,0 +1,22 @@
+"""Going to a tab, and the light or dark theme."""
+
+from dataclasses import replace
+from functools import partial
+
+from reefgui.ui import theme
+from reefgui.ui.text import tr
+from reefgui.ui.views.tabs import tab_titles
+from reefgui.ui.window import MainWindow
+
+
+def install(window: MainWindow) -> None:
+    for number, (key, title) in enumerate(tab_titles().items(), 1):
+        window.add_action("view", title, partial(window.session.document.set_view, {"tab": key}), f"Ctrl+{number}")
+    window.menus["view"].addSeparator()
+    dark = window.add_action("view", tr("&Dark theme"), _switch_theme, "Ctrl+D")
+    dark.setCheckable(True)
+    dark.setChecked(theme.current().dark)
+
+
+def _switch_theme() -> None:
+    theme.apply(replace(theme.current(), dark=not theme.current().dark))

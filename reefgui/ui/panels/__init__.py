@@ -1,0 +1,1 @@
+"""The left side of the window: the model, its parameters and the start."""

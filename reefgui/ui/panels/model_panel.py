@@ -1,0 +1,65 @@
+"""Choosing a model and a preset, with what the model is for and its equations."""
+
+from PySide6.QtWidgets import QWidget
+
+from reefgui.models.library import list_models
+from reefgui.models.model import Model
+from reefgui.models.parts import Preset
+from reefgui.project.setup import Setup
+from reefgui.ui.session import Session
+from reefgui.ui.text import tooltip, tr
+from reefgui.ui.widgets.basic import Choice, Fold, bold_font, column, label
+from reefgui.ui.widgets.equations import Equations
+
+# Longer equations start folded, so that the sliders are in view on a small screen.
+_MOST_LINES_SHOWN = 4
+
+
+class ModelPanel(QWidget):
+    def __init__(self, session: Session):
+        super().__init__()
+        self._session = session
+        self._models = list_models()
+        self._model: Model | None = None
+        self._presets: list[tuple[Preset, Setup]] = []
+        self.models, self.presets = Choice(tr("Model")), Choice(tr("Preset"))
+        self.models.setFont(bold_font())
+        self.presets.setPlaceholderText(tr("Choose a preset…"))
+        self._summary = label(wrap=True)
+        self._equations = Equations()
+        self._fold = Fold(tr("Equations"), self._equations)
+        self.setLayout(column(self.models, self._summary, self._fold, self.presets))
+        self.models.chosen.connect(self._choose_model)
+        self.presets.chosen.connect(self._choose_preset)
+        session.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        setup = self._session.setup
+        if setup.model is not self._model:
+            self._show_model(setup.model)
+        state = (setup.params, setup.start)
+        current = next((preset for preset, own in self._presets if (own.params, own.start) == state), None)
+        self.presets.offer([(preset, preset.name) for preset in setup.model.presets], current)
+        self.presets.setToolTip(tooltip(current.description if current else ""))
+
+    def _show_model(self, model: Model) -> None:
+        self._model = model
+        if model not in self._models:
+            # A newer version of a user's model takes the place of the older.
+            built_in = list_models()
+            self._models = [each for each in self._models if each in built_in or each.id != model.id] + [model]
+        self.models.offer([(each, each.name) for each in self._models], model)
+        self.models.setToolTip(tooltip(model.citation))
+        self._summary.setText(model.summary)
+        self._summary.setVisible(bool(model.summary))
+        self._equations.set_model(model)
+        self._fold.set_open(sum(map(len, model.written.values())) <= _MOST_LINES_SHOWN)
+        self._presets = [(preset, Setup.of(model, preset)) for preset in model.presets]
+        self.presets.setVisible(bool(model.presets))
+
+    def _choose_model(self, model: Model) -> None:
+        self._session.document.set_setup(Setup.of(model))
+
+    def _choose_preset(self, preset: Preset) -> None:
+        self._session.change_setup(lambda setup: Setup.of(setup.model, preset))

@@ -1,0 +1,113 @@
+"""Draws in data coordinates with a QPainter, on the screen or into a file alike."""
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPainterPath, QPen, QPolygonF
+
+from reefgui.arrays import Floats
+from reefgui.ui.theme import Theme
+
+Span = tuple[float, float]
+_DASHES = {"dash": [4.0, 2.0], "dot": [1.0, 1.5], "dashdot": [5.0, 1.5, 1.0, 1.5]}
+_FAR = 1e5
+_THINNING_PIXELS = 2.0
+_PIECE = 24
+_CORNERS = {"square": (4, 45, 1.25), "diamond": (4, 0, 1.25), "triangle": (3, -90, 1.35)}
+
+
+class Canvas:
+    def __init__(self, painter: QPainter, area: QRectF, x_span: Span, y_span: Span, theme: Theme):
+        self.painter = painter
+        self.area = area
+        self.x_span, self.y_span = x_span, y_span
+        self.theme = theme
+        self._labels: list[QRectF] = []
+
+    def pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        (left, right), (bottom, top), area = self.x_span, self.y_span, self.area
+        with np.errstate(all="ignore"):
+            across = area.left() + (np.asarray(x, float) - left) / (right - left) * area.width()
+            down = area.bottom() - (np.asarray(y, float) - bottom) / (top - bottom) * area.height()
+        return np.clip(across, -_FAR, _FAR), np.clip(down, -_FAR, _FAR)
+
+    def point(self, x: float, y: float) -> QPointF:
+        return QPointF(*map(float, self.pixels(x, y)))
+
+    def pen(self, colour: str, width: float = 1.0, style: str = "solid", opacity: float = 1.0) -> QPen:
+        pen = QPen(self.theme.colour(colour, opacity), width * self.theme.scale)
+        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+        pen.setJoinStyle(Qt.PenJoinStyle.BevelJoin)
+        if style in _DASHES:
+            pen.setDashPattern(_DASHES[style])
+        return pen
+
+    def polyline(self, across: Floats, down: Floats, pen: QPen) -> None:
+        """A line through pixels, broken at NaN, thinned to what can be seen."""
+        if len(across) < 2:
+            return
+        finite = np.isfinite(across + down)
+        cells = np.floor(across / _THINNING_PIXELS) * 2**20 + np.floor(down / _THINNING_PIXELS)
+        keep = np.append(True, cells[1:] != cells[:-1]) | ~np.append(finite[1:], False)
+        across, down, finite = across[keep], down[keep], finite[keep]
+        travelled = np.append(0, np.nan_to_num(np.hypot(np.diff(across), np.diff(down))).cumsum()) / pen.widthF()
+        edges = np.flatnonzero(np.diff(finite, prepend=False, append=False)).reshape(-1, 2)
+        dashed = pen.style() != Qt.PenStyle.SolidLine
+        self.painter.setPen(pen)
+        # Qt fills a thick line as one outline, in time that grows faster than its length: draw it in pieces.
+        for begin, end in edges.tolist():
+            for first in range(begin, end - 1, _PIECE):
+                if dashed:
+                    pen.setDashOffset(travelled[first])
+                    self.painter.setPen(pen)
+                last = min(first + _PIECE + 1, end)
+                self.painter.drawPolyline(polygon(across[first:last], down[first:last]))
+
+    def marker(self, shape: str, size: float) -> QPainterPath:
+        """The outline of "circle", "square", "diamond", "triangle", "star" or "cross" about the origin."""
+        path, radius = QPainterPath(), size * self.theme.scale / 2
+        if shape == "circle":
+            path.addEllipse(QPointF(), radius, radius)
+            return path
+        if shape == "star":
+            angles, radii = np.radians(np.arange(10) * 36 - 90), np.tile([1.4, 0.6], 5)
+        elif shape == "cross":
+            angles, radii = (
+                np.radians(np.arange(4)[:, None] * 90 + [0, 33, 57]).ravel(),
+                np.tile([0.35, 1.25, 1.25], 4),
+            )
+        else:
+            corners, turn, reach = _CORNERS[shape]
+            angles, radii = np.radians(np.arange(corners) * 360 / corners + turn), np.full(corners, reach)
+        path.addPolygon(polygon(radius * radii * np.cos(angles), radius * radii * np.sin(angles)))
+        path.closeSubpath()
+        return path
+
+    def keep_clear(self, x: float, y: float, size: float) -> None:
+        """Keep later labels off a marker at this pixel."""
+        side = size * self.theme.scale
+        self._labels.append(QRectF(x - side / 2, y - side / 2, side, side))
+
+    def label(self, text: str, at: QPointF, anchor: tuple[float, float], colour: str, backed: bool) -> None:
+        """Text with the share `anchor` of its box at a pixel. It stays in the plot and off earlier labels."""
+        flags = Qt.AlignmentFlag.AlignCenter
+        box = QRectF(self.painter.fontMetrics().boundingRect(0, 0, 4000, 4000, flags, text)).adjusted(-3, -1, 3, 1)
+        area, width, height = self.area, box.width(), box.height()
+        for shift in (0, -0.5, 0.5, -1, 1, -2, 2):
+            left, top = at.x() - anchor[0] * width, at.y() + (shift - anchor[1]) * height
+            box.moveTo(
+                max(area.left(), min(left, area.right() - width)),
+                max(area.top(), min(top, area.bottom() - height)),
+            )
+            if not any(box.intersects(other) for other in self._labels):
+                self._labels.append(box)
+                if backed:
+                    self.painter.fillRect(box, self.theme.colour("paper", 0.75))
+                self.painter.setPen(self.theme.colour(colour))
+                self.painter.drawText(box, flags, text)
+                return
+
+
+def polygon(across: Floats, down: Floats) -> QPolygonF:
+    return pg.functions.arrayToQPolygonF(across, down)

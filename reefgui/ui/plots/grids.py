@@ -1,0 +1,108 @@
+"""Marks that colour a grid of cells. Arrays are [y, x], at evenly spaced cell centres."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QImage
+
+from reefgui.arrays import Floats, Ints
+from reefgui.ui.plots.canvas import Canvas
+from reefgui.ui.plots.marks import Mark
+
+
+@dataclass(frozen=True, eq=False)
+class Grid(Mark):
+    x: Floats
+    y: Floats
+
+    def paint_pixels(self, canvas: Canvas, argb: np.ndarray) -> None:
+        """Stretch an array [y, x] of 0xAARRGGBB over the grid."""
+        data = np.ascontiguousarray(argb[::-1], np.uint32)
+        image = QImage(data.data, data.shape[1], data.shape[0], QImage.Format.Format_ARGB32).copy()
+        dx, dy = ((v[1] - v[0]) / 2 if len(v) > 1 else 0.5 for v in (self.x, self.y))
+        corners = canvas.point(self.x[0] - dx, self.y[-1] + dy), canvas.point(self.x[-1] + dx, self.y[0] - dy)
+        canvas.painter.drawImage(QRectF(*corners), image)
+
+    def columns_with(self, name: str, values: np.ndarray) -> dict[str, Any]:
+        x, y = np.meshgrid(self.x, self.y)
+        return {"x": x.ravel(), "y": y.ravel(), name: values.ravel()}
+
+
+@dataclass(frozen=True, eq=False)
+class Regions(Grid):
+    """Cells that each hold an index into `kinds`, plain Marks that give colour and label. −1 is left blank."""
+
+    cells: Ints
+    kinds: Sequence[Mark]
+
+    def paint(self, canvas: Canvas) -> None:
+        colours = [canvas.theme.colour(kind.colour, kind.opacity).rgba() for kind in self.kinds]
+        self.paint_pixels(canvas, np.array([*colours, 0], np.uint32)[self.cells])
+
+    def keys(self) -> Sequence[Mark]:
+        counts = np.bincount(self.cells.ravel() + 1, minlength=len(self.kinds) + 1)[1:]
+        return [kind for kind, count in zip(self.kinds, counts, strict=True) if count and kind.label]
+
+    def columns(self) -> dict[str, Any]:
+        return self.columns_with("region", np.array([*(kind.label for kind in self.kinds), ""], object)[self.cells])
+
+
+@dataclass(frozen=True, eq=False)
+class Heat(Grid):
+    """Values from `low` to `high` along a ramp of colours; NaN is left blank. Its key is five steps of the ramp."""
+
+    values: Floats
+    low: float
+    high: float
+    ramp: tuple[str, ...] = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
+
+    def _argb(self, canvas: Canvas, shares: np.ndarray) -> np.ndarray:
+        stops = np.array([canvas.theme.colour(name).getRgb()[:3] for name in self.ramp])  # type: ignore[index]
+        places = np.linspace(0, 1, len(stops))
+        red, green, blue = (np.interp(np.nan_to_num(shares), places, part).astype(np.uint32) for part in stops.T)
+        return np.where(np.isnan(shares), 0, round(255 * self.opacity) << 24 | red << 16 | green << 8 | blue)
+
+    def paint(self, canvas: Canvas) -> None:
+        self.paint_pixels(canvas, self._argb(canvas, (self.values - self.low) / ((self.high - self.low) or 1.0)))
+
+    def keys(self) -> Sequence[Mark]:
+        steps = zip(np.linspace(0, 1, 5), np.linspace(self.low, self.high, 5), strict=True)
+        return [
+            _RampKey(self, share, label=f"{value:.3g}" if share < 1 else f"{value:.3g}   {self.label}")
+            for share, value in steps
+        ]
+
+    def columns(self) -> dict[str, Any]:
+        return self.columns_with("value", self.values)
+
+
+@dataclass(frozen=True, eq=False)
+class _RampKey(Mark):
+    heat: Heat
+    share: float
+
+    def paint_key(self, canvas: Canvas, box: QRectF) -> None:
+        Mark(colour=f"#{int(self.heat._argb(canvas, np.array(self.share))) & 0xFFFFFF:06x}").paint_key(canvas, box)
+
+
+def roomiest_cell(inside: np.ndarray, aspect: float = 3.0) -> tuple[int, int, float]:
+    """The (j, i) with most room around it in a mask, for a label `aspect` times as wide as high.
+
+    Also gives the half-height of that room as a share of the grid.
+    """
+    rows, columns = inside.shape
+    sums = np.pad(inside.cumsum(0).cumsum(1), ((1, 0), (1, 0)))
+    best, low, high = np.argwhere(inside), 0, rows // 2
+    while low < high:
+        half = (low + high + 1) // 2
+        tall, wide = 2 * half + 1, 2 * round(half * aspect * columns / rows) + 1
+        full = best[:0]
+        if tall <= rows and wide <= columns:
+            boxes = sums[tall:, wide:] - sums[:-tall, wide:] - sums[tall:, :-wide] + sums[:-tall, :-wide]
+            full = np.argwhere(boxes == tall * wide) + np.array([tall // 2, wide // 2])
+        best, low, high = (full, half, high) if len(full) else (best, low, half - 1)
+    j, i = best[np.abs(best - best.mean(axis=0)).sum(axis=1).argmin()]
+    return int(j), int(i), low / rows

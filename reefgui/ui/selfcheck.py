@@ -1,0 +1,69 @@
+"""Works through every view with every model in the real window."""
+
+import sys
+import time
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
+
+from reefgui.models.library import list_models
+from reefgui.project.setup import Setup
+from reefgui.ui.application import start_qt
+from reefgui.ui.window import MainWindow
+
+_PATIENCE_SECONDS = 180
+
+
+def settle(window: MainWindow, seconds: float = _PATIENCE_SECONDS) -> bool:
+    """Run the event loop until nothing is being computed. False if that takes too long."""
+    deadline, calm = time.monotonic() + seconds, 0
+    while calm < 2 and time.monotonic() < deadline:
+        loop = QEventLoop()
+        QTimer.singleShot(5, loop.quit)
+        loop.exec()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        calm = 0 if window.is_busy() else calm + 1
+    return calm >= 2
+
+
+def check_every_view(screenshots: Path | None) -> list[dict[str, object]]:
+    """An entry for each model and view, whose "problem" is None if it computed and drew."""
+    start_qt()
+    raised: list[str] = []
+    usual_hook = sys.excepthook
+
+    def note(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        raised.append(repr(error))
+        sys.__excepthook__(kind, error, trace)
+
+    sys.excepthook = note
+    window = MainWindow()
+    window.show()
+    checks: list[dict[str, object]] = []
+    try:
+        for model in list_models():
+            window.session.document.set_setup(Setup.of(model))
+            for key in window.tabs.keys:
+                window.session.document.set_view({"tab": key})
+                for page in window.tabs.current.pages():
+                    name = "-".join(filter(None, [key, page]))
+                    problem = _check(window, screenshots and screenshots / f"{model.id}-{name}.png")
+                    checks.append({"model": model.id, "view": name, "problem": "; ".join(raised) or problem or None})
+                    raised.clear()
+    finally:
+        sys.excepthook = usual_hook
+        window.close()
+    return checks
+
+
+def _check(window: MainWindow, screenshot: Path | None) -> str:
+    if not settle(window):
+        return f"Still computing after {_PATIENCE_SECONDS} seconds."
+    picture = window.grab()
+    if screenshot and not picture.save(str(screenshot)):
+        return f"Cannot write {screenshot}."
+    snapshot = window.session.snapshot
+    if snapshot is None or snapshot.fate is None or snapshot.run.failure:
+        return "The run was not completed."
+    return window.tabs.current.problem()

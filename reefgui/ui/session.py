@@ -1,0 +1,59 @@
+"""What every panel and view shares: the document, the engine, and the snapshot of the current setup."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from reefgui.errors import InputError
+from reefgui.project.document import Document
+from reefgui.project.setup import Setup
+from reefgui.project.snapshot import Snapshot, stream_snapshot
+from reefgui.ui.engine import Engine
+
+
+class Session(QObject):
+    changed = Signal()
+    snapshot_changed = Signal()
+    # Input was refused, with the reason. Nothing has changed.
+    refused = Signal(str)
+
+    def __init__(self, document: Document, parent: QObject):
+        super().__init__(parent)
+        self.document = document
+        self.engine = Engine(self)
+        self.snapshot: Snapshot | None = None
+        self.channel = self.engine.channel(self, quick=True)
+        self.channel.replied.connect(self._keep)
+        self.channel.failed.connect(self.refused)
+        document.listen(self._on_change)
+        self._request()
+
+    @property
+    def setup(self) -> Setup:
+        return self.document.setup
+
+    def change_setup(self, change: Callable[[Setup], Setup], gesture: object = None) -> bool:
+        """Apply `change`, or tell the user why not."""
+        try:
+            setup = change(self.setup)
+        except InputError as error:
+            self.refused.emit(str(error))
+            return False
+        self.document.set_setup(setup, gesture)
+        return True
+
+    def _on_change(self) -> None:
+        self._request()
+        self.changed.emit()
+
+    def _request(self) -> None:
+        setup, pins = self.setup, self.document.content.pins
+        previous = self.snapshot
+        if self.snapshot and self.snapshot.setup.model is not setup.model:
+            self.snapshot = None
+        self.channel.request(partial(stream_snapshot, setup, pins, previous), key=(setup, pins))
+
+    def _keep(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self.snapshot_changed.emit()

@@ -1,0 +1,97 @@
+"""Colours by name, in a light and a dark theme. The series' colours follow Okabe and Ito's palette."""
+
+from dataclasses import dataclass
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from reefgui.models.model import Model
+from reefgui.models.parts import StateName
+
+# name: (light, dark)
+_COLOURS = {
+    "window": ("#f3f4f5", "#23272b"),
+    "paper": ("#ffffff", "#191c1f"),
+    "button": ("#fbfbfc", "#343a40"),
+    "ink": ("#1c2226", "#e8ebed"),
+    "muted": ("#5a656d", "#a3adb5"),
+    "faint": ("#b4bcc2", "#59626a"),
+    "shade": ("#eceef0", "#2a2f34"),
+    "accent": ("#0b6aa8", "#5cb3ee"),
+    "warning": ("#8a4b00", "#f0b866"),
+    "coral": ("#d55e00", "#ff8a3d"),
+    "macroalgae": ("#00875f", "#2fc79b"),
+    "turf": ("#a98a00", "#e3cf4a"),
+    "grazed": ("#b85c94", "#dd93bd"),
+    "fish": ("#0072b2", "#56b4e9"),
+    "predator": ("#7a4bb0", "#b99aea"),
+}
+SERIES_COLOURS = ("fish", "coral", "macroalgae", "predator", "turf", "grazed")
+LINE_STYLES = ("solid", "dash", "dot", "dashdot")
+_OWN_STYLES = {"coral": "solid", "macroalgae": "dash", "turf": "dot", "grazed": "dashdot"}
+
+
+@dataclass(frozen=True)
+class Theme:
+    """`scale` enlarges lines and markers."""
+
+    dark: bool = False
+    scale: float = 1.0
+
+    def colour(self, name: str, opacity: float = 1.0) -> QColor:
+        """A name of the palette, or "#rrggbb"."""
+        colour = QColor(_COLOURS[name][self.dark] if name in _COLOURS else name)
+        colour.setAlphaF(opacity)
+        return colour
+
+
+_current = Theme()
+
+
+def current() -> Theme:
+    return _current
+
+
+def apply(theme: Theme) -> None:
+    """Widgets follow the palette; plots read `current()` when they paint."""
+    global _current
+    _current = theme
+    role = QPalette.ColorRole
+    palette = QPalette(theme.colour("button"), theme.colour("window"))
+    roles = {
+        "paper": (role.Base, role.ToolTipBase, role.HighlightedText),
+        "ink": (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        "shade": (role.AlternateBase,),
+        "muted": (role.PlaceholderText,),
+        "warning": (role.BrightText,),
+        "accent": (role.Highlight, role.Link, role.Accent),
+    }
+    for name, members in roles.items():
+        for member in members:
+            palette.setColor(member, theme.colour(name))
+    for member in roles["ink"]:
+        palette.setColor(QPalette.ColorGroup.Disabled, member, theme.colour("faint"))
+    QApplication.setPalette(palette)
+
+
+def series_colour(model: Model, name: str) -> str:
+    """The colour that the model file gives a variable or output, or else one that no other has."""
+    if model.series[name].colour:
+        return model.series[name].colour
+    taken = {each.colour for each in model.series.values()}
+    spare = [colour for colour in SERIES_COLOURS if colour not in taken] or list(SERIES_COLOURS)
+    return spare[[other for other, each in model.series.items() if not each.colour].index(name) % len(spare)]
+
+
+def series_style(model: Model, name: str) -> str:
+    """A line style to go with the colour, which is never the only cue."""
+    if model.series[name].colour in _OWN_STYLES:
+        return _OWN_STYLES[model.series[name].colour]
+    taken = {_OWN_STYLES.get(each.colour) for each in model.series.values()}
+    spare = [style for style in LINE_STYLES if style not in taken] or list(LINE_STYLES)
+    others = [other for other, each in model.series.items() if each.colour not in _OWN_STYLES]
+    return spare[others.index(name) % len(spare)]
+
+
+def state_colour(state: StateName) -> str:
+    return state.colour or "ink"

@@ -1,0 +1,1 @@
+"""The phase plane, the time series and the table of equilibria."""

@@ -1,0 +1,53 @@
+"""The length of the run, what happens at zero, the random path, and the pins."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from reefgui.analysis.simulation import MAX_SEED
+from reefgui.ui.session import Session
+from reefgui.ui.text import tr
+from reefgui.ui.widgets.basic import STRETCH, Choice, button, label, row
+from reefgui.ui.widgets.numbers import NumberField
+
+
+class RunBar(QWidget):
+    def __init__(self, session: Session):
+        super().__init__()
+        self._session = session
+        self.until, self._unit = NumberField(tr("Run length"), 6), label()
+        self.at_zero, self._at_zero_title = Choice(tr("At zero"), 16), label(tr("At zero"))
+        self.at_zero.setToolTip(tr("What a cover or a population does when it reaches zero"))
+        self.reroll = button(tr("Another path"), self._reroll, tr("Draw another random path, with the next seed"))
+        self.pin = button(tr("Pin run"), session.document.pin, tr("Keep this run on the plots, to compare"))
+        self.unpin = button(tr("Clear pins"), session.document.clear_pins)
+        left = (label(tr("Run for")), self.until, self._unit, label(" "), self._at_zero_title, self.at_zero)
+        self.setLayout(row(*left, self.reroll, STRETCH, self.pin, self.unpin))
+        self.until.entered.connect(self._set_until)
+        self.until.refused.connect(session.refused)
+        self.at_zero.chosen.connect(self._set_rule)
+
+    def refresh(self) -> None:
+        setup, pins = self._session.setup, self._session.document.content.pins
+        rules = [
+            ("hold", tr("Hold at zero")),
+            ("stop", tr("Stop the run")),
+            ("continue", tr("Go on (unphysical)")),
+        ]
+        self.until.set_value(setup.until)
+        self._unit.setText(setup.model.time_unit or tr("time units"))
+        self.at_zero.offer(rules, setup.at_zero)
+        for widget in (self.at_zero, self._at_zero_title):
+            widget.setVisible(any(each.nonnegative for each in setup.model.variables.values()))
+        self.reroll.setVisible(setup.model.is_noisy(setup.params))
+        self.pin.setEnabled(setup not in pins)
+        self.unpin.setEnabled(bool(pins))
+
+    def _set_until(self, until: float) -> None:
+        self._session.change_setup(lambda setup: replace(setup, until=until))
+
+    def _set_rule(self, rule: str) -> None:
+        self._session.change_setup(lambda setup: replace(setup, at_zero=rule))
+
+    def _reroll(self) -> None:
+        self._session.change_setup(lambda setup: replace(setup, seed=(setup.seed + 1) % MAX_SEED))

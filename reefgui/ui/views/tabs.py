@@ -1,0 +1,72 @@
+"""The row of tabs. A tab is imported and built when it is first opened, which keeps the start quick."""
+
+import importlib
+import importlib.util
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from reefgui.ui.session import Session
+from reefgui.ui.text import tr
+from reefgui.ui.views.view import View
+from reefgui.ui.widgets.basic import column
+
+
+def tab_titles() -> dict[str, str]:
+    """By key, which is also the package in `views` whose module `tab` has the class `Tab`."""
+    titles = {
+        "explore": tr("Explore"),
+        "stability_map": tr("Stability map"),
+        "bifurcations": tr("Bifurcations"),
+        "resilience": tr("Resilience"),
+        "noise": tr("Noise"),
+        "scenarios": tr("Scenarios"),
+        "my_reef": tr("My reef"),
+        "papers": tr("From the papers"),
+    }
+    return {
+        key: title
+        for key, title in titles.items()
+        if importlib.util.find_spec(f"reefgui.ui.views.{key}")
+        and importlib.util.find_spec(f"reefgui.ui.views.{key}.tab")
+    }
+
+
+class Tabs(QTabWidget):
+    """The open tab is the view setting "tab"."""
+
+    def __init__(self, session: Session):
+        super().__init__()
+        self._session = session
+        self._views: dict[str, View] = {}
+        self.keys = list(tab_titles())
+        self.setAccessibleName(tr("Views"))
+        self.tabBar().setAccessibleName(tr("Views"))
+        for title in tab_titles().values():
+            holder = QWidget()
+            holder.setLayout(column())
+            self.addTab(holder, title)
+        self.currentChanged.connect(self._choose)
+        session.changed.connect(self._follow)
+        self._follow()
+
+    @property
+    def current(self) -> View:
+        return self.view(self.keys[self.currentIndex()])
+
+    def view(self, key: str) -> View:
+        if key not in self._views:
+            self._views[key] = importlib.import_module(f"reefgui.ui.views.{key}.tab").Tab(self._session)
+            holder = self.widget(self.keys.index(key))
+            if holder and (layout := holder.layout()):
+                layout.addWidget(self._views[key])
+                self._views[key].show()
+        return self._views[key]
+
+    def _follow(self) -> None:
+        key = self._session.document.view.get("tab")
+        key = key if key in self.keys else self.keys[0]
+        self.setCurrentIndex(self.keys.index(key))
+        self.view(key)
+
+    def _choose(self, index: int) -> None:
+        self._session.document.set_view({"tab": self.keys[index]})

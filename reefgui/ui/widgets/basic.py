@@ -1,0 +1,139 @@
+"""Labels, buttons and choices, made alike: plain text, an accessible name, and no surprise from the wheel."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QFont, QPalette, QWheelEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from reefgui.ui.text import tooltip
+
+_TONES = {
+    "ink": QPalette.ColorRole.WindowText,
+    "muted": QPalette.ColorRole.PlaceholderText,
+    "warning": QPalette.ColorRole.BrightText,
+}
+STRETCH = None
+
+
+def label(text: str = "", *, wrap: bool = False, tone: str = "ink", bold: bool = False) -> QLabel:
+    widget = QLabel(text)
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setWordWrap(wrap)
+    widget.setForegroundRole(_TONES[tone])
+    if bold:
+        widget.setFont(bold_font())
+    return widget
+
+
+def bold_font() -> QFont:
+    """Sets the weight only, so that the size still follows the application's."""
+    font = QFont()
+    font.setBold(True)
+    return font
+
+
+def button(text: str, action: Callable[[], Any], hint: str = "") -> QPushButton:
+    widget = QPushButton(text)
+    widget.setToolTip(tooltip(hint))
+    widget.setAutoDefault(False)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def row(*items: QWidget | QLayout | None) -> QHBoxLayout:
+    layout = QHBoxLayout()
+    _fill(layout, items)
+    return layout
+
+
+def column(*items: QWidget | QLayout | None) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    _fill(layout, items)
+    return layout
+
+
+def _fill(layout: QBoxLayout, items: Sequence[QWidget | QLayout | None]) -> None:
+    layout.setContentsMargins(0, 0, 0, 0)
+    for item in items:
+        if item is STRETCH:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        elif item:
+            layout.addWidget(item)
+
+
+def clear(layout: QLayout) -> None:
+    """Delete the widgets in a layout."""
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+
+
+class Choice(QComboBox):
+    """A drop-down list of (value, text). `chosen` comes from the user only, never from `offer`."""
+
+    chosen = Signal(object)
+
+    def __init__(self, name: str, characters: int = 12):
+        super().__init__()
+        self._options: list[tuple[Any, str]] = []
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(characters)
+        self.setMaxVisibleItems(24)
+        self.currentIndexChanged.connect(self._announce)
+
+    def offer(self, options: Sequence[tuple[Any, str]], current: Any) -> None:
+        with QSignalBlocker(self):
+            if list(options) != self._options:
+                self._options = list(options)
+                self.clear()
+                self.addItems([text for _, text in options])
+                self.view().setMinimumWidth(min(600, self.view().sizeHintForColumn(0) + 30))
+            self.setCurrentIndex(next((i for i, (value, _) in enumerate(options) if value == current), -1))
+
+    def _announce(self, index: int) -> None:
+        if index >= 0:
+            self.chosen.emit(self._options[index][0])
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Fold(QWidget):
+    """A heading that shows or hides its content."""
+
+    def __init__(self, title: str, content: QWidget, *, opened: bool = False):
+        super().__init__()
+        self._content = content
+        self.heading = QToolButton()
+        self.heading.setText(title)
+        self.heading.setAutoRaise(True)
+        self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.heading.clicked.connect(self._toggle)
+        layout = column(self.heading, content)
+        layout.setSpacing(2)
+        self.setLayout(layout)
+        self.set_open(opened)
+
+    def set_open(self, opened: bool) -> None:
+        self.heading.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
+        self._content.setVisible(opened)
+
+    def _toggle(self) -> None:
+        self.set_open(self._content.isHidden())

@@ -1,0 +1,103 @@
+"""The main window: panels on the left, the verdict above the tabs."""
+
+import importlib
+import importlib.util
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
+from PySide6.QtWidgets import QFrame, QMainWindow, QMenu, QScrollArea, QWidget
+
+from reefgui.models.library import list_models
+from reefgui.project.document import Document
+from reefgui.project.setup import Setup
+from reefgui.ui.engine import Channel
+from reefgui.ui.panels.model_panel import ModelPanel
+from reefgui.ui.panels.values_panel import ValuesPanel
+from reefgui.ui.panels.verdict_bar import VerdictBar
+from reefgui.ui.session import Session
+from reefgui.ui.text import tr
+from reefgui.ui.views.tabs import Tabs
+from reefgui.ui.widgets.basic import STRETCH, column, row
+
+# The modules of `menus`, in the order of their actions.
+_MENU_MODULES = ("file", "export", "edit", "model", "view", "presenter", "lessons", "help")
+_SIDE_CHARACTERS = 42
+_PREFERRED_SIZE = QSize(1366, 768)
+
+
+class MainWindow(QMainWindow):
+    open_requested = Signal(Path)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowTitle("ReefGUI")
+        self.session = Session(Document(Setup.of(list_models()[0])), self)
+        # Each may keep the window open by returning False.
+        self.before_closing: list[Callable[[], bool]] = []
+        self.model_panel, self.values_panel = ModelPanel(self.session), ValuesPanel(self.session)
+        self.verdict, self.tabs = VerdictBar(self.session), Tabs(self.session)
+        self.side = _scrolling(self.model_panel, self.values_panel)
+        centre = column(self.verdict, self.tabs)
+        centre.setContentsMargins(0, 8, 8, 6)
+        centre.setStretch(1, 1)
+        centre.setSpacing(2)
+        body = QWidget()
+        body.setLayout(row(self.side, centre))
+        self.setCentralWidget(body)
+        titles = {
+            "file": tr("&File"),
+            "edit": tr("&Edit"),
+            "model": tr("&Model"),
+            "view": tr("&View"),
+            "help": tr("&Help"),
+        }
+        self.menus: dict[str, QMenu] = {key: self.menuBar().addMenu(title) for key, title in titles.items()}
+        for name in _MENU_MODULES:
+            if importlib.util.find_spec(f"reefgui.ui.menus.{name}"):
+                importlib.import_module(f"reefgui.ui.menus.{name}").install(self)
+        for menu in self.menus.values():
+            menu.menuAction().setVisible(not menu.isEmpty())
+        self._fit_side()
+        self.resize(self.screen().availableSize().boundedTo(_PREFERRED_SIZE))
+
+    def add_action(
+        self, menu: str, text: str, action: Callable[[], Any], shortcut: QKeySequence.StandardKey | str = ""
+    ) -> QAction:
+        item = self.menus[menu].addAction(text)
+        item.setShortcut(QKeySequence(shortcut))
+        item.triggered.connect(lambda: action())
+        return item
+
+    def is_busy(self) -> bool:
+        return any(channel.busy for channel in self.findChildren(Channel))
+
+    def _fit_side(self) -> None:
+        self.side.setFixedWidth(round(_SIDE_CHARACTERS * self.fontMetrics().horizontalAdvance("n") * 0.95))
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self._fit_side()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not all(may_close() for may_close in self.before_closing):
+            event.ignore()
+            return
+        # A compilation cannot be interrupted, so leave the screen before waiting for it.
+        self.hide()
+        self.session.engine.shut_down()
+
+
+def _scrolling(*panels: QWidget) -> QScrollArea:
+    content = QWidget()
+    layout = column(*panels, STRETCH)
+    layout.setContentsMargins(10, 8, 6, 6)
+    content.setLayout(layout)
+    area = QScrollArea(widgetResizable=True)
+    area.setWidget(content)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area
