@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import multiprocessing
 import os
 import pkgutil
 import sys
@@ -16,6 +17,8 @@ from reefgui.version import __version__
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exits with 0, with 1 after a numerical failure, or with 2 on bad input."""
+    # In a frozen app the compiler's process starts as another copy of the program.
+    multiprocessing.freeze_support()
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -27,18 +27,17 @@ _CHECKSUM_BYTES = 32
 
 
 class ContentCache(NullCache):
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]):
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any], on_miss: Callable[[Any], None]):
         self._function = function
         self._options = options
+        self._on_miss = on_miss
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            data = self._path(sig, target_context.codegen()).read_bytes()
-        except OSError:
-            return None
-        checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
-        if hashlib.sha256(payload).digest() != checksum:
-            return None
+        path = self._path(sig, target_context.codegen())
+        if (payload := _read(path)) is None:
+            self._on_miss(sig)
+            if (payload := _read(path)) is None:
+                return None
         rtsys.initialize(target_context)
         return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
 
@@ -61,6 +60,15 @@ class ContentCache(NullCache):
         ]
         digest = hashlib.sha256("\0".join(parts).encode()).hexdigest()[:32]
         return cache_folder() / f"{self._function.__name__[:40]}-{digest}.bin"
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        data = path.read_bytes()
+    except OSError:
+        return None
+    checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+    return payload if hashlib.sha256(payload).digest() == checksum else None
 
 
 def _describe(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[str]:

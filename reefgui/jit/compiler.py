@@ -1,9 +1,11 @@
 """Solvers are compiled once and call a model by address, so a new model compiles only its own equations."""
 
 import hashlib
+import importlib
 import math
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -14,6 +16,7 @@ from numba.core.compiler import Compiler
 from numba.extending import intrinsic
 
 from reefgui.jit.cache import ContentCache
+from reefgui.jit.process import compiler_process
 from reefgui.jit.shortcuts import InnerCompiler, ScalarCompiler, compile_once_per_type, link_only
 
 _POINTER = types.CPointer(types.float64)
@@ -43,14 +46,19 @@ def kernel(*, allocates: bool = False, inner: bool = False, simd: bool = False, 
 
     def decorate(function: Any) -> Any:
         dispatcher = numba.njit(pipeline_class=compiler, **options)(function)
+        elsewhere = partial(compiler_process.run, _compile_kernel, function.__module__, function.__qualname__)
         if inner:
             link_only(dispatcher)
         else:
-            dispatcher._cache = ContentCache(function, {**options, "simd": simd})
+            dispatcher._cache = ContentCache(function, {**options, "simd": simd}, elsewhere)
         compile_once_per_type(dispatcher)
         return dispatcher
 
     return decorate
+
+
+def _compile_kernel(module: str, name: str, signature: Any) -> None:
+    getattr(importlib.import_module(module), name).compile(signature)
 
 
 def compile_native(body: str) -> int:
@@ -70,7 +78,7 @@ def _compile(name: str, body: str) -> Any:
     exec(f"def {name}(t, x, p, out):\n{indented}    return\n", namespace)
     options = {"error_model": "numpy", "_nrt": False}
     function = CFunc(namespace[name], _NATIVE_SIGNATURE, locals={}, options=options)
-    function._cache = ContentCache(namespace[name], options)
+    function._cache = ContentCache(namespace[name], options, lambda _: compiler_process.run(compile_native, body))
     function.compile()
     return function
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
+from reefgui.jit.process import compiler_process
 from reefgui.ui import theme
 from reefgui.ui.housekeeping import Housekeeping
 from reefgui.ui.window import MainWindow
@@ -22,6 +23,7 @@ def start_qt() -> QApplication:
         app.setStyle("Fusion")
         theme.apply(theme.Theme(dark=app.styleHints().colorScheme() == Qt.ColorScheme.Dark))
         Housekeeping(app)
+        compiler_process.enabled = True
     return app
 
 

@@ -17,7 +17,7 @@ class Housekeeping(QObject):
     def __init__(self, parent: QObject):
         super().__init__(parent)
         self._ticks = 0
-        # numba compiles in Python. By default the GUI thread would wait 5 ms for it after every Qt call.
+        # By default the GUI thread would wait 5 ms for a worker that runs Python, after every Qt call.
         sys.setswitchinterval(0.0002)
         gc.disable()
         gc.freeze()
@@ -30,5 +30,5 @@ class Housekeeping(QObject):
         began = time.perf_counter()
         gc.collect(1 if self._ticks % _TICKS_BETWEEN_FULL_COLLECTIONS else 2)
         if time.perf_counter() - began > _SLOW_COLLECTION_SECONDS:
-            # What survived is mostly the compiler's tables, which live as long as the app.
+            # What survived is mostly modules and compiled code, which live as long as the app.
             gc.freeze()
