@@ -1,0 +1,44 @@
+"""A measurement is a TOML table that asks the engine for one number or name, so that no file need store an answer."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+from reefgui.errors import unknown_name
+from reefgui.models.table import Table
+from reefgui.project.measures import KINDS, Measure, Value
+from reefgui.project.scene import SETUP_KEYS, read_setup
+from reefgui.project.setup import Setup
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """`setup` is the one it was read for, with the table's own changes."""
+
+    setup: Setup
+    _table: Table
+    _measure: Measure
+
+    def stream(self, setup: Setup | None = None) -> Generator[None, None, Value]:
+        """For a job: `value = yield from measurement.stream()`. None means that there is no such thing.
+
+        Another `setup` of the same model may stand in for the one it was read for.
+        """
+        return (yield from self._measure(self.setup if setup is None else read_setup(self._table, setup)))
+
+    def value(self, setup: Setup | None = None) -> Value:
+        steps = self.stream(setup)
+        while True:
+            try:
+                next(steps)
+            except StopIteration as stop:
+                return stop.value
+
+
+def read_measurement(table: Table, base: Setup | None, also: tuple[str, ...] = ()) -> Measurement:
+    """Checks everything now and computes nothing. `also` are keys of the table that the caller reads."""
+    kind = table.text("kind")
+    if kind not in KINDS:
+        raise table.error("kind", unknown_name("kind of measurement", kind, KINDS))
+    read, keys = KINDS[kind]
+    setup = read_setup(table.allow("kind", *keys, *SETUP_KEYS, *also), base)
+    return Measurement(setup, table, read(table, setup.model))

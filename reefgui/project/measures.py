@@ -1,0 +1,201 @@
+"""The kinds of measurement. Each checks its table and returns the function that measures a setup."""
+
+import math
+from collections.abc import Callable, Collection, Generator, Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from reefgui.analysis.equilibria import Equilibrium, equilibria
+from reefgui.analysis.fate import stream_fate
+from reefgui.analysis.simulation import stream_run
+from reefgui.errors import InputError, unknown_name
+from reefgui.models.expression import evaluate
+from reefgui.models.model import Model, Values
+from reefgui.models.parser import parse
+from reefgui.models.scope import ModelScope
+from reefgui.models.table import Table
+from reefgui.project.scene import numbers
+from reefgui.project.setup import Setup
+from reefgui.solvers.run import Run
+
+Value = float | str | None
+Steps = Generator[None, None, Value]
+Measure = Callable[[Setup], Steps]
+Reader = Callable[[Table, Model], Measure]
+Result = TypeVar("Result")
+
+KINDS: dict[str, tuple[Reader, tuple[str, ...]]] = {}
+_SAMPLES_FOR_AN_EXTREME = 20_000
+
+
+def kind(name: str, *keys: str) -> Callable[[Reader], Reader]:
+    def register(read: Reader) -> Reader:
+        KINDS[name] = (read, keys)
+        return read
+
+    return register
+
+
+def last_of(stream: Iterable[Result | None]) -> Generator[None, None, Result]:
+    """The last result of a stream, with a chance to cancel after each."""
+    result = None
+    for result in stream:  # noqa: B007
+        yield None
+    assert result is not None
+    return result
+
+
+def one_of(table: Table, key: str, what: str, known: Collection[str], default: str | None = None) -> str:
+    name = table.text(key) if default is None else table.text(key, default)
+    if key in table and name not in known:
+        raise table.error(key, unknown_name(what, name, known))
+    return name
+
+
+def _formula(table: Table, model: Model) -> Callable[[Values, dict[str, Any]], Any]:
+    """The key `of`: an expression in the variables, outputs and parameters."""
+    scope, text = ModelScope(model.series, model.parameters), table.text("of")
+    try:
+        formula = parse(text, scope)
+    except InputError as error:
+        raise table.error("of", str(error)) from None
+    if scope.delays or "t" in formula.symbols:
+        raise table.error("of", "A measurement cannot use t. Give the time with the key at.")
+    return lambda params, series: evaluate(formula, {**params, **series})
+
+
+def _number(value: Any) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _run(setup: Setup, samples: int) -> Generator[None, None, Run]:
+    run = yield from last_of(stream_run(setup.problem(samples), seed=setup.seed))
+    if run.failure:
+        raise InputError(run.failure)
+    return run
+
+
+@kind("run", "of", "at")
+def _along_the_run(table: Table, model: Model) -> Measure:
+    """`of` at a time, or at the "start", the "end", its "min" or its "max"."""
+    formula = _formula(table, model)
+    timed = isinstance(table.data.get("at"), int | float)
+    at = "end" if timed else one_of(table, "at", "moment", ("start", "end", "min", "max"), "end")
+    if timed and table.number("at") <= 0:
+        raise table.error("at", 'The time must be greater than zero. For time zero, write at = "start".')
+
+    def measure(setup: Setup) -> Steps:
+        setup = replace(setup, until=table.number("at")) if timed else setup
+        run = yield from _run(setup, _SAMPLES_FOR_AN_EXTREME if at in ("min", "max") else 1)
+        params = {**setup.params, **run.problem.timeline.changing_params(run.t)}
+        values = formula(params, {**run.values, **run.outputs}) + 0 * run.t
+        return _number({"start": values[0], "end": values[-1], "min": values.min(), "max": values.max()}[at])
+
+    return measure
+
+
+@kind("zero_time", "of")
+def _zero_time(table: Table, model: Model) -> Measure:
+    name = one_of(table, "of", "variable", model.variables)
+
+    def measure(setup: Setup) -> Steps:
+        return (yield from _run(setup, 1)).reached_zero.get(name)
+
+    return measure
+
+
+@kind("outcome")
+def _outcome(table: Table, model: Model) -> Measure:
+    """The name of the first of the model's outcomes that holds at the end of the run."""
+
+    def measure(setup: Setup) -> Steps:
+        run = yield from _run(setup, 1)
+        end = {**run.problem.timeline.params_at(run.t[-1]), **{name: run[name][-1] for name in model.variables}}
+        return next((name for name, outcome in model.outcomes.items() if evaluate(outcome.when, end)), None)
+
+    return measure
+
+
+@kind("fate", "of")
+def _fate(table: Table, model: Model) -> Measure:
+    """The "name" of the equilibrium reached (else "swings", "drifts" or "ends"), or the "time" it takes."""
+    wanted = one_of(table, "of", "part of a fate", ("name", "time"), "name")
+
+    def measure(setup: Setup) -> Steps:
+        problem = setup.problem(1)
+        fate = yield from last_of(stream_fate(problem, equilibria(model, problem.timeline.params_at(math.inf))))
+        if wanted == "time":
+            return fate.time if fate.equilibrium else None
+        return fate.equilibrium.name if fate.equilibrium else fate.kind
+
+    return measure
+
+
+@kind("count", "of")
+def _count(table: Table, model: Model) -> Measure:
+    only_stable = one_of(table, "of", "thing to count", ("stable", "equilibria"), "stable") == "stable"
+
+    def measure(setup: Setup) -> Steps:
+        yield None
+        return float(sum(each.stable or not only_stable for each in equilibria(model, setup.params)))
+
+    return measure
+
+
+def _at_equilibrium(table: Table, model: Model, read: Callable[[Setup, Equilibrium], Value]) -> Measure:
+    """At the equilibrium named `state`. Among namesakes, the one nearest to `near`, or else a stable one."""
+    name = one_of(table, "state", "state", [state.name for state in model.states])
+    near = numbers(table.table("near"))
+    for variable in near:
+        if variable not in model.variables:
+            raise table.error("near", unknown_name("variable", variable, model.variables))
+
+    def remoteness(each: Equilibrium) -> tuple[float, bool]:
+        return sum((each.state[variable] - value) ** 2 for variable, value in near.items()), not each.stable
+
+    def measure(setup: Setup) -> Steps:
+        yield None
+        named = [each for each in equilibria(model, setup.params) if each.name == name]
+        return read(setup, min(named, key=remoteness)) if named else None
+
+    return measure
+
+
+@kind("equilibrium", "state", "near", "of")
+def _equilibrium(table: Table, model: Model) -> Measure:
+    formula = _formula(table, model)
+
+    def read(setup: Setup, found: Equilibrium) -> Value:
+        return _number(formula(setup.params, {**found.state, **model.output_values(setup.params, found.state)}))
+
+    return _at_equilibrium(table, model, read)
+
+
+@kind("stability", "state", "near")
+def _stability(table: Table, model: Model) -> Measure:
+    return _at_equilibrium(table, model, lambda _, found: found.stability)
+
+
+@kind("unstable_roots", "state", "near")
+def _unstable_roots(table: Table, model: Model) -> Measure:
+    return _at_equilibrium(table, model, lambda _, found: float(found.unstable_roots))
+
+
+@kind("root", "state", "near", "index", "part")
+def _root(table: Table, model: Model) -> Measure:
+    """The "real" or "imaginary" part of a characteristic root, counted from 0 at the right."""
+    index, part = position(table), one_of(table, "part", "part", ("real", "imaginary"), "real")
+
+    def read(_: Setup, found: Equilibrium) -> Value:
+        if index >= len(found.roots):
+            return None
+        return float(found.roots[index].real if part == "real" else abs(found.roots[index].imag))
+
+    return _at_equilibrium(table, model, read)
+
+
+def position(table: Table) -> int:
+    index = table.get("index", int, "a whole number", 0)
+    if index < 0:
+        raise table.error("index", "index counts from 0, and cannot be negative.")
+    return index
