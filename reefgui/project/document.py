@@ -1,12 +1,15 @@
-"""The one state that all panels edit and all views show."""
+"""The one state that all panels edit and all views show, with its history."""
 
+from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from reefgui.project.scenario import Scenario, checked_together
 from reefgui.project.setup import Setup
 
 MAX_PINS = 6
+MAX_UNDO = 500
 
 
 @dataclass(frozen=True)
@@ -16,31 +19,80 @@ class Content:
     setup: Setup
     pins: tuple[Setup, ...] = ()
     sections: Mapping[str, Any] = field(default_factory=dict)
+    scenarios: tuple[Scenario, ...] = ()
+    # The name of the scenario chosen last. It tells scenarios with the same events apart.
+    chosen: str = ""
+    notes: str = ""
+
+    @property
+    def scenario(self) -> Scenario | None:
+        """The scenario whose events act on the setup, if they have a name."""
+        matches = [each for each in self.scenarios if each.events == self.setup.events]
+        chosen = next((each for each in matches if each.name == self.chosen), None)
+        return chosen or next((each for each in matches if each.events), None)
 
 
 class Document:
-    """`content` is the work, and `view` how it is being looked at: JSON values by "tab.setting"."""
+    """`content` is the work, and `view` how it is being looked at: JSON values by "tab.setting".
+
+    Both are replaced and never changed in place, so another thread may save them. Undo leaves the view alone.
+    """
 
     def __init__(self, setup: Setup):
         self.content = Content(setup)
         self.view: dict[str, Any] = {}
         self._listeners: list[Callable[[], None]] = []
+        self._past: deque[Content] = deque(maxlen=MAX_UNDO)
+        self._future: list[Content] = []
+        self._gesture: object = None
 
     @property
     def setup(self) -> Setup:
         return self.content.setup
 
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
     def listen(self, listener: Callable[[], None]) -> None:
         self._listeners.append(listener)
 
     def edit(self, content: Content, gesture: object = None) -> None:
-        """Every change comes through here. Successive edits with one `gesture`, such as a drag, belong together."""
-        if content != self.content:
-            self.content = content
-            self._announce()
+        """Every change comes through here. Successive edits with one `gesture`, such as a drag, are one step."""
+        if content == self.content:
+            return
+        if gesture is None or gesture != self._gesture:
+            self._past.append(self.content)
+        elif content == self._past[-1]:
+            # The drag is back where it began, which leaves nothing to undo.
+            self._past.pop()
+            gesture = None
+        self._future.clear()
+        self._show(content, gesture)
+
+    def undo(self) -> None:
+        if self._past:
+            self._future.append(self.content)
+            self._show(self._past.pop())
+
+    def redo(self) -> None:
+        if self._future:
+            self._past.append(self.content)
+            self._show(self._future.pop())
+
+    def load(self, content: Content, view: Mapping[str, Any]) -> None:
+        """Begin other work, with no history."""
+        self._past.clear()
+        self._future.clear()
+        self.view = dict(view)
+        self._show(content)
 
     def set_setup(self, setup: Setup, gesture: object = None) -> None:
-        """Another model takes the pinned runs with it."""
+        """Another model takes the pinned runs with it. Scenarios, notes and sections stay."""
         pins = self.content.pins if setup.model is self.setup.model else ()
         self.edit(replace(self.content, setup=setup, pins=pins), gesture)
 
@@ -51,14 +103,42 @@ class Document:
     def clear_pins(self) -> None:
         self.edit(replace(self.content, pins=()))
 
+    def set_notes(self, notes: str, gesture: object = None) -> None:
+        self.edit(replace(self.content, notes=notes), gesture)
+
     def set_section(self, key: str, data: Any, gesture: object = None) -> None:
         self.edit(replace(self.content, sections={**self.content.sections, key: data}), gesture)
+
+    def put_scenario(self, scenario: Scenario, replacing: str = "", gesture: object = None) -> None:
+        """Keep a scenario, in place of the one named `replacing`, and let it act. Raises InputError."""
+        scenarios = [scenario if each.name == replacing else each for each in self.content.scenarios]
+        if not any(each is scenario for each in scenarios):
+            scenarios.append(scenario)
+        setup = scenario.applied_to(self.setup)
+        self.edit(
+            replace(self.content, setup=setup, scenarios=checked_together(scenarios), chosen=scenario.name), gesture
+        )
+
+    def choose_scenario(self, scenario: Scenario | None) -> None:
+        """Let a scenario act on the setup, or none. Raises InputError if it does not fit the model."""
+        setup = replace(self.setup, events=scenario.events if scenario else ())
+        self.edit(replace(self.content, setup=setup, chosen=scenario.name if scenario else ""))
+
+    def remove_scenario(self, scenario: Scenario) -> None:
+        content = self.content
+        if scenario == content.scenario:
+            content = replace(content, setup=replace(self.setup, events=()), chosen="")
+        self.edit(replace(content, scenarios=tuple(each for each in content.scenarios if each != scenario)))
 
     def set_view(self, settings: Mapping[str, Any]) -> None:
         """A view checks each setting as it reads it: one may come from a file, or from another model."""
         if any(self.view.get(key) != value for key, value in settings.items()):
             self.view = {**self.view, **settings}
             self._announce()
+
+    def _show(self, content: Content, gesture: object = None) -> None:
+        self.content, self._gesture = content, gesture
+        self._announce()
 
     def _announce(self) -> None:
         for listener in list(self._listeners):

@@ -1,0 +1,46 @@
+"""Saving a user's file, with a plain reason when that cannot be done."""
+
+import contextlib
+import errno
+import glob
+import os
+import time
+from pathlib import Path
+
+from reefgui.errors import InputError
+from reefgui.files import write_atomically
+
+_ABANDONED_AFTER_SECONDS = 600
+_FULL = "The disk is full. Free some space, or save to another disk."
+_READ_ONLY = "The folder is read-only, or the file is open in another program. Save it somewhere else."
+_REASONS = {
+    errno.ENOSPC: _FULL,
+    errno.EDQUOT: _FULL,
+    errno.EFBIG: "The file is too large for that disk. Save to another disk.",
+    errno.EACCES: _READ_ONLY,
+    errno.EPERM: _READ_ONLY,
+    errno.EROFS: "The disk is read-only. Save to another disk.",
+    errno.ENOENT: "The folder is no longer there. If it was on a stick or a card, plug that in again.",
+}
+
+
+def save_bytes(path: Path, data: bytes) -> None:
+    """Write a file whole, or raise InputError and leave what was there as it was."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"Cannot save {path}. That is a folder or a device, not a file.")
+        # Replacing a file needs no right to write to it, but whoever made it read-only meant it to stay.
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"Cannot save {path}. The file is read-only. Save it under another name.")
+        _remove_abandoned_drafts(path)
+        write_atomically(path, data)
+    except OSError as error:
+        raise InputError(f"Cannot save {path}. {_REASONS.get(error.errno or 0, f'{error.strerror}.')}") from error
+
+
+def _remove_abandoned_drafts(path: Path) -> None:
+    """A kill in the middle of a save leaves a hidden draft beside the file."""
+    with contextlib.suppress(OSError):
+        for draft in path.parent.glob(f".{glob.escape(path.name[:40])}.{'[0-9a-f]' * 8}.part"):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                draft.unlink()

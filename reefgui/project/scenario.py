@@ -1,0 +1,45 @@
+"""A scenario is a named timeline of events. It runs on whatever model, parameters and start are current."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from reefgui.errors import InputError, quoted
+from reefgui.project.setup import Setup
+from reefgui.solvers.timeline import Event
+
+MAX_SCENARIOS = 20
+MAX_NAME = 80
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    events: tuple[Event, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.name.strip():
+            raise InputError("A scenario needs a name.")
+        if len(self.name) > MAX_NAME:
+            raise InputError(f"The name of a scenario may have {MAX_NAME} characters at most.")
+
+    def applied_to(self, setup: Setup) -> Setup:
+        """Raises InputError if the events do not fit the setup's model."""
+        return replace(setup, events=self.events)
+
+
+def checked_together(scenarios: Iterable[Scenario]) -> tuple[Scenario, ...]:
+    scenarios = tuple(scenarios)
+    if len(scenarios) > MAX_SCENARIOS:
+        raise InputError(f"A project holds {MAX_SCENARIOS} scenarios at most.")
+    names = [each.name for each in scenarios]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"Two scenarios cannot both be named {quoted(name)}.")
+    return scenarios
+
+
+def free_name(wanted: str, scenarios: Iterable[Scenario]) -> str:
+    """`wanted`, with a number after it if it is taken."""
+    taken = {each.name for each in scenarios}
+    numbered = (f"{wanted[: MAX_NAME - 4]} {number}" for number in range(2, len(taken) + 2))
+    return next(name for name in (wanted[:MAX_NAME], *numbered) if name not in taken)
