@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import contextlib
 import os
 import shutil
 from pathlib import Path
@@ -67,6 +68,17 @@ def write_atomically(path: Path, data: bytes) -> None:
         if path.is_file():
             shutil.copymode(path, draft)
         draft.replace(path)
+        _sync_folder(path.parent)
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _sync_folder(folder: Path) -> None:
+    """So that a power cut cannot undo the renaming. Windows and some file systems have no such call."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

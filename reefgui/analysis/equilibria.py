@@ -66,15 +66,13 @@ def find_points(model: Model, params: Values) -> tuple[Floats, list[bool]]:
     effort = max(2, THOROUGH * 16 // max(16, len(search.faces)))
     count = find_all(search, packed, low, high, np.empty((0, size)), effort, 0)
     points, multiple = search.found[:count], search.kinds[:count] == MULTIPLE
-    # Rounding scatters a triple root over a small patch.
-    keep = [
-        index
-        for index in range(count)
-        if not (
-            multiple[index]
-            and (abs(points[:index] - points[index]) < 1e-4 * (high - low)).all(axis=1)[multiple[:index]].any()
-        )
-    ]
+    keep = list(range(count))
+    for index in np.flatnonzero(multiple).tolist():
+        if index in keep:
+            # Rounding scatters a triple root over a small patch.
+            alike = multiple | ((points == 0) == (points[index] == 0)).all(axis=1)
+            copies = alike & (abs(points - points[index]) < 2e-5 * (high - low)).all(axis=1)
+            keep = [other for other in keep if other == index or not copies[other]]
     keep.sort(
         key=lambda index: (
             np.count_nonzero(points[index]),

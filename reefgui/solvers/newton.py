@@ -132,7 +132,8 @@ def _converge(search: Search, params: Floats, low: Floats, high: Floats, count: 
         stuck += walled
         # Only a multiple root is approached this slowly from this near.
         slow += length < 1e-5 and length > 0.3 * last
-        if length < 1e-12 or (slow > 40 and length < 1e-6):
+        # Steps are also tiny beside a pole, but there they grow.
+        if (length < 1e-12 and length <= last < 1e-5) or (slow > 40 and length < 1e-6):
             return MULTIPLE if slow > 3 else SIMPLE
         if (stuck > 5 and length > 1e-3) or (iteration > 20 and length > 0.99 * last and length > 1e-4):
             return FAILED

@@ -20,6 +20,8 @@ from reefgui.solvers.workspace import (
 
 _MOST_SWEEPS = 8
 _SETTLED = 0.05
+_STEPS_OF_MOTION = 10.0
+_ROUNDING = 1e-15
 _UNSETTLED_ERROR = 20.0
 UNDERFLOW = 1e-280
 
@@ -70,7 +72,10 @@ def try_step(work: Workspace, row: int, h: float) -> float:
             # A held variable's rate is still followed, so that no release is stepped over.
             magnitude = steepest if vectors[HELD, i] else max(abs(start), abs(start + rise))
             allowed = state.tolerance * (magnitude + floor)
-            error = max(error, abs(estimate) / allowed)
+            # A variable that has all but stopped may be poised to leave again, and then only its small distance
+            # from rest says when. So the error is also held below a share of how far it is moving.
+            motion = _STEPS_OF_MOTION * steepest * max(1.0, state.widest_step / h)
+            error = max(error, abs(estimate) / min(allowed, state.tolerance * motion + _ROUNDING * (magnitude + floor)))
             if not vectors[HELD, i]:
                 middle, end = value_in(steps, row, i, 0.5), value_in(steps, row, i, 1.0)
                 first, leaving, arriving = (

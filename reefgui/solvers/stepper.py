@@ -26,7 +26,7 @@ from reefgui.solvers.workspace import (
     Workspace,
     Y,
 )
-from reefgui.solvers.zero_events import NEVER, event_in_step
+from reefgui.solvers.zero_events import ARRIVING, NEVER, event_in_step
 
 ARRIVED, PAUSED, NEEDS_ROOM, STOPPED_AT_ZERO, BLEW_UP, UNDEFINED, STALLED = range(7)
 _HUGE = 1e200
@@ -37,7 +37,7 @@ _SHORTEST_STEP = 1e-300
 def begin(work: Workspace, start: Floats, params: Floats, delays: Floats) -> None:
     """Set the workspace to t = 0, with packed parameters and the value of each delay."""
     state, vectors = work.state[0], work.vectors
-    state.t = state.h = state.memory = state.ramp_from = 0.0
+    state.t = state.h = state.widest_step = state.memory = state.ramp_from = 0.0
     state.steps = state.attempts = state.samples = state.ramping = 0
     for i in range(len(start)):
         vectors[Y, i] = vectors[START, i] = start[i]
@@ -95,7 +95,7 @@ def advance(work: Workspace, until: float, times: Floats, out: Floats, budget: i
         proposed = h * min(growth, 0.9 * (error + 1e-10) ** (-1.0 / ORDER))
         # A step cut short to land says little about the next one.
         state.h = max(proposed, state.h) if lands and proposed >= h else proposed
-        growth = 5.0
+        growth, state.widest_step = 5.0, max(state.widest_step, h)
         status = _accept(work, row, h, target if lands else state.t + h, order if lands else SMOOTH, times, out)
         if status != PAUSED:
             return status
@@ -121,6 +121,9 @@ def _refresh(work: Workspace, row: int, span: float) -> int:
             return UNDEFINED
         if value > 0.0 or rate > 0.0:
             vectors[HELD, i] = 0.0
+        elif ARRIVING <= rate < 0.0 and value == 0.0 and vectors[NONNEGATIVE, i]:
+            # It has decayed past the smallest number, which is not reaching zero.
+            vectors[HELD, i] = 1.0
         elif rate < 0.0 and value == 0.0 and vectors[NONNEGATIVE, i]:
             vectors[HELD, i] = state.at_zero != CONTINUE
             if math.isnan(vectors[ZERO_TIME, i]):
@@ -143,7 +146,7 @@ def _accept(work: Workspace, row: int, h: float, end: float, order: int, times: 
     theta, who = NEVER, -1
     for i in range(size):
         event = event_in_step(work, row, i, h)
-        if event < NEVER and not guarded:
+        if event < NEVER and not guarded and not vectors[HELD, i]:
             vectors[ZERO_TIME, i] = state.t + event * h
         elif event < theta:
             theta, who = event, i
@@ -175,7 +178,7 @@ def _accept(work: Workspace, row: int, h: float, end: float, order: int, times: 
         order = min(order, 1 if arrives else 2)
         if arrives and math.isnan(vectors[ZERO_TIME, who]):
             vectors[ZERO_TIME, who] = end
-        if state.at_zero == STOP:
+        if arrives and state.at_zero == STOP:
             status = STOPPED_AT_ZERO
     if order < SMOOTH:
         mark(work, end, order)

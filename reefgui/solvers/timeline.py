@@ -58,6 +58,8 @@ class Timeline:
             raise InputError(f"An event cannot come before the start, but one is at time {event.time:g}.")
         if isinstance(event, Shock):
             self.model.variable(event.variable)
+            if any(total.variable == event.variable for total in self.model.conserved):
+                raise InputError(f"{event.variable} takes up whatever the others leave, so it cannot be shocked.")
             if finite(f"The shock to {event.variable}", event.scale) < 0:
                 raise InputError(f"A shock cannot remove more than all of {event.variable}.")
         else:

@@ -26,12 +26,12 @@ STEP_CURSOR, MARK_CURSOR = range(2)
 HEADER, COEFFICIENTS = 2, 5
 
 _STATE = np.dtype(
-    [(name, np.float64) for name in ("t", "h", "longest_step", "tolerance", "memory", "ramp_from")]
+    [(name, np.float64) for name in ("t", "h", "longest_step", "widest_step", "tolerance", "memory", "ramp_from")]
     + [(name, np.int64) for name in ("rates", "history", "at_zero", "ramping", "fresh")]
     + [(name, np.int64) for name in ("steps", "attempts", "marks", "samples")]
 )
 # Errors add up over many steps, so each step is held to a fraction of what the user asked for.
-_STEP_SHARE = 0.1
+_STEP_SHARE = 0.2
 
 
 class Workspace(NamedTuple):

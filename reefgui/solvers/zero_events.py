@@ -20,7 +20,7 @@ NEVER = 2.0
 _PROBES = 16
 _HALVINGS = 56
 # A variable that only decays has a rate proportional to itself. One that truly arrives does not.
-_ALMOST_ZERO, _ARRIVING = 1e-200, -1e-188
+_ALMOST_ZERO, ARRIVING = 1e-200, -1e-188
 
 
 @kernel(inner=True, forceinline=False)
@@ -68,6 +68,6 @@ def event_in_step(work: Workspace, row: int, variable: int, h: float) -> float:
             after = middle
         else:
             before = middle
-    if held or _rate_near_zero(work, row, variable, after, h, _ALMOST_ZERO) < _ARRIVING:
+    if held or _rate_near_zero(work, row, variable, after, h, _ALMOST_ZERO) < ARRIVING:
         return after
     return NEVER
