@@ -1,0 +1,42 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from reefgui.jit.cache import _describe
+
+ROOT = Path(__file__).parents[2]
+SCRIPT = """
+import numpy as np
+from reefgui.jit import compile_native
+from reefgui.models.native import call
+print(call(compile_native("out[0] = 2.0 * x[0] + p[0]"), np.ones(1), np.ones(1), (1,))[0])
+"""
+
+
+def launch(cache, folder):
+    environment = {**os.environ, "REEFGUI_CACHE": str(cache), "PYTHONPATH": str(ROOT)}
+    return subprocess.Popen([sys.executable, "-c", SCRIPT], cwd=folder, env=environment, stdout=subprocess.PIPE)
+
+
+def test_the_cache_is_shared_reused_and_healed(tmp_path):
+    cache = tmp_path / "cache"
+    assert [float(each.communicate()[0]) for each in [launch(cache, ROOT), launch(cache, ROOT)]] == [3, 3]
+    kept, damaged = sorted(cache.iterdir())
+    stamp, broken = kept.stat().st_mtime_ns, damaged.read_bytes()[:-300] + bytes(300)
+    damaged.write_bytes(broken)
+
+    assert float(launch(cache, tmp_path).communicate()[0]) == 3
+    assert sorted(cache.iterdir()) == [kept, damaged]
+    assert kept.stat().st_mtime_ns == stamp
+    assert damaged.read_bytes() != broken
+
+
+def test_the_key_follows_callees_and_constants():
+    def key(constant, sign):
+        namespace = {"__name__": "reefgui.example"}
+        exec(f"K = {constant}\ndef inner(x): return x {sign} K\ndef outer(x): return inner(x)", namespace)
+        return tuple(_describe(namespace["outer"], (), set()))
+
+    assert key(1, "+") == key(1, "+")
+    assert len({key(1, "+"), key(2, "+"), key(1, "-")}) == 3

@@ -1,0 +1,126 @@
+import pytest
+from PySide6.QtCore import QPointF, Qt
+
+from reefgui import load_model
+from reefgui.project.setup import Setup
+
+
+def choose(choice, text):
+    assert choice.findText(text) >= 0
+    choice.setCurrentIndex(choice.findText(text))
+
+
+def type_into(qtbot, field, text):
+    field.selectAll()
+    qtbot.keyClicks(field, text)
+    qtbot.keyClick(field, Qt.Key.Key_Return)
+
+
+def click_at(qtbot, plot, x, y):
+    position = plot.graphics.mapFromScene(plot.item.getViewBox().mapViewToScene(QPointF(x, y)))
+    qtbot.mouseClick(plot.graphics.viewport(), Qt.MouseButton.LeftButton, pos=position)
+
+
+def mark(plot, label):
+    return next(each for each in plot.marks if each.label == label)
+
+
+def test_the_grazing_slider_tips_the_reef(window, settle):
+    explore = window.tabs.current
+    assert "leads to “macroalgal reef”" in window.verdict.headline.text()
+    window.values_panel.rows["g"].slider.setValue(500)
+    settle()
+    assert window.session.setup.params["g"] == 0.5
+    assert "leads to “coral reef”" in window.verdict.headline.text()
+    assert mark(explore.time_series, "Coral").y[-1] == pytest.approx(0.56, abs=1e-4)
+    assert mark(explore.time_series, "Turf").y[-1] == pytest.approx(0.44, abs=1e-4)
+    assert explore.table.rows[0][:3] == ["Coral reef (C)", "0 %", "56 %"]
+    window.values_panel.rows["g"].reset.click()
+    assert window.session.setup.params["g"] == 0.3
+
+
+def test_typed_values_take_a_comma_and_bad_ones_change_nothing(window, qtbot):
+    rows = window.values_panel.rows
+    type_into(qtbot, rows["g"].field, "0,25")
+    before = window.session.setup
+    assert before.params["g"] == 0.25
+    for name, text, cause in (("g", "many", "must be a number"), ("g", "nan", "finite"), ("M", "0.9", "100 %")):
+        type_into(qtbot, rows[name].field, text)
+        assert cause in window.verdict.notes.text()
+    assert window.session.setup is before
+    assert (rows["g"].field.text(), rows["M"].field.text()) == ("0.25", "0.4")
+
+
+def test_a_click_sets_the_start_and_a_pin_keeps_the_old_run(window, qtbot, settle):
+    explore = window.tabs.current
+    explore.run_bar.pin.click()
+    click_at(qtbot, explore.phase_plane, 0.1, 0.5)
+    settle()
+    assert window.session.setup.start == pytest.approx({"M": 0.1, "C": 0.5}, abs=0.01)
+    assert mark(explore.phase_plane, "Pinned run").x[0] == 0.4
+    click_at(qtbot, explore.phase_plane, 0.9, 0.9)
+    assert window.session.setup.start == pytest.approx({"M": 0.5, "C": 0.5}, abs=0.01)
+
+
+def test_playback_unfolds_the_run(window, qtbot):
+    explore = window.tabs.current
+    explore.playback.position.setValue(250)
+    assert mark(explore.time_series, "Coral").x[-1] == pytest.approx(12.5)
+    explore.playback.play.click()
+    qtbot.waitUntil(lambda: mark(explore.time_series, "Coral").x[-1] > 13, timeout=30_000)
+    explore.playback.play.click()
+    assert explore.playback.play.text() == "Play"
+
+
+def test_three_variables_choose_their_axes(window, settle):
+    choose(window.model_panel.models, "Fishing the parrotfish")
+    choose(window.tabs.current.up, "Parrotfish")
+    settle()
+    assert [title.split(",")[0] for title in window.tabs.current.phase_plane.axis_titles] == [
+        "Macroalgae",
+        "Parrotfish",
+    ]
+
+
+def test_a_held_run_at_an_unstable_state_is_explained(window, settle):
+    choose(window.model_panel.models, "Coral with a grazing delay")
+    choose(window.model_panel.presets, "Long delay")
+    settle()
+    assert "leads to “coral reef”" in window.verdict.headline.text()
+    assert "holds it at zero" in window.verdict.notes.text()
+
+
+def test_a_click_on_the_map_moves_there(window, qtbot, settle):
+    choose(window.model_panel.models, "Coral with a grazing delay")
+    window.session.document.set_view({"tab": "stability_map"})
+    settle()
+    click_at(qtbot, window.tabs.current.plot, 0.6, 6)
+    params = window.session.setup.params
+    assert (params["g"], params["tau"]) == pytest.approx((0.6, 6), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("equations", "params"),
+    [
+        ({"x": "r * x * (1 - x(t - tau))"}, {"r": 1.8, "tau": 1.0}),
+        ({"x": "x^2"}, {}),
+        ({"x": "y", "y": "sin(w * t) - x"}, {"w": 2.0}),
+    ],
+)
+def test_every_view_copes_with_a_users_model(window, settle, make_model, equations, params):
+    window.session.document.set_setup(Setup.of(make_model(equations, params)))
+    for key in window.tabs.keys:
+        window.session.document.set_view({"tab": key})
+        for _ in window.tabs.current.pages():
+            settle()
+            window.grab()
+            assert window.tabs.current.problem() == ""
+
+
+@pytest.mark.parametrize("model", ["coral-noise", "harvest"])
+def test_the_window_fits_a_small_laptop(window, model):
+    window.session.document.set_setup(Setup.of(load_model(model)))
+    for key in window.tabs.keys:
+        window.session.document.set_view({"tab": key})
+    assert window.minimumSizeHint().width() <= 1366
+    assert window.minimumSizeHint().height() <= 700
