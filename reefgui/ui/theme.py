@@ -1,9 +1,10 @@
 """Colours by name, in a light and a dark theme. The series' colours follow Okabe and Ito's palette."""
 
+import functools
 from dataclasses import dataclass
 
-from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtGui import QColor, QFont, QFontInfo, QPalette
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from reefgui.models.model import Model
 from reefgui.models.parts import StateName
@@ -33,10 +34,11 @@ _OWN_STYLES = {"coral": "solid", "macroalgae": "dash", "turf": "dot", "grazed": 
 
 @dataclass(frozen=True)
 class Theme:
-    """`scale` enlarges lines and markers."""
+    """`scale` enlarges lines and markers, and `type_scale` the application's font."""
 
     dark: bool = False
     scale: float = 1.0
+    type_scale: float = 1.0
 
     def colour(self, name: str, opacity: float = 1.0) -> QColor:
         """A name of the palette, or "#rrggbb"."""
@@ -52,10 +54,23 @@ def current() -> Theme:
     return _current
 
 
+@functools.cache
+def usual_font() -> QFont:
+    """The application's font before any enlargement, in points."""
+    font = QApplication.font()
+    font.setPointSizeF(QFontInfo(font).pointSizeF() if font.pointSizeF() <= 0 else font.pointSizeF())
+    return font
+
+
 def apply(theme: Theme) -> None:
     """Widgets follow the palette; plots read `current()` when they paint."""
     global _current
-    _current = theme
+    previous, _current = _current, theme
+    if theme.type_scale != previous.type_scale:
+        font = QFont(usual_font())
+        font.setPointSizeF(theme.type_scale * font.pointSizeF())
+        QApplication.setFont(font)
+        QToolTip.setFont(font)
     role = QPalette.ColorRole
     palette = QPalette(theme.colour("button"), theme.colour("window"))
     roles = {

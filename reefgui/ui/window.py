@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QEvent, QSize, Qt, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QFrame, QMainWindow, QMenu, QScrollArea, QWidget
+from PySide6.QtCore import QEvent, QSize, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget, QWidget
 
 from reefgui.models.library import list_models
 from reefgui.project.document import Document
@@ -21,11 +21,15 @@ from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.tabs import Tabs
 from reefgui.ui.widgets.basic import STRETCH, column, row
+from reefgui.ui.widgets.scrolling import scrolling
 
 # The modules of `menus`, in the order of their actions.
 _MENU_MODULES = ("file", "export", "edit", "model", "view", "presenter", "lessons", "help")
 _SIDE_CHARACTERS = 42
+_MOST_SIDE_SHARE = 0.27
 _PREFERRED_SIZE = QSize(1366, 768)
+# Room for the title bar and borders, whose size is unknown until the window is shown.
+_FRAME = QSize(4, 34)
 
 
 class MainWindow(QMainWindow):
@@ -39,19 +43,27 @@ class MainWindow(QMainWindow):
         self.before_closing: list[Callable[[], bool]] = []
         self.model_panel, self.values_panel = ModelPanel(self.session), ValuesPanel(self.session)
         self.verdict, self.tabs = VerdictBar(self.session), Tabs(self.session)
-        self.side = _scrolling(self.model_panel, self.values_panel)
+        panels = column(self.model_panel, self.values_panel, STRETCH)
+        panels.setContentsMargins(10, 8, 6, 6)
+        # A lesson adds a second page, and only then do the tabs appear.
+        self.side = QTabWidget(documentMode=True, tabBarAutoHide=True)
+        self.side.tabBar().setAccessibleName(tr("Side panel"))
+        self.side.addTab(scrolling(panels), tr("Model"))
         centre = column(self.verdict, self.tabs)
-        centre.setContentsMargins(0, 8, 8, 6)
+        centre.setContentsMargins(6, 8, 8, 6)
         centre.setStretch(1, 1)
         centre.setSpacing(2)
         body = QWidget()
-        body.setLayout(row(self.side, centre))
+        halves = row(self.side, centre)
+        halves.setSpacing(0)
+        body.setLayout(halves)
         self.setCentralWidget(body)
         titles = {
             "file": tr("&File"),
             "edit": tr("&Edit"),
             "model": tr("&Model"),
             "view": tr("&View"),
+            "lessons": tr("&Lessons"),
             "help": tr("&Help"),
         }
         self.menus: dict[str, QMenu] = {key: self.menuBar().addMenu(title) for key, title in titles.items()}
@@ -60,8 +72,9 @@ class MainWindow(QMainWindow):
                 importlib.import_module(f"reefgui.ui.menus.{name}").install(self)
         for menu in self.menus.values():
             menu.menuAction().setVisible(not menu.isEmpty())
+        on_screen = QApplication.platformName() != "offscreen"
+        self.resize(_PREFERRED_SIZE.boundedTo(self.screen().availableSize() - _FRAME) if on_screen else _PREFERRED_SIZE)
         self._fit_side()
-        self.resize(self.screen().availableSize().boundedTo(_PREFERRED_SIZE))
 
     def add_action(
         self, menu: str, text: str, action: Callable[[], Any], shortcut: QKeySequence.StandardKey | str = ""
@@ -74,8 +87,18 @@ class MainWindow(QMainWindow):
     def is_busy(self) -> bool:
         return any(channel.busy for channel in self.findChildren(Channel))
 
+    def minimumSizeHint(self) -> QSize:
+        """The size at which no tab scrolls. The window can still be made smaller."""
+        lacking = self.tabs.least_room() - self.tabs.minimumSizeHint()
+        return super().minimumSizeHint() + lacking.expandedTo(QSize(0, 0))
+
     def _fit_side(self) -> None:
-        self.side.setFixedWidth(round(_SIDE_CHARACTERS * self.fontMetrics().horizontalAdvance("n") * 0.95))
+        """In large type or a small window the side gives up some width to the plots."""
+        wanted = _SIDE_CHARACTERS * self.fontMetrics().horizontalAdvance("n") * 0.95
+        self.side.setFixedWidth(round(max(0.75 * wanted, min(wanted, _MOST_SIDE_SHARE * self.width()))))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_side()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -89,15 +112,3 @@ class MainWindow(QMainWindow):
         # A compilation cannot be interrupted, so leave the screen before waiting for it.
         self.hide()
         self.session.engine.shut_down()
-
-
-def _scrolling(*panels: QWidget) -> QScrollArea:
-    content = QWidget()
-    layout = column(*panels, STRETCH)
-    layout.setContentsMargins(10, 8, 6, 6)
-    content.setLayout(layout)
-    area = QScrollArea(widgetResizable=True)
-    area.setWidget(content)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    return area

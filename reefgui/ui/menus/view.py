@@ -1,4 +1,4 @@
-"""Going to a tab, and the light or dark theme."""
+"""Going to a tab, the side panel, and the light or dark theme."""
 
 from dataclasses import replace
 from functools import partial
@@ -13,6 +13,9 @@ def install(window: MainWindow) -> None:
     for number, (key, title) in enumerate(tab_titles().items(), 1):
         window.add_action("view", title, partial(window.session.document.set_view, {"tab": key}), f"Ctrl+{number}")
     window.menus["view"].addSeparator()
+    side = window.add_action("view", tr("&Side panel"), lambda: window.side.setVisible(window.side.isHidden()), "F9")
+    side.setCheckable(True)
+    window.menus["view"].aboutToShow.connect(lambda: side.setChecked(not window.side.isHidden()))
     dark = window.add_action("view", tr("&Dark theme"), _switch_theme, "Ctrl+D")
     dark.setCheckable(True)
     dark.setChecked(theme.current().dark)

@@ -3,12 +3,14 @@
 import importlib
 import importlib.util
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QTabWidget
 
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.view import View
 from reefgui.ui.widgets.basic import column
+from reefgui.ui.widgets.scrolling import scrolling
 
 
 def tab_titles() -> dict[str, str]:
@@ -32,7 +34,7 @@ def tab_titles() -> dict[str, str]:
 
 
 class Tabs(QTabWidget):
-    """The open tab is the view setting "tab"."""
+    """The open tab is the view setting "tab". One that lacks room scrolls, so the window never outgrows the screen."""
 
     def __init__(self, session: Session):
         super().__init__()
@@ -41,10 +43,9 @@ class Tabs(QTabWidget):
         self.keys = list(tab_titles())
         self.setAccessibleName(tr("Views"))
         self.tabBar().setAccessibleName(tr("Views"))
-        for title in tab_titles().values():
-            holder = QWidget()
-            holder.setLayout(column())
-            self.addTab(holder, title)
+        self._holders = {key: column() for key in self.keys}
+        for key, title in tab_titles().items():
+            self.addTab(scrolling(self._holders[key], squeeze=True), title)
         self.currentChanged.connect(self._choose)
         session.changed.connect(self._follow)
         self._follow()
@@ -56,11 +57,16 @@ class Tabs(QTabWidget):
     def view(self, key: str) -> View:
         if key not in self._views:
             self._views[key] = importlib.import_module(f"reefgui.ui.views.{key}.tab").Tab(self._session)
-            holder = self.widget(self.keys.index(key))
-            if holder and (layout := holder.layout()):
-                layout.addWidget(self._views[key])
-                self._views[key].show()
+            self._holders[key].addWidget(self._views[key])
+            self._views[key].show()
         return self._views[key]
+
+    def least_room(self) -> QSize:
+        """The size below which a tab that has been opened needs scroll bars."""
+        room = QSize(0, 0)
+        for view in self._views.values():
+            room = room.expandedTo(view.minimumSizeHint())
+        return room + QSize(4, self.tabBar().sizeHint().height() + 4)
 
     def _follow(self) -> None:
         key = self._session.document.view.get("tab")
