@@ -1,0 +1,204 @@
+"""The values of a parameter at which one start changes its long-run outcome."""
+
+import itertools
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reefgui.analysis.attractors import Destination, Landscape
+from reefgui.checks import interval
+from reefgui.errors import InputError, unknown_name
+from reefgui.models.expression import evaluate
+from reefgui.models.library import ModelLike, load_model
+from reefgui.models.model import Model, Values, at_rest
+from reefgui.streams import final
+
+CYCLE = "cycle"
+_SCAN, _HALVINGS, _MOST_CHANGES = 41, 24, 12
+# As shares of the plotted ranges: a step between two scanned values that is looked into, and one that is a jump.
+_SUSPECT, _JUMP = 0.1, 2e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """Where the start ends at one value. `name` is what that counts as, and `label` the same in words."""
+
+    value: float
+    name: str
+    label: str
+    end: Destination
+    landscape: Landscape = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    at: float
+    below: Probe
+    above: Probe
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        """The outcomes below and above, with the state of each where they share a name."""
+        if self.below.name != self.above.name:
+            return self.below.label, self.above.label
+        landscape, ends = self.below.landscape, (self.below, self.above)
+        index = int((abs(self.below.end.point - self.above.end.point) / landscape.spans).argmax())
+        symbol = list(landscape.model.variables.values())[index].symbol
+        below, above = (f"{each.label} ({symbol} = {each.end.point[index]:.3g})" for each in ends)
+        return below, above
+
+
+@dataclass(frozen=True, eq=False)
+class Threshold:
+    """`changes` rise along the range, and `at` is the first, or None with a `reason`.
+
+    `failed` says that the solution blew up at every value.
+    """
+
+    changes: list[Change]
+    scan: list[Probe] = field(repr=False)
+    progress: float = 1.0
+    reason: str | None = None
+    failed: bool = False
+
+    @property
+    def at(self) -> float | None:
+        return self.changes[0].at if self.changes else None
+
+
+def threshold(
+    model: ModelLike,
+    params: Values | None = None,
+    start: Values | None = None,
+    *,
+    vary: tuple[str, float, float],
+    outcome: str | None = None,
+    at_zero: str = "hold",
+) -> Threshold:
+    """Where, along `vary` = (name, low, high), the start begins or ceases to end in `outcome`. Noise is ignored.
+
+    `outcome` is one of the model's outcomes, the name of an equilibrium, or "cycle". Without it any change counts.
+    """
+    result = final(stream_threshold(load_model(model), params, start, vary=vary, outcome=outcome, at_zero=at_zero))
+    assert result is not None
+    return result
+
+
+def outcome_labels(model: Model) -> dict[str, str]:
+    """By name: the outcomes, then the equilibria that the file names, then a cycle."""
+    labels = {name: each.label for name, each in model.outcomes.items()}
+    for name, label in [*((each.name, each.label) for each in model.states), (CYCLE, "lasting swings")]:
+        labels.setdefault(name, label)
+    return labels
+
+
+def _check_outcome(model: Model, outcome: str) -> None:
+    present = frozenset(outcome.split("+")) & set(model.variables)
+    if outcome not in outcome_labels(model) and model.state_name(present).name != outcome:
+        groups = [[], *([name] for name in model.variables), model.variables]
+        names = [*outcome_labels(model), *(model.state_name(frozenset(group)).name for group in groups)]
+        raise InputError(unknown_name("outcome", outcome, dict.fromkeys(names)))
+
+
+def stream_threshold(
+    model: Model,
+    params: Values | None = None,
+    start: Values | None = None,
+    *,
+    vary: tuple[str, float, float],
+    outcome: str | None = None,
+    at_zero: str = "hold",
+) -> Iterator[Threshold | None]:
+    name, (low, high) = model.parameter(vary[0]).name, interval(*vary)
+    if outcome is not None:
+        _check_outcome(model, outcome)
+    for end in (high, low):
+        values = model.resolve_params({**(params or {}), name: end})
+        model.resolve_start(values, start)
+    search = _Search(model, values, start, name, outcome, at_zero)
+    scan: list[Probe] = []
+    for value in np.linspace(low, high, _SCAN).tolist():
+        scan.append(search.probe(value))
+        yield Threshold([], scan.copy(), 0.6 * len(scan) / _SCAN)
+    changes: list[Change] = []
+    decided = [probe for probe in scan if probe.end.kind != "undecided"]
+    for index, (below, above) in enumerate(itertools.pairwise(decided)):
+        while len(changes) < _MOST_CHANGES and search.differ(below, above):
+            change = yield from search.narrow(below, above)
+            if search.counts(change):
+                changes.append(change)
+                yield Threshold(changes.copy(), scan, 0.6 + 0.4 * index / _SCAN)
+            if change.above.name == above.name:
+                break
+            below = change.above
+    reason = None if changes else _why_none(name, scan, outcome)
+    yield Threshold(changes, scan, 1.0, reason, all(probe.end.kind == "fails" for probe in scan))
+
+
+def _why_none(name: str, scan: list[Probe], outcome: str | None) -> str:
+    labels = list(dict.fromkeys(probe.label for probe in scan))
+    where = f"For {name} from {scan[0].value:g} to {scan[-1].value:g}"
+    if len(labels) == 1 or outcome is None or any(probe.name == outcome for probe in scan):
+        return f"{where} the outcome does not change: this start leads to “{labels[0]}”."
+    label = outcome_labels(scan[0].landscape.model).get(outcome, outcome)
+    return f"{where} this start never leads to “{label}”."
+
+
+@dataclass(frozen=True)
+class _Search:
+    model: Model
+    params: Values
+    start: Values | None
+    parameter: str
+    outcome: str | None
+    at_zero: str
+
+    def probe(self, value: float) -> Probe:
+        model, params = self.model, {**self.params, self.parameter: value}
+        landscape = Landscape(model, params, self.at_zero)
+        end = landscape.destination(self.start)
+        name, label = (end.equilibrium.name, end.equilibrium.label) if end.equilibrium else (end.kind, end.label)
+        name = CYCLE if end.kind == "swings" else name
+        if self.outcome in model.outcomes and end.kind not in ("fails", "undecided"):
+            known = {**params, **dict(zip(model.variables, end.point, strict=True)), "t": 0.0}
+            # Outcomes may overlap, so the one that was asked about goes first.
+            ordered = sorted(model.outcomes.values(), key=lambda each: each.name != self.outcome)
+            met = next((each for each in ordered if evaluate(at_rest(each.when), known)), None)
+            name, label = (met.name, met.label) if met else ("", "another outcome")
+        return Probe(value, name, label, end, landscape)
+
+    def differ(self, first: Probe, second: Probe) -> bool:
+        """Equilibria can share a name, so a jump from one to another is looked for too."""
+        if first.name != second.name:
+            return True
+        if self.outcome in self.model.outcomes or not (first.end.equilibrium and second.end.equilibrium):
+            return False
+        return _gap(first, second) > _SUSPECT or _has_nearer(first, second) or _has_nearer(second, first)
+
+    def narrow(self, below: Probe, above: Probe) -> Generator[None, None, Change]:
+        for _ in range(_HALVINGS):
+            yield None
+            middle = self.probe((below.value + above.value) / 2)
+            if middle.end.kind == "undecided":
+                break
+            if middle.name == below.name and (above.name != below.name or _gap(middle, below) < _gap(middle, above)):
+                below = middle
+            else:
+                above = middle
+        return Change((below.value + above.value) / 2, below, above)
+
+    def counts(self, change: Change) -> bool:
+        below, above = change.below, change.above
+        real = below.name != above.name or _gap(below, above) > _JUMP
+        return real and self.outcome in (None, below.name, above.name)
+
+
+def _gap(first: Probe, second: Probe) -> float:
+    return float((abs(first.end.point - second.end.point) / first.landscape.spans).max())
+
+
+def _has_nearer(probe: Probe, other: Probe) -> bool:
+    """Whether the other's end is more like some other stable state of this probe than like its own end."""
+    pairs = zip(probe.landscape.equilibria, probe.landscape.gaps(other.end.point), strict=True)
+    return any(each.stable and each is not probe.end.equilibrium and gap < _gap(probe, other) for each, gap in pairs)

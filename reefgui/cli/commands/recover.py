@@ -1,0 +1,42 @@
+"""Shock the steady state reached from the start, and time its return."""
+
+from argparse import ArgumentParser, Namespace
+
+from reefgui.analysis.recovery import DEFAULT_WITHIN, recover
+from reefgui.checks import parse_number
+from reefgui.cli import options
+from reefgui.cli.output import print_json, print_table
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_model(parser, start=True)
+    options.add_assignments(parser, "--scale", "multiply variables, as in y=0.5")
+    parser.add_argument(
+        "--within",
+        default=str(DEFAULT_WITHIN),
+        metavar="SHARE",
+        help="how close to its steady value each variable must stay (default %(default)s)",
+    )
+
+
+def run(arguments: Namespace) -> int:
+    model, params = options.model_and_params(arguments)
+    start, scale = options.assignments(arguments.start), options.assignments(arguments.scale)
+    result = recover(model, params, start, scale=scale, within=parse_number("The margin (within)", arguments.within))
+    steady = result.equilibrium
+    if arguments.json:
+        where = steady and {"name": steady.name, "state": steady.state}
+        print_json(
+            {key: getattr(result, key) for key in ("time", "path_length", "speed", "reason")} | {"equilibrium": where}
+        )
+    elif steady and result.time is not None:
+        header = [
+            "equilibrium",
+            f"time ({model.time_unit})" if model.time_unit else "time",
+            "path length",
+            "mean speed",
+        ]
+        print_table(header, [(steady.name, result.time, result.path_length, result.speed or "-")])
+    else:
+        print(result.reason)
+    return int(result.failed)
