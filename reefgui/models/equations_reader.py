@@ -6,17 +6,19 @@ from collections.abc import Collection
 
 from reefgui.errors import unknown_name
 from reefgui.models.expression import ZERO, Node, number, substitute, walk
-from reefgui.models.parser import NAME, ExpressionError, Scope, parse
+from reefgui.models.parser import NAME, ExpressionError, NamesAsWritten, Scope, parse
 from reefgui.models.scope import ModelScope, split_past_name
 from reefgui.models.table import Table
 
 LIMITS = {"variables": 40, "parameters": 300, "definitions": 300, "outputs": 100}
 MAX_OPERATIONS = 4000
+MAX_OPERATIONS_IN_ALL = 100_000
 
 
 class EquationsReader:
     def __init__(self, file: Table):
         self._file = file
+        self._operations = 0
         self._check_names()
         self.scope = ModelScope(list(file.table("variables")), list(file.table("parameters")))
         self._read_definitions(file.table("definitions"))
@@ -43,7 +45,8 @@ class EquationsReader:
             raise self._file.error("variables", "The model needs at least one entry under [variables].")
 
     def _read_definitions(self, table: Table) -> None:
-        uses = {name: self._parse(table, name, _Unresolved(self._file)).symbols & set(table) for name in table}
+        scope = NamesAsWritten({*self.scope.variables, *table})
+        uses = {name: self._parse(table, name, scope).symbols & set(table) for name in table}
         try:
             order = list(graphlib.TopologicalSorter({name: sorted(used) for name, used in uses.items()}).static_order())
         except graphlib.CycleError as error:
@@ -59,7 +62,7 @@ class EquationsReader:
         try:
             return parse(written, scope)
         except ExpressionError as error:
-            raise table.error(key, f"In {table.title(key)}: {error}", error.offset) from None
+            raise table.error(key, f"In {table.title(key)}: {error}", error) from None
 
     def expression(self, table: Table, key: str, may_use: Collection[str] | None = None) -> Node:
         """The expression at `key`. With `may_use` it can hold those names and the parameters only."""
@@ -67,6 +70,10 @@ class EquationsReader:
         nodes = walk([result])
         if len(nodes) > MAX_OPERATIONS:
             raise table.error(key, f"{table.title(key)} has more than the limit of {MAX_OPERATIONS:,} operations.")
+        self._operations += len(nodes)
+        if self._operations > MAX_OPERATIONS_IN_ALL:
+            limit = f"{MAX_OPERATIONS_IN_ALL:,} operations"
+            raise table.error(key, f"With its definitions written out, the model has more than the limit of {limit}.")
         if any(not math.isfinite(each.value) or (each.op == "/" and each.args[1] is ZERO) for each in nodes):
             raise table.error(key, f"{table.title(key)} divides by zero, or holds a number that is not finite.")
         if may_use is not None:
@@ -91,13 +98,3 @@ class EquationsReader:
         if len(walk(result)) > MAX_OPERATIONS:
             raise self._file.error(kind, f"[{kind}] has more than the limit of {MAX_OPERATIONS:,} operations.")
         return result
-
-
-class _Unresolved(Scope):
-    """Leaves names as written, to find which definitions a definition uses."""
-
-    def __init__(self, file: Table):
-        self._with_past = {*file.table("variables"), *file.table("definitions")}
-
-    def has_past(self, name: str) -> bool:
-        return name in self._with_past or super().has_past(name)

@@ -30,7 +30,7 @@ def list_models() -> list[Model]:
 
 
 def load_model(model: ModelLike) -> Model:
-    """A built-in model by its id, or the model in a file. Raises InputError, naming the cause."""
+    """A built-in model by its id, or the model in a .toml or .ode file. Raises InputError, naming the cause."""
     if isinstance(model, Model):
         return model
     if isinstance(model, str) and model in _built_in_files():
@@ -38,4 +38,10 @@ def load_model(model: ModelLike) -> Model:
     path = Path(model)
     if not path.suffix and len(path.parts) <= 1 and not os.path.lexists(path):
         raise InputError(f"{unknown_name('model', str(model), _built_in_files())} Or give the path of a model file.")
-    return read_model(read_text(path, 4 * MAX_BYTES), path.stem, path.name)
+    text = read_text(path, 4 * MAX_BYTES)
+    # Notepad likes to add .txt.
+    if path.name.lower().endswith((".ode", ".ode.txt")):
+        from reefgui.models.xpp.translation import read_ode
+
+        return read_ode(text, path.stem, path.name)
+    return read_model(text, path.stem, path.name)

@@ -12,10 +12,10 @@ from reefgui.arrays import Floats
 from reefgui.checks import finite
 from reefgui.errors import InputError, unknown_name
 from reefgui.models.expression import ZERO, Evaluator, Node, evaluate, substitute, symbol
+from reefgui.models.landmarks import Landmark
 from reefgui.models.parts import (
     Condition,
     Conserved,
-    Landmark,
     Outcome,
     Output,
     Parameter,
@@ -49,6 +49,7 @@ class Model:
     rates: tuple[Node, ...]
     noise: tuple[Node, ...]
     delays: tuple[Node, ...]
+    definitions: Mapping[str, Node]
     # The text of [definitions], [equations] and [noise], by table and then by name.
     written: Mapping[str, Mapping[str, str]]
     conserved: tuple[Conserved, ...]
@@ -159,7 +160,7 @@ class Model:
 
     def plot_range(self, name: str, params: Values) -> tuple[float, float]:
         variable = self.variables[name]
-        low, high = float(evaluate(variable.min, params)), float(evaluate(variable.plot_max, params))
+        low, high = float(evaluate(variable.plot_min, params)), float(evaluate(variable.plot_max, params))
         return (low, high) if -math.inf < low < high < math.inf else (0.0, 1.0)
 
     def output_values(self, params: Values, state: Mapping[str, Any], t: Any = 0.0) -> dict[str, Any]:

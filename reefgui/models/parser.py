@@ -3,7 +3,7 @@
 import functools
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from reefgui.errors import InputError, quoted, unknown_name
@@ -23,9 +23,25 @@ _TYPOGRAPHIC = str.maketrans("−–×·", "--**")
 
 
 class ExpressionError(InputError):
-    def __init__(self, reason: str, offset: int):
+    """A fault `offset` characters into an expression.
+
+    Writing `mend` in place of the text `found` there would probably cure it. `unknown` is set if that text is a name
+    that the model lacks.
+    """
+
+    def __init__(self, reason: str, offset: int, found: str = "", mend: str = "", *, unknown: bool = False):
         super().__init__(reason)
         self.offset = offset
+        self.found = found
+        self.mend = mend
+        self.unknown = unknown
+
+
+class UnknownName(InputError):
+    def __init__(self, kind: str, name: str, known: Collection[str], advice: str = ""):
+        super().__init__(f"{unknown_name(kind, name, known)} {advice}".strip())
+        self.kind = kind
+        self.nearest = next((each for each in known if f"mean {each!r}?" in str(self)), "")
 
 
 class Scope:
@@ -41,8 +57,18 @@ class Scope:
     def at(self, name: str, time: Node) -> Node:
         return node("at", time, name=name)
 
-    def explain_call(self, name: str) -> str:
-        return unknown_name("function", name, FUNCTIONS)
+    def refuse_call(self, name: str) -> InputError:
+        return UnknownName("function", name, FUNCTIONS)
+
+
+class NamesAsWritten(Scope):
+    """As `Scope`, for a model whose variables or definitions may be named like functions."""
+
+    def __init__(self, with_past: Collection[str]):
+        self._with_past = with_past
+
+    def has_past(self, name: str) -> bool:
+        return name in self._with_past or super().has_past(name)
 
 
 class _Token(NamedTuple):
@@ -150,15 +176,18 @@ class _Parser:
                 return number(float(token.text))
             bracket = self._take("(")
             return self._call(token.text, bracket) if bracket else self._scope.name(token.text)
+        except ExpressionError:
+            raise
+        except UnknownName as error:
+            is_name = error.kind == "name"
+            raise ExpressionError(str(error), token.offset, token.text, error.nearest, unknown=is_name) from None
         except InputError as error:
-            if type(error) is not InputError:
-                raise
             raise ExpressionError(str(error), token.offset) from None
 
     def _call(self, name: str, bracket: _Token) -> Node:
         function = ALIASES.get(name, name)
         if not self._scope.has_past(name) and function not in FUNCTIONS:
-            raise InputError(self._scope.explain_call(name))
+            raise self._scope.refuse_call(name)
         args = [self._comparison()]
         while self._take(","):
             args.append(self._comparison())
@@ -182,12 +211,17 @@ class _Parser:
 
     def _unexpected(self) -> ExpressionError:
         token = self._next
-        if token.kind == "end":
+        if len(self._tokens) == 1:
+            reason = "The expression is empty. Write 0 for nothing."
+        elif token.kind == "end":
             reason = "The expression ends where a number or a name should follow."
         elif token.kind in ("name", "number") or token.text == "(":
             reason = f"An operator is missing before {quoted(token.text)}. To multiply, write *."
+            return ExpressionError(reason, token.offset, token.text, f"* {token.text}")
         elif token.text == ",":
             reason = "Unexpected ','. In an expression, write decimals with a point."
+            if self._tokens[self._position - 1].text.isdigit() and self._tokens[self._position + 1].kind == "number":
+                return ExpressionError(reason, token.offset, ",", ".")
         else:
             reason = f"Unexpected {token.text!r}. Check the brackets and operators before it."
         return ExpressionError(reason, token.offset)

@@ -36,10 +36,13 @@ class Variable(Series):
     start: Node
     min: Node
     max: Node
+    plot_min: Node
     plot_max: Node
     history: Node | None
     nonnegative: bool
     zero_label: str
+    # Its place in a food chain, counted from 1 at the bottom; 0 if it has none.
+    trophic_level: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,16 +81,6 @@ class Outcome:
 class Condition:
     holds: Node
     warning: str
-
-
-@dataclass(frozen=True)
-class Landmark:
-    """A closed-form value of one parameter, for labelling plots only."""
-
-    name: str
-    parameter: str
-    value: Node
-    description: str
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Reads the text of a model file into a Model."""
 
 import dataclasses
+import math
 from collections.abc import Collection
 from typing import Any
 
@@ -8,11 +9,11 @@ from reefgui.checks import interval, whole
 from reefgui.errors import InputError, ModelError, unknown_name
 from reefgui.models.equations_reader import EquationsReader
 from reefgui.models.expression import ZERO, Node, evaluate, number
+from reefgui.models.landmarks import read_landmarks
 from reefgui.models.model import Model
 from reefgui.models.parts import (
     Condition,
     Conserved,
-    Landmark,
     Outcome,
     Output,
     Parameter,
@@ -33,6 +34,7 @@ _TOP_KEYS = (
 )
 _QUANTITY_KEYS = ("label", "symbol", "unit", "description")
 _SERIES_KEYS = (*_QUANTITY_KEYS, "colour", "cover")
+_RANGE_KEYS = ("min", "max", "plot_min", "plot_max")
 
 
 def read_model(text: str, model_id: str = "model", source: str = "") -> Model:
@@ -62,6 +64,7 @@ def read_model(text: str, model_id: str = "model", source: str = "") -> Model:
         rates=rates,
         noise=noise,
         delays=delays,
+        definitions=equations.scope.definitions,
         written={
             kind: {name: str(written) for name, written in file.table(kind).data.items()}
             for kind in ("definitions", "equations", "noise")
@@ -71,7 +74,7 @@ def read_model(text: str, model_id: str = "model", source: str = "") -> Model:
         states=tuple(_state(table, variables) for table in file.tables("states")),
         outcomes={name: _outcome(file.table("outcomes"), name, equations) for name in file.table("outcomes")},
         conditions=tuple(_condition(table, equations) for table in file.tables("conditions")),
-        landmarks=tuple(_landmark(table, equations) for table in file.tables("landmarks")),
+        landmarks=read_landmarks(file, parameters),
         presets=tuple(_preset(table) for table in file.tables("presets")),
         map_axes=_map_axes(file, parameters),
         study={name: _study_range(file.table("study"), name, parameters) for name in file.table("study")},
@@ -92,6 +95,13 @@ def _check_format(file: Table) -> None:
 
 def _check_values(model: Model, file: Table) -> None:
     """Fail now, rather than in some later view, if the defaults or a preset cannot be used."""
+    defaults = model.defaults
+    for delay in model.delays:
+        if delay.symbols and not 0 <= (value := evaluate(delay, defaults)) < math.inf:
+            name = min(sorted(delay.symbols), key=lambda each: defaults[each])
+            raise file.table("parameters").error(
+                name, f"A delay cannot be negative or undefined, but one is {value:g} with {name} = {defaults[name]:g}."
+            )
     cases = [(file, Preset("", "", {}, {}, None)), *zip(file.tables("presets"), model.presets, strict=True)]
     for table, preset in cases:
         key = "parameters" if table is file else "set"
@@ -153,28 +163,46 @@ def _with_delay_sliders(parameters: dict[str, Parameter], delays: tuple[Node, ..
     return parameters
 
 
+def default_reach(start: float) -> float:
+    """How far from zero the range of a variable goes if the file does not say."""
+    return max(10.0, 10 * abs(start))
+
+
 def _variables(variables: Table, equations: EquationsReader, defaults: dict[str, float]) -> dict[str, Variable]:
     result: dict[str, Variable] = {}
     known = dict(defaults)
     for name in variables:
         table = variables.entry(name, "start")
-        table.allow("start", "min", "max", "plot_max", "history", "nonnegative", "zero_label", *_SERIES_KEYS)
+        table.allow("start", *_RANGE_KEYS, "history", "nonnegative", "zero_label", "trophic_level", *_SERIES_KEYS)
         start = equations.expression(table, "start", may_use=result)
         known[name] = float(evaluate(start, known))
-        reach = 1.0 if table.flag("cover") else max(10.0, 10 * abs(known[name]))
+        if not math.isfinite(known[name]):
+            raise table.error("start", f"The start of {name} is not a finite number at the parameters' values.")
+        reach = 1.0 if table.flag("cover") else default_reach(known[name])
         floor = ZERO if table.flag("nonnegative") or table.flag("cover") else number(-reach)
+        low = equations.expression(table, "min", ()) if "min" in table else floor
         high = equations.expression(table, "max", ()) if "max" in table else number(reach)
+        if not evaluate(low, known) < evaluate(high, known):
+            raise table.error("max" if "max" in table else "min", f"The max of {name} must be greater than its min.")
         result[name] = Variable(
             **_series(table, name),
             start=start,
-            min=equations.expression(table, "min", ()) if "min" in table else floor,
+            min=low,
             max=high,
+            plot_min=equations.expression(table, "plot_min", ()) if "plot_min" in table else low,
             plot_max=equations.expression(table, "plot_max", ()) if "plot_max" in table else high,
             history=equations.expression(table, "history", ["t"]) if "history" in table else None,
             nonnegative=table.flag("nonnegative"),
             zero_label=table.text("zero_label", f"{table.text('label', name)} at zero"),
+            trophic_level=_trophic_level(table),
         )
     return result
+
+
+def _trophic_level(table: Table) -> int:
+    if "trophic_level" in table and table.number("trophic_level") not in range(1, 10):
+        raise table.error("trophic_level", f"{table.title('trophic_level')} must be a whole number from 1 to 9.")
+    return int(table.number("trophic_level", 0))
 
 
 def _output(outputs: Table, name: str, equations: EquationsReader) -> Output:
@@ -206,13 +234,6 @@ def _outcome(outcomes: Table, name: str, equations: EquationsReader) -> Outcome:
 def _condition(table: Table, equations: EquationsReader) -> Condition:
     table.allow("holds", "warning")
     return Condition(equations.expression(table, "holds", ()), table.text("warning"))
-
-
-def _landmark(table: Table, equations: EquationsReader) -> Landmark:
-    table.allow("name", "parameter", "value", "description")
-    parameter = _member(table, "parameter", table.text("parameter"), "parameter", equations.scope.parameters)
-    value = equations.expression(table, "value", ())
-    return Landmark(table.text("name"), parameter, value, table.text("description", ""))
 
 
 def _preset(table: Table) -> Preset:

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Collection
 
-from reefgui.errors import InputError, unknown_name
+from reefgui.errors import InputError
 from reefgui.models.expression import TIME, ZERO, Node, number, substitute, symbol
-from reefgui.models.parser import Scope
+from reefgui.models.parser import Scope, UnknownName
 
 MAX_DELAYS = 12
 
@@ -37,15 +37,15 @@ class ModelScope(Scope):
         if name == "pi":
             return number(math.pi)
         known = [*self.variables, *self.parameters, *self.definitions]
-        raise InputError(f"{unknown_name('name', name, known)} A new name needs an entry under [parameters].")
+        raise UnknownName("name", name, known, "A new name needs an entry under [parameters].")
 
     def has_past(self, name: str) -> bool:
         return name in self.variables or name in self.definitions
 
-    def explain_call(self, name: str) -> str:
+    def refuse_call(self, name: str) -> InputError:
         if name in self.parameters:
-            return f"{name} is a parameter, not a function. To multiply, write {name} * (…)."
-        return super().explain_call(name)
+            return InputError(f"{name} is a parameter, not a function. To multiply, write {name} * (…).")
+        return super().refuse_call(name)
 
     def at(self, name: str, time: Node) -> Node:
         if not _is_time_plus_constant(time) or not time.symbols <= {"t", *self.parameters}:
@@ -54,6 +54,8 @@ class ModelScope(Scope):
                 f"To multiply, write {name} * (…)."
             )
         delay = -substitute(time, {"t": ZERO})
+        if delay.value < 0:
+            raise InputError(f"A delay cannot be negative: {name}(…) looks ahead in time. Write {name}(t - …).")
         present = self.name(name)
         if delay is ZERO:
             return present

@@ -9,12 +9,23 @@ from typing import Any
 
 from reefgui.checks import finite
 from reefgui.errors import InputError, ModelError, quoted, unknown_name
+from reefgui.models.parser import ExpressionError
+from reefgui.models.places import KeyPath, places, position_in_string
 
 _REQUIRED: Any = object()
 
 
+class EntryError(ModelError):
+    """A fault in the entry at `path`. If it lies within an expression, `fault` says where."""
+
+    def __init__(self, reason: str, line: int, column: int, source: str, path: KeyPath, fault: ExpressionError | None):
+        super().__init__(reason, line, column, source)
+        self.path = path
+        self.fault = fault
+
+
 class Table:
-    def __init__(self, data: dict[str, Any], text: str, source: str, path: tuple[str | int, ...] = ()):
+    def __init__(self, data: dict[str, Any], text: str, source: str, path: KeyPath = ()):
         self.data = data
         self._text = text
         self._source = source
@@ -31,8 +42,11 @@ class Table:
             raise ModelError("The file is nested too deeply.", source=source) from None
         except ValueError as error:
             reason, _, place = str(error).partition(" (at ")
+            reason = reason.partition(" for integer string")[0][:200]
             line, column = [*map(int, re.findall(r"\d+", place)), text.count("\n") + 1, 1][:2]
             advice = "Text and expressions need straight quotes, and numbers a decimal point."
+            if reason.startswith(("Cannot", "Duplicate")):
+                advice = "Each name and each [heading] can be given only once."
             raise ModelError(f"This is not valid TOML: {reason}. {advice}", line, column, source) from None
 
     def __iter__(self) -> Iterator[str]:
@@ -99,24 +113,16 @@ class Table:
     def title(self, key: str) -> str:
         return ".".join(step[:40] for step in (*self._path, key) if isinstance(step, str))
 
-    def error(self, key: str, reason: str, offset: int | None = None) -> ModelError:
-        """An error at `key`, or `offset` characters into its text."""
-        position = self._find((*self._path, key))
-        if position is None:
+    def error(self, key: str, reason: str, at: ExpressionError | int | None = None) -> ModelError:
+        """An error at `key`, or `at` a place in its text. A missing key is pointed at by its table."""
+        path, fault = (*self._path, key), ExpressionError(reason, at) if isinstance(at, int) else at
+        first_mentions = {place.path: place for place in reversed(places(self._text))}
+        steps = (path[:length] for length in range(len(path), 0, -1))
+        place = next((first_mentions[each] for each in steps if each in first_mentions), None)
+        if place is None:
             return ModelError(reason, source=self._source)
-        if offset is not None and (found := self._text.find(self.data[key], position + 1)) >= 0:
-            position = found + offset
-        line = self._text.count("\n", 0, position) + 1
-        return ModelError(reason, line, position - self._text.rfind("\n", 0, position), self._source)
-
-    def _find(self, path: tuple[str | int, ...]) -> int | None:
-        """Where the deepest step of `path` that is in the text stands."""
-        position, matches = None, []
-        for step in path:
-            if isinstance(step, str):
-                pattern = rf"""(?m)(?:^|(?<=[\[{{,.]))[ \t]*["']?({re.escape(step)})["']?[ \t]*[=.\]]"""
-                matches = [match.start(1) for match in re.compile(pattern).finditer(self._text, position or 0)]
-            index = step if isinstance(step, int) else 0
-            if index < len(matches):
-                position = matches[index]
-        return position
+        position = place.start
+        if fault and place.value is not None:
+            position = position_in_string(self._text, place.value, fault.offset)
+        line, column = self._text.count("\n", 0, position) + 1, position - self._text.rfind("\n", 0, position)
+        return EntryError(reason, line, column, self._source, path, fault)

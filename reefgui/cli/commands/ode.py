@@ -1,0 +1,31 @@
+"""Write a model as an .ode file for XPPAUT."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from reefgui.cli import options
+from reefgui.cli.output import print_json
+from reefgui.models.xpp.writer import export_ode
+from reefgui.project.saving import save_bytes
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_model(parser, start=True)
+    parser.add_argument("--until", type=float, help="the length of the run (default: the model's)")
+    parser.add_argument(
+        "--at-zero", choices=("hold", "continue"), default="hold", help="what a variable does on reaching zero"
+    )
+    parser.add_argument("--output", "-o", type=Path, metavar="FILE", help="where to write it (default: print it)")
+
+
+def run(arguments: Namespace) -> int:
+    model, params = options.model_and_params(arguments)
+    start = options.assignments(arguments.start)
+    text = export_ode(model, params, start, until=arguments.until, at_zero=arguments.at_zero)
+    if arguments.output:
+        save_bytes(arguments.output, text.encode("ascii"))
+    if arguments.json:
+        print_json({"ode": text})
+    elif not arguments.output:
+        print(text, end="")
+    return 0

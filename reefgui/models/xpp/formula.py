@@ -1,0 +1,163 @@
+"""Reads a formula by XPPAUT's rules, which are not ours.
+
+Powers and comparisons bind tightest and run left to right, so 2^3^2 is 64 and 1+2<2+3 is 1+(2<2)+3.
+`&` binds as `*` does, and `|` as `+`.
+"""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Protocol
+
+from reefgui.errors import InputError, ModelError, quoted
+from reefgui.models.expression import ONE, ZERO, Node, node, number, symbol
+from reefgui.models.operations import COMPARISONS, FUNCTIONS
+from reefgui.models.parser import MAX_LENGTH, MAX_NESTING
+from reefgui.models.xpp.statements import NAME, NUMBER, Statement, unsupported
+
+_ALIKE = "sin cos tan asin acos atan atan2 sinh cosh tanh exp log log10 sqrt abs sign min max mod erf"
+BUILT_IN = {**{name: name for name in _ALIKE.split()}, "ln": "log", "heav": "step", "flr": "floor", "erfc": "erf"}
+_REFUSED = {
+    **dict.fromkeys(("ran", "normal", "poisson"), "A random number other than a wiener"),
+    **dict.fromkeys(("sum", "shift", "ishift", "del_shft", "set"), "A function on arrays"),
+    **dict.fromkeys(("besselj", "bessely", "besseli", "lgamma", "hom_bcs"), "This function"),
+}
+# No file may declare these.
+RESERVED = frozenset((*BUILT_IN, *_REFUSED, "t", "pi", "delay", "if", "then", "else", "not", "of"))
+_TOKEN = re.compile(rf"{NUMBER}|{NAME}|\*\*|[<>=!]=|\S")
+
+
+class Names(Protocol):
+    """Gives a formula's names their meaning, or raises InputError."""
+
+    def name(self, name: str) -> Node: ...
+
+    def call(self, name: str, args: list[Node]) -> Node: ...
+
+
+def read_formula(statement: Statement, names: Names) -> Node:
+    """A function's arguments become the symbols "0", "1" and so on."""
+    if len(statement.body) > MAX_LENGTH:
+        raise statement.error(f"The formula is longer than the limit of {MAX_LENGTH:,} characters.")
+    return _Parser(statement, names).whole()
+
+
+def _truth(value: Node) -> Node:
+    """1 where the value is not zero."""
+    is_truth = value.op in COMPARISONS or (value.op in ("*", "max") and all(a.op in COMPARISONS for a in value.args))
+    return value if is_truth else node("!=", value, ZERO)
+
+
+def _combine(sign: str, left: Node, right: Node) -> Node:
+    if sign in ("&", "|"):
+        return node("*" if sign == "&" else "max", _truth(left), _truth(right))
+    return node("^" if sign == "**" else sign, left, right)
+
+
+class _Parser:
+    def __init__(self, statement: Statement, names: Names):
+        self._statement = statement
+        self._names = names
+        self._arguments = [name.lower() for name in statement.arguments]
+        # A line may be continued in the middle of a name or a number.
+        offsets = [offset for offset, character in enumerate(statement.body) if character != "\n"]
+        found = _TOKEN.finditer(statement.body.replace("\n", ""))
+        self._tokens = [("", len(statement.body)), *[(match[0], offsets[match.start()]) for match in found][::-1]]
+        self._depth = 0
+
+    def whole(self) -> Node:
+        result = self._sum()
+        self._expect("")
+        return result
+
+    def _take(self, *texts: str) -> str:
+        return self._tokens.pop()[0].lower() if self._tokens[-1][0].lower() in texts else ""
+
+    def _expect(self, wanted: str) -> None:
+        if self._tokens[-1][0].lower() != wanted:
+            raise self._unexpected(repr(wanted) if wanted else "an operator such as * or +")
+        self._tokens.pop()
+
+    def _unexpected(self, wanted: str) -> ModelError:
+        text, offset = self._tokens[-1]
+        return self._statement.error(f"Expected {wanted}, but found {quoted(text) if text else 'the end'}.", offset)
+
+    def _chain(self, signs: tuple[str, ...], first: Node, operand: Callable[[], Node]) -> Node:
+        while sign := self._take(*signs):
+            first = _combine(sign, first, operand())
+        return first
+
+    def _sum(self) -> Node:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise self._statement.error(f"The formula is nested more than {MAX_NESTING} deep.", self._tokens[-1][1])
+        result = self._chain(("+", "-", "|"), self._product(), self._product)
+        self._depth -= 1
+        return result
+
+    def _product(self) -> Node:
+        first = node("==", self._power(), ZERO) if self._take("not") else self._signed(self._power)
+        return self._chain(("*", "/", "&"), first, lambda: self._signed(self._power))
+
+    def _signed(self, operand: Callable[[], Node]) -> Node:
+        return node("neg", operand()) if self._take("+", "-") == "-" else operand()
+
+    def _power(self) -> Node:
+        return self._chain(("^", "**", *COMPARISONS), self._atom(), lambda: self._signed(self._atom))
+
+    def _bracketed(self) -> Node:
+        self._expect("(")
+        inner = self._sum()
+        self._expect(")")
+        return inner
+
+    def _atom(self) -> Node:
+        text, offset = self._tokens[-1]
+        if text == "(":
+            return self._bracketed()
+        if not re.fullmatch(f"{NUMBER}|{NAME}", text):
+            raise self._unexpected("a number or a name")
+        self._tokens.pop()
+        try:
+            return self._word(text) if re.match(NAME, text) else _finite(text)
+        except ModelError:
+            raise
+        except InputError as error:
+            raise self._statement.error(str(error), offset) from None
+
+    def _word(self, written: str) -> Node:
+        word = written.lower()
+        if word in self._arguments:
+            return symbol(str(self._arguments.index(word)))
+        if word in _REFUSED:
+            raise InputError(unsupported(_REFUSED[word], written))
+        if word == "not":
+            raise InputError("XPPAUT miscalculates not(…) after this operator. Put it in brackets: (not(…)).")
+        if word == "if":
+            parts = [self._bracketed()]
+            for keyword in ("then", "else"):
+                self._expect(keyword)
+                parts.append(self._bracketed())
+            return node("where", *parts)
+        if not self._take("("):
+            return self._names.name(written)
+        args = [self._sum()]
+        while self._take(","):
+            args.append(self._sum())
+        self._expect(")")
+        if word not in BUILT_IN:
+            return self._names.call(written, args)
+        check_count(written, args, FUNCTIONS[BUILT_IN[word]].arity)
+        result = node(BUILT_IN[word], *args)
+        return node("-", ONE, result) if word == "erfc" else result
+
+
+def check_count(function: str, args: list[Node], wanted: int) -> None:
+    if len(args) != wanted:
+        raise InputError(f"{function} takes {wanted} argument{'s' * (wanted > 1)}, not {len(args)}.")
+
+
+def _finite(text: str) -> Node:
+    if not math.isfinite(float(text)):
+        raise InputError(f"The number {quoted(text)} is too large.")
+    return number(float(text))
