@@ -74,7 +74,7 @@ def read_model(text: str, model_id: str = "model", source: str = "") -> Model:
         states=tuple(_state(table, variables) for table in file.tables("states")),
         outcomes={name: _outcome(file.table("outcomes"), name, equations) for name in file.table("outcomes")},
         conditions=tuple(_condition(table, equations) for table in file.tables("conditions")),
-        landmarks=read_landmarks(file, parameters),
+        landmarks=read_landmarks(file, equations),
         presets=tuple(_preset(table) for table in file.tables("presets")),
         map_axes=_map_axes(file, parameters),
         study={name: _study_range(file.table("study"), name, parameters) for name in file.table("study")},
