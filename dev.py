@@ -49,7 +49,7 @@ TASKS: dict[str, tuple[str, list[list[str]]]] = {
         ],
     ),
     "bench": ("bench", [["-m", "benchmarks"]]),
-    "package": ("package", [["-m", "PyInstaller", "--noconfirm", "packaging/reefgui.spec"]]),
+    "package": ("package", [["packaging/bundle.py"]]),
 }
 
 

@@ -1,3 +1,6 @@
+"""What goes into the bundle. Run through `python dev.py package`, which makes the icons first."""
+
+import fnmatch
 import sys
 from pathlib import Path
 
@@ -5,13 +8,106 @@ from PyInstaller.utils.hooks import collect_submodules
 
 ROOT = Path(SPECPATH).parent
 sys.path.insert(0, str(ROOT))
+from reefgui.version import __version__
+
+UNUSED_MODULES = [
+    *("sympy", "mpmath", "pytest", "mypy", "hypothesis", "openpyxl", "jitcdde", "symengine", "setuptools"),
+    *("tkinter", "pygments", "rich", "click", "readline", "ssl", "_ssl", "sqlite3", "curses", "PySide6.QtNetwork"),
+    *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter", "numba.tests"),
+]
+# Qt's plugins for networks, OpenGL, GTK and embedded screens. What only they need is dropped with them.
+UNUSED_FILES = [
+    *(f"*/plugins/{kind}/*" for kind in ("tls", "networkinformation", "generic", "egldeviceintegrations")),
+    *("*/plugins/xcbglintegrations/*", "*/plugins/wayland-graphics-*", "*qgtk3*", "*virtualkeyboard*", "*qpdf*"),
+    *("*qvnc*", "*qeglfs*", "*qminimalegl*", "*qlinuxfb*", "*qvkkhr*", "*opengl32sw*", "*/translations/*"),
+]
+# PyInstaller leaves these to the system, but Qt cannot load without them and a bare system has none.
+LINUX_EXTRAS = ["libEGL.so.1", "libGL.so.1", "libGLX.so.0", "libGLdispatch.so.0", "libxcb.so.1"]
+SPARE_FONT = Path("/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf")
+
+
+def wanted(entries):
+    return [each for each in entries if not any(fnmatch.fnmatch(Path(each[0]).as_posix(), p) for p in UNUSED_FILES)]
+
+
+def without_orphans(binaries):
+    """Drops the Linux libraries that no module or plugin needs any more."""
+    from PyInstaller.depend.bindepend import get_imports
+
+    def is_library(name):
+        return Path(name).name.startswith("lib") and Path(name).parent.as_posix() in (".", "PySide6/Qt/lib")
+
+    roots = [source for name, source, _ in binaries if not is_library(name) or name.startswith("libpython")]
+    needed = {Path(name).name for source in roots for name, _ in get_imports(source)} | {Path(s).name for s in roots}
+    return [each for each in binaries if not is_library(each[0]) or Path(each[0]).name in needed]
+
 
 analysis = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],
     datas=[(str(ROOT / "resources"), "resources")],
     hiddenimports=collect_submodules("reefgui"),
-    excludes=["sympy", "pytest", "mypy", "hypothesis", "tkinter"],
+    excludes=UNUSED_MODULES,
 )
-program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="reefgui")
-COLLECT(program, analysis.binaries, analysis.datas, name="ReefGUI")
+binaries, datas = wanted(analysis.binaries), wanted(analysis.datas)
+
+if sys.platform == "linux":
+    from PyInstaller.depend.bindepend import resolve_library_path
+
+    binaries = without_orphans(binaries)
+    binaries += [(name, path, "BINARY") for name in LINUX_EXTRAS if (path := resolve_library_path(name))]
+    kept = {name for name, _, _ in binaries}
+    datas = [each for each in datas if each[2] != "SYMLINK" or each[1] in kept]
+    if SPARE_FONT.exists():
+        datas.append((f"resources/fonts/{SPARE_FONT.name}", str(SPARE_FONT), "DATA"))
+
+code = PYZ(analysis.pure)
+
+
+def program(name, **options):
+    return EXE(code, analysis.scripts, exclude_binaries=True, name=name, upx=False, **options)
+
+
+if sys.platform == "win32":
+    from PyInstaller.utils.win32 import versioninfo as info
+
+    numbers = (*map(int, __version__.split(".")), 0)
+    texts = {"ProductName": "ReefGUI", "FileDescription": "ReefGUI", "ProductVersion": __version__}
+    table = info.StringTable("040904B0", [info.StringStruct(*item) for item in texts.items()])
+    version = info.VSVersionInfo(info.FixedFileInfo(numbers, numbers), [info.StringFileInfo([table])])
+    looks = {"icon": str(ROOT / "build" / "reefgui.ico"), "version": version}
+    # A program without a console cannot print, so the commands get a twin that has one.
+    programs = [program("ReefGUI", console=False, **looks), program("reefgui-cli", console=True, **looks)]
+else:
+    programs = [program("reefgui", console=sys.platform != "darwin")]
+
+folder = COLLECT(*programs, binaries, datas, name="ReefGUI", upx=False)
+
+if sys.platform == "darwin":
+    PROJECT_TYPE = "org.reefgui.project"
+    BUNDLE(
+        folder,
+        name="ReefGUI.app",
+        icon=str(ROOT / "build" / "reefgui.icns"),
+        bundle_identifier="org.reefgui.app",
+        version=__version__,
+        info_plist={
+            "NSPrincipalClass": "NSApplication",
+            "CFBundleDocumentTypes": [
+                {
+                    "CFBundleTypeName": "ReefGUI project",
+                    "CFBundleTypeRole": "Editor",
+                    "LSHandlerRank": "Owner",
+                    "LSItemContentTypes": [PROJECT_TYPE],
+                }
+            ],
+            "UTExportedTypeDeclarations": [
+                {
+                    "UTTypeIdentifier": PROJECT_TYPE,
+                    "UTTypeDescription": "ReefGUI project",
+                    "UTTypeConformsTo": ["public.data"],
+                    "UTTypeTagSpecification": {"public.filename-extension": ["reef"]},
+                }
+            ],
+        },
+    )

@@ -12,6 +12,7 @@ import platformdirs
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the folder inside the package; a checkout and a bundle have it alongside.
 RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+ICON = RESOURCES / "icons" / "reefgui.svg"
 
 
 def cache_folder() -> Path:

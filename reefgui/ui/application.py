@@ -1,36 +1,80 @@
 """Starts Qt and opens the window."""
 
+import signal
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent, QFont, QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
 from reefgui.jit.process import compiler_process
+from reefgui.paths import ICON, RESOURCES
 from reefgui.ui import theme
+from reefgui.ui.faults import FaultReporter, log, start_log
+from reefgui.ui.files.work import work_of
 from reefgui.ui.housekeeping import Housekeeping
 from reefgui.ui.window import MainWindow
 from reefgui.version import __version__
 
 
+class _Application(QApplication):
+    # macOS hands over a double-clicked file as an event, not as an argument.
+    file_opened = Signal(Path)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self.file_opened.emit(Path(event.file()))
+        return super().event(event)
+
+
 def start_qt() -> QApplication:
     """The application, set up once however often this is called."""
     existing = QApplication.instance()
-    app = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
+    app = existing if isinstance(existing, QApplication) else _Application(sys.argv[:1])
     if not app.findChild(Housekeeping):
         app.setApplicationName("ReefGUI")
         app.setApplicationVersion(__version__)
+        app.setDesktopFileName("reefgui")
+        app.setWindowIcon(QIcon(str(ICON)))
         app.setStyle("Fusion")
+        _ensure_font(app)
         theme.apply(theme.Theme(dark=app.styleHints().colorScheme() == Qt.ColorScheme.Dark))
         Housekeeping(app)
         compiler_process.enabled = True
     return app
 
 
+def _ensure_font(app: QApplication) -> None:
+    """The Linux bundle carries a font, for a system that has none."""
+    spares = list((RESOURCES / "fonts").glob("*.ttf"))
+    if spares and not QFontDatabase.families():
+        (family, *_) = QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(spares[0])))
+        app.setFont(QFont(family, 9))
+
+
 def run(file: Path | None) -> int:
+    log_path = start_log()
     app = start_qt()
     window = MainWindow()
+    FaultReporter(window, log_path, work_of(window).autosave_now)
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    if isinstance(app, _Application):
+        app.file_opened.connect(window.open_requested)
     window.show()
+    _log_start_up(window)
     if file:
         window.open_requested.emit(file)
+    work_of(window).protect()
     return app.exec()
+
+
+def _log_start_up(window: MainWindow) -> None:
+    """Each line is written once the event loop has had its turn to paint. The benchmark reads them."""
+
+    def note(milestone: str) -> None:
+        QTimer.singleShot(0, lambda: QTimer.singleShot(0, lambda: log.info(milestone)))
+
+    note("Window shown")
+    once = Qt.ConnectionType.SingleShotConnection
+    window.session.snapshot_changed.connect(lambda: note("First trajectory drawn"), once)

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from reefgui.ui import theme
 from reefgui.ui.session import Session
 from reefgui.ui.text import tooltip, tr
 from reefgui.ui.verdict import caveats, verdict
@@ -47,7 +48,8 @@ class VerdictBar(QWidget):
 
     def _reserve_room(self) -> None:
         """So that the plots do not jump when a caveat comes and goes under a moving slider."""
-        self.notes.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        lines = 1 if theme.current().type_scale > 1 else 2
+        self.notes.setMinimumHeight(lines * self.fontMetrics().lineSpacing())
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.FontChange:
