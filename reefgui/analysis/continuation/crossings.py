@@ -1,0 +1,133 @@
+"""Where a real root passes through zero: folds, and crossings of two curves."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from reefgui.analysis.continuation.curves import Curve, Step
+from reefgui.analysis.continuation.family import Face
+from reefgui.arrays import Floats
+
+# How far along a crossing curve its first points are taken, in the family's units.
+ASIDE = 1e-3
+DIP_ROUNDS = 12
+_LOCATED, _NOISE = 1e-12, 1e-10
+_FOLD, _CROSSING, _FIRST_PINNED = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Crossing:
+    """`kind` is "fold" or "transcritical". `side` is +1 if a fold's states, or a pitchfork's new ones, exist
+    above it, and −1 if below. `others` are points on the curve that crosses, on the face `other_face`."""
+
+    kind: str
+    point: Floats
+    side: int = 0
+    others: tuple[Floats, ...] = ()
+    other_face: int = 0
+
+
+def dips(values: Floats) -> set[int]:
+    """The gaps between samples in which `values` might touch zero unseen: those beside a deep local minimum."""
+    if len(values) < 3:
+        return set()
+    padded = np.concatenate([values[1:2], values, values[-2:-1]])
+    before, after = padded[:-2], padded[2:]
+    deep = (values <= np.minimum(before, after)) & (2 * values < np.maximum(before, after)) & (values > 0)
+    return {k for index in np.flatnonzero(deep).tolist() for k in (index - 1, index) if 0 <= k < len(values) - 1}
+
+
+def find_crossings(curve: Curve) -> list[Floats | Crossing]:
+    """The points of the curve in order, with a Crossing wherever there is one."""
+    face, steps = curve.face, list(curve.steps)
+    tests = [_tests(face, step) for step in steps]
+    for _ in range(DIP_ROUNDS):
+        gaps = set().union(*(_unseen(column) for column in _cleaned(tests, curve).T))
+        for k in sorted(gaps, reverse=True):
+            if middle := _middle(face, steps[k], steps[k + 1]):
+                steps.insert(k + 1, middle)
+                tests.insert(k + 1, _tests(face, middle))
+        if not gaps:
+            break
+    found: dict[int, list[Crossing]] = {}
+    for which, column in enumerate(_cleaned(tests, curve).T):
+        signed = np.flatnonzero(column)
+        for k, later in pairwise(signed.tolist()):
+            if column[k] * column[later] < 0 and (crossing := _locate(face, steps[k], steps[later], which)):
+                found.setdefault(k, []).append(crossing)
+    path: list[Floats | Crossing] = []
+    for k, step in enumerate(steps):
+        path += [step.point, *_in_order(face, step.point, found.get(k, []))]
+    return path
+
+
+def _in_order(face: Face, point: Floats, crossings: list[Crossing]) -> list[Crossing]:
+    return sorted(crossings, key=lambda each: face.family.distance(point, each.point))
+
+
+def _tests(face: Face, step: Step) -> list[float]:
+    """Each changes sign at one kind of point. The last are the growth rates of the absent variables."""
+    slope = step.tangent[-1] / face.family.units(step.point)[-1]
+    return [slope, step.determinant, *face.family.equations(step.point)[face.pinned, -1]]
+
+
+def _cleaned(tests: Sequence[Sequence[float]], curve: Curve) -> Floats:
+    """With zero for rounding noise, and for a sign that changes only at the very end of the curve."""
+    values = np.nan_to_num(np.array(tests), nan=0.0, posinf=0.0, neginf=0.0)
+    values[abs(values[:, _FOLD]) < _NOISE, _FOLD] = 0
+    if curve.ends[0] != "closed":
+        for end, inner in ((0, 1), (-1, -2)):
+            values[end, abs(values[end]) < 1e-4 * abs(values[inner])] = 0
+    rates = values[:, _FIRST_PINNED:]
+    rates[:, abs(rates).max(axis=0) < _NOISE / curve.face.family.model.until] = 0
+    return values
+
+
+def _unseen(column: Floats) -> set[int]:
+    changing = set(np.flatnonzero(column[:-1] * column[1:] <= 0).tolist())
+    return {k for k in dips(abs(column)) if changing.isdisjoint((k - 1, k, k + 1))}
+
+
+def _middle(face: Face, first: Step, second: Step) -> Step | None:
+    point = face.between(first.point, second.point)
+    found = face.tangent(point, first.tangent + second.tangent)
+    return Step(point, *found) if found else None
+
+
+def _bisect(face: Face, first: Step, second: Step, test: Callable[[Step], float]) -> Step:
+    positive = test(first) > 0
+    for _ in range(50):
+        if face.family.distance(first.point, second.point) < _LOCATED:
+            break
+        if not (middle := _middle(face, first, second)):
+            return first._replace(point=face.between(first.point, second.point))
+        first, second = (middle, second) if (test(middle) > 0) == positive else (first, middle)
+    return first
+
+
+def _locate(face: Face, first: Step, second: Step, which: int) -> Crossing | None:
+    step = _bisect(face, first, second, lambda each: _tests(face, each)[which])
+    point, family = step.point, face.family
+    if which == _FOLD:
+        return Crossing("fold", point, -1 if first.tangent[-1] > 0 else 1)
+    if which == _CROSSING:
+        units = family.units(point)
+        own, plane = first.tangent / units, face.flattest(point)[0][:2] / units
+        parts = plane @ own
+        across = (parts[0] * plane[1] - parts[1] * plane[0]) * units
+        other = face
+    else:
+        # A rate also changes sign at a pole.
+        sizes = [abs(_tests(face, each)[which]) for each in (step, first, second)]
+        if not sizes[0] <= max(sizes[1:]):
+            return None
+        other = Face(family, face.mask & ~(1 << face.pinned[which - _FIRST_PINNED]))
+        across = other.flattest(point)[0][0]
+    guesses = [point + way * ASIDE * across for way in (1, -1)]
+    corrected = [other.correct(guess, across) for guess in guesses]
+    others = tuple(each for each in corrected if each is not None and family.distance(point, each) < 100 * ASIDE)
+    moves = [(each[-1] - point[-1]) / family.units(point)[-1] for each in others]
+    turns_back = len(moves) == 2 and moves[0] * moves[1] > 0 and min(map(abs, moves)) > _NOISE
+    return Crossing("transcritical", point, int(np.sign(moves[0])) if turns_back else 0, others, other.mask)

@@ -1,0 +1,208 @@
+"""The equilibria of a model as curves in its variables and one parameter.
+
+A point is an array of the variables followed by the parameter. A face is a bit mask of the variables pinned
+at zero. On each face the other equations are taken per head, so its curves pass smoothly through the places
+where they cross another face's.
+"""
+
+import functools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from reefgui.analysis.equilibria import THOROUGH
+from reefgui.arrays import Floats, Ints
+from reefgui.checks import interval
+from reefgui.errors import InputError
+from reefgui.models.derivative import derivative
+from reefgui.models.expression import Evaluator, Node, number, substitute
+from reefgui.models.model import Model, Values
+from reefgui.models.native import call, native
+from reefgui.solvers.newton import find_all, new_search
+
+# A parameter's name with its lowest and highest value.
+Vary = tuple[str, float, float]
+SLICES = 400
+_THOROUGH_EVERY, _LIGHT_EFFORT = 50, 3
+_NARROWEST = 1e-7
+_CONVERGED, _ITERATIONS = 1e-9, 8
+
+
+class Family:
+    def __init__(self, model: Model, vary: Vary, params: Values | None):
+        name, low, high = vary
+        self.model, self.name = model, model.parameter(name).name
+        self.low, self.high = interval(name, low, high)
+        if self.high - self.low < _NARROWEST * max(abs(self.low), abs(self.high), 1e-100):
+            raise InputError(f"The range of {name} is too narrow: its ends must differ in the first seven digits.")
+        self.params = model.resolve_params({**(params or {}), name: self.low})
+        model.resolve_params(self.params_at(self.high))
+        self.size = len(model.variables)
+        self.scale = np.append(np.ones(self.size), self.high - self.low)
+        self._search = new_search(model)
+        compiled = native(model)
+        self.per_head = [i for i, equation in enumerate(compiled.per_head_equations) if equation]
+        self._equations = _compile(model, name)
+        self._packed = compiled.pack(self.params)
+        self._slot = compiled.slot_symbols.index(name)
+        variables = model.variables.values()
+        self._box = self._in_parameter([each.min for each in variables] + [each.max for each in variables])
+        self._delays = self._in_parameter(model.delays)
+
+    def _in_parameter(self, roots: Sequence[Node]) -> Evaluator:
+        others = {name: number(value) for name, value in self.params.items() if name != self.name}
+        return Evaluator([substitute(root, others) for root in roots])
+
+    def params_at(self, value: float) -> dict[str, float]:
+        return {**self.params, self.name: float(value)}
+
+    def state(self, point: Floats) -> dict[str, float]:
+        return dict(zip(self.model.variables, (point[:-1] + 0.0).tolist(), strict=True))
+
+    def bounds(self, value: float) -> tuple[Floats, Floats]:
+        """The least and the greatest point, with the variables' box as it is at this value."""
+        box = self._box({self.name: value})
+        return np.array([*box[: self.size], self.low]), np.array([*box[self.size :], self.high])
+
+    def contains(self, point: Floats) -> bool:
+        (low, high), slack = self.bounds(point[-1]), 1e-12 * self.scale
+        return self.low <= point[-1] <= self.high and bool(((low - slack <= point) & (point <= high + slack)).all())
+
+    def delays(self, value: float) -> Floats:
+        return np.array(self._delays({self.name: value}), dtype=float)
+
+    def units(self, points: Floats) -> Floats:
+        """What counts as a distance of 1 along each axis. It shrinks towards zero, where detail crowds."""
+        return np.minimum(self.scale, 10 * abs(points) + 1e-2 * self.scale)
+
+    def distance(self, first: Floats, second: Floats) -> float:
+        return float(abs((first - second) / self.units(first)).max())
+
+    def equations(self, point: Floats) -> Floats:
+        """(n, n + 2): each equation's slopes by the variables and by the parameter, then its value."""
+        self._packed[self._slot] = point[-1]
+        return call(self._equations, point, self._packed, (self.size, self.size + 2))
+
+    def matrices(self, point: Floats) -> Floats:
+        """The Jacobians (1 + delays, n, n) by the present state and each delayed one."""
+        self._packed[self._slot] = point[-1]
+        shape = (1 + len(self.model.delays), self.size, self.size)
+        return call(native(self.model).linearisation, point, self._packed, shape)
+
+    def slices(self) -> Floats:
+        """The values at which equilibria are sought: evenly spread, and closer together towards zero."""
+        width = self.high - self.low
+        # The offset keeps them off round numbers, which is where a textbook model has its bifurcations.
+        even = self.low + width * (np.arange(SLICES) + 0.382) / SLICES
+        small = width * np.geomspace(1.1e-6, 0.021, 60)
+        values = np.concatenate([even, small, -small, [self.low, self.high]])
+        return np.unique(values[(self.low <= values) & (values <= self.high)])
+
+    def stream_seeds(self) -> Iterator[Floats]:
+        """The equilibria at each slice, as rows of points."""
+        found = np.empty((0, self.size))
+        thorough = max(2, THOROUGH * 16 // max(16, len(self._search.faces)))
+        for index, value in enumerate(self.slices()):
+            low, high = (bound[:-1] for bound in self.bounds(value))
+            count = 0
+            if np.isfinite(high - low).all() and (low < high).all():
+                self._packed[self._slot] = value
+                effort = _LIGHT_EFFORT if index % _THOROUGH_EVERY != 1 else thorough
+                count = find_all(self._search, self._packed, low, high, found[:64], effort, 47 * index)
+            found = self._search.found[:count].copy()
+            yield np.column_stack([found, np.full(count, value)])
+
+    def fit_scale(self, seeds: Floats) -> None:
+        """Measure each variable by its equilibria, since a model's box may be far larger than they are."""
+        low, high = self.bounds(float(np.median(seeds[:, -1])))
+        width, spread = (high - low)[:-1], np.ptp(seeds[:, :-1], axis=0)
+        spread = np.maximum(spread, 0.1 * abs(seeds[:, :-1]).max(axis=0))
+        self.scale[:-1] = np.where(spread > 1e-9 * width, spread, np.where(width > 0, width, 1.0))
+
+    def faces_of(self, points: Floats) -> Ints:
+        return (points[:, self.per_head] == 0) @ (1 << np.array(self.per_head, dtype=np.int64))
+
+
+class Face:
+    """Newton's method and tangents among the points whose variables in `mask` are zero."""
+
+    def __init__(self, family: Family, mask: int):
+        self.family, self.mask = family, mask
+        self.pinned = [i for i in range(family.size) if mask >> i & 1]
+        self._rows = np.array([i for i in range(family.size) if not mask >> i & 1], dtype=np.int64)
+        self._axes = np.append(self._rows, family.size)
+        self._block = np.ix_(self._rows, np.append(self._axes, family.size + 1))
+
+    def _bordered(self, point: Floats, across: Floats, units: Floats) -> tuple[Floats, Floats]:
+        """In `units`: the Jacobian with a last row that forbids moves along `across`, and the residual."""
+        system = np.zeros((len(self._axes), len(self._axes) + 1))
+        system[:-1] = self.family.equations(point)[self._block]
+        system[:-1, :-1] *= units
+        system[-1, :-1] = across[self._axes] / units
+        return system[:, :-1], system[:, -1]
+
+    def correct(self, guess: Floats, across: Floats) -> Floats | None:
+        """The equilibrium in the plane through `guess` that is at right angles to `across`."""
+        point, units = guess.copy(), self.family.units(guess)[self._axes]
+        for _ in range(_ITERATIONS):
+            matrix, residual = self._bordered(point, across, units)
+            if not residual.any():
+                return point
+            try:
+                step = np.linalg.solve(matrix, residual)
+            except np.linalg.LinAlgError:
+                return None
+            point[self._axes] -= step * units
+            length = abs(step).max()
+            if not length >= _CONVERGED:
+                return point if length < _CONVERGED else None
+        return None
+
+    def between(self, first: Floats, second: Floats, share: float = 0.5) -> Floats:
+        """The point of the curve part of the way between two near ones."""
+        guess = first + share * (second - first)
+        point = self.correct(guess, second - first)
+        distance = self.family.distance
+        return guess if point is None or distance(guess, point) > distance(first, second) else point
+
+    def tangent(self, point: Floats, onwards: Floats) -> tuple[Floats, float] | None:
+        """The direction of the curve, of length 1, and a determinant that changes sign where two curves cross."""
+        units = self.family.units(point)[self._axes]
+        matrix, last = self._bordered(point, onwards, units)[0], np.zeros(len(units))
+        last[-1] = 1
+        try:
+            solution = np.linalg.solve(matrix, last)
+        except np.linalg.LinAlgError:
+            return None
+        length = float(np.sqrt(solution @ solution))
+        if not 0 < length < np.inf:
+            return None
+        return self._embedded(solution / length * units), float(np.linalg.det(matrix)) * length
+
+    def flattest(self, point: Floats) -> tuple[Floats, float]:
+        """Directions as rows, those that change the equations least first, and how far from singular they are."""
+        units = self.family.units(point)[self._axes]
+        jacobian = self._bordered(point, point, units)[0][:-1]
+        if not np.isfinite(jacobian).all():
+            return np.zeros((2, len(point))), 0.0
+        if not len(jacobian):
+            return self._embedded(units)[None], 1.0
+        norms = np.linalg.norm(jacobian, axis=1, keepdims=True)
+        _, gains, directions = np.linalg.svd(jacobian / np.maximum(norms, 1e-6 * norms.max() + 1e-300))
+        return np.array([self._embedded(each * units) for each in directions[::-1]]), float(gains[-1])
+
+    def _embedded(self, values: Floats) -> Floats:
+        whole = np.zeros(self.family.size + 1)
+        whole[self._axes] = values
+        return whole
+
+
+@functools.lru_cache(maxsize=64)
+def _compile(model: Model, name: str) -> int:
+    compiled = native(model)
+    pairs = zip(compiled.per_head_equations, compiled.steady_equations, strict=True)
+    roots: list[Node] = []
+    for per_head, whole in pairs:
+        equation = per_head or whole
+        roots += [*(derivative(equation, by) for by in (*model.variables, name)), equation]
+    return compiled.compile(roots)

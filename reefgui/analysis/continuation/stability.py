@@ -1,0 +1,221 @@
+"""Stability along a curve, and the Hopf points at which it changes.
+
+Roots right of the imaginary axis are counted exactly. A Hopf point is a change in that count made by a
+complex pair, so a neutral saddle, which changes no count, can never be taken for one.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from reefgui.analysis.continuation.crossings import DIP_ROUNDS, Crossing, dips
+from reefgui.analysis.continuation.family import Face, Family
+from reefgui.analysis.roots import spectrum
+from reefgui.arrays import Complexes, Floats
+from reefgui.errors import InputError
+from reefgui.solvers.characteristic import (
+    CRITICAL,
+    UNDECIDED,
+    count_right_of,
+    new_scratch,
+    polish,
+    split_blocks,
+    typical_rate,
+)
+
+# The most radians that an oscillation may pass through within a delay.
+MAX_PHASE = 3000
+_PHASE_A_SAMPLE = 1.0
+_MOST_GUESSES = 400
+_CLEAR_OF_A_CROSSING, _BRACKET = 2e-6, 1e-7
+_SAMPLES_A_TURN = 50
+
+
+class Sample(NamedTuple):
+    """`pairs` are the roots near the upper half of the imaginary axis. `fastest` bounds their frequency."""
+
+    point: Floats
+    stability: str
+    unstable: int
+    pairs: Complexes
+    margin: float
+    fastest: float
+
+
+@dataclass(frozen=True, eq=False)
+class Hopf:
+    """`speed` is the slope of the pair's real part by the parameter. `multiple` if another crosses with it."""
+
+    point: Floats
+    omega: float
+    speed: float
+    multiple: bool
+
+
+Stop = Sample | Crossing | Hopf
+
+
+class Judge:
+    def __init__(self, family: Family):
+        self._family, self._scratch = family, new_scratch(family.size)
+        self._zero_roots = len(family.model.conserved)
+
+    def sample(self, point: Floats) -> Sample:
+        family, scratch = self._family, self._scratch
+        matrices, delays = family.matrices(point), family.delays(point[-1])
+        for k in np.flatnonzero(delays <= 0):
+            matrices[0] += matrices[k + 1]
+            matrices[k + 1] = 0
+        # The zero root of a conserved total needs a wider berth.
+        margin = CRITICAL * (100 if self._zero_roots else 1) * max(typical_rate(matrices), 1 / family.model.until)
+        unstable, near, fastest, known = 0, 0, 0.0, bool(np.isfinite(delays).all())
+        roots = [np.empty(0, complex)]
+        for mask in scratch.blocks[: split_blocks(matrices, scratch) if known else 0].tolist():
+            members = [i for i in range(family.size) if mask >> i & 1]
+            block = matrices[:, members][:, :, members]
+            if not np.isfinite(block).all():
+                repels = len(members) == 1 and block[0, 0, 0] == np.inf
+                unstable, known = unstable + repels, known and repels
+            elif block[1:].any():
+                beyond = count_right_of(matrices, delays, mask, margin, scratch)
+                within = beyond or count_right_of(matrices, delays, mask, -margin, scratch)
+                if UNDECIDED in (beyond, within):
+                    known = False
+                    continue
+                bound = _frequency_bound(block)
+                guesses = 1j * np.linspace(0, bound, int(min(_MOST_GUESSES, 12 + bound * delays.max())))[1:]
+                polish(matrices, delays, mask, guesses, scratch)
+                roots.append(guesses[np.isfinite(guesses)])
+                unstable, near, fastest = unstable + beyond, near + within, max(fastest, bound)
+            else:
+                values = np.linalg.eigvals(block[0]) if len(members) > 1 else block[0, 0]
+                roots.append(values)
+                unstable, near = unstable + (values.real > margin).sum(), near + (values.real > -margin).sum()
+        every = np.concatenate(roots)
+        stability = "unstable" if unstable else "critical" if near > self._zero_roots else "stable"
+        stability = stability if known or unstable else "undetermined"
+        return Sample(point, stability, int(unstable), every[every.imag > 1e3 * margin], margin, fastest)
+
+
+def _frequency_bound(block: Floats) -> float:
+    """No root on the imaginary axis lies higher. Decay on the diagonal only moves a root away from the axis."""
+    sizes = abs(block).sum(axis=0) - np.diag(abs(np.diag(block[0])))
+    return float(abs(np.linalg.eigvals(sizes)).max()) if len(sizes) > 1 else float(sizes[0, 0])
+
+
+def judge_path(face: Face, path: list[Floats | Crossing]) -> Generator[None, None, list[Stop]]:
+    """The path with the stability of every point, and with its Hopf points."""
+    judge = Judge(face.family)
+    stops: list[Stop] = []
+    stretch: list[Floats] = []
+    before: Floats | None = None
+    for item in [*path, None]:
+        if isinstance(item, np.ndarray):
+            stretch.append(item)
+            continue
+        after = item.point if item else None
+        if points := _clear_of_ends(face, before, stretch, after):
+            stops += yield from _judge_stretch(face, judge, points)
+        stops += [item] if item else []
+        stretch, before = [], after
+    return stops
+
+
+def _clear_of_ends(face: Face, before: Floats | None, points: list[Floats], after: Floats | None) -> list[Floats]:
+    """The points between two crossings, reaching almost to each. At a crossing itself a count means nothing."""
+    distance, ends = face.family.distance, [end for end in (before, after) if end is not None]
+    while points and before is not None and distance(before, points[0]) < 2 * _CLEAR_OF_A_CROSSING:
+        points = points[1:]
+    while points and after is not None and distance(after, points[-1]) < 2 * _CLEAR_OF_A_CROSSING:
+        points = points[:-1]
+    if not points and len(ends) == 2 and distance(*ends) > 4 * _CLEAR_OF_A_CROSSING:
+        points = [face.between(ends[0], ends[1])]
+    if points and before is not None:
+        points = [face.between(before, points[0], _CLEAR_OF_A_CROSSING / distance(before, points[0])), *points]
+    if points and after is not None:
+        points = [*points, face.between(after, points[-1], _CLEAR_OF_A_CROSSING / distance(after, points[-1]))]
+    return points
+
+
+def _judge_stretch(face: Face, judge: Judge, points: list[Floats]) -> Generator[None, None, list[Stop]]:
+    family, samples = face.family, [judge.sample(points[0])]
+    _check_phase(family, points)
+    for count, point in enumerate(points[1:]):
+        last = samples[-1]
+        # As a delay grows, pair after pair crosses: sample often enough to see each.
+        growth = abs(family.delays(point[-1]) - family.delays(last.point[-1])).max(initial=0.0)
+        parts = int(np.nan_to_num(min(growth * last.fastest / _PHASE_A_SAMPLE, 50))) + 1
+        samples += [judge.sample(face.between(last.point, point, k / parts)) for k in range(1, parts)]
+        samples.append(judge.sample(point))
+        if parts > 1 or count % _SAMPLES_A_TURN == 0:
+            yield None
+    # A pair may cross and return between two samples, or one may cross each way.
+    for _ in range(DIP_ROUNDS):
+        gaps = np.array([abs(each.pairs.real).min(initial=1e300) for each in samples])
+        gaps[gaps < [each.margin for each in samples]] = 0
+        for k in sorted(dips(np.where(gaps < 1e300, gaps, 0.0)), reverse=True):
+            samples.insert(k + 1, judge.sample(face.between(samples[k].point, samples[k + 1].point)))
+            if k % 8 == 0:
+                yield None
+    stops: list[Stop] = [samples[0]]
+    for first, second in pairwise(samples):
+        if first.unstable != second.unstable:
+            stops += _changes(face, judge, first, second)
+            yield None
+        stops.append(second)
+    return stops
+
+
+def _check_phase(family: Family, points: list[Floats]) -> None:
+    if not family.model.delays:
+        return
+    middle = points[len(points) // 2]
+    matrices, longest = family.matrices(middle), max(family.delays(each[-1]).max() for each in (points[0], points[-1]))
+    if np.isfinite(matrices).all() and matrices[1:].any() and _frequency_bound(matrices) * longest > MAX_PHASE:
+        raise InputError(
+            f"A delay of {longest:g} is too long for a diagram of this model: it could hold hundreds of "
+            f"oscillations. The limit here is about {MAX_PHASE / _frequency_bound(matrices):.3g}."
+        )
+
+
+def _changes(face: Face, judge: Judge, first: Sample, second: Sample) -> list[Stop]:
+    """What lies between two samples whose counts differ."""
+    if first.unstable == second.unstable or "undetermined" in (first.stability, second.stability):
+        return []
+    if face.family.distance(first.point, second.point) > _BRACKET:
+        middle = judge.sample(face.between(first.point, second.point))
+        return [*_changes(face, judge, first, middle), *_changes(face, judge, middle, second)]
+    if abs(first.unstable - second.unstable) < 2:
+        return [first, second]
+    pairs = _crossing_pairs(first, second)
+    if not pairs and face.family.model.delays:
+        pairs = _crossing_pairs(*(_searched(face.family, each) for each in (first, second)))
+    width, found = second.point[-1] - first.point[-1], []
+    for old, new in pairs if width else []:
+        # The counts change at the margin, which lies a little to the right of the axis.
+        share = old.real / (old.real - new.real)
+        point = first.point + share * (second.point - first.point)
+        omega, multiple = old.imag + share * (new.imag - old.imag), abs(first.unstable - second.unstable) > 2
+        found.append(Hopf(point, omega, (new.real - old.real) / width, multiple))
+    return [first, *found, second]
+
+
+def _searched(family: Family, sample: Sample) -> Sample:
+    point = sample.point
+    roots = spectrum(family.matrices(point), family.delays(point[-1]), sample.margin, sample.unstable + 6).roots
+    return sample._replace(pairs=roots[roots.imag > 1e3 * sample.margin])
+
+
+def _crossing_pairs(first: Sample, second: Sample) -> list[tuple[complex, complex]]:
+    """Each root that passes smoothly through the axis, before and after. At a kink a root leaps instead."""
+    found: list[tuple[complex, complex]] = []
+    for old in first.pairs.tolist() if len(second.pairs) else []:
+        new = complex(second.pairs[abs(second.pairs - old).argmin()])
+        crosses = (old.real > first.margin) != (new.real > second.margin) and old.real != new.real
+        fresh = all(abs(old - other) > 1e-7 * abs(old) for other, _ in found)
+        if crosses and fresh and abs(new - old) < 1e-2 * abs(old):
+            found.append((old, new))
+    return found
