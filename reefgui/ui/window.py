@@ -24,7 +24,7 @@ from reefgui.ui.widgets.basic import STRETCH, column, row
 from reefgui.ui.widgets.scrolling import scrolling
 
 # The modules of `menus`, in the order of their actions.
-_MENU_MODULES = ("file", "export", "edit", "model", "view", "presenter", "lessons", "help")
+_MENU_MODULES = ("file", "export", "edit", "model", "view", "presenter", "lessons", "help", "desktop")
 _SIDE_CHARACTERS = 42
 _MOST_SIDE_SHARE = 0.27
 _PREFERRED_SIZE = QSize(1366, 768)
@@ -34,6 +34,8 @@ _FRAME = QSize(4, 34)
 
 class MainWindow(QMainWindow):
     open_requested = Signal(Path)
+    # Closing has been agreed to.
+    closed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -109,6 +111,7 @@ class MainWindow(QMainWindow):
         if not all(may_close() for may_close in self.before_closing):
             event.ignore()
             return
+        self.closed.emit()
         # A compilation cannot be interrupted, so leave the screen before waiting for it.
         self.hide()
         self.session.engine.shut_down()
