@@ -1,0 +1,198 @@
+"""The cover of each label in each sampling unit, from a wide table or a long one."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reefgui.arrays import Bools, Floats, Ints
+from reefgui.errors import quoted
+from reefgui.field.mapping import Question, SurveyMapping
+from reefgui.field.roles import Roles, is_unit_column, ranked
+from reefgui.field.rows import counted
+from reefgui.field.spellings import is_missing
+from reefgui.field.table import SHEET_COLUMN, Column, Table, combined, count_of
+from reefgui.field.vocabulary import (
+    GROUPS,
+    MEASURE,
+    UNKNOWN,
+    heading_rank,
+    is_value_heading,
+    key_of,
+    meaning,
+    mentions,
+)
+
+_DATE_PARTS = ("month", "day", "mes", "mois")
+# Repeats in fewer rows than this are slips of entry rather than a part of the design.
+_RARE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    """One kind of cover: the cells of `column` at `rows`, which belong to the sampling `units`."""
+
+    name: str
+    column: Column
+    rows: Ints
+    units: Ints
+
+    def values(self, missing: Bools) -> Floats:
+        codes = self.column.codes[self.rows]
+        return np.where(missing[codes], np.nan, self.column.numbers[codes])
+
+
+@dataclass(frozen=True, eq=False)
+class Covers:
+    """`first_rows` holds a row of the table for each sampling unit. Values are as written, in any units."""
+
+    labels: dict[str, Label]
+    first_rows: Ints
+    missing_codes: Sequence[str]
+    unit_columns: tuple[str, ...] = ()
+
+    @cached_property
+    def _missing(self) -> dict[Column, Bools]:
+        return {}
+
+    def missing(self, column: Column) -> Bools:
+        """Of each text of a column."""
+        if column not in self._missing:
+            # Only text, and numbers that no cover can be, need a look.
+            usual = (column.numbers >= 0) & (column.numbers <= 100) & (not self.missing_codes)
+            found = np.zeros(len(usual), bool)
+            found[~usual] = [is_missing(column.texts[code], self.missing_codes) for code in np.flatnonzero(~usual)]
+            self._missing[column] = found
+        return self._missing[column]
+
+    def values(self, name: str) -> Floats:
+        return self.labels[name].values(self.missing(self.labels[name].column))
+
+    def total(self, names: Iterable[str]) -> Floats:
+        """For each unit. An absent label counts as zero; NaN if the labels present are all missing."""
+        count = len(self.first_rows)
+        sums, seen, measured = np.zeros(count), np.zeros(count, bool), np.zeros(count, bool)
+        for name in names:
+            units, values = self.labels[name].units, self.values(name)
+            given = np.isfinite(values)
+            np.add.at(sums, units[given], values[given])
+            seen[units] = True
+            measured[units[given]] = True
+        return np.where(seen & ~measured, np.nan, sums)
+
+
+def cover_columns(table: Table, roles: Roles, mapping: SurveyMapping) -> list[Column]:
+    """The columns of a wide table that may hold a cover."""
+    named = {key_of(label) for label in mapping.groups}
+
+    def may_be_cover(column: Column) -> bool:
+        kind = meaning(column.name).kind
+        if key_of(column.name) in named or (kind in GROUPS and (column.is_numeric or len(column.name) > 1)):
+            return True
+        described = any(heading_rank(column.name, role) is not None for role in ("site", "stratum", "year", "period"))
+        if not column.is_numeric or kind == MEASURE or described or column.name.lower() in _DATE_PARTS:
+            return False
+        numbers = column.numbers[np.isfinite(column.numbers)]
+        return kind != UNKNOWN or not (is_unit_column(column) or not 0 <= np.median(numbers) <= 100)
+
+    return [each for each in table.columns if each not in (*roles.times, *roles.sites) and may_be_cover(each)]
+
+
+def wide_covers(columns: Sequence[Column], rows: Ints, mapping: SurveyMapping) -> Covers:
+    units = np.arange(len(rows))
+    return Covers({each.name: Label(each.name, each, rows, units) for each in columns}, rows, mapping.missing)
+
+
+def long_covers(
+    table: Table, roles: Roles, rows: Ints, site_years: Ints, mapping: SurveyMapping, notes: list[str]
+) -> Covers:
+    assert roles.label is not None
+    label = roles.label.folded()
+    value = roles.value or Column("Points", ["", "1"], np.ones(table.length, np.int32))
+    finer = [each for each in table.columns if each is not roles.label and _describes_labels(each, roles)]
+    entries = combined([label.codes[rows], *(each.codes[rows] for each in finer)], len(rows))
+    units, used = _sampling_units(table, roles, rows, site_years, entries, finer, mapping)
+    if mapping.units != "points":
+        units = _settle_repeats(table, label, value, rows, units, entries, mapping, notes)
+    order = np.argsort(label.codes[rows], kind="stable")
+    codes, starts = np.unique(label.codes[rows][order], return_index=True)
+    labels = {
+        label.texts[code]: Label(label.texts[code], value, rows[own], units[own])
+        for code, own in zip(codes, np.split(order, starts[1:]), strict=True)
+    }
+    return Covers(labels, rows[np.unique(units, return_index=True)[1]], mapping.missing, used)
+
+
+def _describes_labels(column: Column, roles: Roles) -> bool:
+    """As a column of species does beside one of groups."""
+    if column in (*roles.sites, *roles.times) or column.is_numeric or is_unit_column(column):
+        return False
+    grouped = sum(meaning(text).kind in GROUPS for text in column.sample if len(text) > 1)
+    return bool(ranked([column], "label")) or grouped > len(column.sample) / 5
+
+
+def _sampling_units(
+    table: Table, roles: Roles, rows: Ints, site_years: Ints, entries: Ints, finer: list[Column], mapping: SurveyMapping
+) -> tuple[Ints, tuple[str, ...]]:
+    """A number for the unit of each row, and the columns that tell units apart within a site and year."""
+    free = [each for each in table.columns if each not in (roles.label, roles.value, *finer)]
+    if mapping.unit_columns:
+        used = [*roles.times, *map(table.column, mapping.unit_columns)]
+    else:
+        used = [*roles.times, *filter(is_unit_column, free), *ranked(free, "site"), *ranked(free, "stratum")]
+        used += [each for each in free if each.name == SHEET_COLUMN or each.name.lower() in _DATE_PARTS]
+        used += ranked(free, "image") * (roles.value is None)
+    used = list(dict.fromkeys(used))
+    units = combined([site_years, *(each.codes[rows] for each in used)], len(rows))
+
+    def repeats(numbering: Ints) -> int:
+        return len(rows) - count_of(combined([numbering * count_of(entries) + entries], len(rows)))
+
+    left = 0 if mapping.unit_columns or mapping.units == "points" else repeats(units)
+    for column in free:
+        if left and column not in used and _may_name_units(column):
+            split = combined([units * len(column.texts) + column.codes[rows]], len(rows))
+            # A record number also ends all repeats, but by giving each row a unit of its own.
+            if (fewer := repeats(split)) < 0.8 * left and (count_of(split) < 0.7 * len(rows) or count_of(entries) == 1):
+                units, left = split, fewer
+                used.append(column)
+    return units, tuple(each.name for each in used if each not in roles.sites)
+
+
+def _may_name_units(column: Column) -> bool:
+    counts = any(word in column.name.lower() for word in ("count", "point", "hits", "error", "dev"))
+    statistic = column.name.lower() in ("n", "sd", "se") or is_value_heading(column.name)
+    return not (counts or statistic or mentions(column.name, "columns", "remarks"))
+
+
+def _settle_repeats(
+    table: Table,
+    label: Column,
+    value: Column,
+    rows: Ints,
+    units: Ints,
+    entries: Ints,
+    mapping: SurveyMapping,
+    notes: list[str],
+) -> Ints:
+    """A label given twice in a unit is either two patches, to add, or two unnamed replicates, to average."""
+    pairs = combined([units * count_of(entries) + entries], len(rows))
+    extra = len(rows) - count_of(pairs)
+    if not extra or mapping.repeats == "add":
+        return units
+    order = np.argsort(pairs, kind="stable")
+    turn = np.empty(len(rows), np.int64)
+    turn[order] = np.arange(len(rows)) - np.searchsorted(pairs[order], pairs[order])
+    row = rows[turn.argmax()]
+    example = f"{quoted(label.text(row))} comes again for the same site, date and unit in {table.place(row)}"
+    if not mapping.repeats:
+        sums = np.bincount(units, np.nan_to_num(value.numbers[value.codes[rows]]))[np.unique(units[turn > 0])]
+        if extra < _RARE * len(rows) or np.isclose(sums, 100, atol=1).all() or np.isclose(sums, 1, atol=0.01).all():
+            notes.append(f"{example}. {counted(extra, 'such row')} added to the first.")
+            return units
+        raise Question(
+            f"{example}, and nothing says whether such rows are parts to add or replicates to average.",
+            "--repeats add or average, or --unit-column",
+        )
+    return combined([units, turn], len(rows))

@@ -1,0 +1,169 @@
+"""Gives each label its group, without adding a total to its own parts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reefgui.arrays import Floats
+from reefgui.errors import InputError, quoted, unknown_name
+from reefgui.field.covers import Covers
+from reefgui.field.mapping import Question, SurveyMapping
+from reefgui.field.vocabulary import (
+    ALGAE,
+    CORAL,
+    GROUPS,
+    MACROALGAE,
+    MEASURE,
+    OTHER,
+    TOTAL,
+    UNKNOWN,
+    key_of,
+    meaning,
+    words,
+)
+
+# A part of a total that is counted in its stead.
+PART = "part"
+_MOST_COMPARED = 300
+
+
+@dataclass
+class Grouping:
+    """`kinds` holds each label's group, or else why it has none. `chosen` are those that the user has settled."""
+
+    kinds: dict[str, str]
+    chosen: set[str]
+    notes: list[str] = field(default_factory=list)
+
+    def of(self, *kinds: str) -> list[str]:
+        return [name for name, kind in self.kinds.items() if kind in kinds]
+
+
+def some(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(map(quoted, names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def first_grouping(covers: Covers, mapping: SurveyMapping) -> Grouping:
+    """By the names alone, and the user's word before the vocabulary's."""
+    given = {key_of(label): group for label, group in mapping.groups.items()}
+    kinds, chosen = {}, set()
+    for name in covers.labels:
+        kind = meaning(name).kind
+        if key_of(name) in given:
+            chosen.add(name)
+        kinds[name] = given.get(key_of(name), PART if kind in mapping.complete else kind)
+    return Grouping(kinds, chosen)
+
+
+def settle_groups(grouping: Grouping, covers: Covers, mapping: SurveyMapping) -> None:
+    """Checks the names against the numbers. Raises a Question where they leave a doubt."""
+    present = {key_of(name) for name in covers.labels}
+    for group in mapping.complete:
+        absent = [label for label, own in mapping.groups.items() if own == group and key_of(label) not in present]
+        if absent and (not grouping.of(group) or _is_misspelt(absent[0], covers)):
+            raise InputError(unknown_name("label", absent[0], covers.labels))
+        if absent:
+            grouping.notes.append(f"The file has no {some(absent)}.")
+    unknown = [name for name in grouping.of(UNKNOWN) if np.nansum(covers.values(name)) > 0]
+    algae = [name for name in grouping.of(ALGAE) if np.nansum(covers.values(name)) > 0]
+    if not grouping.of(CORAL):
+        found = f" among {some(list(covers.labels), 20)}" if covers.labels else ""
+        raise Question(f"No label{found} is known to mean hard coral.", "--coral LABEL")
+    for group in GROUPS:
+        _drop_parts(grouping, covers, group)
+    for group, doubtful in ((CORAL, unknown), (MACROALGAE, algae + unknown)):
+        members = grouping.of(group)
+        ready_made = len(members) == 1 and (meaning(members[0]).whole or members[0] in grouping.chosen)
+        if doubtful and members and not ready_made and group not in mapping.complete:
+            raise Question(
+                f"{group.capitalize()} has to be added up from its kinds, and the group of {some(doubtful, 20)} is "
+                "not known.",
+                "--coral LABEL… and --macroalgae LABEL…, or --other LABEL…",
+            )
+    if not grouping.of(MACROALGAE):
+        why = f"{some(algae)} may include turf" if algae else "no label is known to mean it"
+        grouping.notes.append(f"Macroalgal cover is unknown: {why}.")
+    elif MACROALGAE not in mapping.complete:
+        unknown = algae + unknown
+    if unknown and len(mapping.complete) < len(GROUPS):
+        grouping.notes.append(f"Not recognised, and counted as neither coral nor macroalgae: {some(unknown)}.")
+
+
+def _is_misspelt(label: str, covers: Covers) -> bool:
+    return meaning(label).kind in (UNKNOWN, MEASURE) or "Did you mean" in unknown_name("", label, covers.labels)
+
+
+def fills_the_reef(sums: Floats) -> bool:
+    """Whether most of these sums are all of the seabed, as a percentage or a fraction."""
+    sums = sums[sums > 0]
+    return bool(len(sums)) and any(np.mean(abs(sums / whole - 1) < 0.02) > 0.7 for whole in (1, 100))
+
+
+def _agree(total: Floats, parts: Floats) -> bool:
+    """Whether one is the sum of the others, to within rounding and a few slips."""
+    telling = (total > 0) & np.isfinite(parts) | (parts > 0) & np.isfinite(total)
+    if not telling.any():
+        return False
+    slack = 0.02 * total[telling] + 0.005 * np.nanmax(total)
+    return bool(np.mean(abs(total - parts)[telling] <= slack) >= 0.8)
+
+
+def _drop_parts(grouping: Grouping, covers: Covers, group: str) -> None:
+    def drop(parts: Sequence[str], total: str) -> None:
+        if total in grouping.chosen and grouping.chosen.issuperset(parts):
+            raise Question(
+                f"{quoted(total)} is the total of {some(parts)}, so adding them would count {group} twice.",
+                f"--{group} and either the total or its parts",
+            )
+        grouping.kinds |= dict.fromkeys(parts, PART)
+        grouping.notes.append(f"{quoted(total)} is taken to include {some(parts)}, which are not added again.")
+
+    members = grouping.of(group)
+    if len(members) < 2:
+        return
+    everything = covers.total(grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN, PART))
+    known = covers.total(grouping.of(*GROUPS, OTHER, ALGAE))
+    holding = covers.total(members) > 0
+    if fills_the_reef(everything[holding]) or fills_the_reef(known[holding]):
+        return
+    for name in sorted(members, key=lambda each: (not meaning(each).says_total, not meaning(each).whole))[
+        :_MOST_COMPARED
+    ]:
+        parts = _parts_of(name, grouping.of(group), covers) if grouping.kinds[name] == group else []
+        if parts:
+            drop(parts, name)
+    members = grouping.of(group)
+    wholes = [name for name in members if meaning(name).whole]
+    if len(members) < 2 or not wholes or grouping.chosen.issuperset(members):
+        return
+    if len(wholes) > 1:
+        raise Question(f"Each of {some(wholes)} could be all of the {group}.", f"--{group} LABEL…")
+    name, parts = wholes[0], [each for each in members if each != wholes[0]]
+    total, rest = covers.total([name]), np.nan_to_num(covers.total(parts))
+    if not rest.any():
+        return
+    exceeded = np.mean((rest > 1.02 * total)[rest > 0])
+    if meaning(name).says_total or (exceeded < 0.05 and fills_the_reef((known - rest)[rest > 0])):
+        drop(parts, name)
+    elif exceeded < 0.3:
+        raise Question(f"{quoted(name)} may or may not include {some(parts)}.", f"--{group} LABEL…")
+    else:
+        grouping.notes.append(
+            f"{quoted(name)} is often less than {some(parts)}, so it is not their total: all are added."
+        )
+
+
+def _parts_of(name: str, members: list[str], covers: Covers) -> list[str]:
+    """The labels that add up to this one: all the others, those that extend its name, or all the species."""
+    others = [each for each in members if each != name]
+    own = set(words(name)) - {TOTAL, "all", "spp", "sp"}
+    candidates = [[each for each in others if own < set(words(each))]]
+    if meaning(name).whole or meaning(name).says_total or len(members) <= 30:
+        candidates = [others, *candidates, [each for each in others if not meaning(each).whole]]
+    total = covers.total([name]) if any(candidates) else np.zeros(0)
+    for parts in candidates:
+        by_chance = not meaning(name).whole and np.count_nonzero(total > 0) < 3
+        if parts and not by_chance and _agree(total, covers.total(parts)):
+            return parts
+    return []

@@ -1,0 +1,101 @@
+"""Whether covers are percentages, fractions or counts of points, and whether each cell can be one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reefgui.arrays import Bools, Floats, Ints
+from reefgui.errors import quoted
+from reefgui.field.covers import Covers
+from reefgui.field.grouping import PART, Grouping, fills_the_reef
+from reefgui.field.mapping import Question
+from reefgui.field.roles import ranked
+from reefgui.field.table import Table
+from reefgui.field.vocabulary import ALGAE, GROUPS, OTHER, TOTAL, UNKNOWN, stated_units
+
+WHOLE = {"percent": 100.0, "fraction": 1.0}
+# Rounded parts may add up to a little more than the whole.
+SLACK = 1.02
+_FLAGS = "--units percent, fraction or points"
+
+
+def find_units(table: Table, covers: Covers, grouping: Grouping, batches: Sequence[tuple[str, Ints]]) -> str:
+    """`batches` number the units by year and by site, since either may have been entered in its own way."""
+    members = grouping.of(*GROUPS)
+    columns = {covers.labels[name].column for name in members}
+    if all(
+        "%" in text for column in columns for text in column.sample if text[0] in "123456789" or "." in text
+    ) and any("%" in text for column in columns for text in column.sample):
+        return "percent"
+    stated = {stated_units(f"{each.name} {each.unit}") for each in columns} | set(map(stated_units, members))
+    if {"percent", "fraction"} <= stated:
+        raise Question("Some covers are headed as percentages and some as fractions. Give all in one way.", _FLAGS)
+    largest = np.zeros(len(covers.first_rows))
+    for name in grouping.of(*GROUPS, OTHER, ALGAE, PART):
+        if name in members or name not in grouping.chosen:
+            np.fmax.at(largest, covers.labels[name].units, covers.values(name))
+    sums = covers.total(grouping.of(*GROUPS, OTHER, ALGAE))
+    _refuse_counts(table, covers, grouping, sums)
+    if largest.max() <= 1:
+        if "percent" in stated and not fills_the_reef(sums) and largest.any():
+            raise Question("The covers are headed as percentages, but none is above 1, as with fractions.", _FLAGS)
+        return "fraction"
+    if "fraction" in stated or ("percent" not in stated and np.mean(largest[largest > 0] <= 1) > 0.6):
+        raise Question(f"The covers look like fractions, but reach {largest.max():g}.", _FLAGS)
+    for kind, numbering in batches:
+        peaks = np.zeros(int(numbering.max()) + 1)
+        np.maximum.at(peaks, numbering, largest)
+        small = (peaks > 0) & (peaks < 1)
+        if small.any() and np.median(peaks[(peaks > 0) & ~small]) > 10:
+            place = table.place(covers.first_rows[small[numbering].argmax()])
+            raise Question(
+                f"The covers are percentages, but those of one {kind} (see {place}) are all below 1, like fractions.",
+                _FLAGS,
+            )
+    return "percent"
+
+
+def _refuse_counts(table: Table, covers: Covers, grouping: Grouping, sums: Floats) -> None:
+    """Covers that add up to the number of points, or to a fixed length of tape, are not percentages."""
+    if fills_the_reef(sums) or not (sums > 0).any():
+        return
+    stated = [(each.name, each.numbers[each.codes[covers.first_rows]]) for each in ranked(table.columns, "points")]
+    for name in grouping.of(TOTAL):
+        totals = covers.total([name])
+        usual = np.median(totals[totals > 0]) if (totals > 0).sum() > 2 else np.nan
+        if np.mean(np.isclose(totals, usual, rtol=0.005)) > 0.8 and not (0.9 < usual < 1.1 or 90 < usual < 110):
+            stated.append((name, totals))
+    everything = covers.total(grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN))
+    for name, totals in stated:
+        if any(np.mean(np.isclose(each, totals, rtol=0.02)) > 0.7 for each in (sums, everything)):
+            if not fills_the_reef(totals):
+                raise Question(
+                    f"The covers add up to {quoted(name)}, not to 100: they may be points or lengths.", _FLAGS
+                )
+
+
+def unit_wholes(table: Table, covers: Covers, grouping: Grouping, units: str) -> Floats:
+    """What stands for all of the seabed in each sampling unit."""
+    if units in WHOLE:
+        return np.full(len(covers.first_rows), WHOLE[units])
+    values = {label.column for label in covers.labels.values()}
+    if points := [each for each in ranked(table.columns, "points") if each not in values]:
+        wholes = points[0].numbers[points[0].codes[covers.first_rows]]
+    else:
+        wholes = covers.total(grouping.of(TOTAL)[:1] or grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN))
+    return np.where(wholes > 0, wholes, np.nan)
+
+
+def check_cells(table: Table, covers: Covers, names: Sequence[str], wholes: Floats, checked: Bools) -> None:
+    """Refuses the first cell of the `checked` units that is neither a cover nor a code for a missing value."""
+    for name in names:
+        label = covers.labels[name]
+        values, given = covers.values(name), ~covers.missing(label.column)[label.column.codes[label.rows]]
+        bad = given & checked[label.units] & (~(values >= 0) | (values > SLACK * wholes[label.units]))
+        if bad.any():
+            row, whole = label.rows[bad.argmax()], wholes[label.units[bad.argmax()]]
+            raise Question(
+                f"{quoted(label.column.text(row))} in {table.place(row)}, for {quoted(name)}, is not a cover from 0 "
+                f"to {whole:g}. Correct the file, unless it is a code for a missing value or the units are wrong.",
+                "--missing CODE or --units",
+            )
