@@ -18,7 +18,7 @@ from reefgui.solvers.characteristic import CRITICAL, typical_rate
 from reefgui.solvers.destinations import Ends, Targets, follow_all
 from reefgui.solvers.workspace import AT_ZERO, new_workspace
 
-_RTOL, _MOST_STEPS = 1e-9, 200_000
+_RTOL, _MOST_STEPS = 1e-8, 100_000
 _ROOMS = (256, 4096, 65536)
 # As shares of each variable's plotted range.
 _REACH, _LEANING = 1e-3, 0.02

@@ -84,13 +84,17 @@ def starts_with(landscape: Landscape, start: Values, varied: Mapping[str, Floats
 
 
 def stream_basins(
-    landscape: Landscape, axes: Sequence[str], start: Values | None = None, cells: int = CELLS
+    landscape: Landscape,
+    axes: Sequence[str],
+    start: Values | None = None,
+    cells: int = CELLS,
+    ranges: Sequence[tuple[float, float]] = (),
 ) -> Iterator[Basins | None]:
-    """Ever finer basins over the plotted range of one or two variables; None is a chance to cancel.
+    """Ever finer basins over `ranges` of one or two variables, by default the plotted ones.
 
-    The other variables are as in `start`. With one axis there are two equal rows.
+    The other variables are as in `start`. With one axis there are two equal rows. None is a chance to cancel.
     """
-    plane = _Plane(landscape, axes, start or {}, cells)
+    plane = _Plane(landscape, axes, start or {}, cells, ranges)
     codes = np.full(plane.possible[:: _STRIDES[0], :: _STRIDES[0]].shape, _UNKNOWN, np.int64)
     for level, stride in enumerate(_STRIDES):
         possible, followed = plane.possible[::stride, ::stride], plane.followed[::stride, ::stride]
@@ -131,7 +135,14 @@ def _doubtful(codes: Ints, possible: np.ndarray) -> np.ndarray:
 
 
 class _Plane:
-    def __init__(self, landscape: Landscape, axes: Sequence[str], start: Values, cells: int):
+    def __init__(
+        self,
+        landscape: Landscape,
+        axes: Sequence[str],
+        start: Values,
+        cells: int,
+        ranges: Sequence[tuple[float, float]],
+    ):
         model = landscape.model
         for name in axes:
             if follows_others(model, model.variable(name).name):
@@ -140,7 +151,7 @@ class _Plane:
                     "Put those on the axes to see the basins."
                 )
         self.landscape, self.axes, self.start = landscape, axes, start
-        ranges = [model.plot_range(name, landscape.params) for name in axes]
+        ranges = ranges or [model.plot_range(name, landscape.params) for name in axes]
         # Just off the centres, so that no row of cells lies along the border of a symmetric model.
         centres = [
             low + (np.arange(cells) + offset) / cells * (high - low)

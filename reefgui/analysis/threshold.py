@@ -66,6 +66,15 @@ class Threshold:
     def at(self) -> float | None:
         return self.changes[0].at if self.changes else None
 
+    def stretches(self) -> list[list[Probe]]:
+        """The values tried, in rising order, split wherever the outcome changes."""
+        edges = [probe for change in self.changes for probe in (change.below, change.above)]
+        probes = sorted([*self.scan, *edges], key=lambda probe: probe.value)
+        groups = itertools.groupby(
+            probes, lambda probe: (probe.name, sum(each.at < probe.value for each in self.changes))
+        )
+        return [list(group) for _, group in groups]
+
 
 def threshold(
     model: ModelLike,
@@ -109,7 +118,9 @@ def stream_threshold(
     vary: tuple[str, float, float],
     outcome: str | None = None,
     at_zero: str = "hold",
+    halvings: int = _HALVINGS,
 ) -> Iterator[Threshold | None]:
+    """The scan as it grows, then each change, which is narrowed down by so many `halvings`."""
     name, (low, high) = model.parameter(vary[0]).name, interval(*vary)
     if outcome is not None:
         _check_outcome(model, outcome)
@@ -125,7 +136,7 @@ def stream_threshold(
     decided = [probe for probe in scan if probe.end.kind != "undecided"]
     for index, (below, above) in enumerate(itertools.pairwise(decided)):
         while len(changes) < _MOST_CHANGES and search.differ(below, above):
-            change = yield from search.narrow(below, above)
+            change = yield from search.narrow(below, above, halvings)
             if search.counts(change):
                 changes.append(change)
                 yield Threshold(changes.copy(), scan, 0.6 + 0.4 * index / _SCAN)
@@ -176,8 +187,8 @@ class _Search:
             return False
         return _gap(first, second) > _SUSPECT or _has_nearer(first, second) or _has_nearer(second, first)
 
-    def narrow(self, below: Probe, above: Probe) -> Generator[None, None, Change]:
-        for _ in range(_HALVINGS):
+    def narrow(self, below: Probe, above: Probe, halvings: int) -> Generator[None, None, Change]:
+        for _ in range(halvings):
             yield None
             middle = self.probe((below.value + above.value) / 2)
             if middle.end.kind == "undecided":

@@ -14,6 +14,7 @@ from reefgui.ui.plots.marks import Arrows, Line, Mark, Points, Rule, Text
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.text import axis_title, rounded, tr
 from reefgui.ui.theme import series_colour, series_style
+from reefgui.ui.views.explore.basin_marks import Shading
 from reefgui.ui.views.marks import beyond_the_reef, equilibrium_points, span_with
 
 
@@ -24,6 +25,8 @@ class PhasePlane(Plot):
         self._backdrop: list[Mark] = []
         self._foreground: list[Mark] = []
         self._path = np.empty((2, 0))
+        self._count = 0
+        self._shading = Shading()
 
     def prepare(self, snapshot: Snapshot, axes: Sequence[str]) -> None:
         """Work out all that stays the same while the run unfolds."""
@@ -40,9 +43,17 @@ class PhasePlane(Plot):
 
     def unfold(self, count: int) -> None:
         """Show the first `count` samples of the run."""
+        self._count = count
         x, y = self._path[:, :count]
         run = Line(x, y, width=2.4, colour="accent", label=tr("This run"))
-        self.set_marks([*self._backdrop, run, *self._foreground])
+        under, over, words = self._shading.under, self._shading.over, self._shading.words
+        self.set_marks([*under, *self._backdrop, *over, *words, run, *self._foreground])
+
+    def shade(self, shading: Shading) -> None:
+        """Put basins behind the flow."""
+        self._shading = shading
+        if self.marks:
+            self.unfold(self._count)
 
     def show_cursor(self, index: int | None) -> None:
         x, y = self._path

@@ -7,6 +7,7 @@ from reefgui.models.model import Model
 from reefgui.project.setup import free_variables
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
+from reefgui.ui.views.explore.basin_bar import BasinBar
 from reefgui.ui.views.explore.equilibria_table import EquilibriaTable
 from reefgui.ui.views.explore.phase_plane import PhasePlane
 from reefgui.ui.views.explore.playback import Playback
@@ -25,6 +26,7 @@ class Tab(View):
         self.shown = Choice(tr("Series shown"), 11)
         self._against = label(tr("against"))
         self._hint = label(tr("Click or drag to set the start"), tone="muted")
+        self.basins = BasinBar(session)
         self._drawn: object = None
         self._model: Model | None = None
         grid = QGridLayout(self)
@@ -33,13 +35,15 @@ class Tab(View):
         grid.addWidget(self.time_series, 1, 1)
         grid.addLayout(row(self.up, self._against, self.across, STRETCH, self._hint), 2, 0)
         grid.addLayout(row(self.playback, self.shown), 2, 1)
-        grid.addWidget(self.table, 3, 0, 1, 2)
+        grid.addWidget(self.basins, 3, 0, 1, 2)
+        grid.addWidget(self.table, 4, 0, 1, 2)
         grid.setRowStretch(1, 1)
         grid.setColumnStretch(0, 1)
         grid.setColumnStretch(1, 1)
         self.across.chosen.connect(lambda name: self._choose_axis(0, name))
         self.up.chosen.connect(lambda name: self._choose_axis(1, name))
         self.shown.chosen.connect(lambda name: self.document.set_view({"explore.output": name}))
+        self.basins.shaded.connect(self.phase_plane.shade)
         self.playback.moved.connect(self._unfold)
         self.phase_plane.picked.connect(self._pick_start)
         self.phase_plane.nudged.connect(self._nudge_start)
@@ -73,6 +77,7 @@ class Tab(View):
         outputs = [(name, model.outputs[name].label) for name in self._extra_outputs()]
         self.shown.offer([("", tr("All variables")), *outputs], self._output())
         self.shown.setVisible(bool(outputs))
+        self.basins.follow(axes)
         self.redraw()
 
     def redraw(self) -> None:

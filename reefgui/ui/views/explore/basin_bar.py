@@ -1,0 +1,101 @@
+"""The switch for the basins, and what they say about the start."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QCheckBox
+
+from reefgui.analysis.basins import follows_others
+from reefgui.project.setup import Setup
+from reefgui.ui.session import Session
+from reefgui.ui.text import rounded, tooltip, tr
+from reefgui.ui.views.explore.basin_jobs import Picture, final_params, shaded_ranges, stream_margin, stream_pictures
+from reefgui.ui.views.explore.basin_marks import Shading
+from reefgui.ui.views.view import View
+from reefgui.ui.widgets.basic import label, row
+
+
+class BasinBar(View):
+    """`picture` and `margin` are those of the current setup, or else None and empty."""
+
+    shaded = Signal(object)
+
+    def __init__(self, session: Session):
+        super().__init__(session)
+        self.picture: Picture | None = None
+        self.margin = ""
+        self.switch, self.summary = QCheckBox(tr("Basins")), label(wrap=True)
+        self.switch.setToolTip(tooltip(tr("Shade each start by where it ends, and give each basin's share")))
+        self._shading = Shading()
+        self._frame: object = None
+        self._subject: object = None
+        self._refusal = ""
+        self._pictures = self.channel(self._receive, self._refuse)
+        self._margins = self.channel(self._receive_margin, lambda _: None)
+        layout = row(self.switch, self.summary)
+        layout.setStretch(1, 1)
+        layout.setAlignment(self.switch, Qt.AlignmentFlag.AlignVCenter)
+        self.setLayout(layout)
+        self.switch.toggled.connect(lambda on: self.document.set_view({"explore.basins": on}))
+
+    def follow(self, axes: Sequence[str]) -> None:
+        setup, wanted = self.session.setup, self.setting("explore.basins", (True, False), True)
+        with QSignalBlocker(self.switch):
+            self.switch.setChecked(bool(wanted))
+        frame = (setup.model, axes, wanted)
+        off_plane = {n: v for n, v in setup.start.items() if n not in axes and not follows_others(setup.model, n)}
+        subject = (frame, final_params(setup), setup.at_zero, off_plane, shaded_ranges(setup, axes))
+        if subject != self._subject:
+            if frame != self._frame or self.picture:
+                self._shade(self._shading.outdated() if frame == self._frame else Shading())
+            self._frame, self._subject, self.picture, self._refusal = frame, subject, None, ""
+        self._pictures.request(partial(stream_pictures, setup, axes) if wanted else tuple, key=subject)
+        if self._margins.request(partial(stream_margin, setup, axes) if wanted else tuple, key=(subject, setup.start)):
+            self.margin = ""
+        self._describe()
+
+    def _shade(self, shading: Shading) -> None:
+        self._shading = shading
+        self.shaded.emit(shading)
+
+    def _receive(self, picture: Picture) -> None:
+        self.picture = picture
+        self._shade(picture.shading)
+        self._describe()
+
+    def _receive_margin(self, sentence: str) -> None:
+        self.margin = sentence
+        self._describe()
+
+    def _refuse(self, reason: str) -> None:
+        self._refusal, self.picture = reason, None
+        self._shade(Shading())
+        self._describe()
+
+    def _describe(self) -> None:
+        if not self.switch.isChecked():
+            text = ""
+        elif self._refusal:
+            text = self._refusal
+        elif self.picture is None:
+            text = tr("Updating the basins…")
+        else:
+            refining = tr("Refining…") if self.picture.basins.progress < 1 else ""
+            text = " ".join(filter(None, [self.margin, self._scope(self.session.setup, self.picture), refining]))
+        self.summary.setText(text)
+
+    def _scope(self, setup: Setup, picture: Picture) -> str:
+        """What the shading takes for granted."""
+        model, terms = setup.model, []
+        if fixed := picture.basins.fixed:
+            values = ", ".join(f"{model.variables[name].symbol} = {rounded(value)}" for name, value in fixed.items())
+            terms.append(tr("the slice {values}").format(values=values))
+        if any(model.delay_values(final_params(setup))):
+            own = any(each.history for each in model.variables.values())
+            terms.append(tr("the model's own past") if own else tr("constant pasts"))
+        if model.is_noisy(setup.params):
+            terms.append(tr("no noise"))
+        if setup.events:
+            terms.append(tr("the final settings without events"))
+        return tr("Shaded for {terms}.").format(terms=", ".join(terms)) if terms else ""

@@ -1,0 +1,139 @@
+"""The marks of basins of attraction. They hold no Qt objects, so a job can build them."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reefgui.analysis.attractors import Destination
+from reefgui.analysis.basins import Basins
+from reefgui.arrays import Floats
+from reefgui.ui.plots.canvas import Canvas
+from reefgui.ui.plots.grids import Regions, roomiest_cell
+from reefgui.ui.plots.marks import Line, Mark, Rule, Text
+from reefgui.ui.text import capitalised, rounded, tr
+from reefgui.ui.theme import SERIES_COLOURS
+
+_KIND_COLOURS = {"swings": "grazed", "stops": "turf", "fails": "warning", "undecided": "muted"}
+_OPACITY = 0.2
+# The half-height that a label needs, as a share of the plane.
+_ROOM_FOR_LABEL = 0.035
+
+
+@dataclass(frozen=True, eq=False)
+class Shading:
+    """What goes `under` the flow, what goes `over` it, and the basins' names in `words`."""
+
+    under: Sequence[Mark] = ()
+    over: Sequence[Mark] = ()
+    words: Sequence[Mark] = ()
+
+    def outdated(self) -> "Shading":
+        """A grey ghost without lines or numbers. It keeps the legend's size, so that the plot does not jump."""
+        under = [
+            _Outdated.of(mark) if type(mark) is Regions else mark for mark in self.under if type(mark) is not _Strips
+        ]
+        keys = [key for mark in self.over for key in mark.keys()]  # noqa: SIM118
+        return Shading(under, [_KeyOnly(key) for key in keys])
+
+
+@dataclass(frozen=True, eq=False)
+class _Outdated(Regions):
+    @classmethod
+    def of(cls, regions: Regions) -> "_Outdated":
+        kinds = [
+            Mark(colour="muted", opacity=0.05 + 0.08 * (index % 2), label=kind.label.rpartition(": ")[0] + ": … %")
+            for index, kind in enumerate(regions.kinds)
+        ]
+        return cls(regions.x, regions.y, regions.cells, kinds)
+
+    def columns(self) -> dict[str, Any]:
+        return {}
+
+
+@dataclass(frozen=True, eq=False)
+class _KeyOnly(Mark):
+    key: Mark
+
+    def paint(self, canvas: Canvas) -> None:
+        pass
+
+    def keys(self) -> Sequence[Mark]:
+        return [self.key]
+
+
+@dataclass(frozen=True, eq=False)
+class _Strips(Regions):
+    """The basins of a single variable, over the whole height of the plot."""
+
+    def paint(self, canvas: Canvas) -> None:
+        Regions(self.x, np.array(canvas.y_span), self.cells, self.kinds).paint(canvas)
+
+    def columns(self) -> dict[str, Any]:
+        return {key: values[: len(self.x)] for key, values in super().columns().items() if key != "y"}
+
+
+def destination_colours(ends: Sequence[Destination]) -> list[str]:
+    """A state keeps its own colour unless another has taken it. The rest get spare ones."""
+    wishes = [end.equilibrium.kind.colour if end.equilibrium else _KIND_COLOURS.get(end.kind, "") for end in ends]
+    order = ("predator", *(colour for colour in SERIES_COLOURS if colour != "predator"))
+    spare = [colour for colour in order if colour not in wishes] or list(order)
+    colours: list[str] = []
+    for wish in wishes:
+        if not wish or wish in colours:
+            wish, spare = spare[0], [*spare[1:], spare[0]]
+        colours.append(wish)
+    return colours
+
+
+def end_title(end: Destination) -> str:
+    titles = {
+        "swings": tr("Keeps cycling"),
+        "rests": tr("Rests elsewhere"),
+        "stops": tr("Stops at zero"),
+        "fails": tr("Blows up"),
+        "undecided": tr("Undecided"),
+    }
+    return titles.get(end.kind) or capitalised(end.label)
+
+
+def per_cent(share: float) -> str:
+    """Whole per cents, with more digits where those would round to none or to all."""
+    value = 100 * share
+    if 1 <= value <= 99 or value in (0, 100):
+        return f"{value:.0f} %"
+    return f"{rounded(value, 1) if value < 1 else rounded(100 - float(f'{100 - value:.1g}'), 8)} %"
+
+
+def basin_shading(basins: Basins, orbits: Sequence[Floats] = (), *, one_axis: bool = False) -> Shading:
+    """`orbits` are rows x, y of what leaves the saddles."""
+    titles = [end_title(end) for end in basins.destinations]
+    about = "" if basins.progress == 1 else "≈"
+    kinds = [
+        Mark(colour=colour, opacity=_OPACITY, label=f"{title}: {about}{per_cent(share)}")
+        for title, colour, share in zip(titles, destination_colours(basins.destinations), basins.shares, strict=True)
+    ]
+    cells = (_Strips if one_axis else Regions)(basins.x, basins.y, basins.cells, kinds, name=tr("Basins"))
+    if one_axis:
+        places = np.unique(basins.border[0][np.isfinite(basins.border[0])]).tolist()
+        return Shading([cells], [Rule(x=x, style="solid", width=1.6, label=tr("Tipping line")) for x in places])
+    lines: list[Mark] = []
+    if orbits:
+        x, y = np.hstack([part for orbit in orbits for part in (orbit, np.full((2, 1), np.nan))])
+        lines.append(Line(x, y, "dot", 1.6, label=tr("Leaving the saddle")))
+    if basins.border.size:
+        lines.append(Line(*basins.border, width=1.6, label=tr("Tipping line")))
+    words = []
+    for index, title in enumerate(titles if len(titles) > 1 else ()):
+        j, i, room = roomiest_cell(basins.cells == index, aspect=2.0)
+        if room >= _ROOM_FOR_LABEL:
+            words.append(Text(basins.x[i], basins.y[j], textwrap.fill(title, 14)))
+    return Shading([cells], lines, words)
+
+
+def basin_marks(basins: Basins) -> list[Mark]:
+    """The shaded cells, the tipping line and the basins' names, for a plot of two variables."""
+    shading = basin_shading(basins)
+    return [*shading.under, *shading.over, *shading.words]

@@ -1,0 +1,124 @@
+"""What the pages of the Resilience tab share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtWidgets import QLayout, QWidget
+
+from reefgui.arrays import Floats
+from reefgui.models.model import Model
+from reefgui.ui.engine import Job
+from reefgui.ui.plots.canvas import Span
+from reefgui.ui.plots.plot import Plot
+from reefgui.ui.session import Session
+from reefgui.ui.text import tr
+from reefgui.ui.views.parameter_range import ParameterRange
+from reefgui.ui.views.view import View
+from reefgui.ui.widgets.basic import Choice, column, label, row
+from reefgui.ui.widgets.progress import Progress
+
+
+class Page(View):
+    """Controls, then plots, then the `answer` in words. `result` is None unless it answers the current settings."""
+
+    def __init__(self, session: Session, title: str, *, quick: bool = False):
+        super().__init__(session)
+        self.plot = Plot(title)
+        self.result: Any = None
+        self.answer, self.note = label(wrap=True, bold=True), label(wrap=True, tone="muted")
+        self._work = self.channel(self._receive, self.say, quick=quick)
+        self.progress = Progress(self._work, self.refresh)
+        self._subject: object = None
+
+    def lay_out(self, *controls: QWidget | QLayout, plots: QWidget | QLayout | None = None) -> None:
+        words = row(column(self.answer, self.note), self.progress)
+        words.setStretch(0, 1)
+        layout = column(*controls, plots or self.plot, words)
+        layout.setContentsMargins(9, 9, 9, 9)
+        layout.setStretch(len(controls), 1)
+        self.setLayout(layout)
+
+    def ask(self, job: Job, subject: object, settings: object) -> None:
+        """The old picture stays while only `settings` change, so that it follows a slider without flicker."""
+        if self._work.request(job, key=(subject, settings)):
+            self.result = None
+            self.answer.setText(tr("Computing…"))
+            if subject != self._subject:
+                self._subject = subject
+                self.plot.show_message(tr("Computing…"))
+
+    def decline(self, reason: str) -> None:
+        """There is nothing to compute for this model."""
+        self._work.request(tuple)
+        self._subject = None
+        self.note.clear()
+        self.say(reason)
+
+    def say(self, message: str) -> None:
+        self.result = None
+        self.answer.clear()
+        self.plot.show_message(message)
+
+    def _receive(self, result: Any) -> None:
+        self.result = result
+        self.progress.set_share(getattr(result, "progress", 1.0))
+        self.draw()
+
+    def draw(self) -> None:
+        """Show `result`."""
+        raise NotImplementedError
+
+    def choice(self, key: str, name: str, characters: int = 14) -> Choice:
+        """A list that writes the view setting `key`."""
+        widget = Choice(name, characters)
+        widget.chosen.connect(lambda value: self.document.set_view({key: value}))
+        return widget
+
+    def offer(self, widget: Choice, key: str, options: Sequence[tuple[str, str]], default: str) -> str:
+        value = self.setting(key, [value for value, _ in options], default)
+        widget.offer(options, value)
+        return str(value)
+
+    def offer_outputs(self, widget: Choice) -> str:
+        model = self.session.setup.model
+        options = [(name, each.label) for name, each in model.series.items()]
+        return self.offer(widget, "resilience.output", options, headline_series(model))
+
+    def number(self, key: str, allowed: Callable[[float], bool], default: float) -> float:
+        value = self.document.view.get(key)
+        return float(value) if type(value) in (int, float) and value is not None and allowed(value) else default
+
+    def noise_note(self) -> str:
+        setup = self.session.setup
+        ignored = [tr("Noise is ignored.")] * setup.model.is_noisy(setup.params)
+        return " ".join(ignored + [tr("The scenario's events are left out.")] * bool(setup.events))
+
+
+def headline_series(model: Model) -> str:
+    """The coral, or else an output that is no cover, or else the first variable."""
+    corals = [name for name, each in model.variables.items() if each.colour == "coral"]
+    return [*corals, *(name for name, each in model.outputs.items() if not each.cover), *model.variables][0]
+
+
+def first_parameter(model: Model) -> str:
+    return (*model.map_axes, *model.parameters)[0]
+
+
+def span_from_zero(*arrays: Floats) -> Span:
+    values = np.concatenate([[0.0], *arrays])
+    values = values[np.isfinite(values)]
+    return (1.05 * float(values.min()), 1.05 * float(values.max())) if np.ptp(values) else (0.0, 1.0)
+
+
+def move_on_click(plot: Plot, session: Session, chooser: ParameterRange) -> None:
+    """A click or an arrow key on the plot sets the parameter that runs across it."""
+
+    def move(x: float, _: float = 0.0, gesture: object = None) -> None:
+        name, low, high = chooser.span
+        if plot.marks and name in session.setup.params:
+            value = float(np.clip(float(f"{x:.4g}"), low, high))
+            session.change_setup(lambda setup: setup.with_params({name: value}), gesture)
+
+    plot.picked.connect(move)
+    plot.nudged.connect(lambda dx, _: dx and move(session.setup.params.get(chooser.span[0], 0.0) + dx))

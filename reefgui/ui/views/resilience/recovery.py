@@ -1,0 +1,147 @@
+"""Recovery after a shock: its course, and its time, path length and speed over a parameter."""
+
+from functools import partial
+
+from reefgui.analysis.recovery import DEFAULT_WITHIN, WITHIN_LIMITS, Recovery
+from reefgui.models.model import Model
+from reefgui.ui.plots.plot import Plot
+from reefgui.ui.session import Session
+from reefgui.ui.text import duration, rounded, tr
+from reefgui.ui.views.parameter_range import ParameterRange
+from reefgui.ui.views.resilience.page import Page, first_parameter, move_on_click
+from reefgui.ui.views.resilience.recovery_jobs import Blow, Curve, stream_courses, stream_curve
+from reefgui.ui.views.resilience.recovery_plots import draw_amounts, draw_curve, draw_distances, measure_titles
+from reefgui.ui.widgets.basic import STRETCH, column, label, row
+from reefgui.ui.widgets.numbers import NumberField
+from reefgui.ui.widgets.progress import Progress
+
+_LARGEST_SCALE = 100.0
+
+
+class RecoveryPage(Page):
+    def __init__(self, session: Session):
+        super().__init__(session, tr("Course of the recovery"))
+        self.curve_plot = Plot(tr("Recovery over a parameter"))
+        self.curve: Curve | None = None
+        self.variable = self.choice("resilience.shock", tr("Variable that is shocked"), 10)
+        self.loss, self.within = NumberField(tr("Loss in per cent"), 5), NumberField(tr("Margin in per cent"), 5)
+        self.course = self.choice("resilience.course", tr("Shown against time"), 15)
+        self.measure = self.choice("resilience.measure", tr("Shown over the parameter"), 11)
+        self.over = ParameterRange(session, "resilience.over", tr("against"))
+        self._curves = self.channel(self._receive_curve, self._say_of_curve)
+        # The curve is the long job here.
+        self.progress.deleteLater()
+        self.progress = Progress(self._curves, self.refresh)
+        shock = (label(tr("Remove")), self.loss, label(tr("% of")), self.variable)
+        margin = (label(tr("and wait until all is within")), self.within, label("%"))
+        plots = column(row(self.plot, self.curve_plot), row(self.course, STRETCH, self.measure, self.over))
+        plots.setStretch(0, 1)
+        self.lay_out(row(*shock, *margin, STRETCH), plots=plots)
+        self.loss.entered.connect(self._set_loss)
+        self.within.entered.connect(self._set_within)
+        for field in (self.loss, self.within):
+            field.refused.connect(session.refused)
+        move_on_click(self.curve_plot, session, self.over)
+
+    def _set_loss(self, loss: float) -> None:
+        if _is_scale(1 - loss / 100):
+            self.document.set_view({"resilience.scale": 1 - loss / 100})
+        else:
+            self.session.refused.emit(tr("The loss must lie between −9,900 % (a gain) and 100 %."))
+
+    def _set_within(self, margin: float) -> None:
+        if _is_margin(margin / 100):
+            self.document.set_view({"resilience.within": margin / 100})
+        else:
+            self.session.refused.emit(tr("The margin must lie between 0.000001 % and 99 %."))
+
+    def _blow(self, model: Model) -> Blow:
+        tied = {total.variable for total in model.conserved}
+        options = [(name, each.label) for name, each in model.variables.items() if name not in tied]
+        options = options or [(name, each.label) for name, each in model.variables.items()]
+        corals = [name for name, _ in options if model.variables[name].colour == "coral"]
+        variable = self.offer(self.variable, "resilience.shock", options, [*corals, options[-1][0]][0])
+        scale = self.number("resilience.scale", _is_scale, 0.5)
+        within = self.number("resilience.within", _is_margin, DEFAULT_WITHIN)
+        self.loss.set_value(100 * (1 - scale))
+        self.within.set_value(100 * within)
+        return Blow(variable, scale, within)
+
+    def refresh(self) -> None:
+        setup, model = self.session.setup, self.session.setup.model
+        self._shock = blow = self._blow(model)
+        courses = [("amounts", tr("The variables")), ("distance", tr("Distance travelled"))]
+        self._course = self.offer(self.course, "resilience.course", courses, "amounts")
+        measures = [(key, title) for key, (title, _) in measure_titles(model).items()]
+        self._measure = self.offer(self.measure, "resilience.measure", measures, "time")
+        self._setups = (setup, *(pin for pin in self.document.content.pins if pin != setup))
+        self.ask(partial(stream_courses, self._setups, blow), model, (self._setups, blow))
+        for widget in (self.curve_plot, self.measure, self.over):
+            widget.setVisible(bool(model.parameters))
+        if model.parameters:
+            vary = self.over.refresh(first_parameter(model))
+            others = {name: value for name, value in setup.params.items() if name != vary[0]}
+            key = (model, others, setup.chosen_start, setup.at_zero, blow, vary)
+            if self._curves.request(partial(stream_curve, setup, blow, vary), key=key):
+                self._say_of_curve(tr("Computing…"))
+        else:
+            self._curves.request(tuple)
+            self._say_of_curve(tr("This model has no parameters."))
+        advice = tr(
+            "The steady state that this start reaches is shocked once. Pin runs in Explore to compare distances."
+        )
+        self.note.setText(f"{advice} {self.noise_note()}")
+        if self.result:
+            self.draw()
+
+    def _say_of_curve(self, message: str) -> None:
+        self.curve = None
+        self.curve_plot.show_message(message)
+
+    def _receive_curve(self, curve: Curve) -> None:
+        self.curve = curve
+        self.progress.set_share(curve.progress)
+        self._draw_curve()
+
+    def _draw_curve(self) -> None:
+        if self.curve:
+            here = self.result[0] if self.result else None
+            draw_curve(self.curve_plot, self.session.setup, self.over.span[0], self._measure, self.curve, here)
+
+    def draw(self) -> None:
+        current: Recovery = self.result[0]
+        if current.run is None:
+            self.plot.show_message(current.reason or "")
+        elif self._course == "amounts":
+            draw_amounts(self.plot, self.session.setup.model, current)
+        else:
+            draw_distances(self.plot, self._setups, self.result)
+        self.answer.setText(self._sentence(current))
+        self._draw_curve()
+
+    def _sentence(self, result: Recovery) -> str:
+        model = self.session.setup.model
+        if result.time is None or result.equilibrium is None:
+            return result.reason or ""
+        state, titles = result.equilibrium.label, measure_titles(model)
+        if result.equilibrium.state[self._shock.variable] == 0:
+            text = tr(
+                "This start ends at “{state}”, where there is no {name} to lose. Choose another variable or start."
+            )
+            return text.format(state=state, name=model.variables[self._shock.variable].label.lower())
+        if result.speed is None:
+            return tr("This shock is so small that “{state}” never leaves the margin.").format(state=state)
+        return tr("Back at “{state}” after {time}, along a path of {length} at a mean speed of {speed}.").format(
+            state=state,
+            time=duration(model, result.time, 4),
+            length=f"{rounded(result.path_length or 0.0)} {titles['path_length'][1]}".strip(),
+            speed=f"{rounded(result.speed)} {titles['speed'][1]}".strip(),
+        )
+
+
+def _is_scale(scale: float) -> bool:
+    return 0 <= scale <= _LARGEST_SCALE
+
+
+def _is_margin(within: float) -> bool:
+    return WITHIN_LIMITS[0] <= within <= WITHIN_LIMITS[1]

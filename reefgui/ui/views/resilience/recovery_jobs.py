@@ -1,0 +1,71 @@
+"""The background work behind the recovery page."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reefgui.analysis.recovery import Recovery, stream_recover
+from reefgui.arrays import Floats
+from reefgui.errors import InputError
+from reefgui.project.setup import Setup
+
+MEASURES = ("time", "path_length", "speed")
+_POINTS = 49
+
+
+@dataclass(frozen=True)
+class Blow:
+    """`variable` is multiplied by `scale`, and the state is back once it stays `within` that share."""
+
+    variable: str
+    scale: float
+    within: float
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Each of MEASURES along `x`, NaN where there is no return. `states` names what was shocked, or is empty."""
+
+    x: Floats
+    measures: dict[str, Floats]
+    states: list[str]
+    progress: float
+
+
+def _recovery(setup: Setup, blow: Blow) -> Generator[None, None, Recovery]:
+    scale, result = {blow.variable: blow.scale}, None
+    for result in stream_recover(  # noqa: B007
+        setup.model, setup.params, setup.chosen_start, scale=scale, within=blow.within, at_zero=setup.at_zero
+    ):
+        yield None
+    assert result is not None
+    return result
+
+
+def stream_courses(setups: tuple[Setup, ...], blow: Blow) -> Iterator[list[Recovery] | None]:
+    """The recovery of each setup. Only the first may be refused."""
+    results = [(yield from _recovery(setups[0], blow))]
+    for setup in setups[1:]:
+        try:
+            results.append((yield from _recovery(setup, blow)))
+        except InputError as error:
+            results.append(Recovery(reason=str(error)))
+    yield results
+
+
+def stream_curve(setup: Setup, blow: Blow, vary: tuple[str, float, float]) -> Iterator[Curve | None]:
+    x, states = np.linspace(*vary[1:], _POINTS), []
+    table = np.full((len(MEASURES), _POINTS), np.nan)
+    refusals = []
+    for index, value in enumerate(x.tolist()):
+        try:
+            result = yield from _recovery(replace(setup, events=()).with_params({vary[0]: value}), blow)
+        except InputError as error:
+            result = Recovery()
+            refusals.append(error)
+        table[:, index] = np.array([getattr(result, measure) for measure in MEASURES], dtype=float)
+        states.append(result.equilibrium.label if result.equilibrium else "")
+        if len(refusals) == _POINTS:
+            raise refusals[0]
+        yield Curve(x, dict(zip(MEASURES, table.copy(), strict=True)), states.copy(), (index + 1) / _POINTS)
