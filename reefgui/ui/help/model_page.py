@@ -56,8 +56,13 @@ def _flows(model: Model, pictures: Pictures | None) -> Iterator[Html]:
         diagram = FlowDiagram(model, found, pictures.font)
         yield tag("p", pictures.add(diagram.size, diagram.draw, tr("Flow diagram; the table below lists its arrows")))
     rows = [
-        [str(number), _end(model, flow.source), _end(model, flow.target), _process(model, flow)]
-        + [_rate(model, flow, pictures) if pictures else ""]
+        [
+            str(number),
+            _end(model, flow.source),
+            _end(model, flow.target),
+            _process(model, flow),
+            _rate(model, flow, pictures),
+        ]
         for number, flow in enumerate(found[: 5 * MOST_ARROWS], 1)
     ]
     yield table([tr("Arrow"), tr("From"), tr("To"), tr("Set by"), tr("Rate")], rows)
@@ -78,8 +83,8 @@ def _process(model: Model, flow: Flow) -> str:
     return tr("Transfer") if flow.source and flow.target else tr("Gain") if flow.target else tr("Loss")
 
 
-def _rate(model: Model, flow: Flow, pictures: Pictures) -> str:
-    if len(walk([flow.taken, flow.given])) > _MOST_TYPESET:
+def _rate(model: Model, flow: Flow, pictures: Pictures | None) -> str:
+    if pictures is None or len(walk([flow.taken, flow.given])) > _MOST_TYPESET:
         return tr("See the equations")
     setter = Typesetter(
         pictures.font, {name: each.symbol for name, each in {**model.parameters, **model.variables}.items()}

@@ -1,0 +1,1 @@
+"""Guided lessons: their files, and checking a trainee's work. docs/lessons.md describes the format."""

@@ -1,0 +1,219 @@
+"""Reads lesson files. Whatever can be checked without computing is checked here, with the line at fault."""
+
+import functools
+import json
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from reefgui.errors import InputError, unknown_name
+from reefgui.files import read_text
+from reefgui.models.expression import Node, symbol
+from reefgui.models.library import load_model
+from reefgui.models.model import Model
+from reefgui.models.parser import NAME, ExpressionError, Scope, parse
+from reefgui.models.table import Table
+from reefgui.paths import RESOURCES
+from reefgui.project.lessons.checking import values_of
+from reefgui.project.lessons.lesson import ANSWER, NOTHING, PLACEHOLDER, Lesson, Option, Step
+from reefgui.project.measurement import Measurement, read_measurement
+from reefgui.project.scene import Scene, read_scene, read_setup
+from reefgui.project.setup import Setup
+
+FORMAT = 1
+MAX_BYTES = 200_000
+_LIMITS = {"steps": 40, "choices": 8, "measure": 12, "sliders": 4}
+_LONGEST_TEXT = 2000
+_TOP_KEYS = ("format", "title", "summary", "minutes", "model", "model_file", "takeaways", "discussion", "steps")
+_STEP_KEYS = (
+    *("title", "text", "setup", "question", "choices", "unit", "within"),
+    *("task", "sliders", "solution", "goal", "hint", "measure", "explanation"),
+)
+_OTHER_ANSWERS = (NOTHING, "swings", "drifts", "ends", "stable", "unstable", "critical", "zero")
+
+
+def built_in_files() -> list[Path]:
+    return sorted((RESOURCES / "lessons").glob("*.lesson"))
+
+
+@functools.cache
+def built_in_lessons() -> tuple[Lesson, ...]:
+    return tuple(map(load_lesson, built_in_files()))
+
+
+def load_lesson(path: Path, tabs: Collection[str] = ()) -> Lesson:
+    """Raises InputError. If `tabs` are given, a step may open no other."""
+    text = read_text(path, MAX_BYTES)
+    file = Table.parse(text, path.name)
+    _check_format(file)
+    file.allow(*_TOP_KEYS)
+    base, steps = _base(file, path.parent), file.tables("steps")
+    if not steps:
+        raise file.error("steps", "A lesson needs at least one [[steps]] table.")
+    _check_count(file, "steps", steps)
+    if file.number("minutes", 15) <= 0:
+        raise file.error("minutes", "minutes must be greater than zero.")
+    return Lesson(
+        text=text,
+        title=_prose(file, "title"),
+        summary=_prose(file, "summary", optional=True),
+        minutes=file.number("minutes", 15),
+        steps=tuple(_step(table, base, tabs) for table in steps),
+        takeaways=tuple(map(_unwrapped, file.texts("takeaways"))),
+        discussion=_prose(file, "discussion", optional=True),
+    )
+
+
+def _check_format(file: Table) -> None:
+    version = file.number("format", 0)
+    if version > FORMAT:
+        raise file.error("format", f"This lesson has format {version:g}, from a newer ReefGUI. Update the app.")
+    if version != FORMAT:
+        raise file.error("format", f"A lesson starts with the line: format = {FORMAT}")
+    if "equations" in file:
+        raise file.error("equations", "This is a model, not a lesson. Open it from the File menu.")
+
+
+def _check_count(table: Table, key: str, items: Collection[object]) -> None:
+    if len(items) > _LIMITS[key]:
+        raise table.error(key, f"{table.title(key)} has {len(items)} entries; the limit is {_LIMITS[key]}.")
+
+
+def _base(file: Table, folder: Path) -> Setup:
+    if ("model" in file) == ("model_file" in file):
+        raise file.error("model", 'A lesson names one model: model = "coral", or model_file = "my-model.toml".')
+    if "model" in file:
+        return read_setup(file)
+    name = file.text("model_file")
+    # A lesson may come from anyone, so it can reach no file outside its own folder.
+    if re.search(r"[/\\:\x00]", name) or not Path(name).suffix:
+        raise file.error("model_file", "model_file is the name of a file in the lesson's own folder, with its ending.")
+    try:
+        return Setup.of(load_model(folder / name))
+    except InputError as error:
+        raise file.error("model_file", str(error)) from None
+
+
+def _unwrapped(text: str) -> str:
+    """A blank line starts a paragraph; other line ends are only the author's wrapping."""
+    return "\n\n".join(" ".join(part.split()) for part in re.split(r"\n\s*\n", text.strip()))
+
+
+def _prose(table: Table, key: str, *, optional: bool = False) -> str:
+    text = _unwrapped(table.text(key, "") if optional else table.text(key))
+    if not text and not optional:
+        raise table.error(key, f"{table.title(key)} is empty.")
+    if len(text) > _LONGEST_TEXT:
+        raise table.error(key, f"{table.title(key)} is longer than the limit of {_LONGEST_TEXT:,} characters.")
+    return text
+
+
+def _step(table: Table, base: Setup, tabs: Collection[str]) -> Step:
+    table.allow(*_STEP_KEYS)
+    scene = _scene(table.table("setup"), base, tabs)
+    solution = _scene(table.table("solution"), scene.setup, tabs)
+    if solution.setup.model is not scene.setup.model:
+        raise table.error("solution", "The solution must keep the step's model. Change the model in setup.")
+    measurements = _measurements(table, solution.setup)
+    names = [*values_of(scene.setup), *measurements]
+    choices = tuple(_option(each, names, scene.setup.model) for each in table.tables("choices"))
+    _check_count(table, "choices", choices)
+    if len(choices) == 1 or bool(choices) == ("within" in table):
+        raise table.error("question", "A question needs either two or more choices, or within for a number.")
+    if table.number("within", 0) < 0:
+        raise table.error("within", "within cannot be negative.")
+    return Step(
+        title=_prose(table, "title"),
+        text=_prose(table, "text", optional=True),
+        scene=scene,
+        question=_prose(table, "question"),
+        choices=choices,
+        unit=_prose(table, "unit", optional=True),
+        within=table.number("within", 0),
+        task=_prose(table, "task"),
+        sliders=_sliders(table, scene.setup, solution.setup),
+        solution=solution,
+        goal=_expression(table, "goal", names) if "goal" in table else None,
+        hint=_template(table, "hint", names),
+        measurements=measurements,
+        explanation=_template(table, "explanation", names),
+    )
+
+
+def _scene(table: Table, base: Setup, tabs: Collection[str]) -> Scene:
+    scene = read_scene(table, base)
+    if tabs and scene.tab and scene.tab not in tabs:
+        raise table.error("tab", unknown_name("tab", scene.tab, tabs))
+    for key in ("view", "sections"):
+        try:
+            json.dumps(table.table(key).data, allow_nan=False)
+        except (TypeError, ValueError):
+            raise table.error(key, f"{key} can hold texts, finite numbers, true, false and lists of them.") from None
+    return scene
+
+
+def _measurements(step: Table, setup: Setup) -> dict[str, Measurement | Node]:
+    table = step.table("measure")
+    if ANSWER not in table:
+        raise step.error(
+            "measure", f'Each step needs something to check, such as: measure.{ANSWER} = {{ kind = "fate" }}'
+        )
+    _check_count(step, "measure", table)
+    result: dict[str, Measurement | Node] = {}
+    for name in table:
+        if not NAME.fullmatch(name) or (name in values_of(setup) and name != ANSWER):
+            raise table.error(name, f"{name[:60]!r} cannot name a measurement. Use one word that the model does not.")
+        if isinstance(table.data[name], str):
+            result[name] = _expression(table, name, [*values_of(setup), *result])
+        else:
+            result[name] = read_measurement(table.table(name), setup)
+    return result
+
+
+def _sliders(table: Table, before: Setup, after: Setup) -> tuple[str, ...]:
+    known, solved = values_of(before), values_of(after)
+    changed = tuple(name for name in known if known[name] != solved[name])
+    names = tuple(dict.fromkeys(table.texts("sliders"))) if "sliders" in table else changed
+    _check_count(table, "sliders", names)
+    for name in names:
+        if name not in known:
+            raise table.error("sliders", unknown_name("parameter or variable", name, known))
+    return names
+
+
+def _option(table: Table, names: Collection[str], model: Model) -> Option:
+    table.allow("text", "is", "when")
+    if ("is" in table) == ("when" in table):
+        raise table.error("text", 'A choice says when it is right, with either is = "a name" or when = "answer > 1".')
+    name, known = table.text("is", ""), [*(state.name for state in model.states), *model.outcomes, *_OTHER_ANSWERS]
+    if "is" in table and name not in known and not set(name.split("+")) <= set(model.variables):
+        raise table.error("is", unknown_name("answer", name, dict.fromkeys(known)))
+    return Option(_prose(table, "text"), name, _expression(table, "when", names) if "when" in table else None)
+
+
+class _Names(Scope):
+    def __init__(self, names: Collection[str]):
+        self._names = names
+
+    def name(self, name: str) -> Node:
+        if name not in self._names:
+            raise InputError(unknown_name("name", name, self._names))
+        return symbol(name)
+
+    def has_past(self, name: str) -> bool:
+        return False
+
+
+def _expression(table: Table, key: str, names: Collection[str]) -> Node:
+    try:
+        return parse(table.text(key), _Names(names))
+    except ExpressionError as error:
+        raise table.error(key, f"In {table.title(key)}: {error}", error.offset) from None
+
+
+def _template(table: Table, key: str, names: Collection[str]) -> str:
+    text = _prose(table, key, optional=True)
+    for match in PLACEHOLDER.finditer(table.text(key, "")):
+        if match[1] not in names:
+            raise table.error(key, unknown_name("name", match[1], names), match.start())
+    return text

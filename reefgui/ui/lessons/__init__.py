@@ -1,0 +1,1 @@
+"""The lessons panel, and the worksheets."""

@@ -1,0 +1,140 @@
+"""The lessons panel, an instructor's own lessons, and worksheets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject
+
+from reefgui.errors import InputError
+from reefgui.project.saving import save_bytes
+from reefgui.ui.files.choose import choose_file, file_filter, file_name
+from reefgui.ui.files.work import work_of
+from reefgui.ui.text import tr
+from reefgui.ui.widgets.messages import tell
+from reefgui.ui.window import MainWindow
+
+if TYPE_CHECKING:
+    from reefgui.project.lessons.lesson import Lesson
+    from reefgui.ui.lessons.panel import LessonsPanel
+
+SUFFIX = ".lesson"
+
+
+def install(window: MainWindow) -> None:
+    LessonsMenu(window)
+
+
+class LessonsMenu(QObject):
+    """Nothing of the lessons is imported or read until it is asked for."""
+
+    def __init__(self, window: MainWindow):
+        super().__init__(window)
+        self._window = window
+        self._panel: LessonsPanel | None = None
+        self._key_file = Path()
+        self._channel = window.session.engine.channel(self)
+        add, menu = partial(window.add_action, "lessons"), window.menus["lessons"]
+        self.shown = add(tr("Show &lessons"), self._switch, "Ctrl+L")
+        self.shown.setCheckable(True)
+        add(tr("&Open a lesson file…"), self._choose)
+        menu.addSeparator()
+        add(tr("Save &worksheet to print…"), partial(self._ask_where, tr("worksheet"), self.save_worksheet))
+        add(tr("Save answer &key…"), partial(self._ask_where, tr("answer key"), self.save_key))
+        copy = add(tr("Save a &copy to edit…"), self._choose_copy)
+        menu.aboutToShow.connect(lambda: copy.setEnabled(self._lesson is not None))
+        self._channel.replied.connect(self._write_key)
+        self._channel.failed.connect(self._refuse)
+        self._channel.busy_changed.connect(self._show_busy)
+        work_of(window).add_opener(tr("Lessons"), (SUFFIX,), self.open)
+
+    @property
+    def panel(self) -> LessonsPanel:
+        from reefgui.ui.lessons.panel import LessonsPanel
+
+        if self._panel is None:
+            self._panel = LessonsPanel(self._window.session)
+            self._window.side.addTab(self._panel, tr("Lessons"))
+        return self._panel
+
+    @property
+    def _lesson(self) -> Lesson | None:
+        return self._panel.lesson if self._panel and self.shown.isChecked() else None
+
+    def _switch(self) -> None:
+        side, shown = self._window.side, self.shown.isChecked()
+        if shown and side.indexOf(self.panel) < 0:
+            side.addTab(self.panel, tr("Lessons"))
+        if shown:
+            side.show()
+            side.setCurrentWidget(self.panel)
+            side.setFocus()
+        else:
+            side.removeTab(side.indexOf(self.panel))
+
+    def open(self, path: Path) -> None:
+        """Raises InputError, and then nothing has changed."""
+        from reefgui.project.lessons.reader import load_lesson
+
+        lesson = load_lesson(path, self._window.tabs.keys)
+        self.shown.setChecked(True)
+        self._switch()
+        self.panel.take(lesson)
+
+    def _choose(self) -> None:
+        # Notepad adds ".txt" to a name unasked.
+        filters = [file_filter(tr("Lessons"), (SUFFIX, ".toml", ".txt"))]
+        choose_file(self._window, tr("Open a lesson"), filters, self._open_or_tell)
+
+    def _open_or_tell(self, path: Path) -> None:
+        try:
+            self.open(path)
+        except InputError as error:
+            tell(self._window, tr("{file} could not be opened.").format(file=path.name), str(error))
+
+    def _ask_where(self, kind: str, save: Callable[[Sequence[Lesson], Path], None]) -> None:
+        """For the lesson being taken, or else for all that are built in."""
+        from reefgui.project.lessons.reader import built_in_lessons
+
+        lessons = [self._lesson] if self._lesson else built_in_lessons()
+        name = file_name(f"{self._lesson.title if self._lesson else tr('All lessons')} - {kind}", ".pdf")
+        filters, title = [file_filter("PDF", [".pdf"])], tr("Save the {kind}").format(kind=kind)
+        choose_file(self._window, title, filters, partial(save, lessons), save_as=name, suffixes=[".pdf"])
+
+    def save_worksheet(self, lessons: Sequence[Lesson], path: Path) -> None:
+        from reefgui.ui.lessons.worksheet import worksheet_pdf
+
+        self._save(worksheet_pdf(lessons), path)
+
+    def save_key(self, lessons: Sequence[Lesson], path: Path) -> None:
+        from reefgui.ui.lessons.worksheet import stream_keys
+
+        self._key_file = path
+        self._channel.request(partial(stream_keys, lessons))
+
+    def _write_key(self, keys: dict[Lesson, Any]) -> None:
+        from reefgui.ui.lessons.worksheet import worksheet_pdf
+
+        self._save(worksheet_pdf(list(keys), keys), self._key_file)
+
+    def _choose_copy(self) -> None:
+        if lesson := self._lesson:
+            save, name = partial(self._save, lesson.text.encode()), file_name(lesson.title, SUFFIX)
+            filters = [file_filter(tr("Lessons"), [SUFFIX])]
+            choose_file(self._window, tr("Save a copy"), filters, save, save_as=name, suffixes=[SUFFIX])
+
+    def _save(self, data: bytes, path: Path) -> None:
+        try:
+            save_bytes(path, data)
+        except InputError as error:
+            self._refuse(str(error))
+
+    def _refuse(self, reason: str) -> None:
+        tell(self._window, tr("The file was not saved."), reason)
+
+    def _show_busy(self, busy: bool) -> None:
+        self._window.statusBar().showMessage(tr("Working out the answer key…"))
+        self._window.statusBar().setVisible(busy)
