@@ -15,12 +15,12 @@ _ESCAPE = re.compile(r"(?P<join>\\[ \t]*\r?\n\s*)|\\u.{4}|\\U.{8}|\\.|\r\n|[\s\S
 
 
 class Place(NamedTuple):
-    """One mention of a key, from `start` to `end`. `value` is where what it is set to begins."""
+    """One mention of a key, from `start` to `end`. `value` is the span of the first word of what it is set to."""
 
     path: KeyPath
     start: int
     end: int
-    value: int | None
+    value: tuple[int, int] | None
 
 
 def places(text: str) -> list[Place]:
@@ -84,7 +84,7 @@ class _Scanner:
     def _pair(self, table: KeyPath) -> None:
         path = self._key(table)
         self._take("=")
-        self._found[-1] = self._found[-1]._replace(value=self._tokens[-1].start())
+        self._found[-1] = self._found[-1]._replace(value=self._tokens[-1].span())
         self._value(path)
 
     def _value(self, path: KeyPath) -> None:
@@ -96,8 +96,8 @@ class _Scanner:
             index = 0
             while not self._take("]"):
                 if not self._take(",", "\n"):
-                    start = self._tokens[-1].start()
-                    self._found.append(Place((*path, index), start, start, start))
+                    span = self._tokens[-1].span()
+                    self._found.append(Place((*path, index), *span, span))
                     self._value((*path, index))
                     index += 1
         else:

@@ -123,6 +123,6 @@ class Table:
             return ModelError(reason, source=self._source)
         position = place.start
         if fault and place.value is not None:
-            position = position_in_string(self._text, place.value, fault.offset)
+            position = position_in_string(self._text, place.value[0], fault.offset)
         line, column = self._text.count("\n", 0, position) + 1, position - self._text.rfind("\n", 0, position)
         return EntryError(reason, line, column, self._source, path, fault)

@@ -4,15 +4,16 @@ from PySide6.QtCore import QEvent, QSize
 from PySide6.QtGui import QFont, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from reefgui.models.expression import node, symbol, walk
+from reefgui.models.expression import Node, node, symbol, walk
 from reefgui.models.model import Model
-from reefgui.models.parser import parse
+from reefgui.models.parser import NamesAsWritten, parse
 from reefgui.ui import theme
 from reefgui.ui.text import tr
 from reefgui.ui.widgets.typeset import Box, Typesetter, beside
 
 _GAP = 4
 _MOST_TYPESET = 200
+_MOST_IN_ALL = 1200
 
 
 class EquationSheet:
@@ -23,19 +24,32 @@ class EquationSheet:
         self.lines: list[Box] = []
         quantities = {**model.parameters, **model.variables}
         setter = Typesetter(font, {name: quantity.symbol for name, quantity in quantities.items()})
+        self._scope = NamesAsWritten({*model.variables, *model.definitions})
+        self._budget = _MOST_IN_ALL
         for name, text in model.written["equations"].items():
-            terms = _terms(setter, text)
+            terms = self._terms(setter, text)
             if name in model.written["noise"]:
-                noise = _terms(setter, model.written["noise"][name], noise=True)
+                noise = self._terms(setter, model.written["noise"][name], noise=True)
                 terms += [beside([setter.text(" + "), *noise])]
             rate = setter.fraction(
                 beside([setter.text("d"), setter.name(name)]), beside([setter.text("d"), setter.name("t")])
             )
             self._add(beside([rate, setter.text(" = ")]), terms, setter)
         for name, text in model.written["definitions"].items():
-            self._add(beside([setter.name(name), setter.text(" = ")]), _terms(setter, text), setter)
+            self._add(beside([setter.name(name), setter.text(" = ")]), self._terms(setter, text), setter)
         if model.written["noise"]:
             self.lines.append(beside([setter.name("xi"), setter.text(" " + tr("is white noise (Itô)"))]))
+
+    def _terms(self, setter: Typesetter, text: str, *, noise: bool = False) -> list[Box]:
+        """What is too long to typeset in good time is shown as it was typed, cut short."""
+        if self._budget <= 0:
+            return [setter.text(" ".join(text[:60].split()) + " …" * (len(text) > 60) + " · ξ" * noise)]
+        expression = parse(text, self._scope) if len(text) <= 10 * _MOST_TYPESET else None
+        size = _size(expression) if expression else _MOST_TYPESET + 1
+        self._budget -= min(size, _MOST_TYPESET)
+        if expression is None or size > _MOST_TYPESET:
+            return [setter.text(f"{word} ") for word in (text[:400] + " …" * (len(text) > 400) + " ξ" * noise).split()]
+        return setter.terms(node("*", expression, symbol("ξ")) if noise else expression)
 
     def _add(self, left: Box, terms: list[Box], setter: Typesetter) -> None:
         line = [left, terms[0]]
@@ -67,11 +81,12 @@ class EquationSheet:
             top += (line.above + line.below) * shrink + _GAP
 
 
-def _terms(setter: Typesetter, text: str, *, noise: bool = False) -> list[Box]:
-    expression = parse(text)
-    if len(walk([expression])) > _MOST_TYPESET:
-        return [setter.text(f"{word} ") for word in (text[:400] + " …").split()]
-    return setter.terms(node("*", expression, symbol("ξ")) if noise else expression)
+def _size(root: Node) -> int:
+    """As it is written, where a shared part counts each time."""
+    sizes: dict[Node, int] = {}
+    for each in walk([root]):
+        sizes[each] = 1 + sum(sizes[arg] for arg in each.args)
+    return sizes[root]
 
 
 class Equations(QWidget):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPainterPath
@@ -39,18 +40,32 @@ def _raised(box: Box, rise: float) -> Box:
     return Box(box.width, box.above + rise, box.below - rise, lambda painter, x, y: box.draw(painter, x, y - rise))
 
 
+def _factor_at(node: Node, end: int) -> Node:
+    """The first (0) or last (-1) factor of a product. A power counts as its base."""
+    while node.op in ("*", "^"):
+        node = node.args[end if node.op == "*" else 0]
+    return node
+
+
 class Typesetter:
     def __init__(self, font: QFont, symbols: Mapping[str, str]):
         self._font = font
         self._symbols = symbols
         self._em = QFontMetricsF(font).height()
+        self._texts: dict[tuple[str, bool], Box] = {}
 
+    @cached_property
     def _smaller(self) -> "Typesetter":
         font = QFont(self._font)
         font.setPointSizeF(max(5.0, 0.75 * font.pointSizeF()))
         return Typesetter(font, self._symbols)
 
     def text(self, text: str, *, italic: bool = False) -> Box:
+        if (text, italic) not in self._texts:
+            self._texts[text, italic] = self._measured(text, italic)
+        return self._texts[text, italic]
+
+    def _measured(self, text: str, italic: bool) -> Box:
         font = QFont(self._font)
         font.setItalic(italic)
         metrics = QFontMetricsF(font)
@@ -69,7 +84,7 @@ class Typesetter:
             (match[1], match[2] or match[3]) if match and (len(match[1]) == 1 or match[1] in _GREEK) else (name, "")
         )
         box = self.text(_GREEK.get(stem, stem), italic=True)
-        return beside([box, _raised(self._smaller().text(index), -0.15 * self._em)]) if index else box
+        return beside([box, _raised(self._smaller.text(index), -0.15 * self._em)]) if index else box
 
     def fraction(self, top: Box, bottom: Box) -> Box:
         width, axis = max(top.width, bottom.width) + 6, 0.27 * self._em
@@ -111,7 +126,7 @@ class Typesetter:
         args = node.args
         match node.op:
             case "number":
-                return self.text(f"{node.value:.10g}")
+                return self._number(node.value)
             case "symbol":
                 return self.name(node.name)
             case "+" | "-":
@@ -119,7 +134,8 @@ class Typesetter:
             case "neg":
                 return beside([self.text("−"), self._operand(args[0], 2)])
             case "*":
-                dot = args[1].op in ("number", "/") or any(len(self._symbols.get(a.name, a.name)) > 2 for a in args)
+                left, right = _factor_at(args[0], -1), _factor_at(args[1], 0)
+                dot = right.op in ("number", "/", "safediv") or self._is_word(left) or self._is_word(right)
                 return beside(
                     [
                         self._operand(args[0], 2),
@@ -130,8 +146,8 @@ class Typesetter:
             case "/" | "safediv":
                 return self.fraction(*map(self.expression, args))
             case "^":
-                base = self._operand(args[0], 4)
-                return beside([base, _raised(self._smaller().expression(args[1]), base.above - 0.4 * self._em)])
+                base = self._operand(args[0], 5 if "e" in f"{args[0].value:.10g}" else 4)
+                return beside([base, _raised(self._smaller.expression(args[1]), base.above - 0.4 * self._em)])
             case "sqrt":
                 return self._root(self.expression(args[0]))
             case op if op in OPERATORS:
@@ -144,6 +160,19 @@ class Typesetter:
                 )
         listed = [box for arg in args for box in (self.text(", "), self.expression(arg))][1:]
         return beside([self.name(node.name) if node.op == "at" else self.text(node.op), self.bracketed(beside(listed))])
+
+    def _number(self, value: float) -> Box:
+        digits, _, exponent = f"{value:.10g}".partition("e")
+        if not exponent:
+            return self.text(digits)
+        power = self._smaller.text(str(int(exponent)).replace("-", "−"))
+        return beside([self.text("10" if digits == "1" else f"{digits}×10"), _raised(power, 0.35 * self._em)])
+
+    def _is_word(self, node: Node) -> bool:
+        """Whether it shows as several letters, which would run into their neighbours."""
+        shown = self._symbols.get(node.name, node.name)
+        stem = re.sub(r"(_\w+|\d+)$", "", shown)
+        return len(_GREEK.get(stem, stem)) > 1 or (node.op not in _BINDING and bool(node.args) and not node.name)
 
     def _root(self, inner: Box) -> Box:
         lead = 0.6 * self._em

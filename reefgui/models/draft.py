@@ -1,0 +1,193 @@
+"""A model file being edited. Each change keeps the rest of the text, comments included, as it was."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import tomlkit
+
+from reefgui.errors import InputError, quoted
+from reefgui.models.model import Model
+from reefgui.models.parser import NAME
+from reefgui.models.places import KeyPath, places
+from reefgui.models.table import EntryError, Table
+
+STARTER = """\
+format = 1
+name = "My model"
+time_unit = "years"
+until = 50
+
+[variables]
+x = { start = 0.1, min = 0, max = 2, label = "Population", nonnegative = true }
+
+[parameters]
+r = { value = 0.5, label = "Growth rate" }
+K = { value = 1.0, min = 0.1, max = 2, label = "Carrying capacity" }
+
+[equations]
+x = "r * x * (1 - x / K)"
+"""
+
+# The key that an entry such as `r = 1` is short for.
+_MAIN_KEYS = {"variables": "start", "parameters": "value", "outputs": "value", "outcomes": "when"}
+_FORMULA_TABLES = ("definitions", "equations", "noise")
+_DECLARING = ("variables", "parameters", "definitions", "outputs")
+_KEYED_BY_NAME = (*_DECLARING, "equations", "noise", "conserved", "study")
+_NAMING_KEYS = (
+    *("start", "min", "max", "plot_min", "plot_max", "history", "value", "sum", "total", "when", "holds"),
+    *("zero_of", "let", "parameter", "present"),
+)
+
+
+class Draft:
+    """The text must be valid TOML, but need not be a valid model. Raises InputError, and then changes nothing."""
+
+    def __init__(self, text: str):
+        self.text = text
+        self.data = Table.parse(text, "").data
+        for table in _KEYED_BY_NAME:
+            if not isinstance(self.data.get(table, {}), dict):
+                raise InputError(f"{table} must be a table.")
+
+    @cached_property
+    def _document(self) -> Any:
+        return tomlkit.parse(self.text)
+
+    def _keep(self, text: str) -> None:
+        self.text, self.data = text, Table.parse(text, "").data
+
+    def names(self, table: str) -> list[str]:
+        return list(self.data.get(table, {}))
+
+    def get(self, path: KeyPath) -> Any:
+        """None where there is no such entry."""
+        value: Any = self.data
+        for depth, step in enumerate(path):
+            if depth == 2 and not isinstance(value, dict | list):
+                return value if step == _MAIN_KEYS.get(str(path[0])) else None
+            value = value.get(step) if isinstance(value, dict) else value[step] if isinstance(value, list) else None  # type: ignore[index]
+        return value
+
+    def set(self, path: KeyPath, value: Any) -> None:
+        """Set an entry, making its table if need be. None removes it."""
+        if value is None and self.get(path) is None:
+            return
+        parent = self._document
+        for depth, step in enumerate(path[:-1]):
+            if depth == 0 and step not in parent:
+                parent[step] = tomlkit.table()
+            elif depth == 1 and path[0] in _MAIN_KEYS and not isinstance(parent[step], dict):
+                parent[step] = _inline({_MAIN_KEYS[str(path[0])]: parent[step]})
+            owner, parent = parent, parent[step]
+        if len(path) > 1 and isinstance(parent, tomlkit.items.InlineTable):
+            # Written afresh, since tomlkit loses track of the commas and spaces in one that it changes.
+            entries = {**parent.unwrap(), path[-1]: value}
+            owner[path[-2]] = _inline({key: item for key, item in entries.items() if item is not None})
+        elif value is None:
+            del parent[path[-1]]
+        elif isinstance(value, dict) and not any(isinstance(each, tomlkit.items.Table) for each in parent.values()):
+            parent[path[-1]] = _inline(value)
+        else:
+            parent[path[-1]] = value
+        self._keep(tomlkit.dumps(self._document))
+
+    def free_name(self, *wishes: str) -> str:
+        taken = {name for table in _DECLARING for name in self.names(table)}
+        numbered = (f"{wishes[0]}{count}" for count in itertools.count(2))
+        return next(name for name in itertools.chain(wishes, numbered) if name not in taken)
+
+    def add(self, table: str, name: str = "") -> str:
+        """A new variable, parameter or definition. Gives its name."""
+        if table == "variables":
+            name = name or self.free_name("x", "y", "z")
+            self.set((table, name), {"start": 0.1, "min": 0, "max": 2})
+            self.set(("equations", name), f"-{name}")
+        else:
+            name = name or self.free_name("k" if table == "parameters" else "term")
+            self.set((table, name), {"value": 1.0} if table == "parameters" else "0")
+        return name
+
+    def add_delay(self, variable: str) -> str:
+        """Define the variable's past, for equations to use, with a parameter for the delay. Gives its name."""
+        delay, name = self.free_name("tau"), self.free_name(f"{variable}_past")
+        self.set(
+            ("parameters", delay), {"value": 1.0, "min": 0, "max": 10, "label": f"Delay of {variable}", "main": True}
+        )
+        self.set(("definitions", name), f"{variable}(t - {delay})")
+        return name
+
+    def add_noise(self, variable: str) -> None:
+        """Noise in proportion to the variable, with a parameter for its strength."""
+        if variable in self.names("noise"):
+            raise InputError(f"{variable} has noise already. Change it in the column Noise.")
+        name = self.free_name("sigma")
+        self.set(
+            ("parameters", name), {"value": 0.1, "min": 0, "max": 1, "label": f"Noise in {variable}", "main": True}
+        )
+        self.set(("noise", variable), f"{name} * {variable}")
+
+    def rename(self, old: str, new: str) -> None:
+        """Everywhere: in formulas, presets and lists, but not in labels."""
+        if not NAME.fullmatch(new):
+            raise InputError(f"{quoted(new)} cannot be a name: use letters, digits and _, a letter first.")
+        if new == "t" or self.free_name(new) != new:
+            raise InputError(f"The name {new} is already taken.")
+        for table in ("variables", "parameters"):
+            self.set((table, old, "symbol"), None)
+        text = self.text
+        for start, end, is_key in sorted({mention[1:] for mention in self._mentions(old)}, reverse=True):
+            text = text[:start] + (tomlkit.key(new).as_string() if is_key else new) + text[end:]
+        self._keep(text)
+        self.__dict__.pop("_document", None)
+
+    def remove(self, name: str) -> None:
+        """With whatever describes it, such as a preset's value for it. Other equations that use it are left."""
+        doomed: dict[KeyPath, None] = {}
+        for path, _, _, is_key in self._mentions(name):
+            if is_key:
+                doomed[path] = None
+            elif path[0] in ("map", "landmarks"):
+                doomed[path[:1]] = None
+            elif path[0] in ("outputs", "outcomes", "conserved", "conditions", "states"):
+                doomed[path[:2]] = None
+        for path in reversed(doomed):
+            self.set(path, None)
+
+    def _mentions(self, name: str) -> Iterator[tuple[KeyPath, int, int, bool]]:
+        """The path and span of each, and whether it is a key."""
+        word = re.compile(rf"(?<![\w.]){re.escape(name)}(?!\w)")
+        for path, start, end, value in places(self.text):
+            is_setting = len(path) == 4 and path[0] == "presets"
+            if path[-1] == name and (is_setting or (len(path) == 2 and path[0] in _KEYED_BY_NAME)):
+                yield path, start, end, True
+            holds_names = (
+                path[2] in _NAMING_KEYS if len(path) > 2 else path[0] in (*_FORMULA_TABLES, *_MAIN_KEYS, "map")
+            )
+            if value and holds_names and self.text[value[0]] in "\"'":
+                yield from ((path, *match.span(), False) for match in word.finditer(self.text, *value))
+
+    def mend(self, error: EntryError) -> None:
+        """Make the change that an error in a formula suggests."""
+        assert error.fault is not None
+        formula, at = self.get(error.path), error.fault.offset
+        self.set(error.path, formula[:at] + error.fault.mend + formula[at + len(error.fault.found) :])
+
+
+def _inline(entries: dict[Any, Any]) -> Any:
+    table = tomlkit.inline_table()
+    table.update(entries)
+    return tomlkit.value(f"{{ {table.as_string()[1:-1]} }}" if entries else "{}")
+
+
+def copy_of(model: Model, name: str) -> str:
+    """A model's text, to change freely. What its source proved would not follow the changes, and is left out."""
+    draft = Draft(model.text)
+    draft.set(("name",), name)
+    for key in ("landmarks", "conditions"):
+        draft.set((key,), None)
+    if model.citation:
+        draft.set(("citation",), f"Adapted from: {model.citation}")
+    return draft.text
