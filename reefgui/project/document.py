@@ -110,24 +110,22 @@ class Document:
         self.edit(replace(self.content, sections={**self.content.sections, key: data}), gesture)
 
     def put_scenario(self, scenario: Scenario, replacing: str = "", gesture: object = None) -> None:
-        """Keep a scenario, in place of the one named `replacing`, and let it act. Raises InputError."""
+        """Keep a scenario, in place of the one named `replacing`, and choose it. Raises InputError."""
         scenarios = [scenario if each.name == replacing else each for each in self.content.scenarios]
         if not any(each is scenario for each in scenarios):
             scenarios.append(scenario)
-        setup = scenario.applied_to(self.setup)
-        self.edit(
-            replace(self.content, setup=setup, scenarios=checked_together(scenarios), chosen=scenario.name), gesture
-        )
+        self.edit(replace(self._choosing(scenario), scenarios=checked_together(scenarios)), gesture)
 
     def choose_scenario(self, scenario: Scenario | None) -> None:
-        """Let a scenario act on the setup, or none. Raises InputError if it does not fit the model."""
-        setup = replace(self.setup, events=scenario.events if scenario else ())
-        self.edit(replace(self.content, setup=setup, chosen=scenario.name if scenario else ""))
+        """Let a scenario act on the setup, or none. One that does not fit the model is chosen but does not act."""
+        self.edit(self._choosing(scenario))
+
+    def _choosing(self, scenario: Scenario | None) -> Content:
+        events = scenario.events if scenario and not scenario.misfit(self.setup) else ()
+        return replace(self.content, setup=replace(self.setup, events=events), chosen=scenario.name if scenario else "")
 
     def remove_scenario(self, scenario: Scenario) -> None:
-        content = self.content
-        if scenario == content.scenario:
-            content = replace(content, setup=replace(self.setup, events=()), chosen="")
+        content = self._choosing(None) if scenario == self.content.scenario else self.content
         self.edit(replace(content, scenarios=tuple(each for each in content.scenarios if each != scenario)))
 
     def set_view(self, settings: Mapping[str, Any]) -> None:

@@ -26,6 +26,14 @@ class Scenario:
         """Raises InputError if the events do not fit the setup's model."""
         return replace(setup, events=self.events)
 
+    def misfit(self, setup: Setup) -> str:
+        """Why the events cannot act on this setup, or nothing if they can."""
+        try:
+            self.applied_to(setup)
+        except InputError as error:
+            return str(error)
+        return ""
+
 
 def checked_together(scenarios: Iterable[Scenario]) -> tuple[Scenario, ...]:
     scenarios = tuple(scenarios)

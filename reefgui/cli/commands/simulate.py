@@ -1,35 +1,71 @@
-"""Follow a model through time, and print the run as CSV."""
+"""Follow a model, or a saved project, through time, and print the run as CSV."""
 
 import sys
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
 
 from reefgui.analysis.simulation import DEFAULT_RTOL, simulate
 from reefgui.cli import options
 from reefgui.cli.output import print_json, warn
+from reefgui.errors import InputError
+from reefgui.project.project_file import is_project, read_project
+from reefgui.project.running import scenario_setup, simulate_setup
+from reefgui.solvers.run import Run
 from reefgui.solvers.workspace import AT_ZERO
 from reefgui.spreadsheet import write_csv
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_model(parser, start=True)
+    parser.epilog = "MODEL may also be a project (.reef). Its saved settings then take the place of the defaults."
     parser.add_argument("--until", type=float, help="the length of the run (default: the model's)")
     parser.add_argument("--every", type=float, help="the time between samples (default: a thousandth of the run)")
     parser.add_argument("--rtol", type=float, default=DEFAULT_RTOL, help="relative tolerance (default: %(default)g)")
-    parser.add_argument("--at-zero", choices=AT_ZERO, default="hold", help="what a variable does on reaching zero")
-    parser.add_argument("--seed", type=int, default=0, help="picks the path of a noisy model (default: 0)")
+    parser.add_argument("--at-zero", choices=AT_ZERO, help="what a variable does on reaching zero (default: hold)")
+    parser.add_argument("--seed", type=int, help="picks the path of a noisy model (default: 0)")
     parser.add_argument("--dt", type=float, help="the step of a noisy run")
+    events = parser.add_mutually_exclusive_group()
+    events.add_argument("--scenario", metavar="NAME", help="a project's scenario (default: the one chosen when saved)")
+    events.add_argument("--no-events", dest="scenario", action="store_const", const="", help="run without a scenario")
 
 
 def run(arguments: Namespace) -> int:
-    model, params = options.model_and_params(arguments)
-    settings = {name: getattr(arguments, name) for name in ("until", "every", "rtol", "at_zero", "seed", "dt")}
-    result = simulate(model, params, options.assignments(arguments.start), **settings)
+    result, more = _run_project(arguments) if is_project(arguments.model) else (_run_model(arguments), {})
+    model = result.problem.model
     zeros = [f"{model.variables[name].zero_label} at t = {time:.10g}" for name, time in result.reached_zero.items()]
     warn([*zeros, *result.warnings, *filter(None, [result.failure])])
     if arguments.json:
         keys = ("t", "values", "outputs", "reached_zero", "warnings", "failure", "seed")
-        print_json({key: getattr(result, key) for key in keys})
+        print_json({key: getattr(result, key) for key in keys} | more)
     else:
         columns = {"t": result.t, **result.values, **result.outputs}
         write_csv(sys.stdout, list(columns), zip(*columns.values(), strict=True))
     return 1 if result.failure else 0
+
+
+def _settings(arguments: Namespace) -> dict[str, Any]:
+    names = ("until", "every", "rtol", "at_zero", "seed", "dt")
+    return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+
+
+def _run_model(arguments: Namespace) -> Run:
+    if arguments.scenario:
+        raise InputError("Only a project (.reef) has scenarios.")
+    model, params = options.model_and_params(arguments)
+    return simulate(model, params, options.assignments(arguments.start), **_settings(arguments))
+
+
+def _run_project(arguments: Namespace) -> tuple[Run, dict[str, Any]]:
+    content = read_project(Path(arguments.model)).content
+    setup, names = scenario_setup(content, arguments.scenario), [each.name for each in content.scenarios]
+    name = arguments.scenario
+    if name is None and content.scenario:
+        name = content.scenario.name
+        warn([f"running the scenario {name!r}"])
+    elif name is None and names and not setup.events:
+        warn([f"running without events; for --scenario, the project has {', '.join(map(repr, names))}"])
+    params, start = options.assignments(arguments.set), options.assignments(arguments.start)
+    result = simulate_setup(setup, params, start, **_settings(arguments))
+    warn(setup.model.warnings(result.problem.params))
+    return result, {"scenario": name or None, "scenarios": names}

@@ -1,33 +1,48 @@
-"""Opening a model file, and quitting."""
+"""New, Open, Recent and Save, and files dropped on the window."""
 
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QMenu
 
-from reefgui.errors import InputError
-from reefgui.models.library import load_model
-from reefgui.project.setup import Setup
+from reefgui.project.recent import recent_files, set_recent_files
+from reefgui.ui.files.drops import Drops
+from reefgui.ui.files.work import Work, work_of
 from reefgui.ui.text import tr
-from reefgui.ui.widgets.messages import tell
 from reefgui.ui.window import MainWindow
+
+_SURVEY_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def install(window: MainWindow) -> None:
-    window.add_action("file", tr("&Open…"), partial(_choose, window), QKeySequence.StandardKey.Open)
-    window.add_action("file", tr("&Quit"), window.close, QKeySequence.StandardKey.Quit)
-    window.open_requested.connect(partial(_open, window))
+    work, menu, keys = work_of(window), window.menus["file"], QKeySequence.StandardKey
+    window.add_action("file", tr("&New project"), work.new, keys.New)
+    window.add_action("file", tr("&Open…"), work.choose_and_open, keys.Open)
+    recent = menu.addMenu(tr("Open &recent"))
+    recent.aboutToShow.connect(partial(_list_recent, recent, work))
+    window.add_action("file", tr("Re&cover unsaved work…"), work.recovery.offer)
+    menu.addSeparator()
+    window.add_action("file", tr("&Save"), work.save, keys.Save)
+    window.add_action("file", tr("Save &as…"), work.save_as, "Ctrl+Shift+S")
+    menu.addSeparator()
+    window.add_action("file", tr("&Quit"), window.close, "Ctrl+Q")
+    work.add_opener(tr("Surveys"), _SURVEY_SUFFIXES, partial(_open_survey, window))
+    Drops(window)
 
 
-def _choose(window: MainWindow) -> None:
-    name, _ = QFileDialog.getOpenFileName(window, tr("Open a model"), "", tr("Model files (*.toml)"))
-    if name:
-        _open(window, Path(name))
+def _list_recent(menu: QMenu, work: Work) -> None:
+    menu.clear()
+    paths = recent_files()
+    for path in paths:
+        text = f"{path.name}   ({path.parent})".replace("&", "&&").replace("\t", " ")
+        menu.addAction(text).triggered.connect(lambda _=False, path=path: work.open(path))
+    menu.addSeparator()
+    clear = menu.addAction(tr("&Clear this list") if paths else tr("No files yet"))
+    clear.setEnabled(bool(paths))
+    clear.triggered.connect(lambda: set_recent_files([]))
 
 
-def _open(window: MainWindow, path: Path) -> None:
-    try:
-        window.session.document.set_setup(Setup.of(load_model(path)))
-    except InputError as error:
-        tell(window, tr("{file} could not be opened.").format(file=path.name), str(error))
+def _open_survey(window: MainWindow, path: Path) -> None:
+    window.session.document.set_view({"tab": "my_reef"})
+    window.tabs.view("my_reef").open_file(path)  # type: ignore[attr-defined]

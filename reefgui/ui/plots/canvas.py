@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
 
 from reefgui.arrays import Floats
 from reefgui.ui.theme import Theme
@@ -12,13 +12,17 @@ from reefgui.ui.theme import Theme
 Span = tuple[float, float]
 _DASHES = {"dash": [4.0, 2.0], "dot": [1.0, 1.5], "dashdot": [5.0, 1.5, 1.0, 1.5]}
 _FAR = 1e5
-_THINNING_PIXELS = 2.0
-_PIECE = 24
+# On the screen and in print: the pixels that a line is thinned to, and the points drawn at a time.
+_THINNING_PIXELS = (2.0, 0.25)
+_PIECE = (24, 500)
 _CORNERS = {"square": (4, 45, 1.25), "diamond": (4, 0, 1.25), "triangle": (3, -90, 1.35)}
 
 
 class Canvas:
-    def __init__(self, painter: QPainter, area: QRectF, x_span: Span, y_span: Span, theme: Theme):
+    """`fine` is for print, where a figure is enlarged and detail matters more than speed."""
+
+    def __init__(self, painter: QPainter, area: QRectF, x_span: Span, y_span: Span, theme: Theme, fine: bool = False):
+        self.fine = fine
         self.painter = painter
         self.area = area
         self.x_span, self.y_span = x_span, y_span
@@ -48,7 +52,8 @@ class Canvas:
         if len(across) < 2:
             return
         finite = np.isfinite(across + down)
-        cells = np.floor(across / _THINNING_PIXELS) * 2**20 + np.floor(down / _THINNING_PIXELS)
+        cell, piece = _THINNING_PIXELS[self.fine], _PIECE[self.fine]
+        cells = np.floor(across / cell) * 2**20 + np.floor(down / cell)
         keep = np.append(True, cells[1:] != cells[:-1]) | ~np.append(finite[1:], False)
         across, down, finite = across[keep], down[keep], finite[keep]
         travelled = np.append(0, np.nan_to_num(np.hypot(np.diff(across), np.diff(down))).cumsum()) / pen.widthF()
@@ -57,11 +62,11 @@ class Canvas:
         self.painter.setPen(pen)
         # Qt fills a thick line as one outline, in time that grows faster than its length: draw it in pieces.
         for begin, end in edges.tolist():
-            for first in range(begin, end - 1, _PIECE):
+            for first in range(begin, end - 1, piece):
                 if dashed:
                     pen.setDashOffset(travelled[first])
                     self.painter.setPen(pen)
-                last = min(first + _PIECE + 1, end)
+                last = min(first + piece + 1, end)
                 self.painter.drawPolyline(polygon(across[first:last], down[first:last]))
 
     def marker(self, shape: str, size: float) -> QPainterPath:
@@ -92,7 +97,11 @@ class Canvas:
     def label(self, text: str, at: QPointF, anchor: tuple[float, float], colour: str, backed: bool) -> None:
         """Text with the share `anchor` of its box at a pixel. It stays in the plot and off earlier labels."""
         flags = Qt.AlignmentFlag.AlignCenter
-        box = QRectF(self.painter.fontMetrics().boundingRect(0, 0, 4000, 4000, flags, text)).adjusted(-3, -1, 3, 1)
+        box = (
+            QFontMetricsF(self.painter.font())
+            .boundingRect(QRectF(0, 0, 4000, 4000), flags, text)
+            .adjusted(-3, -1, 3, 1)
+        )
         area, width, height = self.area, box.width(), box.height()
         for shift in (0, -0.5, 0.5, -1, 1, -2, 2):
             left, top = at.x() - anchor[0] * width, at.y() + (shift - anchor[1]) * height

@@ -12,6 +12,8 @@ from reefgui.arrays import Floats, Ints
 from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.marks import Mark
 
+_PRINTED_PIXELS = 1200
+
 
 @dataclass(frozen=True, eq=False)
 class Grid(Mark):
@@ -20,6 +22,10 @@ class Grid(Mark):
 
     def paint_pixels(self, canvas: Canvas, argb: np.ndarray) -> None:
         """Stretch an array [y, x] of 0xAARRGGBB over the grid."""
+        if canvas.fine:
+            # Viewers of PDF and SVG blur a small image as they enlarge it.
+            for axis in (0, 1):
+                argb = argb.repeat(max(1, _PRINTED_PIXELS // argb.shape[axis]), axis)
         data = np.ascontiguousarray(argb[::-1], np.uint32)
         image = QImage(data.data, data.shape[1], data.shape[0], QImage.Format.Format_ARGB32).copy()
         dx, dy = ((v[1] - v[0]) / 2 if len(v) > 1 else 0.5 for v in (self.x, self.y))

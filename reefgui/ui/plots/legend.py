@@ -1,9 +1,10 @@
 """The key to a plot's marks, set below it so that it covers no data."""
 
+import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import QRectF, QSize, Qt
-from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from reefgui.ui import theme
@@ -13,20 +14,58 @@ from reefgui.ui.plots.marks import Mark
 _MARGIN, _GAP, _KEY = 8, 12, 24
 
 
+def keys_of(marks: Sequence[Mark]) -> list[Mark]:
+    """One entry for each label."""
+    return list({key.label: key for mark in marks for key in mark.keys()}.values())  # noqa: SIM118
+
+
+class KeySheet:
+    """The entries of a legend laid out at one width, for the screen or for print."""
+
+    def __init__(self, keys: Sequence[Mark], font: QFont, width: float, colours: theme.Theme):
+        self._keys, self._font, self._colours = keys, font, colours
+        self._metrics = metrics = QFontMetricsF(font)
+        self._sample = round(_KEY * colours.scale)
+        self._boxes = []
+        left, top, line = float(_MARGIN), 2, math.ceil(metrics.height())
+        for key in keys:
+            wide = min(self._sample + 6 + math.ceil(metrics.horizontalAdvance(key.label)), width - _MARGIN)
+            if left + wide > width and left > _MARGIN:
+                left, top = _MARGIN, top + line + 2
+            self._boxes.append(QRectF(left, top, wide, line))
+            left += wide + _GAP
+        self.height = round(max((box.bottom() + 5 for box in self._boxes), default=0))
+
+    def draw(self, painter: QPainter) -> None:
+        """From the painter's origin."""
+        canvas, sample = Canvas(painter, QRectF(), (0, 1), (0, 1), self._colours), self._sample
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self._font)
+        for key, box in zip(self._keys, self._boxes, strict=True):
+            key.paint_key(canvas, QRectF(box.left(), box.top() + 2, sample, box.height() - 4))
+            text = self._metrics.elidedText(key.label, Qt.TextElideMode.ElideRight, box.width() - sample - 4)
+            painter.setPen(self._colours.colour("ink"))
+            flags = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip
+            painter.drawText(box.adjusted(sample + 4, 0, 4, 0), flags, text)
+
+
 class Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.keys: Sequence[Mark] = ()
 
     def set_keys(self, keys: Sequence[Mark]) -> None:
-        looks = [[(key.label, key.colour, key.opacity, type(key)) for key in each] for each in (self.keys, keys)]
+        looks = [[_look(key) for key in each] for each in (self.keys, keys)]
         self.keys = keys
         if looks[0] != looks[1]:
             self.setAccessibleDescription(", ".join(key.label for key in keys))
             self.fit()
 
+    def _sheet(self) -> KeySheet:
+        return KeySheet(self.keys, self.font(), self.width(), theme.current())
+
     def fit(self) -> None:
-        self.setFixedHeight(self.height_for(self.fontMetrics(), self.width()))
+        self.setFixedHeight(self._sheet().height)
         self.update()
 
     def sizeHint(self) -> QSize:
@@ -35,34 +74,11 @@ class Legend(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.fit()
 
-    def _boxes(self, metrics: QFontMetrics, width: int) -> list[QRectF]:
-        boxes, left, top = [], _MARGIN, 2
-        for key in self.keys:
-            wide = min(
-                round(_KEY * theme.current().scale) + 6 + metrics.horizontalAdvance(key.label),
-                width - _MARGIN,
-            )
-            if left + wide > width and left > _MARGIN:
-                left, top = _MARGIN, top + metrics.height() + 2
-            boxes.append(QRectF(left, top, wide, metrics.height()))
-            left += wide + _GAP
-        return boxes
-
-    def height_for(self, metrics: QFontMetrics, width: int) -> int:
-        return round(max((box.bottom() + 5 for box in self._boxes(metrics, width)), default=0))
-
-    def draw(self, painter: QPainter, width: int, colours: theme.Theme) -> None:
-        """At the painter's origin and in its font."""
-        canvas, metrics = Canvas(painter, QRectF(), (0, 1), (0, 1), colours), painter.fontMetrics()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        sample = round(_KEY * theme.current().scale)
-        for key, box in zip(self.keys, self._boxes(metrics, width), strict=True):
-            key.paint_key(canvas, QRectF(box.left(), box.top() + 2, sample, box.height() - 4))
-            text = metrics.elidedText(key.label, Qt.TextElideMode.ElideRight, round(box.width()) - sample - 4)
-            painter.setPen(colours.colour("ink"))
-            painter.drawText(box.adjusted(sample + 4, 0, 4, 0), Qt.AlignmentFlag.AlignVCenter, text)
-
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.current().colour("paper"))
-            self.draw(painter, self.width(), theme.current())
+            self._sheet().draw(painter)
+
+
+def _look(key: Mark) -> tuple[object, ...]:
+    return type(key), key.label, key.colour, key.opacity, *(getattr(key, name, None) for name in ("style", "shape"))

@@ -19,6 +19,8 @@ class Mark:
     _: KW_ONLY
     colour: str = "ink"
     label: str = ""
+    # What exported data call it, if not by its label.
+    name: str = ""
     opacity: float = 1.0
 
     def paint(self, canvas: Canvas) -> None:
@@ -182,7 +184,7 @@ class Arrows(Mark):
         self._draw(canvas, np.array([complex(box.center().x(), box.center().y())]), np.ones(1))
 
     def _draw(self, canvas: Canvas, centres: np.ndarray, directions: np.ndarray) -> None:
-        outline = self.length * canvas.theme.scale * np.array([-0.5, 0.5, 0.5, 0.2 + 0.2j, 0.5, 0.2 - 0.2j])
+        outline = self.length * np.array([-0.5, 0.5, 0.5, 0.2 + 0.2j, 0.5, 0.2 - 0.2j])
         points = (centres[:, None] + directions[:, None] * outline)[np.isfinite(centres + directions)].ravel()
         canvas.painter.setPen(canvas.pen(self.colour, opacity=self.opacity))
         canvas.painter.setBrush(Qt.BrushStyle.NoBrush)

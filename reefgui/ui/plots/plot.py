@@ -7,12 +7,13 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPainter
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from reefgui.ui import theme
 from reefgui.ui.plots.canvas import Canvas, Span
-from reefgui.ui.plots.legend import Legend
+from reefgui.ui.plots.figure import Figure, Ticks
+from reefgui.ui.plots.legend import Legend, keys_of
 from reefgui.ui.plots.marks import Mark
 from reefgui.ui.text import tr
 
@@ -99,13 +100,17 @@ class Plot(QWidget):
         self.title = title
         self.axis_titles = ("", "")
         self._home: tuple[Span, Span] = ((0.0, 1.0), (0.0, 1.0))
+        self._ticks: dict[str, Ticks | None] = {"bottom": None, "left": None}
         self._box = _Box()
         self.graphics = pg.PlotWidget(viewBox=self._box, enableMenu=False)
         self.graphics.setAccessibleName(title)
         self.graphics.setMinimumSize(200, 130)
         self.graphics.installEventFilter(self)
+        # Dropped files and the context menu are not the scene's business.
+        self.graphics.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.graphics.setAcceptDrops(False)
+        self.graphics.viewport().setAcceptDrops(False)
         self.item = self.graphics.getPlotItem()
-        self.item.layout.setContentsMargins(4, 8, 12, 4)
         self._marks = _Marks(self._box)
         self.legend = Legend()
         self._box.picked.connect(self.picked)
@@ -139,6 +144,16 @@ class Plot(QWidget):
         x, y = self._box.viewRange()
         return (x[0], x[1]), (y[0], y[1])
 
+    def figure(self) -> Figure:
+        """What is in view, as data that can be drawn anywhere."""
+        return Figure(self.title, self.axis_titles, self.spans, tuple(self.marks), *self._ticks.values())
+
+    def show_figure(self, figure: Figure) -> None:
+        self.title = figure.title
+        self.graphics.setAccessibleName(figure.title)
+        self.set_axes(figure.axis_titles[0], figure.spans[0], figure.axis_titles[1], figure.spans[1])
+        self.set_marks(figure.marks)
+
     def set_axes(self, x_title: str, x_span: Span, y_title: str, y_span: Span, padding: float = 0.02) -> None:
         """The user's zoom stays until these change."""
         if (x_title, y_title) != self.axis_titles:
@@ -149,14 +164,15 @@ class Plot(QWidget):
             self._home = home
             self.reset_zoom()
 
-    def set_ticks(self, side: str, ticks: Sequence[tuple[float, str]] | None) -> None:
+    def set_ticks(self, side: str, ticks: Ticks | None) -> None:
         """Names in place of numbers along the "left" or "bottom" axis."""
+        self._ticks[side] = ticks
         self.item.getAxis(side).setTicks(None if ticks is None else [list(ticks), []])
 
     def set_marks(self, marks: Sequence[Mark]) -> None:
         """Later marks are drawn over earlier ones."""
         self._marks.marks, self._marks.message = marks, ""
-        self.legend.set_keys(list({key.label: key for mark in marks for key in mark.keys()}.values()))  # noqa: SIM118
+        self.legend.set_keys(keys_of(marks))
         self._marks.update()
 
     def set_overlay(self, marks: Sequence[Mark]) -> None:
@@ -183,6 +199,9 @@ class Plot(QWidget):
     def restyle(self, colours: theme.Theme) -> None:
         self._marks.colours = colours
         self._marks.setFont(self.font())
+        # pyqtgraph drops a tick label that would stick out.
+        line = self.fontMetrics().height()
+        self.item.layout.setContentsMargins(4, line // 2, line, 4)
         self.graphics.setBackground(colours.colour("paper"))
         for side in ("left", "bottom"):
             axis = self.item.getAxis(side)
@@ -201,6 +220,11 @@ class Plot(QWidget):
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
             self.restyle(theme.current())
 
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        from reefgui.ui.export.actions import pop_up_menu
+
+        pop_up_menu(self, event.globalPos())
+
     def eventFilter(self, watched: Any, event: QEvent) -> bool:
         if event.type() != QEvent.Type.KeyPress or not isinstance(event, QKeyEvent):
             return False
@@ -214,6 +238,10 @@ class Plot(QWidget):
             self._offer_reset()
         elif key == Qt.Key.Key_Home:
             self.reset_zoom()
+        elif event.matches(QKeySequence.StandardKey.Copy) and self.marks:
+            from reefgui.ui.export.actions import copy_picture
+
+            copy_picture(self)
         else:
             return False
         return True

@@ -1,0 +1,92 @@
+"""Saving and copying a plot or a table, from the File menu or a right-click."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QMenu, QWidget
+
+from reefgui.errors import InputError
+from reefgui.project.saving import save_bytes
+from reefgui.ui.export.figure_sheet import csv_bytes, figure_bytes, figure_image
+from reefgui.ui.files.choose import choose_file, file_filter, file_name
+from reefgui.ui.plots.plot import Plot
+from reefgui.ui.text import tr
+from reefgui.ui.widgets.messages import tell
+from reefgui.ui.widgets.notices import notify
+from reefgui.ui.widgets.table import TextTable
+
+_SUFFIXES = (".png", ".svg", ".pdf", ".csv")
+
+
+def shown_plots(widget: QWidget) -> list[Plot]:
+    """In reading order."""
+    plots = [plot for plot in widget.findChildren(Plot) if plot.isVisible() and plot.marks]
+    return sorted(plots, key=lambda plot: plot.mapTo(widget, QPoint()).toTuple()[::-1])  # type: ignore[index]
+
+
+def shown_tables(widget: QWidget) -> list[TextTable]:
+    return [table for table in widget.findChildren(TextTable) if table.isVisible() and table.rows]
+
+
+def add_plot_actions(menu: QMenu, plot: Plot) -> None:
+    texts = (tr("Save as &PNG…"), tr("Save as &SVG…"), tr("Save as P&DF…"), tr("Save the data as CS&V…"))
+    menu.addAction(tr("&Copy as a picture")).triggered.connect(lambda: copy_picture(plot))
+    for suffix, text in zip(_SUFFIXES, texts, strict=True):
+        menu.addAction(text).triggered.connect(lambda _=False, suffix=suffix: choose_for_plot(plot, suffix))
+    for action in menu.actions():
+        action.setEnabled(bool(plot.marks))
+
+
+def pop_up_menu(plot: Plot, at: QPoint) -> None:
+    menu = QMenu(plot)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    add_plot_actions(menu, plot)
+    menu.addSeparator()
+    menu.addAction(tr("&Reset the zoom")).triggered.connect(plot.reset_zoom)
+    menu.popup(at)
+
+
+def copy_picture(plot: Plot) -> None:
+    QGuiApplication.clipboard().setImage(figure_image(plot.figure()))
+    notify(plot, tr("Copied “{title}” as a picture").format(title=plot.title))
+
+
+def choose_for_plot(plot: Plot, suffix: str) -> None:
+    """The plot is taken as it is now. A name typed with another of the suffixes gets that format."""
+    figure, window = plot.figure(), plot.window()
+
+    def chosen(path: Path) -> None:
+        export(window, path, partial(figure_bytes, figure, path.suffix.lower()))
+
+    choose_export(window, plot.title, suffix, chosen, also=_SUFFIXES)
+
+
+def choose_for_table(table: TextTable) -> None:
+    window = table.window()
+    # A typographic minus would keep a spreadsheet from seeing a number.
+    make = partial(csv_bytes, table.header, [[_number_or_text(cell) for cell in row] for row in table.rows])
+    choose_export(window, table.accessibleName(), ".csv", lambda path: export(window, path, make))
+
+
+def _number_or_text(cell: str) -> float | str:
+    return float(cell.replace("−", "-")) if re.fullmatch(r"[−-]\d+(\.\d+)?(e[−+-]?\d+)?", cell) else cell
+
+
+def choose_export(
+    window: QWidget, title: str, suffix: str, then: Callable[[Path], object], also: tuple[str, ...] = ()
+) -> None:
+    filters = [file_filter(suffix[1:].upper(), [suffix])]
+    choose_file(window, tr("Export"), filters, then, save_as=file_name(title, suffix), suffixes=(suffix, *also))
+
+
+def export(window: QWidget, path: Path, make: Callable[[], bytes]) -> None:
+    try:
+        save_bytes(path, make())
+    except InputError as error:
+        tell(window, tr("{file} was not saved.").format(file=path.name), str(error))
+    else:
+        notify(window, tr("Saved {file}").format(file=path))

@@ -1,0 +1,182 @@
+"""What the PDF report says: the verdict, the figures, and all that is needed to repeat the run."""
+
+import datetime
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from reefgui.errors import InputError
+from reefgui.project.comparison import Comparison, stream_comparison
+from reefgui.project.document import Content
+from reefgui.project.setup import Setup
+from reefgui.project.snapshot import Snapshot, stream_snapshot
+from reefgui.ui.export.figure_sheet import WIDTH
+from reefgui.ui.export.layout import Block, figure_block, fitted, heading, paragraph, table
+from reefgui.ui.export.paper import print_font
+from reefgui.ui.plots.figure import Figure
+from reefgui.ui.text import time_title, tr
+from reefgui.ui.verdict import caveats, verdict
+from reefgui.ui.views.explore.equilibria_table import EquilibriaTable
+from reefgui.ui.views.explore.phase_plane import PhasePlane
+from reefgui.ui.views.explore.time_series import TimeSeries, main_series
+from reefgui.ui.views.my_reef.report import stream_paragraphs
+from reefgui.ui.views.scenarios import results
+from reefgui.ui.views.scenarios.event_form import main_variable
+from reefgui.ui.views.scenarios.events import described, listed_scenarios, what, when
+from reefgui.ui.widgets.equations import EquationSheet
+from reefgui.version import __version__
+
+Table = tuple[Sequence[str], Sequence[Sequence[str]]]
+
+
+@dataclass(frozen=True)
+class Extract:
+    """What a tab shows, to go in under its title."""
+
+    title: str
+    figures: Sequence[Figure]
+    tables: Sequence[Table]
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Findings:
+    content: Content
+    view: Mapping[str, Any]
+    snapshot: Snapshot
+    comparison: Comparison
+    outlook: Sequence[str]
+
+
+def stream_findings(content: Content, view: Mapping[str, Any], known: Snapshot | None) -> Iterator[Findings | None]:
+    """None while it works. Everything is computed from the content, whichever tabs have been opened."""
+    snapshot = known
+    for latest in stream_snapshot(content.setup, content.pins, known):
+        snapshot = latest or snapshot
+        yield None
+    comparison: Comparison = ()
+    if scenarios := listed_scenarios(content):
+        for compared in stream_comparison(replace(content.setup, events=()), scenarios):
+            comparison = compared or comparison
+            yield None
+    outlook: Sequence[str] = ()
+    try:
+        for paragraphs in stream_paragraphs(content, view):
+            outlook = paragraphs or outlook
+            yield None
+    except InputError as error:
+        outlook = [tr("There is no outlook. {reason}").format(reason=error)]
+    assert snapshot is not None
+    yield Findings(content, view, snapshot, comparison, outlook)
+
+
+def report_parts(title: str, findings: Findings, extract: Extract | None) -> Iterator[list[Block]]:
+    """A little at a time, since this runs on the GUI thread."""
+    content, setup = findings.content, findings.content.setup
+    yield paragraph(title, 18, bold=True)
+    made = tr("Made with ReefGUI {version} on {date}.").format(version=__version__, date=datetime.date.today())
+    yield paragraph(" ".join(filter(None, [made, setup.model.summary])), colour="muted")
+    yield from _verdict(findings.snapshot, content)
+    if findings.outlook:
+        yield heading(tr("My reef"))
+        yield from map(paragraph, findings.outlook)
+    yield from _run(findings)
+    if findings.comparison:
+        yield from _scenarios(findings)
+    if extract:
+        yield heading(extract.title) + (paragraph(extract.remark, colour="warning") if extract.remark else [])
+        yield from map(figure_block, extract.figures)
+        yield from (table(*each) for each in extract.tables)
+    if content.notes.strip():
+        yield heading(tr("Notes"))
+        yield from (paragraph(line)[:-1] for line in content.notes.strip().splitlines())
+    yield from _model(setup)
+    yield from _settings(content)
+    yield heading(tr("Sources"))
+    yield paragraph(setup.model.citation or tr("The model file names no source."))
+    yield paragraph(tr("Computed with ReefGUI, version {version}.").format(version=__version__))
+
+
+def _verdict(snapshot: Snapshot, content: Content) -> Iterator[list[Block]]:
+    yield heading(tr("Verdict")) + paragraph(verdict(snapshot), 10.5, bold=True)
+    if content.setup.events:
+        lead = tr("The run includes the scenario “{name}”") if content.scenario else tr("The run includes events")
+        events = "; ".join(described(content.setup.model, event) for event in content.setup.events)
+        yield paragraph(f"{lead.format(name=content.scenario and content.scenario.name)}: {events}.")
+    yield from (paragraph(note, colour="warning") for note in caveats(snapshot))
+    yield paragraph(tr("This is what the model says under its assumptions. It is not a forecast."), colour="muted")
+
+
+def _run(findings: Findings) -> Iterator[list[Block]]:
+    snapshot, model = findings.snapshot, findings.content.setup.model
+    chosen = [findings.view.get(key) for key in ("explore.x", "explore.y")]
+    axes = list(dict.fromkeys(name for name in (*chosen, *model.variables) if name in model.variable_names))[:2]
+    output = findings.view.get("explore.output")
+    yield heading(tr("The run"))
+    for names in (main_series(model), *([[output]] if output in list(model.outputs) else [])):
+        series = TimeSeries()
+        series.prepare(snapshot, names)
+        yield _unfolded(series, snapshot)
+    plane = PhasePlane()
+    plane.prepare(snapshot, axes)
+    yield _unfolded(plane, snapshot)
+    states = EquilibriaTable()
+    states.show_snapshot(snapshot)
+    states.deleteLater()
+    if states.rows:
+        yield heading(tr("Steady states")) + table(states.header, states.rows)
+
+
+def _unfolded(plot: TimeSeries | PhasePlane, snapshot: Snapshot) -> list[Block]:
+    plot.unfold(len(snapshot.run.t))
+    plot.deleteLater()
+    return figure_block(plot.figure())
+
+
+def _scenarios(findings: Findings) -> Iterator[list[Block]]:
+    content, comparison = findings.content, findings.comparison
+    setup, model = content.setup, content.setup.model
+    shown = findings.view.get("scenarios.show")
+    series = shown if shown in list(model.series) else main_variable(model)
+    yield heading(tr("Scenarios"))
+    usable = [entry for entry in comparison if not entry.trouble]
+    for first in range(1, len(usable), results.MOST_LINES - 1):
+        entries = [usable[0], *usable[first : first + results.MOST_LINES - 1]]
+        yield figure_block(results.overlaid(setup, entries, series))
+    yield table(*results.outcome_table(setup, comparison, series))
+    yield from (paragraph(note, 8.5, colour="muted") for note in results.remarks(comparison))
+    rows = [[each.name, when(event), what(model, event)] for each in listed_scenarios(content) for event in each.events]
+    yield table([tr("Scenario"), time_title(model), tr("Event")], rows)
+
+
+def _model(setup: Setup) -> Iterator[list[Block]]:
+    model = setup.model
+    sheet = EquationSheet(model, print_font(10.5), WIDTH)
+    yield [*heading(tr("The model: {name}").format(name=model.name)), fitted(sheet.height, sheet.draw), Block(8)]
+    if model.assumptions:
+        yield [replace(block, leads=True) for block in paragraph(tr("It assumes:"))]
+        yield from (paragraph(f"• {assumption}") for assumption in model.assumptions)
+
+
+def _settings(content: Content) -> Iterator[list[Block]]:
+    setup, model = content.setup, content.setup.model
+    runs = [tr("Value"), *(tr("Pin {number}").format(number=n) for n, _ in enumerate(content.pins, 1))]
+    setups = (setup, *content.pins)
+    yield heading(tr("Parameters and settings"))
+    for title, quantities, values in (
+        (tr("Parameter"), model.parameters, [each.params for each in setups]),
+        (tr("Start"), model.variables, [each.start for each in setups]),
+    ):
+        rows = [
+            [each.label, each.symbol, *(f"{own[name]:.12g}" for own in values), each.unit]
+            for name, each in quantities.items()
+        ]
+        yield table([title, tr("Symbol"), *runs, tr("Unit")], rows)
+    rules = {"hold": tr("Hold at zero"), "stop": tr("Stop the run"), "continue": tr("Go on (unphysical)")}
+    rows = [
+        [tr("Run length"), *(f"{each.until:.12g} {model.time_unit}" for each in setups)],
+        [tr("At zero"), *(rules[each.at_zero] for each in setups)],
+        [tr("Seed"), *(str(each.seed) for each in setups)],
+        [tr("Events"), *("; ".join(described(model, e) for e in each.events) or tr("None") for each in setups)],
+    ]
+    yield table([tr("Setting"), *runs], rows)

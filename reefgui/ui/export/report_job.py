@@ -1,0 +1,101 @@
+"""Makes the report without freezing the window: the numbers on the engine, the pages between events."""
+
+import time
+from collections.abc import Generator
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QProgressDialog
+
+from reefgui.ui.engine import Channel
+from reefgui.ui.export.actions import choose_export, export, shown_plots, shown_tables
+from reefgui.ui.export.layout import A4, Block, draw_pages
+from reefgui.ui.export.paper import Pdf
+from reefgui.ui.export.report import Extract, Findings, report_parts, stream_findings
+from reefgui.ui.files.work import work_of
+from reefgui.ui.text import tr
+from reefgui.ui.widgets.messages import tell
+from reefgui.ui.window import MainWindow
+from reefgui.version import __version__
+
+_TURN_SECONDS = 0.02
+_TABS_ALWAYS_REPORTED = ("explore", "scenarios")
+
+
+def choose_for_report(window: MainWindow) -> None:
+    name = tr("{name} report").format(name=_title(window))
+    choose_export(window, name, ".pdf", partial(ReportJob, window))
+
+
+def _title(window: MainWindow) -> str:
+    work = work_of(window)
+    return work.name if work.path else window.session.setup.model.name
+
+
+def _extract(window: MainWindow) -> Extract | None:
+    tabs = window.tabs
+    figures = [plot.figure() for plot in shown_plots(tabs.current)]
+    tables = [(table.header, table.rows) for table in shown_tables(tabs.current)]
+    if tabs.keys[tabs.currentIndex()] in _TABS_ALWAYS_REPORTED or not (figures or tables):
+        return None
+    busy = any(channel.busy for channel in tabs.current.findChildren(Channel))
+    remark = tr("This was still being computed when the report was made.") if busy else ""
+    return Extract(tabs.tabText(tabs.currentIndex()), figures, tables, remark)
+
+
+class ReportJob(QProgressDialog):
+    """Reports the work as it is now, and then deletes itself."""
+
+    ended = Signal()
+
+    def __init__(self, window: MainWindow, path: Path):
+        super().__init__(tr("Preparing the report…"), tr("Cancel"), 0, 0, window)
+        self._window, self._path = window, path
+        self._title, self._extract = _title(window), _extract(window)
+        self._steps: Generator[None, None, None] | None = None
+        self._timer = QTimer(self, interval=0)
+        self._timer.timeout.connect(self._take_turn)
+        self._channel = window.session.engine.channel(self)
+        self._channel.replied.connect(self._begin_drawing)
+        self._channel.failed.connect(self._fail)
+        self.canceled.connect(self._end)
+        self.rejected.connect(self._end)
+        window.closed.connect(self._end)
+        document = window.session.document
+        self._channel.request(partial(stream_findings, document.content, document.view, window.session.snapshot))
+        self.setWindowTitle("ReefGUI")
+        self.show()
+
+    def _begin_drawing(self, findings: Findings) -> None:
+        self._steps = self._write(findings)
+        self._timer.start()
+
+    def _write(self, findings: Findings) -> Generator[None, None, None]:
+        blocks: list[Block] = []
+        for part in report_parts(self._title, findings, self._extract):
+            blocks += part
+            yield
+        with Pdf(A4, self._title) as pdf:
+            yield from draw_pages(pdf, blocks, f"{self._title} – ReefGUI {__version__}")
+        export(self._window, self._path, lambda: pdf.data)
+
+    def _take_turn(self) -> None:
+        deadline = time.monotonic() + _TURN_SECONDS
+        for _ in self._steps or ():
+            if time.monotonic() > deadline:
+                return
+        self._end()
+
+    def _fail(self, reason: str) -> None:
+        tell(self._window, tr("The report could not be made."), reason)
+        self._end()
+
+    def _end(self) -> None:
+        self._timer.stop()
+        self._channel.cancel()
+        if self._steps:
+            self._steps.close()
+        self.hide()
+        self.ended.emit()
+        self.deleteLater()

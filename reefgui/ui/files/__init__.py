@@ -1,0 +1,1 @@
+"""The work on disk: opening, saving, autosave and recovery."""

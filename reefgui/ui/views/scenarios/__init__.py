@@ -1,0 +1,1 @@
+"""What-if timelines, compared."""

@@ -1,0 +1,179 @@
+"""A comparison as figures and as a table of outcomes, for the tab and for the report."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from reefgui.arrays import Floats
+from reefgui.models.model import Model
+from reefgui.project.comparison import PATHS, Compared, Comparison
+from reefgui.project.setup import Setup
+from reefgui.solvers.timeline import Event
+from reefgui.ui.plots.canvas import Span
+from reefgui.ui.plots.figure import Figure
+from reefgui.ui.plots.marks import Band, Line, Mark, Points
+from reefgui.ui.text import amount, axis_title, capitalised, duration, time_title, tr
+from reefgui.ui.theme import LINE_STYLES, SERIES_COLOURS, series_colour
+from reefgui.ui.views.marks import series_line, span_with
+from reefgui.ui.views.scenarios.events import event_marks
+
+# Not those of coral and macroalgae first, which mean something else in the other plots.
+_COLOURS = ("fish", "predator", "grazed", "turf", *(name for name in SERIES_COLOURS if name in ("coral", "macroalgae")))
+MOST_LINES = len(_COLOURS) + 1
+_MOST_COLUMNS = 3
+
+
+def name_of(entry: Compared) -> str:
+    return entry.name or tr("No events")
+
+
+def some_of(comparison: Comparison, chosen: str, most: int) -> list[Compared]:
+    """Those to draw: the run without events, the chosen scenario, and as many others as there is room for."""
+    usable = [entry for entry in comparison if not entry.trouble]
+    kept = sorted(usable, key=lambda entry: entry.name not in ("", chosen))[:most]
+    return [entry for entry in usable if entry in kept]
+
+
+def _curve(entry: Compared, series: str) -> tuple[Floats, Floats]:
+    """The run, or the median of the paths."""
+    if entry.ensemble:
+        return entry.ensemble.t, entry.ensemble.bands[series][2]
+    if entry.snapshot:
+        return entry.snapshot.run.t, entry.snapshot.run[series]
+    return np.empty(0), np.empty(0)
+
+
+def _band(entry: Compared, series: str, colour: str, name: str) -> list[Mark]:
+    if not entry.ensemble:
+        return []
+    low, *_, high = entry.ensemble.bands[series]
+    name = tr("{name}: 90 % of paths").format(name=name)
+    return [Band(entry.ensemble.t, low, high, colour=colour, opacity=0.13, name=name)]
+
+
+def _band_key(entries: Sequence[Compared]) -> list[Mark]:
+    label = tr("90 % of paths, about the median")
+    return [Band([], [], [], opacity=0.13, label=label)] if any(entry.ensemble for entry in entries) else []
+
+
+def _y_span(model: Model, entries: Sequence[Compared], names: Sequence[str]) -> Span:
+    curves = [np.zeros(1)]
+    for entry in entries:
+        # The last sample of a run that blows up would flatten all the others.
+        end = -1 if entry.snapshot and entry.snapshot.run.failure else None
+        for name in names:
+            curves.append(entry.ensemble.bands[name].ravel() if entry.ensemble else _curve(entry, name)[1][:end])
+    values = np.concatenate(curves)
+    if all(model.series[name].cover for name in names):
+        return span_with((0.0, 1.0), values)
+    largest = float(abs(values[np.isfinite(values)]).max())
+    return span_with((0.0, 10 ** np.floor(np.log10(max(largest, 1e-100))) if largest else 1.0), 1.03 * values)
+
+
+def overlaid(setup: Setup, entries: Sequence[Compared], series: str, events: Sequence[Event] = ()) -> Figure:
+    """One series under each scenario, with `events` marked."""
+    model = setup.model
+    bands: list[Mark] = []
+    lines: list[Mark] = []
+    for index, entry in enumerate(entries):
+        colour, style = _COLOURS[index - 1] if entry.name else "ink", LINE_STYLES[index % len(LINE_STYLES)]
+        bands += _band(entry, series, colour, name_of(entry))
+        lines.append(
+            Line(*_curve(entry, series), style, 2.4 if entry.name else 1.5, colour=colour, label=name_of(entry))
+        )
+    marks = [*bands, *lines, *_band_key(entries), *event_marks(model, events, setup.until)]
+    title = tr("{series} under each scenario").format(series=model.series[series].label)
+    titles = (time_title(model), axis_title(model.series[series]))
+    return Figure(title, titles, ((0.0, setup.until), _y_span(model, entries, [series])), marks)
+
+
+def side_by_side(setup: Setup, entries: Sequence[Compared]) -> list[Figure]:
+    """All the variables under each scenario, on equal axes."""
+    model = setup.model
+    names = list(model.variables)
+    y_title = tr("Cover") if len(model.covers) == len(names) else tr("Amount")
+    spans = ((0.0, setup.until), _y_span(model, entries, names))
+    figures = []
+    for entry in entries:
+        marks = [mark for n in names for mark in _band(entry, n, series_colour(model, n), model.series[n].label)]
+        marks += [series_line(model, name, *_curve(entry, name)) for name in names]
+        events = event_marks(model, entry.setup.events if entry.setup else (), setup.until)
+        marks += [replace(mark, label=tr("Event"), style="dot") for mark in events]  # type: ignore[call-arg]
+        figures.append(Figure(name_of(entry), (time_title(model), y_title), spans, marks + _band_key([entry])))
+    return figures
+
+
+def handle(event: Event, span: Span) -> Mark:
+    """Marks the selected event at the top of a plot."""
+    return Points(event.time, span[1], "diamond", 11, colour="accent")
+
+
+def outcome_table(setup: Setup, comparison: Comparison, series: str) -> tuple[list[str], list[list[str]]]:
+    model = setup.model
+    noisy = any(entry.noisy for entry in comparison)
+    outcomes = list(model.outcomes)[:_MOST_COLUMNS] if noisy else []
+    names = [series, *(name for name in model.variables if name != series)][: 1 if outcomes else _MOST_COLUMNS]
+    at_end, lowest = (
+        (tr("{series} at the end, median"), tr("Lowest median"))
+        if noisy
+        else (tr("{series} at the end"), tr("Lowest {series}"))
+    )
+    header = [
+        tr("Scenario"),
+        *(tr("Chance of {outcome}").format(outcome=model.outcomes[name].label) for name in outcomes),
+        *(at_end.format(series=model.series[name].label) for name in names),
+        *([] if outcomes else [lowest.format(series=model.series[series].symbol)]),
+        tr("Long run, without noise") if noisy else tr("In the long run"),
+    ]
+    rows = []
+    for entry in comparison:
+        cells = ["–" if entry.trouble else "…"] * (len(header) - 2)
+        if entry.has_run:
+            cells = [_chance(entry, name) for name in outcomes]
+            cells += [amount(model.series[name], _at_end(entry, name, setup.until)) for name in names]
+            cells += [] if outcomes else [amount(model.series[series], np.fmin.reduce(_curve(entry, series)[1]))]
+        rows.append([name_of(entry), *cells, _long_run(model, entry)])
+    return header, rows
+
+
+def _at_end(entry: Compared, series: str, until: float) -> float:
+    t, values = _curve(entry, series)
+    return float(values[-1]) if t[-1] == until else np.nan
+
+
+def _chance(entry: Compared, outcome: str) -> str:
+    if not entry.ensemble:
+        return tr("no noise")
+    share = entry.ensemble.outcomes[outcome]
+    return f"{100 * share.share:.1f} % ({100 * share.low:.1f}–{100 * share.high:.1f})"
+
+
+def _long_run(model: Model, entry: Compared) -> str:
+    if entry.trouble:
+        return tr("Cannot run. {reason}").format(reason=entry.trouble)
+    fate = entry.snapshot.fate if entry.snapshot else None
+    if fate is None:
+        return "…"
+    if fate.equilibrium:
+        state = capitalised(fate.equilibrium.label)
+        return (
+            tr("{state}, after about {time}").format(state=state, time=duration(model, fate.time))
+            if fate.time
+            else state
+        )
+    texts = {"swings": tr("Keeps swinging"), "ends": tr("The run ends after {time}")}
+    return texts.get(fate.kind, tr("Still changing after {time}")).format(time=duration(model, fate.time))
+
+
+def remarks(comparison: Comparison) -> list[str]:
+    """What a reader must know about the table, the gravest first."""
+    notes = []
+    for entry in comparison:
+        run = entry.snapshot.run if entry.snapshot and entry.has_run else None
+        own = entry.ensemble.warnings if entry.ensemble and run else [run.failure, *run.warnings] if run else []
+        notes += [f"{name_of(entry)}: {note}" for note in own if note]
+    if any(entry.noisy for entry in comparison):
+        note = tr("{paths} paths for each scenario, all from one seed. In brackets: 95 % intervals.")
+        notes.append(note.format(paths=f"{PATHS:,}"))
+    return notes
