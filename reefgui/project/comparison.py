@@ -4,7 +4,8 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from reefgui.analysis.ensemble import Ensemble, stream_ensemble
+from reefgui.analysis.ensemble import MAX_SAMPLED, stream_ensemble
+from reefgui.analysis.tally import Ensemble
 from reefgui.errors import InputError
 from reefgui.project.scenario import Scenario
 from reefgui.project.setup import Setup
@@ -75,7 +76,8 @@ def _stream_one(entry: Compared) -> Iterator[Compared]:
     assert setup is not None
     try:
         if entry.noisy:
-            for ensemble in stream_ensemble(setup.problem(_SAMPLES), PATHS, seed=setup.seed):
+            samples = max(1, min(_SAMPLES, MAX_SAMPLED // len(setup.model.series) - 1))
+            for ensemble in stream_ensemble(setup.problem(samples), PATHS, seed=setup.seed):
                 yield (entry := replace(entry, ensemble=ensemble or entry.ensemble))
         for snapshot in stream_snapshot(setup, (), None):
             yield (entry := replace(entry, snapshot=snapshot or entry.snapshot))

@@ -50,7 +50,7 @@ def scenario_setup(content: Content, name: str | None) -> Setup:
 
 def simulate_setup(setup: Setup, params: Values | None, start: Values | None, **settings: Any) -> Run:
     """`settings` are those of `simulate`. Where one is None, the setup's own holds."""
-    own = {"until": setup.until, "at_zero": setup.at_zero, "seed": setup.seed, "events": setup.events}
+    own: dict[str, Any] = {"until": setup.until, "at_zero": setup.at_zero, "seed": setup.seed, "events": setup.events}
     given = {name: value for name, value in settings.items() if value is not None}
     params, start = {**setup.params, **(params or {})}, {**setup.chosen_start, **(start or {})}
     return simulate(setup.model, params, start, **(own | given))

@@ -25,7 +25,7 @@ _SUFFIXES = (".png", ".svg", ".pdf", ".csv")
 def shown_plots(widget: QWidget) -> list[Plot]:
     """In reading order."""
     plots = [plot for plot in widget.findChildren(Plot) if plot.isVisible() and plot.marks]
-    return sorted(plots, key=lambda plot: plot.mapTo(widget, QPoint()).toTuple()[::-1])  # type: ignore[index]
+    return sorted(plots, key=lambda plot: plot.mapTo(widget, QPoint()).toTuple()[::-1])
 
 
 def shown_tables(widget: QWidget) -> list[TextTable]:
