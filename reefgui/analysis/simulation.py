@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
-from reefgui.checks import finite, whole
+from reefgui.checks import finite, positive, whole
 from reefgui.errors import InputError, unknown_name
 from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import Values
 from reefgui.solvers.deterministic import integrate
 from reefgui.solvers.run import Problem, Run, sample_times
+from reefgui.solvers.step_size import default_step
+from reefgui.solvers.stochastic import PathSolver, is_noisy
 from reefgui.solvers.timeline import Event, Timeline
 from reefgui.solvers.workspace import AT_ZERO
 from reefgui.streams import final
@@ -66,4 +68,7 @@ def stream_run(
     if not 1e-13 <= finite("The tolerance (rtol)", rtol) <= 0.1:
         raise InputError(f"The tolerance (rtol) must lie between 1e-13 and 0.1, not {rtol:g}.")
     seed = whole("The seed", seed, 0, MAX_SEED)
+    dt = None if dt is None else positive("The step (dt)", dt)
+    if is_noisy(problem):
+        return PathSolver(problem, dt or default_step(problem)).stream_path(seed)
     return integrate(problem, rtol)

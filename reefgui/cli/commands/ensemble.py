@@ -1,0 +1,67 @@
+"""Follow many random paths, and give the chance of each outcome."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from reefgui.analysis.ensemble import pose_ensemble, stream_ensemble
+from reefgui.analysis.tally import LEVELS, Ensemble
+from reefgui.cli import options
+from reefgui.cli.noise_options import INTERRUPTED, add_paths
+from reefgui.cli.output import print_json, print_table, warn
+from reefgui.cli.progress import follow
+from reefgui.errors import InputError
+
+_KEYS = (
+    *("paths", "failed", "cleared", "left_triangle", "stopped", "unclassified", "mean", "variance"),
+    *("seed", "dt", "method", "warnings", "failure"),
+)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_paths(parser, 10_000)
+    parser.add_argument("--theta", type=float, help="start the first two variables at radius * (cos, sin) of this")
+    parser.add_argument("--every", type=float, help="with --json: also give shares and quantiles this often")
+    parser.add_argument("--check", action="store_true", help="follow the same paths again at half the step")
+
+
+def run(arguments: Namespace) -> int:
+    model, params = options.model_and_params(arguments)
+    if arguments.every is not None and not arguments.json:
+        raise InputError("--every gives its series in the JSON object only. Add --json.")
+    settings = [getattr(arguments, name) for name in ("until", "every", "at_zero", "theta", "radius")]
+    problem = pose_ensemble(model, params, options.assignments(arguments.start), *settings)
+    effort = {name: getattr(arguments, name) for name in ("paths", "seed", "dt", "threads")}
+    result, cut_short = follow(stream_ensemble(problem, **effort), lambda each: each.paths / arguments.paths)
+    halved = None
+    if arguments.check and not cut_short:
+        stream = stream_ensemble(problem, **effort, halved=True)
+        halved, cut_short = follow(stream, lambda each: each.paths / arguments.paths)
+    warn([*result.warnings, *["Interrupted: these are the paths finished so far."] * cut_short])
+    if arguments.json:
+        print_json(_as_json(result, arguments.every is not None) | ({"half_step": _as_json(halved)} if halved else {}))
+    else:
+        _print(result, halved)
+    return INTERRUPTED if cut_short else 1 if result.failed else 0
+
+
+def _as_json(result: Ensemble, over_time: bool = False) -> dict[str, Any]:
+    outcomes = {name: {**each._asdict(), "label": result.kinds[name].label} for name, each in result.outcomes.items()}
+    data = {"outcomes": outcomes, **{key: getattr(result, key) for key in _KEYS}}
+    data |= {"until": result.t[-1], "start": result.problem.start}
+    series = {"t": result.t, "shares": result.shares, "levels": LEVELS, "bands": result.bands, "tipped": result.tipped}
+    return data | series if over_time else data
+
+
+def _print(result: Ensemble, halved: Ensemble | None) -> None:
+    header = ["outcome", "meaning", "paths", "share", "95 % low", "95 % high", *["at half the step"] * bool(halved)]
+    rows = [
+        [name, result.kinds[name].label, *each, *([halved.outcomes[name].share] if halved else [])]
+        for name, each in result.outcomes.items()
+    ]
+    print_table(header, rows)
+    print()
+    ends = [[name, mean, result.variance[name], result.cleared.get(name, "-")] for name, mean in result.mean.items()]
+    print_table(["variable", "mean at the end", "variance", "paths that reached zero"], ends)
+    outside = f", {result.left_triangle:,} left the feasible triangle" if result.problem.model.covers else ""
+    step = f" at step {result.dt:g}, seed {result.seed}" if result.dt else ""
+    print(f"\n{result.paths:,} paths by {result.method}{step}: {result.failed:,} failed{outside}.")

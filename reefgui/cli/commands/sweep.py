@@ -1,0 +1,67 @@
+"""Find the chance of each outcome over a grid of up to four quantities, and print it as CSV."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from reefgui.analysis.ensemble import DEFAULT_RADIUS
+from reefgui.analysis.sweep import Study, is_angle, ranges_or_default, stream_sweep
+from reefgui.cli import options
+from reefgui.cli.noise_options import INTERRUPTED, add_paths
+from reefgui.cli.output import print_json, warn
+from reefgui.cli.progress import follow
+from reefgui.errors import InputError
+from reefgui.spreadsheet import write_csv
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_paths(parser, 1000)
+    parser.add_argument(
+        "--over",
+        nargs="+",
+        action="extend",
+        metavar="NAME=LOW:HIGH:COUNT",
+        help="parameters, starts of variables, or the starting angle theta (default: the model's study)",
+    )
+
+
+def run(arguments: Namespace) -> int:
+    model, params = options.model_and_params(arguments)
+    over = ranges_or_default(model, arguments.over and _ranges(arguments.over))
+    start = options.assignments(arguments.start)
+    if twice := [name for name in (*options.assignments(arguments.set), *start) if name in over]:
+        warn([f"{name} is swept, so the single value given for it is not used." for name in twice])
+    if arguments.radius is not None and not any(is_angle(model, name) for name in over):
+        warn(["The radius is not used, because the starting angle theta is not swept."])
+    until = model.until if arguments.until is None else arguments.until
+    radius = DEFAULT_RADIUS if arguments.radius is None else arguments.radius
+    study = Study(
+        model, over, params, start, arguments.paths, until, radius, arguments.dt, arguments.seed, arguments.at_zero
+    )
+    result, cut_short = follow(stream_sweep(study, threads=arguments.threads), lambda each: each.progress)
+    warn([*result.warnings, *["Interrupted: these are the cells finished so far."] * cut_short])
+    failed = int(result.incidents["failed"].sum())
+    if arguments.json:
+        settings = {name: getattr(study, name) for name in ("paths", "seed", "dt", "until", "radius", "at_zero")}
+        labels = {name: each.label for name, each in study.kinds.items()}
+        print_json(
+            {
+                "cells": result.cells,
+                "axes": result.axes,
+                "labels": labels,
+                "failed": failed,
+                "warnings": result.warnings,
+            }
+            | settings
+        )
+    else:
+        write_csv(sys.stdout, *result.table())
+    return INTERRUPTED if cut_short else 1 if failed else 0
+
+
+def _ranges(words: list[str]) -> dict[str, tuple[float, float, int]]:
+    ranges: dict[str, tuple[float, float, int]] = {}
+    for name, low, high, count in map(options.axis, words):
+        if name in ranges:
+            raise InputError(f"{name} is given twice.")
+        ranges[name] = (low, high, count)
+    return ranges

@@ -1,0 +1,33 @@
+"""A progress bar on standard error, when that is a terminal."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+Result = TypeVar("Result")
+_WIDTH = 30
+
+
+def follow(stream: Iterable[Result], share: Callable[[Result], float]) -> tuple[Result, bool]:
+    """The last result, and whether Ctrl+C cut the stream short."""
+    began, results, line = time.monotonic(), [], ""
+    try:
+        for result in stream:
+            results = [result]
+            if sys.stderr.isatty():
+                line = _bar(share(result), time.monotonic() - began).ljust(len(line))
+                print(f"\r{line}", end="", file=sys.stderr, flush=True)
+    except KeyboardInterrupt:
+        if not results:
+            raise
+        return results[0], True
+    finally:
+        if line:
+            print(f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)
+    return results[0], False
+
+
+def _bar(share: float, seconds: float) -> str:
+    left = f", {seconds * (1 - share) / share:,.0f} s left" if share > 0.01 and seconds > 1 else ""
+    return f"[{'#' * int(_WIDTH * share):-<{_WIDTH}}] {int(100 * share):3d} %{left}"

@@ -1,0 +1,316 @@
+"""Takes noisy paths through a run, a block of lanes at a time. One kernel serves every model, and one path or many.
+
+Steps end on the multiples of dt, and also on every stop of the plan. The past is a ring of recent states with their
+times, read by linear interpolation; a shock leaves two states at one time.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reefgui.arrays import Bools, Floats, Ints
+from reefgui.jit import call_native, kernel
+from reefgui.solvers.milstein import (
+    ALARM,
+    DRAWS,
+    FLOOR,
+    FULLEST,
+    GROUP,
+    HUGE,
+    LIVE,
+    NEW_WEIGHT,
+    OLD_WEIGHT,
+    PARAMS,
+    RATE,
+    STEP,
+    VALUE,
+    VARIABLES,
+    WIDTH,
+)
+from reefgui.solvers.normals import GENERATOR_SIZE, STRIDE, Halves, Singles, Words, draw_pairs, seed_lanes
+from reefgui.solvers.workspace import CONTINUE, STOP
+
+# Times closer than this share of a step are one time.
+SAME = 1e-6
+# How a path ended.
+ARRIVED, STOPPED, BLEW_UP, UNDEFINED = range(4)
+# Rows of `notes`: how and when the path ended, the variable at fault, the highest total cover, then the time at
+# which each variable first reached zero.
+ENDING, END_TIME, CULPRIT, MOST_COVER, ZERO_TIMES = range(5)
+
+CLOCK = np.dtype(
+    [(name, "f8") for name in ("t", "goal", "last_step")]
+    + [(name, "i8") for name in ("done", "width", "alive", "steps", "draws", "ticks", "stop", "samples", "head")]
+)
+
+
+class Plan(NamedTuple):
+    """What every path of a run has in common. The kernel only reads it."""
+
+    step: int  # the address of LaneModel.step
+    history: int
+    at_zero: int
+    dt: float
+    halved: bool  # takes each step in two halves, along the same Brownian path
+    start: Floats
+    cover: float
+    nonnegative: Bools
+    initial_params: Floats
+    reads: Bools  # (delays, n)
+    times: Floats
+    stops: Floats  # rising from 0 to the end of the run
+    lines: Floats  # (stops, 2, parameters + delays): value and slope from each stop on
+    shock_at: Ints  # for each stop an index into `shocks`, or −1
+    shocks: Floats  # (shocks, n, n): the state after, as a linear map of the state before
+
+
+class Block(NamedTuple):
+    """The working memory of one thread."""
+
+    clock: Any
+    frame: Floats
+    lanes: int
+    inputs: Floats  # the scalars of a step, then the memory of `draws` and of `ring`
+    draws_at: int
+    ring_at: int
+    generators: Words  # two streams
+    halves: Halves
+    scratch: Singles
+    draws: Floats  # two rows a source, three times over: for the steps, for their midpoints, and for the halves
+    ring: Floats  # (slots + delays, n, pitch); the last hold past states that fall between steps
+    ring_times: Floats
+    cursors: Ints  # a slot for each delay
+    history: Floats
+
+
+@kernel(inner=True)
+def _row(variable: int, part: int) -> int:
+    return (VARIABLES + GROUP * variable + part) * STRIDE
+
+
+@kernel(inner=True)
+def _fill(target: Floats, value: float, width: int) -> None:
+    for lane in range(width):
+        target[lane] = value
+
+
+@kernel(inner=True)
+def _copy(target: Floats, source: Floats, width: int) -> None:
+    for lane in range(width):
+        target[lane] = source[lane]
+
+
+@kernel(inner=True)
+def _after(block: Block, slot: int) -> int:
+    return slot + 1 if slot + 1 < len(block.ring_times) else 0
+
+
+@kernel(inner=True)
+def _remember(block: Block, copy: bool) -> None:
+    """Make the next slot of the ring the present one. A step fills it by itself."""
+    clock = block.clock[0]
+    clock.head = _after(block, clock.head)
+    block.ring_times[clock.head] = clock.t
+    for variable in range(block.ring.shape[1] if copy else 0):
+        _copy(block.ring[clock.head, variable], block.frame[_row(variable, VALUE) :], clock.width)
+
+
+@kernel(inner=True)
+def _locate(block: Block, slot: int, time: float, near: float) -> tuple[int, float]:
+    """The slot at or before a time, searching from `slot`, and the share of the way from there to the next."""
+    times, head = block.ring_times, block.clock[0].head
+    while times[slot] > time + near and slot != _after(block, head):
+        slot = slot - 1 if slot else len(times) - 1
+    while slot != head and times[_after(block, slot)] <= time + near:
+        slot = _after(block, slot)
+    if slot == head or time <= times[slot] + near:
+        return slot, 0.0
+    return slot, (time - times[slot]) / (times[_after(block, slot)] - times[slot])
+
+
+@kernel(inner=True)
+def _blend(block: Block, slot: int, share: float, variable: int, target: Floats) -> None:
+    before, after = block.ring[slot, variable], block.ring[_after(block, slot) if share else slot, variable]
+    for lane in range(block.clock[0].width):
+        target[lane] = before[lane] + share * (after[lane] - before[lane])
+
+
+@kernel(inner=True)
+def _past_slot(plan: Plan, block: Block, delay: int, time: float) -> int:
+    """The slot that holds the state at an earlier time. Between steps, or before the start, it is a spare one."""
+    near, spare = SAME * plan.dt, len(block.ring_times) + delay
+    slot, share = 0, 0.0
+    if time + near >= 0.0:
+        slot, share = _locate(block, block.cursors[delay], time, near)
+        block.cursors[delay] = slot
+        if not share:
+            return slot
+    elif plan.history:
+        call_native(plan.history, time, plan.start, plan.initial_params, block.history)
+    for variable in range(len(plan.start)):
+        if plan.reads[delay, variable] and share:
+            _blend(block, slot, share, variable, block.ring[spare, variable])
+        elif plan.reads[delay, variable]:
+            value = block.history[variable] if plan.history else plan.start[variable]
+            _fill(block.ring[spare, variable], value, block.clock[0].width)
+    return spare
+
+
+@kernel(inner=True, forceinline=False)
+def _begin(plan: Plan, block: Block, seed: int, first_path: int, notes: Floats) -> None:
+    clock, frame = block.clock[0], block.frame
+    clock.width = clock.alive = min(block.lanes, len(notes) - clock.done)
+    clock.t = clock.goal = clock.last_step = 0.0
+    clock.steps = clock.draws = clock.ticks = clock.stop = clock.samples = 0
+    clock.head = -1
+    block.inputs[WIDTH] = clock.width
+    for cursor in range(len(block.cursors)):
+        block.cursors[cursor] = 0
+    for stream in range(2 if plan.halved else 1):
+        seed_lanes(block.generators[stream * GENERATOR_SIZE :], seed, stream, first_path + clock.done, clock.width)
+    for lane in range(clock.width):
+        frame[LIVE * STRIDE + lane], frame[FULLEST * STRIDE + lane] = 1.0, plan.cover
+        for variable in range(len(plan.start)):
+            frame[_row(variable, VALUE) + lane] = plan.start[variable]
+            frame[_row(variable, RATE) + lane] = 0.0
+            frame[_row(variable, FLOOR) + lane] = -math.inf
+    _remember(block, True)
+
+
+@kernel(inner=True, forceinline=False)
+def _shock(block: Block, matrix: Floats) -> None:
+    frame, before = block.frame, block.ring[block.clock[0].head]
+    for lane in range(block.clock[0].width):
+        for variable in range(len(matrix) if frame[LIVE * STRIDE + lane] else 0):
+            value = 0.0
+            for other in range(len(matrix)):
+                value += matrix[variable, other] * before[other, lane]
+            frame[_row(variable, VALUE) + lane] = value
+    _remember(block, True)
+
+
+@kernel(inner=True, forceinline=False)
+def _attend(plan: Plan, block: Block, lane: int, h: float, note: Floats) -> None:
+    """Deal with a path that the step just taken may have carried below zero, or out of the finite numbers."""
+    clock, frame, size = block.clock[0], block.frame, len(plan.start)
+    before, ending, share = block.ring[clock.head], ARRIVED, 1.0
+    for variable in range(size):
+        new = frame[_row(variable, VALUE) + lane]
+        if not abs(new) < HUGE:
+            ending, share, note[CULPRIT] = BLEW_UP if math.isfinite(new) else UNDEFINED, 0.0, variable
+    for variable in range(size if ending == ARRIVED else 0):
+        old, new = before[variable, lane], frame[_row(variable, VALUE) + lane]
+        if plan.nonnegative[variable] and new < 0.0 and frame[_row(variable, FLOOR) + lane] == -math.inf:
+            crossing = max(old, 0.0) / (max(old, 0.0) - new)
+            if plan.at_zero == STOP:
+                if crossing <= share:
+                    ending, share, note[CULPRIT] = STOPPED, crossing, variable
+                continue
+            note[ZERO_TIMES + variable] = clock.t + crossing * h
+            frame[_row(variable, FLOOR) + lane] = -HUGE if plan.at_zero == CONTINUE else 0.0
+            if plan.at_zero != CONTINUE:
+                frame[_row(variable, VALUE) + lane] = frame[_row(variable, RATE) + lane] = 0.0
+    if ending != ARRIVED:
+        for variable in range(size):
+            old, new = before[variable, lane], frame[_row(variable, VALUE) + lane]
+            frame[_row(variable, VALUE) + lane] = old + share * (new - old) if share else old
+        note[ENDING], note[END_TIME] = ending, clock.t + share * h
+        if ending == STOPPED:
+            frame[_row(int(note[CULPRIT]), VALUE) + lane] = 0.0
+            note[ZERO_TIMES + int(note[CULPRIT])] = note[END_TIME]
+        frame[LIVE * STRIDE + lane] = 0.0
+        clock.alive -= 1
+
+
+@kernel(inner=True)
+def _sound_alarm(plan: Plan, block: Block, h: float, notes: Floats) -> None:
+    clock, frame = block.clock[0], block.frame
+    for variable in range(len(plan.start)):
+        values, floors = frame[_row(variable, VALUE) :], frame[_row(variable, FLOOR) :]
+        lowest = 0.0 if plan.nonnegative[variable] else -HUGE
+        for lane in range(clock.width):
+            if (not abs(values[lane]) < HUGE) | ((values[lane] < lowest) & (floors[lane] == -math.inf)):
+                _attend(plan, block, lane, h, notes[clock.done + lane])
+
+
+@kernel(inner=True)
+def _next_draws(plan: Plan, block: Block) -> int:
+    """Where the draws of the next step begin. Halves of a step share out its draw by a Brownian bridge."""
+    clock, draws, size = block.clock[0], block.draws, len(block.draws) // 3
+    if not (plan.halved and clock.steps & 1):
+        for stream in range(0 if clock.draws & 1 else 2 if plan.halved else 1):
+            for first in range(0, size, 2 * STRIDE):
+                generators, pairs = block.generators[stream * GENERATOR_SIZE :], draws[stream * size + first :]
+                draw_pairs(generators, block.halves, block.scratch, pairs, clock.width)
+        clock.draws += 1
+    row = 0 if clock.draws & 1 else STRIDE
+    if not plan.halved:
+        return row
+    sign = -1.0 if clock.steps & 1 else 1.0
+    for first in range(0, size, 2 * STRIDE):
+        whole, middle, half = draws[first + row :], draws[size + first + row :], draws[2 * size + first :]
+        for lane in range(clock.width):
+            half[lane] = (whole[lane] + sign * middle[lane]) * math.sqrt(0.5)
+    return 2 * size
+
+
+@kernel(inner=True)
+def _take_step(plan: Plan, block: Block, notes: Floats) -> None:
+    clock, scalars, near = block.clock[0], block.inputs, SAME * plan.dt
+    first_half = plan.halved and not clock.steps & 1
+    if first_half or not plan.halved:
+        while clock.ticks * plan.dt <= clock.t + near:
+            clock.ticks += 1
+        clock.goal = clock.ticks * plan.dt
+        if clock.goal >= plan.stops[clock.stop] - near:
+            clock.goal = plan.stops[clock.stop]
+    end = 0.5 * (clock.t + clock.goal) if first_half else clock.goal
+    h = end - clock.t
+    # After a stop, or a sliver of a step, the last rate says nothing about the trend.
+    lean = 0.5 * h * h / clock.last_step if h <= 4.0 * clock.last_step else 0.0
+    scalars[STEP], scalars[NEW_WEIGHT], scalars[OLD_WEIGHT] = h, h + lean, -lean
+
+    line, since, slots = plan.lines[clock.stop - 1], clock.t - plan.stops[clock.stop - 1], len(plan.initial_params)
+    for slot in range(slots):
+        scalars[PARAMS + slot] = line[0, slot] + line[1, slot] * since
+    for delay in range(len(plan.reads)):
+        slot = _past_slot(plan, block, delay, clock.t - (line[0, slots + delay] + line[1, slots + delay] * since))
+        scalars[PARAMS + slots + delay] = block.ring_at + slot * block.ring[0].size
+    scalars[DRAWS] = block.draws_at + _next_draws(plan, block)
+    call_native(plan.step, clock.t, block.frame, scalars, block.ring[_after(block, clock.head)])
+    if scalars[ALARM]:
+        _sound_alarm(plan, block, h, notes)
+    clock.t, clock.last_step = end, h
+    clock.steps += 1
+    _remember(block, scalars[ALARM] != 0.0)
+
+
+@kernel(simd=True)
+def advance(plan: Plan, block: Block, seed: int, first_path: int, out: Floats, notes: Floats, budget: int) -> bool:
+    """Take up to `budget` steps, filling out[time, variable, path] and notes[path]. Says whether all paths are done."""
+    clock, near = block.clock[0], SAME * plan.dt
+    for _ in range(budget):
+        if clock.width:
+            _take_step(plan, block, notes)
+        else:
+            _begin(plan, block, seed, first_path, notes)
+        if clock.t >= plan.stops[clock.stop]:
+            if plan.shock_at[clock.stop] >= 0:
+                _shock(block, plan.shocks[plan.shock_at[clock.stop]])
+            clock.stop += 1
+            clock.last_step = 0.0
+        over = clock.stop == len(plan.stops) or not clock.alive
+        while clock.samples < len(plan.times) and (over or plan.times[clock.samples] <= clock.t):
+            slot, share = _locate(block, clock.head, plan.times[clock.samples], near)
+            for variable in range(len(plan.start)):
+                _blend(block, slot, share, variable, out[clock.samples, variable, clock.done :])
+            clock.samples += 1
+        if over:
+            for lane in range(clock.width):
+                notes[clock.done + lane, MOST_COVER] = block.frame[FULLEST * STRIDE + lane]
+            clock.done += clock.width
+            clock.width = 0
+            if clock.done == len(notes):
+                return True
+    return False

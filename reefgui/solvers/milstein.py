@@ -1,0 +1,135 @@
+"""One step of a noisy model for many paths side by side, generated as a loop that the compiler vectorises.
+
+The noise takes Milstein's step where its form allows, and otherwise Euler and Maruyama's. The drift takes the
+two-step Adams–Bashforth rule, which costs no further evaluation and makes the step second order as the noise
+fades (Buckwar and Winkler's two-step Maruyama method).
+
+The paths live in one `frame` of rows, STRIDE apart, with a lane for each path. All offsets that the loop writes to
+are constants, which lets the compiler prove that lanes are independent.
+"""
+
+import functools
+from functools import cached_property
+
+from reefgui.jit import compile_native
+from reefgui.models.codegen import statements
+from reefgui.models.derivative import derivative
+from reefgui.models.expression import ZERO, Node, walk
+from reefgui.models.model import Model
+from reefgui.models.native import native
+from reefgui.models.scope import past_name, split_past_name
+from reefgui.solvers.normals import STRIDE
+
+# Rows of the frame: whether the path still moves, the highest total cover so far, then a group for each variable.
+LIVE, FULLEST, VARIABLES = range(3)
+# Rows of a group: the value, the rate a step ago, and the level that the value is held above.
+VALUE, RATE, FLOOR, GROUP = range(4)
+# The scalars of a step. The packed parameters follow, and then for each delay where its state begins.
+ALARM, WIDTH, STEP, NEW_WEIGHT, OLD_WEIGHT, DRAWS, PARAMS = range(7)
+HUGE = 1e100
+
+
+class LaneModel:
+    def __init__(self, model: Model):
+        self.model = model
+        names = model.variable_names
+        self.sources = [name for name, term in zip(names, model.noise, strict=True) if term is not ZERO]
+        used = set().union(*(each.symbols for each in (*model.rates, *model.noise)))
+        # For each delay, which variables are read at it.
+        self.reads = [[past_name(name, k) in used for name in names] for k in range(len(model.delays))]
+        self._steps: dict[tuple[bool, int], int] = {}
+
+    @cached_property
+    def is_milstein(self) -> bool:
+        """Noise that reads another noisy variable, or the past of one, would need iterated Itô integrals."""
+        return not any(
+            symbol != name and split_past_name(symbol)[0] in self.sources
+            for name, term in zip(self.model.variables, self.model.noise, strict=True)
+            for symbol in term.symbols
+        )
+
+    def step(self, pitch: int, *, holds: bool) -> int:
+        """The address of f(t, frame, inputs, new state). The rows of a state, new or past, lie `pitch` apart.
+
+        `inputs` holds the scalars and, where these point, the past states and two rows of draws for each source.
+        It sets ALARM if a path has left the finite numbers, or has gone below zero for the first time.
+        The caller then sets that variable's FLOOR, where from then on a step that `holds` keeps it.
+        """
+        if (holds, pitch) not in self._steps:
+            self._steps[holds, pitch] = compile_native(self._body(pitch, holds))
+        return self._steps[holds, pitch]
+
+    def _body(self, pitch: int, holds: bool) -> str:
+        model, slots = self.model, native(self.model).slot_symbols
+        names, size = model.variable_names, len(model.variables)
+        inputs = {"t": "t"} | {name: f"p{index}" for index, name in enumerate(slots)}
+        inputs |= {name: f"old{index}" for index, name in enumerate(names)}
+        delays = range(len(model.delays))
+        for k in delays:
+            inputs |= {past_name(name, k): f"p[past{k} + i + {pitch * index}]" for index, name in enumerate(names)}
+        slopes = list(map(derivative, model.noise, names)) if self.is_milstein else [ZERO] * size
+        lines, results = statements([*model.rates, *model.noise, *slopes], inputs)
+        loop = [f"live = {_cell(LIVE)} != 0.0"]
+        loop += [f"old{index} = {_cell(VARIABLES + GROUP * index + VALUE)}" for index in range(size)]
+        loop += lines
+        for index, (rate, noise, slope) in enumerate(results[first::size] for first in range(size)):
+            loop += self._move(index, rate, noise, _correction(slopes[index], slope))
+            loop += [*self._settle(index, holds), f"out[i + {pitch * index}] = new{index}"]
+        loop += self._watch(holds)
+        before = [f"p{index} = p[{PARAMS + index}]" for index in range(len(slots))]
+        before += [f"past{k} = int(p[{PARAMS + len(slots) + k}])" for k in delays]
+        before += [f"draws = int(p[{DRAWS}])"]
+        before += [f"h, new_weight, old_weight = p[{STEP}], p[{NEW_WEIGHT}], p[{OLD_WEIGHT}]"]
+        before += ["root, half = math.sqrt(h), 0.5 * h", "steepest = 1.0 / root", "alarm = False"]
+        header = f"for i in range(int(p[{WIDTH}])):"
+        return "\n".join([*before, header, *(f"    {line}" for line in loop), f"p[{ALARM}] = 1.0 if alarm else 0.0"])
+
+    def _move(self, index: int, rate: str, noise: str, correction: str) -> list[str]:
+        name, last_rate = self.model.variable_names[index], _cell(VARIABLES + GROUP * index + RATE)
+        lines = [f"rate = {rate}", f"new = old{index} + old_weight * {last_rate}"]
+        if name in self.sources:
+            lines += [f"draw = p[draws + i + {2 * STRIDE * self.sources.index(name)}]"]
+            lines += [f"new += {noise} * (root * draw{correction})"]
+        return [*lines, f"new{index} = new + new_weight * rate if live else old{index}"]
+
+    def _settle(self, index: int, holds: bool) -> list[str]:
+        group, new, lines = VARIABLES + GROUP * index, f"new{index}", []
+        if self.model.variables[self.model.variable_names[index]].nonnegative:
+            lines += [f"floor = {_cell(group + FLOOR)}"]
+            if holds:
+                # A held variable forgets its rate, or the two-step rule would lift it off zero.
+                lines += [f"rate = 0.0 if {new} < floor else rate", f"{new} = floor if floor > {new} else {new}"]
+            else:
+                lines += [f"alarm |= ({new} < 0.0) & (floor == -math.inf)"]
+        return [*lines, f"{_cell(group + VALUE)} = {new}", f"{_cell(group + RATE)} = rate"]
+
+    def _watch(self, holds: bool) -> list[str]:
+        """One sum and one minimum stand in for a test of each variable."""
+        variables = {f"new{index}": each for index, each in enumerate(self.model.variables.values())}
+        covers = [new for new, each in variables.items() if each.cover]
+        lines = [f"total = {' + '.join(covers)}", f"{_cell(FULLEST)} = max({_cell(FULLEST)}, total)"] if covers else []
+        terms = ["total"] * bool(covers) + [new for new in variables if new not in covers]
+        lines += [f"alarm |= not abs({' + '.join(terms)}) < {HUGE}"]
+        if holds and (watched := [new for new, each in variables.items() if each.nonnegative]):
+            lines += [f"least = {watched[0]}", *(f"least = {new} if {new} < least else least" for new in watched[1:])]
+            lines += ["alarm |= least < 0.0"]
+        return lines
+
+
+def _correction(slope: Node, name: str) -> str:
+    """Milstein's term, per unit of noise."""
+    if slope is ZERO:
+        return ""
+    if any(each.op not in ("number", "symbol", "+", "-", "*", "neg") for each in walk([slope])):
+        # The expansion behind it fails where the noise is steep, as √x is at zero.
+        name = f"({name} if abs({name}) < steepest else 0.0)"
+    return f" + {name} * (half * draw * draw - half)"
+
+
+def _cell(row: int) -> str:
+    return f"x[i + {row * STRIDE}]"
+
+
+@functools.lru_cache(maxsize=32)
+def lane_model(model: Model) -> LaneModel:
+    return LaneModel(model)
