@@ -13,6 +13,15 @@ _HOMES = {
     "simulate": "analysis.simulation",
     "equilibria": "analysis.equilibria",
     "stability_map": "analysis.stability_map",
+    "bifurcations": "analysis.bifurcations",
+    "cycle": "analysis.cycle",
+    "sensitivity": "analysis.sensitivity",
+    "recover": "analysis.recovery",
+    "threshold": "analysis.threshold",
+    "ensemble": "analysis.ensemble",
+    "sweep": "analysis.sweep",
+    "simulate_project": "project.running",
+    "export_ode": "models.xpp.writer",
 }
 __all__ = list(_HOMES)
 

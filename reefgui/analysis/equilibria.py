@@ -15,6 +15,7 @@ from reefgui.solvers.newton import MULTIPLE, find_all, new_search
 
 THOROUGH = 100
 _SAMPLES_OF_A_CONTINUUM = 5
+_CROWD = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ def equilibria(model: ModelLike, params: Values | None = None) -> list[Equilibri
     values = model.resolve_params(params)
     points, multiple = find_points(model, values)
     result = [classify(model, values, point, multiple=flag) for point, flag in zip(points, multiple, strict=True)]
-    loose = [each for each in result if _lies_on_continuum(model, values, each)]
+    loose = [each for each in result if _lies_on_continuum(model, values, each.point)]
     samples = loose[:: max(1, -(-len(loose) // _SAMPLES_OF_A_CONTINUUM))]
     return [each for each in result if each not in loose] + [replace(each, isolated=False) for each in samples]
 
@@ -66,7 +67,7 @@ def find_points(model: Model, params: Values) -> tuple[Floats, list[bool]]:
     effort = max(2, THOROUGH * 16 // max(16, len(search.faces)))
     count = find_all(search, packed, low, high, np.empty((0, size)), effort, 0)
     points, multiple = search.found[:count], search.kinds[:count] == MULTIPLE
-    keep = list(range(count))
+    keep = _without_crowds(model, params, points)
     for index in np.flatnonzero(multiple).tolist():
         if index in keep:
             # Rounding scatters a triple root over a small patch.
@@ -81,6 +82,19 @@ def find_points(model: Model, params: Values) -> tuple[Floats, list[bool]]:
         )
     )
     return points[keep], multiple[keep].tolist()
+
+
+def _without_crowds(model: Model, params: Values, points: Floats) -> list[int]:
+    """The indices of the points, but only a few from a face on which every start found a point of one continuum."""
+    faces: dict[bytes, list[int]] = {}
+    for index, point in enumerate(points):
+        faces.setdefault((point == 0).tobytes(), []).append(index)
+    keep = []
+    for members in faces.values():
+        samples = members[:: max(1, len(members) // _SAMPLES_OF_A_CONTINUUM)]
+        crowded = len(members) > _CROWD and all(_lies_on_continuum(model, params, points[i]) for i in samples)
+        keep += samples if crowded else members
+    return keep
 
 
 def linearise(model: Model, params: Values, point: Floats) -> tuple[Floats, Floats]:
@@ -108,17 +122,15 @@ def classify(model: Model, params: Values, point: Floats, *, multiple: bool = Fa
     return Equilibrium(kind.name, state, stability, found.unstable, roots, True, kind)
 
 
-def _lies_on_continuum(model: Model, params: Values, equilibrium: Equilibrium) -> bool:
+def _lies_on_continuum(model: Model, params: Values, point: Floats) -> bool:
     """Whether a small move along a direction that changes no rate leads to another equilibrium."""
-    if not len(equilibrium.roots) or abs(equilibrium.roots).min() > 1e-8 * max(abs(equilibrium.roots).max(), 1e-3):
-        return False
-    compiled, point, size = native(model), equilibrium.point, len(model.variables)
+    compiled, size = native(model), len(model.variables)
     packed, (low, high) = compiled.pack(params), model.box(params)
     jacobian = call(compiled.steady, point, packed, (1 + size, size))[1:] * (high - low)
     if not np.isfinite(jacobian).all():
         return False
     _, gains, directions = np.linalg.svd(jacobian)
-    for direction in directions[gains <= max(gains[-1], 1e-10 * gains[0])]:
+    for direction in directions[gains <= 1e-10 * gains[0]]:
         moved = point + 1e-2 * direction * (high - low)
         for _ in range(8):
             values = np.nan_to_num(call(compiled.steady, moved, packed, (1 + size, size)), nan=1.0)

@@ -10,6 +10,7 @@ import numpy as np
 from reefgui.arrays import Floats, Ints
 from reefgui.errors import InputError
 from reefgui.jit import call_native, kernel
+from reefgui.models.expression import ZERO, number, substitute
 from reefgui.models.model import Model
 from reefgui.models.native import native
 from reefgui.solvers.linear import eliminate
@@ -46,6 +47,7 @@ def new_search(model: Model) -> Search:
             f"{len(bits)} variables of this model can each stay at zero, which gives too many equilibria to "
             f"list. The limit is {MAX_FACE_VARIABLES} such variables."
         )
+    bits += _unfactored_zeros(model)[: MAX_FACE_VARIABLES - len(bits)]
     faces = [sum(pinned) for count in range(len(bits), -1, -1) for pinned in itertools.combinations(bits, count)]
     return Search(
         compiled.reduced,
@@ -59,6 +61,19 @@ def new_search(model: Model) -> Search:
         np.empty((size, size + 1)),
         np.empty(size, np.int64),
     )
+
+
+@functools.lru_cache(maxsize=32)
+def _unfactored_zeros(model: Model) -> list[int]:
+    """The bits of variables whose rate is zero at zero without their being a factor, as in √x − x."""
+    compiled = native(model)
+    typical = {name: number(math.log(3 + index)) for index, name in enumerate(model.parameters)}
+    cases = zip(model.variables, compiled.steady_equations, compiled.per_head_equations, strict=True)
+    return [
+        1 << i
+        for i, (name, equation, per_head) in enumerate(cases)
+        if not per_head and substitute(equation, {**typical, name: ZERO}) is ZERO
+    ]
 
 
 @functools.cache

@@ -65,6 +65,7 @@ def test_a_critical_case_is_called_critical(model, params, name):
         ("-x^3", {0: "critical"}),
         ("-(x^3 - 3 * x^2 + 3 * x - 1)", {1: "critical"}),
         ("1 + x^2", {}),
+        ("sqrt(x) - x", {0: "unstable", 1: "stable"}),
         ("x * (1 - 2 / x)", {2: "unstable"}),
         ("x - x^3", {-1: "stable", 0: "unstable", 1: "stable"}),
         ("(x - 1) * (x - 1.0001)", {1: "stable", 1.0001: "unstable"}),
