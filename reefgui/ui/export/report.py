@@ -1,5 +1,6 @@
 """What the PDF report says: the verdict, the figures, and all that is needed to repeat the run."""
 
+import contextlib
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,8 @@ from reefgui.ui.export.paper import print_font
 from reefgui.ui.plots.figure import Figure
 from reefgui.ui.text import time_title, tr
 from reefgui.ui.verdict import caveats, verdict
+from reefgui.ui.views.explore.basin_jobs import stream_pictures
+from reefgui.ui.views.explore.basin_marks import Shading
 from reefgui.ui.views.explore.equilibria_table import EquilibriaTable
 from reefgui.ui.views.explore.phase_plane import PhasePlane
 from reefgui.ui.views.explore.time_series import TimeSeries, main_series
@@ -44,6 +47,8 @@ class Findings:
     content: Content
     view: Mapping[str, Any]
     snapshot: Snapshot
+    axes: Sequence[str]
+    basins: Shading
     comparison: Comparison
     outlook: Sequence[str]
 
@@ -54,6 +59,13 @@ def stream_findings(content: Content, view: Mapping[str, Any], known: Snapshot |
     for latest in stream_snapshot(content.setup, content.pins, known):
         snapshot = latest or snapshot
         yield None
+    variables, chosen = content.setup.model.variable_names, [view.get(key) for key in ("explore.x", "explore.y")]
+    axes, basins = list(dict.fromkeys(name for name in (*chosen, *variables) if name in variables))[:2], Shading()
+    # Some models have no basins, and their phase plane goes without.
+    with contextlib.suppress(InputError):
+        for picture in stream_pictures(content.setup, axes) if view.get("explore.basins") is not False else ():
+            basins = picture.shading if picture else basins
+            yield None
     comparison: Comparison = ()
     if scenarios := listed_scenarios(content):
         for compared in stream_comparison(replace(content.setup, events=()), scenarios):
@@ -67,7 +79,7 @@ def stream_findings(content: Content, view: Mapping[str, Any], known: Snapshot |
     except InputError as error:
         outlook = [tr("There is no outlook. {reason}").format(reason=error)]
     assert snapshot is not None
-    yield Findings(content, view, snapshot, comparison, outlook)
+    yield Findings(content, view, snapshot, axes, basins, comparison, outlook)
 
 
 def report_parts(title: str, findings: Findings, extract: Extract | None) -> Iterator[list[Block]]:
@@ -109,8 +121,6 @@ def _verdict(snapshot: Snapshot, content: Content) -> Iterator[list[Block]]:
 
 def _run(findings: Findings) -> Iterator[list[Block]]:
     snapshot, model = findings.snapshot, findings.content.setup.model
-    chosen = [findings.view.get(key) for key in ("explore.x", "explore.y")]
-    axes = list(dict.fromkeys(name for name in (*chosen, *model.variables) if name in model.variable_names))[:2]
     output = findings.view.get("explore.output")
     yield heading(tr("The run"))
     for names in (main_series(model), *([[output]] if output in list(model.outputs) else [])):
@@ -118,7 +128,8 @@ def _run(findings: Findings) -> Iterator[list[Block]]:
         series.prepare(snapshot, names)
         yield _unfolded(series, snapshot)
     plane = PhasePlane()
-    plane.prepare(snapshot, axes)
+    plane.shade(findings.basins)
+    plane.prepare(snapshot, findings.axes)
     yield _unfolded(plane, snapshot)
     states = EquilibriaTable()
     states.show_snapshot(snapshot)

@@ -1,5 +1,9 @@
 """Draws in data coordinates with a QPainter, on the screen or into a file alike."""
 
+import contextlib
+import sys
+from collections.abc import Iterator
+
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
@@ -118,5 +122,14 @@ class Canvas:
                 return
 
 
+@contextlib.contextmanager
+def reporting_faults() -> Iterator[None]:
+    """For painting: PySide can crash the process when an exception escapes from a method that Qt calls."""
+    try:
+        yield
+    except Exception as error:
+        sys.excepthook(type(error), error, error.__traceback__)
+
+
 def polygon(across: Floats, down: Floats) -> QPolygonF:
-    return pg.functions.arrayToQPolygonF(across, down)
+    return pg.functions.arrayToQPolygonF(across, down) if len(across) else QPolygonF()

@@ -8,7 +8,7 @@ from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPaintEvent, QResizeEv
 from PySide6.QtWidgets import QWidget
 
 from reefgui.ui import theme
-from reefgui.ui.plots.canvas import Canvas
+from reefgui.ui.plots.canvas import Canvas, reporting_faults
 from reefgui.ui.plots.marks import Mark
 
 _MARGIN, _GAP, _KEY = 8, 12, 24
@@ -75,7 +75,7 @@ class Legend(QWidget):
         self.fit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+        with QPainter(self) as painter, reporting_faults():
             painter.fillRect(self.rect(), theme.current().colour("paper"))
             self._sheet().draw(painter)
 

@@ -11,7 +11,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from reefgui.ui import theme
-from reefgui.ui.plots.canvas import Canvas, Span
+from reefgui.ui.plots.canvas import Canvas, Span, reporting_faults
 from reefgui.ui.plots.figure import Figure, Ticks
 from reefgui.ui.plots.legend import Legend, keys_of
 from reefgui.ui.plots.marks import Mark
@@ -83,8 +83,9 @@ class _Marks(pg.GraphicsWidget):
         elif area.width() > 1 and area.height() > 1:
             x_span, y_span = self.parentItem().viewRange()
             canvas = Canvas(painter, area, x_span, y_span, self.colours)
-            for mark in (*self.marks, *self.overlay):
-                mark.paint(canvas)
+            with reporting_faults():
+                for mark in (*self.marks, *self.overlay):
+                    mark.paint(canvas)
 
 
 class Plot(QWidget):

@@ -13,6 +13,8 @@ from reefgui.ui.text import named, rounded, tooltip, tr
 from reefgui.ui.widgets.basic import STRETCH, Choice, label, row
 from reefgui.ui.widgets.numbers import NumberField
 
+_SPACING, _MOST_ROWS = 5, 5
+
 
 def shockable(model: Model) -> list[str]:
     """A variable that makes up a conserved total only takes what the others lose."""
@@ -43,7 +45,7 @@ class EventForm(QWidget):
         self._time_unit, self._duration_unit, self._usual = label(), label(), label(tone="muted")
         self._form = form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
-        form.setVerticalSpacing(4)
+        form.setSpacing(_SPACING)
         form.addRow(tr("Event"), self.kind)
         form.addRow(tr("Acts on"), self.target)
         form.addRow(tr("At"), row(self.time, self._time_unit, STRETCH))
@@ -80,6 +82,8 @@ class EventForm(QWidget):
             self._usual.setText("" if usual is None else tr("starts at {value}").format(value=rounded(usual)))
         for index, visible in ((3, kind == "shock"), (4, kind != "shock"), (5, kind == "ramp")):
             self._form.setRowVisible(index, visible)
+        # Room for a ramp, so that the fields keep their places whatever the kind.
+        self.setMinimumHeight(_MOST_ROWS * (self.kind.sizeHint().height() + _SPACING))
 
     def _change(self, **fields: float) -> None:
         if self._shown and all(hasattr(self._shown[1], name) for name in fields):
