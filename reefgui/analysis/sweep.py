@@ -4,7 +4,7 @@ import itertools
 import math
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -67,8 +67,13 @@ class Study:
     seed: int = 0
     at_zero: str = "hold"
     events: tuple[Event, ...] = ()
+    # The default step is divided by this.
+    refinement: int = 1
+    # Equal mappings can differ in their order, and the results would.
+    order: tuple[str, ...] = field(init=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "order", tuple(self.over))
         if not 1 <= len(self.over) <= MAX_AXES:
             raise InputError(f"A sweep takes from 1 to {MAX_AXES} quantities, not {len(self.over)}.")
         for name, (low, high, count) in self.over.items():
@@ -122,7 +127,7 @@ class Study:
         """One step for all cells, so that their differences are not those of the step."""
         if self.chosen_dt is not None:
             return checked_step(self.centre, self.chosen_dt)
-        return checked_step(self.centre, min(map(default_step, [self.centre, *self.corners])))
+        return checked_step(self.centre, min(map(default_step, [self.centre, *self.corners])) / self.refinement)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -238,14 +243,24 @@ def ranges_or_default(model: Model, over: Ranges | None) -> Ranges:
 
 
 def stream_sweep(
-    study: Study, *, threads: int | None = None, earlier: Sweep | None = None, first: Iterable[Cell] = ()
+    study: Study,
+    *,
+    threads: int | None = None,
+    earlier: Sweep | None = None,
+    first: Iterable[Cell] = (),
+    rest: bool = True,
 ) -> Iterator[Sweep]:
-    """The cells so far, again and again. It goes on from an `earlier` result of this study, and does `first` first."""
+    """The cells so far, again and again. It goes on from an `earlier` result of this study.
+
+    The cells in `first` come first, and the others follow if the `rest` is wanted.
+    """
     paths, seed, threads = check_effort(
         study.paths, study.seed, threads, math.prod(study.shape) * study.until / study.dt
     )
     result = _copy(earlier or _blank(study))
-    cells = [cell for cell in dict.fromkeys([*first, *np.ndindex(study.shape)]) if not result.done[cell]]
+    cells = [
+        cell for cell in dict.fromkeys([*first, *(np.ndindex(study.shape) if rest else ())]) if not result.done[cell]
+    ]
     problems = (study.problem(study.place(cell)) for cell in cells)
     waiting, due = iter(cells), 0.0
     cover, failure = result.most_start_cover, result.failure
