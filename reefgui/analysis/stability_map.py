@@ -1,8 +1,9 @@
 """Which states are stable, over a grid of two parameters."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -24,6 +25,7 @@ MAX_CELLS = 1_000_000
 MOST_STABLE = 12
 # A parameter's name, its lowest and highest value, and how many evenly spaced values.
 Axis = tuple[str, float, float, int]
+Result = TypeVar("Result")
 _STRIDES = (16, 4, 1)
 _BATCH_CELLS = 600
 _LIGHT_EFFORT = 5
@@ -76,31 +78,22 @@ def stream_map(model: Model, x: Axis, y: Axis, params: Values | None = None) -> 
     grid = ParameterGrid(model, x, y, params)
     regions: dict[Region, int] = {}
     cells = np.zeros(grid.shape, np.int64)
-    done, total = (
-        0,
-        sum(len(lines) * len(range(0, grid.shape[1], stride)) for stride, lines in grid.batches()),
-    )
-
-    def compute(batch: tuple[int, range]) -> tuple[int, range, Ints]:
-        return (*batch, grid.stable_states(*batch)[0])
-
-    for stride, lines, masks in in_parallel(compute, grid.batches()):
+    for stride, lines, (masks, _), progress in grid.sweep(grid.stable_states):
         patterns, inverse = np.unique(masks.view(f"V{8 * MOST_STABLE}").ravel(), return_inverse=True)
         rows = patterns.view(np.int64).reshape(-1, MOST_STABLE)
         indices = np.array([regions.setdefault(_region(model, row), len(regions)) for row in rows])
-        block = indices[inverse].reshape(masks.shape[:2]).repeat(stride, axis=0).repeat(stride, axis=1)
-        target = cells[lines[0] : lines[-1] + stride]
-        target[:] = block[: len(target), : grid.shape[1]]
-        done += len(inverse)
-        if stride < _STRIDES[0] or lines[-1] + stride >= grid.shape[0]:
-            shown = grid.upright(cells).copy()
-            yield StabilityMap(x[0], y[0], grid.x, grid.y, list(regions), shown, done / total)
+        if grid.fill(cells, stride, lines, indices[inverse].reshape(masks.shape[:2])):
+            yield StabilityMap(x[0], y[0], grid.x, grid.y, list(regions), grid.upright(cells).copy(), progress)
+
+
+def state_of(model: Model, mask: int) -> StateName:
+    """The name of an equilibrium, from a bit mask of the variables present."""
+    return model.state_name(frozenset(name for i, name in enumerate(model.variables) if mask >> i & 1))
 
 
 def _region(model: Model, masks: Ints) -> Region:
-    names = model.variable_names
-    present = [frozenset(n for i, n in enumerate(names) if mask >> i & 1) for mask in masks.tolist() if mask != NONE]
-    return Region(tuple(sorted(map(model.state_name, present), key=lambda state: state.name)))
+    states = [state_of(model, mask) for mask in masks.tolist() if mask != NONE]
+    return Region(tuple(sorted(states, key=lambda state: state.name)))
 
 
 class ParameterGrid:
@@ -134,27 +127,46 @@ class ParameterGrid:
             count = max(1, _BATCH_CELLS * (3 if self._same_states else 1) * stride // self.shape[1])
             yield from ((stride, lines[first : first + count]) for first in range(0, len(lines), count))
 
+    def sweep(self, compute: Callable[[int, range], Result]) -> Iterator[tuple[int, range, Result, float]]:
+        """Each batch with its result, computed on all cores, and the share of the work done."""
+        sizes = [len(lines) * len(range(0, self.shape[1], stride)) for stride, lines in self.batches()]
+        results = in_parallel(lambda batch: (*batch, compute(*batch)), self.batches())
+        for done, result in zip(itertools.accumulate(sizes), results, strict=True):
+            yield (*result, done / sum(sizes))
+
+    def fill(self, cells: np.ndarray, stride: int, lines: range, values: np.ndarray) -> bool:
+        """Spread a batch's values over the cells they stand for. Says whether every cell now has a value."""
+        target = cells[lines[0] : lines[-1] + stride]
+        target[:] = values.repeat(stride, axis=0).repeat(stride, axis=1)[: len(target), : self.shape[1]]
+        return stride < _STRIDES[0] or lines[-1] + stride >= self.shape[0]
+
     def params_on(self, stride: int, lines: range) -> dict[str, Floats]:
         """Every parameter as an array by (line, cell)."""
         varied = {self._across[0]: self._across[1][lines][:, None], self._along[0]: self._along[1][::stride]}
         values: dict[str, Any] = {**self._params, **varied}
         return dict(zip(values, np.broadcast_arrays(*values.values()), strict=True))
 
-    def stable_states(self, stride: int, lines: range) -> tuple[Ints, Floats]:
-        """By (line, cell, state): a bit mask of the variables present, or NONE; and the state itself."""
-        model, compiled, size = self.model, native(self.model), len(self.model.variables)
-        values = self.params_on(stride, lines)
-        shape = values[self._along[0]].shape
+    def cells_on(self, stride: int, lines: range) -> tuple[Floats, Floats, Floats]:
+        """By (line, cell): the packed parameters, the delays and the box."""
+        model, values = self.model, self.params_on(stride, lines)
 
         def columns(arrays: list[Floats]) -> Floats:
-            result = np.empty((*shape, len(arrays)))
+            result = np.empty((*values[self._along[0]].shape, len(arrays)))
             for index, array in enumerate(arrays):
                 result[..., index] = array
             return result
 
-        packed = columns([values[name] for name, _ in compiled.slots])
-        delays = columns([evaluate(delay, values) for delay in model.delays])
-        box = columns(model.box_evaluator(values))
+        return (
+            columns([values[name] for name, _ in native(model).slots]),
+            columns([evaluate(delay, values) for delay in model.delays]),
+            columns(model.box_evaluator(values)),
+        )
+
+    def stable_states(self, stride: int, lines: range) -> tuple[Ints, Floats]:
+        """By (line, cell, state): a bit mask of the variables present, or NONE; and the state itself."""
+        model, compiled, size = self.model, native(self.model), len(self.model.variables)
+        packed, delays, box = self.cells_on(stride, lines)
+        shape = packed.shape[:2]
         masks = np.full((*shape, MOST_STABLE), NONE, np.int64)
         states = np.full((*shape, MOST_STABLE, size), np.nan)
         search, scratch = new_search(model), new_scratch(size)

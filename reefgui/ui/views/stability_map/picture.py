@@ -5,16 +5,22 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+from reefgui.analysis.map_values import RETURN_RATE, ValueMap, stream_values
 from reefgui.analysis.stability_map import Axis, Region, StabilityMap, stream_map
 from reefgui.models.model import Model, Values
-from reefgui.ui.plots.grids import Regions, roomiest_cell
+from reefgui.ui.plots.grids import Heat, Regions, roomiest_cell
 from reefgui.ui.plots.marks import Mark, Text
-from reefgui.ui.text import capitalised
+from reefgui.ui.text import capitalised, tr
 
 _SPARE_COLOURS = ("predator", "turf", "grazed", "fish", "accent", "coral", "macroalgae")
 _SECONDS_BETWEEN_PICTURES = 0.1
+_OUTLYING = 3
 # The half-height that a label needs, as a share of the map.
-_ROOM_FOR_LABEL = 0.025
+_ROOM_FOR_LABEL, _ROOM_BETWEEN_CURVES = 0.025, 0.05
+# Light enough throughout for the curves to show on it.
+_RAMP = ("#8465b4", "#5592c4", "#45b3a3", "#9ad36a", "#f0e060")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +39,47 @@ def stream_pictures(model: Model, x: Axis, y: Axis, params: Values) -> Iterator[
             yield Picture(
                 result,
                 Regions(result.x, result.y, result.cells, _kinds(model, result.regions)),
-                _labels(result),
+                region_labels(result),
             )
             due = time.monotonic() + _SECONDS_BETWEEN_PICTURES
+
+
+@dataclass(frozen=True, eq=False)
+class Shading:
+    """`heat` is None if the quantity has no value anywhere."""
+
+    map: ValueMap
+    heat: Heat | None
+
+
+def stream_shadings(
+    model: Model, x: Axis, y: Axis, params: Values, quantity: str, state: str
+) -> Iterator[Shading | None]:
+    due = 0.0
+    for result in stream_values(model, x, y, params, quantity, state):
+        if result.progress < 1 and time.monotonic() < due:
+            yield None
+        else:
+            yield Shading(result, _heat(result, quantity_title(model, quantity)))
+            due = time.monotonic() + _SECONDS_BETWEEN_PICTURES
+
+
+def quantity_title(model: Model, quantity: str) -> str:
+    if quantity != RETURN_RATE:
+        series = model.series[quantity]
+        return f"{series.label} ({series.unit})" if series.unit else series.label
+    return f"{tr('Return rate')} (1/{model.time_unit})" if model.time_unit else tr("Return rate")
+
+
+def _heat(result: ValueMap, title: str) -> Heat | None:
+    known = result.values[np.isfinite(result.values)]
+    if not len(known):
+        return None
+    low, usual_low, usual_high, high = np.quantile(known, [0, 0.02, 0.98, 1]).tolist()
+    # A few extreme cells, such as a ratio near a zero, would leave all the others in one colour.
+    if high - low > _OUTLYING * (usual_high - usual_low) > 0:
+        low, high, title = usual_low, usual_high, tr("{title}; the end colours include all beyond").format(title=title)
+    return Heat(result.x, result.y, result.values, 0.0 if 0 < low < 0.02 * high else low, high, _RAMP, label=title)
 
 
 def _kinds(model: Model, regions: list[Region]) -> list[Mark]:
@@ -54,11 +98,16 @@ def _kinds(model: Model, regions: list[Region]) -> list[Mark]:
     return kinds
 
 
-def _labels(result: StabilityMap) -> list[Text]:
+def region_labels(result: StabilityMap, covered: np.ndarray | None = None) -> list[Text]:
+    """Each where its region has most room, off the `covered` cells if there is room enough beside them."""
     labels = []
     for index, region in enumerate(result.regions):
         if (inside := result.cells == index).any():
             j, i, room = roomiest_cell(inside, aspect=1.5)
+            if covered is not None and (inside & ~covered).any():
+                clear = roomiest_cell(inside & ~covered, aspect=1.5)
+                j, i, room = clear if clear[2] >= _ROOM_BETWEEN_CURVES else (j, i, room)
             if room >= _ROOM_FOR_LABEL:
-                labels.append(Text(result.x[i], result.y[j], textwrap.fill(capitalised(region.label), 16)))
+                text = textwrap.fill(capitalised(region.label), 16)
+                labels.append(Text(result.x[i], result.y[j], text))
     return labels

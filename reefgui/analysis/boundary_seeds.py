@@ -1,0 +1,156 @@
+"""Where bifurcation curves cross a line in a plane of two parameters."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from reefgui.analysis.equilibria import THOROUGH
+from reefgui.arrays import Floats, Ints
+from reefgui.models.model import Model, Values
+from reefgui.solvers.characteristic import new_scratch, polish, split_blocks, typical_rate
+from reefgui.solvers.curve_follower import BORDER, HOPF, INVASION, SINGULAR, Condition, settle
+from reefgui.solvers.newton import new_search
+from reefgui.solvers.plane import Side, new_plane, survey, visit
+
+_CELLS = 80
+_MOST_EQUILIBRIA = 64
+_LIGHT_EFFORT = 4
+# The very edge is left out: models are often degenerate where a parameter is zero.
+_INSET = 1e-3
+_MOST_PAIRS = 4
+_FACE, _UNSTABLE, _INVADERS = range(3)
+# What to solve, from which place and frequency.
+_Attempt = tuple[Condition, Floats, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """The equilibria on one face in two neighbouring cells that differ, the cell with more of them first."""
+
+    along: int
+    face: int
+    places: tuple[Floats, Floats]
+    facts: tuple[Ints, Ints]
+
+    @property
+    def fewest_unstable(self) -> int:
+        return int(np.concatenate(self.facts)[:, _UNSTABLE].min())
+
+
+@dataclass(frozen=True, eq=False)
+class Seed:
+    """A point of a curve, on a line at right angles to `normal`."""
+
+    condition: Condition
+    place: Floats
+    omega: float
+    normal: Floats
+    scales: Floats
+
+
+class Surveyor:
+    def __init__(self, model: Model, x: Side, y: Side, params: Values):
+        self.model, self._size = model, len(model.variables)
+        self._search, self.scratch = new_search(model), new_scratch(self._size)
+        self.plane = new_plane(model, x, y, params)
+
+    def scales(self, place: Floats) -> Floats:
+        """What counts as a large change in each coordinate near this place."""
+        visit(self.plane, place)
+        widths = self.plane.box[self._size :] - self.plane.box[: self._size]
+        return np.concatenate([[1.0, 1.0], abs(place[2:]) + 0.5 * np.fmin(abs(widths), 1.0)])
+
+    def changes_along(self, along: int, position: float) -> list[Change]:
+        """On the line parallel to axis `along`, at a share `position` of the other axis."""
+        places = np.zeros((_CELLS, _MOST_EQUILIBRIA, 2 + self._size))
+        # Each line has its cells elsewhere, so that some line looks inside a band narrower than a cell.
+        steps = (np.arange(_CELLS) - position) / (_CELLS - 2)
+        places[..., along], places[..., 1 - along] = steps.clip(_INSET, 1 - _INSET)[:, None], position
+        facts = np.full((_CELLS, _MOST_EQUILIBRIA, 3), -1, np.int64)
+        efforts = max(2, THOROUGH * 4 // max(8, len(self._search.faces))), _LIGHT_EFFORT
+        survey(self.plane, self._search, self.scratch, efforts, places, facts)
+        digests = np.sort(facts @ np.array([1_000_003**2, 1_000_003, 1]), axis=1)
+        changes = []
+        for cell in np.flatnonzero((digests[1:] != digests[:-1]).any(axis=1)).tolist():
+            for face in sorted(set(facts[cell : cell + 2, :, _FACE].ravel().tolist()) - {-1}):
+                sides = [(k, np.flatnonzero(facts[k, :, _FACE] == face)) for k in (cell, cell + 1)]
+                richer, poorer = sorted(sides, key=lambda side: -len(side[1]))
+                if sorted(facts[richer].tolist()) != sorted(facts[poorer].tolist()):
+                    changes.append(
+                        Change(along, face, (places[richer], places[poorer]), (facts[richer], facts[poorer]))
+                    )
+        return changes
+
+    def seeds(self, change: Change) -> Iterator[Seed]:
+        """The points of curves near a change. Some attempts fail, as they should."""
+        normal = np.eye(2 + self._size)[1 - change.along]
+        for condition, start, guess in self._attempts(change):
+            place, scales = start.copy(), self.scales(start)
+            omega = settle(self.plane, self.scratch, condition, place, guess, normal, scales)
+            near = abs(place - start)[change.along] < 3 / _CELLS
+            if not (omega >= 0 and near and self._inside(place, scales) and self._at_rest(condition, change.face)):
+                continue
+            vanishing = self._members(int(self._search.faces[0]) & ~change.face)
+            # A state that leaves through a corner meets one of another face, whose curve this is.
+            if condition[0] != BORDER or (abs(place / scales)[2:][vanishing] > 1e-9).all():
+                yield Seed(condition, place, omega, normal, scales)
+
+    def _inside(self, place: Floats, scales: Floats) -> bool:
+        low, high = self.plane.box.reshape(2, -1) + np.outer([-1e-7, 1e-7], scales[2:])
+        return bool((abs(place[:2] - 0.5) < 0.5 - 1e-6).all() and ((low <= place[2:]) & (place[2:] <= high)).all())
+
+    def _at_rest(self, condition: Condition, face: int) -> bool:
+        """Whether variables pinned beyond the face stay at zero by themselves, at the place last visited."""
+        return not self.plane.values[0, self._members(condition[1] & ~face)].any()
+
+    def _members(self, mask: int) -> list[int]:
+        return [i for i in range(self._size) if mask >> i & 1]
+
+    def _attempts(self, change: Change) -> Iterator[_Attempt]:
+        (places, others), (facts, other_facts), face = change.places, change.facts, change.face
+        if len(places) > len(others):
+            yield from self._births(change)
+        for other, other_fact in zip(others, other_facts, strict=True):
+            nearest = np.linalg.norm((places - other) / self.scales(other), axis=1).argmin()
+            place, fact = places[nearest], facts[nearest]
+            invaders = self._members(int(fact[_INVADERS] ^ other_fact[_INVADERS]))
+            yield from (((INVASION, face, i), place, 0.0) for i in invaders)
+            crossed = abs(int(fact[_UNSTABLE] - other_fact[_UNSTABLE]))
+            if crossed % 2 and not invaders:
+                # Variables that are absent only together, such as the young and the adults of one species.
+                absent = sum(1 << i for i in range(self._size) if place[2 + i] == other[2 + i] == 0) & ~face
+                yield (SINGULAR, face | absent, absent or self._free(face)), place, 0.0
+            if crossed > 1 or (crossed and invaders):
+                yield from self._oscillations(face, place, min(_MOST_PAIRS, crossed // 2 + 1))
+
+    def _free(self, face: int) -> int:
+        return (1 << self._size) - 1 & ~face
+
+    def _births(self, change: Change) -> Iterator[_Attempt]:
+        """Equilibria come in pairs at a fold, or singly over a border. Those from another face are its business."""
+        (places, others), face = change.places, change.face
+        if len(places) - len(others) > 1 or not len(others):
+            yield from (((SINGULAR, face, self._free(face)), place, 0.0) for place in places)
+        states = np.vstack(change.places)[:, 2:]
+        for place in places:
+            scales = self.scales(place)
+            for index, wall in enumerate(self.plane.box.tolist()):
+                i = index % self._size
+                shared = wall == 0 and (self._search.faces[0] >> i & 1 or (states[:, i] == 0).any())
+                if not shared and not face >> i & 1 and 0 < abs(place[2 + i] - wall) < 0.3 * scales[2 + i]:
+                    yield (BORDER, face, index), place, 0.0
+
+    def _oscillations(self, face: int, place: Floats, count: int) -> Iterator[_Attempt]:
+        """From the complex roots nearest to the imaginary axis."""
+        visit(self.plane, place)
+        matrices, delays, found = self.plane.matrices, self.plane.delays, {}
+        reach = self._size * typical_rate(matrices)
+        heights = np.linspace(0, reach, int(min(2000, 12 + 2 * reach * delays.max(initial=0.0))))
+        guesses = np.concatenate([1j * heights[1:], np.linalg.eigvals(np.nan_to_num(matrices.sum(0), False, 0, 0, 0))])
+        for block in self.scratch.blocks[: split_blocks(matrices, self.scratch)].tolist():
+            roots = guesses.copy()
+            polish(matrices, delays, block, roots, self.scratch)
+            for root in roots[abs(roots.imag) > 1e-6 * abs(roots)].tolist():
+                found[block, f"{abs(root.imag):.6g}"] = (abs(root.real), block, abs(root.imag))
+        return (((HOPF, face, block), place, omega) for _, block, omega in sorted(found.values())[:count])

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+import reefgui
+from reefgui.project.setup import Setup
+from reefgui.ui.plots.marks import Points, Text
+
+
+@pytest.fixture
+def tab(window, settle):
+    window.session.document.set_setup(Setup.of(reefgui.load_model("coral-delay")))
+    window.session.document.set_view({"tab": "stability_map"})
+    settle()
+    return window.tabs.current
+
+
+def texts(tab):
+    return {mark.text: mark for mark in tab.plot.marks if isinstance(mark, Text)}
+
+
+def roots(tab):
+    return np.concatenate([mark.x + 1j * mark.y for mark in tab.roots.plot.marks if isinstance(mark, Points)])
+
+
+def test_the_coral_map_is_labelled_and_follows_the_sliders(tab, settle):
+    assert {"g0", "g1", "g2", "g3", "γ/3", "Hopf C", "Hopf B", "Hopf E*"} <= set(texts(tab))
+    assert texts(tab)["g3"].x == pytest.approx(0.352731, abs=1e-4)
+    tab.session.change_setup(lambda setup: setup.with_params({"d": 0.3}))
+    settle()
+    assert texts(tab)["g0"].x == pytest.approx(0.093)
+    assert any(np.allclose(curve.x, 0.093) for curve in tab.overlay.boundaries.curves)
+    tab.options_bar.curves.setCurrentText("Boundaries")
+    assert "Hopf C" in texts(tab)
+    assert "Hopf E*" not in texts(tab)
+    tab.options_bar.curves.setCurrentText("None")
+    assert "Hopf C" not in texts(tab)
+
+
+def test_a_pair_of_roots_crosses_at_the_hopf_delay_and_all_unstable_roots_are_shown(tab, settle):
+    tab.document.set_view({"map.roots.state": "coral"})
+    assert roots(tab).real.max() < 0
+    tab.session.change_setup(lambda setup: setup.with_params({"tau": 1.7011587263}))
+    settle()
+    assert roots(tab)[:2] == pytest.approx([0.546271025j, -0.546271025j], abs=1e-8)
+    tab.session.change_setup(lambda setup: setup.with_params({"g": 0.8, "tau": 20}))
+    settle()
+    assert (roots(tab).real > 0).sum() == 12
+
+
+def test_colouring_by_a_quantity(tab, settle):
+    tab.options_bar.colour.setCurrentText("Coral")
+    settle()
+    assert np.nanmax(tab.plot.marks[0].values) == pytest.approx(0.56)
+    tab.options_bar.state.setCurrentText("Mixed reef")
+    settle()
+    assert "No such state is stable" in tab.plot.message
+    tab.document.set_view({"map.colour": ["nonsense"], "map.curves": 3})
+    settle()
+    assert tab.plot.marks[0] is tab.picture.cells
+
+
+def test_a_refused_range_leaves_no_old_curves(tab, settle):
+    tab.document.set_view({"map.y.range": ["coral-delay", "tau", -1, 3]})
+    settle()
+    assert "negative" in tab.plot.message
+    assert tab.overlay is None
