@@ -3,9 +3,9 @@
 from collections.abc import Generator
 from dataclasses import dataclass
 
-from reefgui.errors import unknown_name
 from reefgui.models.table import Table
-from reefgui.project.measures import KINDS, Measure, Value
+from reefgui.project import measures_of_change as measures_of_change  # adds its kinds
+from reefgui.project.measures import Measure, Value, read_measure
 from reefgui.project.scene import SETUP_KEYS, read_setup
 from reefgui.project.setup import Setup
 
@@ -36,9 +36,5 @@ class Measurement:
 
 def read_measurement(table: Table, base: Setup | None, also: tuple[str, ...] = ()) -> Measurement:
     """Checks everything now and computes nothing. `also` are keys of the table that the caller reads."""
-    kind = table.text("kind")
-    if kind not in KINDS:
-        raise table.error("kind", unknown_name("kind of measurement", kind, KINDS))
-    read, keys = KINDS[kind]
-    setup = read_setup(table.allow("kind", *keys, *SETUP_KEYS, *also), base)
-    return Measurement(setup, table, read(table, setup.model))
+    setup = read_setup(table, base)
+    return Measurement(setup, table, read_measure(table, setup.model, (*SETUP_KEYS, *also)))

@@ -1,16 +1,18 @@
-"""The kinds of measurement. Each checks its table and returns the function that measures a setup."""
+"""Measurements of one run or one equilibrium. Each kind checks its table and returns a function of a setup."""
 
 import math
 from collections.abc import Callable, Collection, Generator, Iterable
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
+
 from reefgui.analysis.equilibria import Equilibrium, equilibria
-from reefgui.analysis.fate import stream_fate
+from reefgui.analysis.fate import Fate, stream_fate
 from reefgui.analysis.simulation import stream_run
 from reefgui.errors import InputError, unknown_name
-from reefgui.models.expression import evaluate
-from reefgui.models.model import Model, Values
+from reefgui.models.expression import Node, evaluate
+from reefgui.models.model import Model, Values, at_rest
 from reefgui.models.parser import parse
 from reefgui.models.scope import ModelScope
 from reefgui.models.table import Table
@@ -36,6 +38,12 @@ def kind(name: str, *keys: str) -> Callable[[Reader], Reader]:
     return register
 
 
+def read_measure(table: Table, model: Model, also: Collection[str] = ()) -> Measure:
+    """`also` are keys of the table that the caller reads."""
+    read, keys = KINDS[one_of(table, "kind", "kind of measurement", KINDS)]
+    return read(table.allow("kind", *keys, *also), model)
+
+
 def last_of(stream: Iterable[Result | None]) -> Generator[None, None, Result]:
     """The last result of a stream, with a chance to cancel after each."""
     result = None
@@ -52,16 +60,29 @@ def one_of(table: Table, key: str, what: str, known: Collection[str], default: s
     return name
 
 
-def _formula(table: Table, model: Model) -> Callable[[Values, dict[str, Any]], Any]:
-    """The key `of`: an expression in the variables, outputs and parameters."""
-    scope, text = ModelScope(model.series, model.parameters), table.text("of")
-    try:
-        formula = parse(text, scope)
-    except InputError as error:
-        raise table.error("of", str(error)) from None
-    if scope.delays or "t" in formula.symbols:
-        raise table.error("of", "A measurement cannot use t. Give the time with the key at.")
+def _formula(table: Table, model: Model, extra: Collection[str] = ()) -> Callable[[Values, dict[str, Any]], Any]:
+    """The key `of`: an expression in the model's names, and in the terms under `let`."""
+    scope, terms = ModelScope([*model.series, *extra], model.parameters), table.table("let")
+    scope.definitions = {name: at_rest(node) for name, node in model.definitions.items() if name not in model.series}
+
+    def read(source: Table, key: str) -> Node:
+        text = source.text(key)
+        try:
+            node = parse(text, scope)
+        except InputError as error:
+            raise source.error(key, str(error)) from None
+        if scope.delays or "t" in node.symbols:
+            raise source.error(key, "A measurement cannot use t. Give the time with the key at.")
+        return node
+
+    for name in terms:
+        scope.definitions[name] = read(terms, name)
+    formula = read(table, "of")
     return lambda params, series: evaluate(formula, {**params, **series})
+
+
+def _with_outputs(setup: Setup, state: Values) -> dict[str, Any]:
+    return {**state, **setup.model.output_values(setup.params, state)}
 
 
 def _number(value: Any) -> float | None:
@@ -75,7 +96,18 @@ def _run(setup: Setup, samples: int) -> Generator[None, None, Run]:
     return run
 
 
-@kind("run", "of", "at")
+@kind("formula", "of", "let")
+def _at_the_start(table: Table, model: Model) -> Measure:
+    formula = _formula(table, model)
+
+    def measure(setup: Setup) -> Steps:
+        yield None
+        return _number(formula(setup.params, _with_outputs(setup, setup.start)))
+
+    return measure
+
+
+@kind("run", "of", "let", "at")
 def _along_the_run(table: Table, model: Model) -> Measure:
     """`of` at a time, or at the "start", the "end", its "min" or its "max"."""
     formula = _formula(table, model)
@@ -87,7 +119,7 @@ def _along_the_run(table: Table, model: Model) -> Measure:
     def measure(setup: Setup) -> Steps:
         setup = replace(setup, until=table.number("at")) if timed else setup
         run = yield from _run(setup, _SAMPLES_FOR_AN_EXTREME if at in ("min", "max") else 1)
-        params = {**setup.params, **run.problem.timeline.changing_params(run.t)}
+        params: dict[str, Any] = {**setup.params, **run.problem.timeline.changing_params(run.t)}
         values = formula(params, {**run.values, **run.outputs}) + 0 * run.t
         return _number({"start": values[0], "end": values[-1], "min": values.min(), "max": values.max()}[at])
 
@@ -116,14 +148,18 @@ def _outcome(table: Table, model: Model) -> Measure:
     return measure
 
 
+def _fate_of(setup: Setup) -> Generator[None, None, Fate]:
+    problem = setup.problem(1)
+    return last_of(stream_fate(problem, equilibria(setup.model, problem.timeline.params_at(math.inf))))
+
+
 @kind("fate", "of")
 def _fate(table: Table, model: Model) -> Measure:
     """The "name" of the equilibrium reached (else "swings", "drifts" or "ends"), or the "time" it takes."""
     wanted = one_of(table, "of", "part of a fate", ("name", "time"), "name")
 
     def measure(setup: Setup) -> Steps:
-        problem = setup.problem(1)
-        fate = yield from last_of(stream_fate(problem, equilibria(model, problem.timeline.params_at(math.inf))))
+        fate = yield from _fate_of(setup)
         if wanted == "time":
             return fate.time if fate.equilibrium else None
         return fate.equilibrium.name if fate.equilibrium else fate.kind
@@ -142,9 +178,23 @@ def _count(table: Table, model: Model) -> Measure:
     return measure
 
 
+@kind("stable_states")
+def _stable_states(table: Table, model: Model) -> Measure:
+    """Their names in alphabetical order, joined by ", "."""
+
+    def measure(setup: Setup) -> Steps:
+        yield None
+        return ", ".join(sorted(each.name for each in equilibria(model, setup.params) if each.stable)) or None
+
+    return measure
+
+
 def _at_equilibrium(table: Table, model: Model, read: Callable[[Setup, Equilibrium], Value]) -> Measure:
-    """At the equilibrium named `state`. Among namesakes, the one nearest to `near`, or else a stable one."""
-    name = one_of(table, "state", "state", [state.name for state in model.states])
+    """At the equilibrium named `state`. Among namesakes, the one nearest to `near`, or else a stable one.
+
+    Without a `state`, at the one that the start leads to.
+    """
+    name = one_of(table, "state", "state", [state.name for state in model.states], "")
     near = numbers(table.table("near"))
     for variable in near:
         if variable not in model.variables:
@@ -154,6 +204,9 @@ def _at_equilibrium(table: Table, model: Model, read: Callable[[Setup, Equilibri
         return sum((each.state[variable] - value) ** 2 for variable, value in near.items()), not each.stable
 
     def measure(setup: Setup) -> Steps:
+        if not name:
+            reached = (yield from _fate_of(setup)).equilibrium
+            return read(setup.with_params(setup.problem(1).timeline.params_at(math.inf)), reached) if reached else None
         yield None
         named = [each for each in equilibria(model, setup.params) if each.name == name]
         return read(setup, min(named, key=remoteness)) if named else None
@@ -161,12 +214,29 @@ def _at_equilibrium(table: Table, model: Model, read: Callable[[Setup, Equilibri
     return measure
 
 
-@kind("equilibrium", "state", "near", "of")
+@kind("equilibrium", "state", "near", "of", "let")
 def _equilibrium(table: Table, model: Model) -> Measure:
     formula = _formula(table, model)
 
     def read(setup: Setup, found: Equilibrium) -> Value:
-        return _number(formula(setup.params, {**found.state, **model.output_values(setup.params, found.state)}))
+        return _number(formula(setup.params, _with_outputs(setup, found.state)))
+
+    return _at_equilibrium(table, model, read)
+
+
+@kind("polynomial", "state", "near", "of", "let")
+def _polynomial(table: Table, model: Model) -> Measure:
+    """`of` may use Q1 … Qn, the coefficients of the characteristic polynomial λⁿ + Q1·λⁿ⁻¹ + … + Qn."""
+    if model.delays or model.conserved:
+        raise table.error("kind", "Only a model without delays or conserved totals has such a polynomial.")
+    names = [f"Q{power + 1}" for power in range(len(model.variables))]
+    formula = _formula(table, model, names)
+
+    def read(setup: Setup, found: Equilibrium) -> Value:
+        if len(found.roots) < len(names):
+            return None
+        coefficients = dict(zip(names, np.poly(found.roots)[1:].real, strict=True))
+        return _number(formula(setup.params, {**_with_outputs(setup, found.state), **coefficients}))
 
     return _at_equilibrium(table, model, read)
 

@@ -1,0 +1,186 @@
+"""Measurements that take a search or many runs. Each imports its analysis when used, to keep reading quick."""
+
+from collections.abc import Callable, Generator, Hashable, Iterable
+from typing import Any
+
+from reefgui.checks import interval
+from reefgui.errors import InputError
+from reefgui.models.model import Model
+from reefgui.models.table import Table
+from reefgui.project.measures import Measure, Steps, kind, last_of, one_of, position, read_measure
+from reefgui.project.scene import numbers
+from reefgui.project.setup import Setup
+
+_REMEMBERED = 8
+_results: dict[Hashable, Any] = {}
+
+
+def _once(key: Hashable, stream: Callable[[], Iterable[Any]]) -> Generator[None, None, Any]:
+    """Several numbers are often read from one analysis."""
+    result = _results.get(key)
+    if result is None:
+        result = yield from last_of(stream())
+        for old in list(_results)[:-_REMEMBERED]:
+            _results.pop(old, None)
+        _results[key] = result
+    return result
+
+
+def _key(setup: Setup, *more: Hashable) -> Hashable:
+    return setup.model, *setup.params.items(), *setup.start.items(), setup.at_zero, *more
+
+
+def read_range(table: Table, key: str, known: Iterable[str]) -> tuple[str, float, float]:
+    match table.get(key, list, "a list [name, from, to]"):
+        case [str(name), low, high] if name in known:
+            try:
+                return name, *interval(name, low, high)
+            except InputError as error:
+                raise table.error(key, str(error)) from None
+    raise table.error(key, f"{table.title(key)} must be [name, from, to], with a name among {', '.join(known)}.")
+
+
+@kind("bifurcation", "vary", "type", "state", "index", "near", "of")
+def _bifurcation(table: Table, model: Model) -> Measure:
+    """The "at", "period" or "criticality" of a point, counted from 0 among those of its `type` and `state`.
+
+    They are in rising order, or in order of their distance from the value `near`.
+    """
+    vary, index = read_range(table, "vary", model.parameters), position(table)
+    near = table.number("near", vary[1])
+    wanted = one_of(table, "type", "bifurcation", ("transcritical", "fold", "hopf"), "")
+    state = one_of(table, "state", "state", [state.name for state in model.states], "")
+    part = one_of(table, "of", "part of a bifurcation", ("at", "period", "criticality"), "at")
+
+    def measure(setup: Setup) -> Steps:
+        from reefgui.analysis.bifurcations import stream_diagram
+
+        diagram = yield from _once(
+            _key(setup, "diagram", vary), lambda: stream_diagram(model, vary, setup.params, cycles=False)
+        )
+        points = [each for each in diagram.points if wanted in ("", each.kind) and state in ("", each.name)]
+        points.sort(key=lambda point: abs(point.at - near))
+        return getattr(points[index], part) if index < len(points) else None
+
+    return measure
+
+
+@kind("turning_point", "vary", "against", "state")
+def _turning_point(table: Table, model: Model) -> Measure:
+    """The lowest value of `vary` at which a Hopf curve of `state` turns back, in the plane with `against`."""
+    x, y = (read_range(table, key, model.parameters) for key in ("vary", "against"))
+    state = one_of(table, "state", "state", [state.name for state in model.states])
+
+    def measure(setup: Setup) -> Steps:
+        from reefgui.analysis.boundaries import stream_boundaries
+
+        found = yield from last_of(stream_boundaries(model, x, y, setup.params))
+        curves = [curve for curve in found.curves if curve.kind == "hopf" and curve.state.name == state]
+        return min((turn[0] for curve in curves for turn in curve.turning_points()), default=None)
+
+    return measure
+
+
+@kind("landmark", "name")
+def _landmark(table: Table, model: Model) -> Measure:
+    """From the model file's formula, within the range of its parameter's slider."""
+    landmarks = {each.name: each for each in model.landmarks}
+    landmark = landmarks[one_of(table, "name", "landmark", landmarks)]
+    slider = model.parameters[landmark.parameter]
+
+    def measure(setup: Setup) -> Steps:
+        yield None
+        return next(iter(landmark.at(setup.params, slider.min, slider.max)), None)
+
+    return measure
+
+
+@kind("threshold", "vary", "outcome")
+def _threshold(table: Table, model: Model) -> Measure:
+    vary, outcome = read_range(table, "vary", model.parameters), one_of(table, "outcome", "outcome", model.outcomes)
+
+    def measure(setup: Setup) -> Steps:
+        from reefgui.analysis.threshold import stream_threshold
+
+        stream = stream_threshold(model, setup.params, setup.chosen_start, vary=vary, outcome=outcome)
+        return (yield from last_of(stream)).at
+
+    return measure
+
+
+@kind("recovery", "scale", "within", "of")
+def _recovery(table: Table, model: Model) -> Measure:
+    scale, within = numbers(table.table("scale")), table.number("within", 1e-3)
+    part = one_of(table, "of", "part of a recovery", ("time", "path_length", "speed"), "time")
+    if not scale or not set(scale) <= set(model.variables):
+        raise table.error("scale", f"scale must give a factor for one or more of {', '.join(model.variables)}.")
+
+    def measure(setup: Setup) -> Steps:
+        from reefgui.analysis.recovery import stream_recover
+
+        recovery = yield from _once(
+            _key(setup, "recovery", within, *scale.items()),
+            lambda: stream_recover(model, setup.params, setup.chosen_start, scale=scale, within=within),
+        )
+        return getattr(recovery, part)
+
+    return measure
+
+
+@kind("sensitivity", "of", "to")
+def _sensitivity(table: Table, model: Model) -> Measure:
+    output, parameter = one_of(table, "of", "output", model.series), one_of(table, "to", "parameter", model.parameters)
+
+    def measure(setup: Setup) -> Steps:
+        from reefgui.analysis.sensitivity import stream_sensitivity
+
+        result = yield from _once(
+            _key(setup, "sensitivity", output),
+            lambda: stream_sensitivity(model, setup.params, setup.chosen_start, of=output),
+        )
+        return result.indices.get(parameter)
+
+    return measure
+
+
+@kind("cycle", "of")
+def _cycle(table: Table, model: Model) -> Measure:
+    one_of(table, "of", "part of a cycle", ("period",), "period")
+
+    def measure(setup: Setup) -> Steps:
+        from reefgui.analysis.cycle import stream_cycle
+
+        return (yield from last_of(stream_cycle(model, setup.params, setup.chosen_start, at_zero=setup.at_zero))).period
+
+    return measure
+
+
+@kind("chance", "outcome", "paths")
+def _chance(table: Table, model: Model) -> Measure:
+    """The share of paths, from 0 to 1, that end in an outcome."""
+    outcome, paths = one_of(table, "outcome", "outcome", model.outcomes), table.get("paths", int, "a count", 4000)
+
+    def measure(setup: Setup) -> Steps:
+        from reefgui.analysis.ensemble import stream_ensemble
+
+        return (yield from last_of(stream_ensemble(setup.problem(1), paths, seed=setup.seed))).outcomes[outcome].share
+
+    return measure
+
+
+@kind("least", "among", "of")
+def _least(table: Table, model: Model) -> Measure:
+    """Which of the values `among` = [parameter, values…] makes the measurement `of` least."""
+    name, *values = table.get("among", list, "a list [parameter, values…]") or [""]
+    if name not in list(model.parameters) or not values or not all(type(value) in (int, float) for value in values):
+        raise table.error("among", "among must list a parameter, and then values of it.")
+    inner = read_measure(table.table("of"), model)
+
+    def measure(setup: Setup) -> Steps:
+        results = {}
+        for value in values:
+            if isinstance(result := (yield from inner(setup.with_params({name: value}))), float):
+                results[float(value)] = result
+        return min(results, key=results.__getitem__, default=None)
+
+    return measure
