@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QWidget
 
 from reefgui.errors import InputError
 from reefgui.project.saving import save_bytes
-from reefgui.ui.export.figure_sheet import csv_bytes, figure_bytes, figure_image
+from reefgui.ui.export.figure_sheet import csv_bytes, figure_encoder, figure_image
 from reefgui.ui.files.choose import choose_file, file_filter, file_name
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.text import tr
@@ -20,12 +21,11 @@ from reefgui.ui.widgets.notices import notify
 from reefgui.ui.widgets.table import TextTable
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".csv")
+_writer = ThreadPoolExecutor(1, thread_name_prefix="reefgui-export")
 
 
 def shown_plots(widget: QWidget) -> list[Plot]:
-    """In reading order."""
-    plots = [plot for plot in widget.findChildren(Plot) if plot.isVisible() and plot.marks]
-    return sorted(plots, key=lambda plot: plot.mapTo(widget, QPoint()).toTuple()[::-1])
+    return [plot for plot in widget.findChildren(Plot) if plot.isVisible() and plot.marks]
 
 
 def shown_tables(widget: QWidget) -> list[TextTable]:
@@ -60,19 +60,19 @@ def choose_for_plot(plot: Plot, suffix: str) -> None:
     figure, window = plot.figure(), plot.window()
 
     def chosen(path: Path) -> None:
-        export(window, path, partial(figure_bytes, figure, path.suffix.lower()))
+        export(window, path, figure_encoder(figure, path.suffix.lower()))
 
     choose_export(window, plot.title, suffix, chosen, also=_SUFFIXES)
 
 
 def choose_for_table(table: TextTable) -> None:
     window = table.window()
-    # A typographic minus would keep a spreadsheet from seeing a number.
     make = partial(csv_bytes, table.header, [[_number_or_text(cell) for cell in row] for row in table.rows])
     choose_export(window, table.accessibleName(), ".csv", lambda path: export(window, path, make))
 
 
 def _number_or_text(cell: str) -> float | str:
+    """As text, a negative number would be taken for a formula and quoted."""
     return float(cell.replace("−", "-")) if re.fullmatch(r"[−-]\d+(\.\d+)?(e[−+-]?\d+)?", cell) else cell
 
 
@@ -83,10 +83,22 @@ def choose_export(
     choose_file(window, tr("Export"), filters, then, save_as=file_name(title, suffix), suffixes=(suffix, *also))
 
 
-def export(window: QWidget, path: Path, make: Callable[[], bytes]) -> None:
-    try:
-        save_bytes(path, make())
-    except InputError as error:
-        tell(window, tr("{file} was not saved.").format(file=path.name), str(error))
-    else:
-        notify(window, tr("Saved {file}").format(file=path))
+def export(window: QWidget, path: Path, encode: Callable[[], bytes]) -> None:
+    """Encodes and writes on a thread that outlasts the window, so quitting cannot cut an export short."""
+    writing = _writer.submit(lambda: save_bytes(path, encode()))
+    watch = QTimer(window, interval=20)
+
+    def report() -> None:
+        if not writing.done():
+            return
+        watch.stop()
+        watch.deleteLater()
+        try:
+            writing.result()
+        except InputError as error:
+            tell(window, tr("{file} was not saved.").format(file=path.name), str(error))
+        else:
+            notify(window, tr("Saved {file}").format(file=path))
+
+    watch.timeout.connect(report)
+    watch.start()

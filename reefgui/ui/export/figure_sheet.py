@@ -2,19 +2,18 @@
 
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QLineF, QRectF, QSize, Qt
 from PySide6.QtGui import QFontMetricsF, QImage, QPainter
 
-from reefgui.errors import InputError
 from reefgui.spreadsheet import write_csv
 from reefgui.ui.export.paper import Pdf, as_image, png_bytes, print_font, svg_bytes
 from reefgui.ui.plots.canvas import Canvas, Span
 from reefgui.ui.plots.figure import Figure, Ticks
 from reefgui.ui.plots.legend import KeySheet, keys_of
-from reefgui.ui.text import tr
 from reefgui.ui.theme import Theme
 
 # 16 cm, the width of the text on a page.
@@ -42,13 +41,13 @@ class FigureSheet:
         self._metrics = metrics = QFontMetricsF(self._font)
         x_span, y_span = figure.spans
         line = metrics.height()
-        self._y_ticks = self._named(figure.y_ticks, y_span) or round_ticks(y_span, 8)
+        self._y_ticks = self._ticks(figure.y_ticks, y_span, 8)
         plot_height = max(plot_height, min(math.ceil(len(self._y_ticks) * line), 700))
         self._y_title = self._height_of(figure.axis_titles[1], plot_height)
         left = math.ceil(self._y_title + self._widest(self._y_ticks) + _TICK + 3 * _GAP)
         self._area = area = QRectF(left, _HEADING, WIDTH - left - _RIGHT, plot_height)
         room = int(area.width() / (self._widest(round_ticks(x_span, 10)) + 20))
-        self._x_ticks = self._named(figure.x_ticks, x_span) or round_ticks(x_span, max(3, min(10, room)))
+        self._x_ticks = self._ticks(figure.x_ticks, x_span, max(3, min(10, room)))
         self._slot = area.width() / max(1, len(self._x_ticks))
         self._x_names = max((self._height_of(text, self._slot) for _, text in self._x_ticks), default=0)
         self._x_title = self._height_of(figure.axis_titles[0], area.width())
@@ -56,8 +55,10 @@ class FigureSheet:
         self._keys = KeySheet(keys_of(figure.marks), self._font, WIDTH, self._colours)
         self.size = QSize(WIDTH, math.ceil(self._keys_top + self._keys.height))
 
-    def _named(self, ticks: Ticks | None, span: Span) -> Ticks:
-        shown = [(value, text) for value, text in ticks or () if span[0] <= value <= span[1]]
+    def _ticks(self, given: Ticks | None, span: Span, most: int) -> Ticks:
+        if given is None:
+            return round_ticks(span, most)
+        shown = [(value, text) for value, text in given if span[0] <= value <= span[1]]
         return [(at, self._metrics.elidedText(text, Qt.TextElideMode.ElideRight, _WIDEST_NAME)) for at, text in shown]
 
     def _widest(self, ticks: Ticks) -> float:
@@ -124,20 +125,18 @@ def figure_image(figure: Figure) -> QImage:
     return as_image(sheet.draw, sheet.size)
 
 
-def figure_bytes(figure: Figure, suffix: str) -> bytes:
-    """The content of a .png, .svg, .pdf or .csv file."""
+def figure_encoder(figure: Figure, suffix: str) -> Callable[[], bytes]:
+    """Draws now, and leaves to the result, which any thread may call, the rest of a .png, .svg, .pdf or .csv file."""
     if suffix == ".csv":
-        return csv_bytes(*figure.table())
+        return lambda: csv_bytes(*figure.table())
     if suffix == ".png":
-        return png_bytes(figure_image(figure))
+        return partial(png_bytes, figure_image(figure))
     sheet = FigureSheet(figure)
     if suffix == ".svg":
-        return svg_bytes(sheet.draw, sheet.size, figure.title)
-    if suffix != ".pdf":
-        raise InputError(tr("A plot can be saved as .png, .svg, .pdf or .csv."))
+        return partial(bytes, svg_bytes(sheet.draw, sheet.size, figure.title))
     with Pdf(sheet.size, figure.title) as pdf:
         pdf.draw(sheet.draw)
-    return pdf.data
+    return partial(bytes, pdf.data)
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:

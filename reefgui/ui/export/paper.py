@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF, Qt
-from PySide6.QtGui import QFont, QGuiApplication, QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QFont, QFontInfo, QGuiApplication, QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
 from reefgui.version import __version__
@@ -21,7 +21,7 @@ def _screen_dpi() -> int:
 
 
 def print_font(points: float, *, bold: bool = False) -> QFont:
-    font = QFont(QGuiApplication.font().family())
+    font = QFont(QFontInfo(QGuiApplication.font()).family())
     font.setPointSizeF(points * PIXELS_PER_INCH / _screen_dpi())
     font.setBold(bold)
     # Hinted widths would not scale with the page.
@@ -60,7 +60,9 @@ def svg_bytes(draw: Drawing, size: QSize, title: str) -> bytes:
     with QPainter(svg) as painter:
         painter.fillRect(svg.viewBoxF(), Qt.GlobalColor.white)
         draw(painter)
-    return _NOT_XML.sub(" ", bytes(buffer.data().data()).decode(errors="replace")).encode()
+    text = _NOT_XML.sub(" ", bytes(buffer.data().data()).decode(errors="replace"))
+    # The reader's computer may lack the font.
+    return re.sub(r'font-family="([^"]*)"', r'''font-family="'\1', Arial, sans-serif"''', text).encode()
 
 
 class Pdf:

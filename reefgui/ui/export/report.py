@@ -25,7 +25,7 @@ from reefgui.ui.views.explore.time_series import TimeSeries, main_series
 from reefgui.ui.views.my_reef.report import stream_paragraphs
 from reefgui.ui.views.scenarios import results
 from reefgui.ui.views.scenarios.event_form import main_variable
-from reefgui.ui.views.scenarios.events import described, listed_scenarios, what, when
+from reefgui.ui.views.scenarios.events import chosen_scenario, described, listed_scenarios, what, when
 from reefgui.ui.widgets.equations import EquationSheet
 from reefgui.version import __version__
 
@@ -127,15 +127,15 @@ def _run(findings: Findings) -> Iterator[list[Block]]:
         series = TimeSeries()
         series.prepare(snapshot, names)
         yield _unfolded(series, snapshot)
-    plane = PhasePlane()
-    plane.shade(findings.basins)
-    plane.prepare(snapshot, findings.axes)
-    yield _unfolded(plane, snapshot)
     states = EquilibriaTable()
     states.show_snapshot(snapshot)
     states.deleteLater()
     if states.rows:
-        yield heading(tr("Steady states")) + table(states.header, states.rows)
+        yield table(states.header, states.rows)
+    plane = PhasePlane()
+    plane.shade(findings.basins)
+    plane.prepare(snapshot, findings.axes)
+    yield _unfolded(plane, snapshot)
 
 
 def _unfolded(plot: TimeSeries | PhasePlane, snapshot: Snapshot) -> list[Block]:
@@ -149,11 +149,12 @@ def _scenarios(findings: Findings) -> Iterator[list[Block]]:
     setup, model = content.setup, content.setup.model
     shown = findings.view.get("scenarios.show")
     series = shown if shown in list(model.series) else main_variable(model)
+    chosen = chosen_scenario(content)
     yield heading(tr("Scenarios"))
     usable = [entry for entry in comparison if not entry.trouble]
     for first in range(1, len(usable), results.MOST_LINES - 1):
         entries = [usable[0], *usable[first : first + results.MOST_LINES - 1]]
-        yield figure_block(results.overlaid(setup, entries, series))
+        yield figure_block(results.overlaid(setup, entries, series, chosen.name if chosen else ""))
     yield table(*results.outcome_table(setup, comparison, series))
     yield from (paragraph(note, 8.5, colour="muted") for note in results.remarks(comparison))
     rows = [[each.name, when(event), what(model, event)] for each in listed_scenarios(content) for event in each.events]

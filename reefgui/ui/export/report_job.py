@@ -78,7 +78,7 @@ class ReportJob(QProgressDialog):
             yield
         with Pdf(A4, self._title) as pdf:
             yield from draw_pages(pdf, blocks, f"{self._title} – ReefGUI {__version__}")
-        export(self._window, self._path, lambda: pdf.data)
+        export(self._window, self._path, partial(bytes, pdf.data))
 
     def _take_turn(self) -> None:
         deadline = time.monotonic() + _TURN_SECONDS

@@ -1,5 +1,6 @@
 """A plot as frozen data, apart from any widget, and the table of its numbers."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from reefgui.ui.plots.canvas import Span
+from reefgui.ui.plots.grids import Grid
 from reefgui.ui.plots.marks import Line, Mark
 from reefgui.ui.text import tr
 
@@ -27,6 +29,8 @@ class Figure:
     def table(self) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
         """The header, and a row for each point of each mark, whether in view or not."""
         blocks = [(mark, block) for mark in self.marks if (block := self._columns(mark))]
+        # A grid's many rows would bury the rest.
+        blocks.sort(key=lambda pair: isinstance(pair[0], Grid))
         keys = list(dict.fromkeys(["x", "y", *(key for _, block in blocks for key in block)]))
         x, y = self.axis_titles[0] or "x", self.axis_titles[1] or "y"
         titles = {
@@ -35,7 +39,7 @@ class Figure:
             "x name": tr("{axis}: name").format(axis=x),
             "y name": tr("{axis}: name").format(axis=y),
         }
-        names = _distinct([mark.name or mark.label or tr("Unnamed") for mark, _ in blocks])
+        names = _distinct([mark.name or mark.label or self.title for mark, _ in blocks])
 
         def rows() -> Iterator[tuple[Any, ...]]:
             for name, (_, block) in zip(names, blocks, strict=True):
@@ -54,11 +58,25 @@ class Figure:
             pieces = np.cumsum(drawn & ~np.append(False, drawn[:-1]))
             columns |= {"piece": pieces} if pieces.max(initial=0) > 1 else {}
             columns = {key: values[drawn] for key, values in columns.items()}
-        lists = {key: values.tolist() for key, values in columns.items()}
         for axis, ticks in (("x", self.x_ticks), ("y", self.y_ticks)):
-            if ticks and axis in lists:
-                lists[f"{axis} name"] = list(map(dict(ticks).get, lists[axis]))
+            factor = _factor(ticks or ())
+            if factor is None and axis in columns:
+                columns[f"{axis} name"] = np.array(list(map(dict(ticks or ()).get, columns[axis].tolist())), object)
+            elif factor not in (None, 1):
+                along = [axis] if axis == "x" else [axis, "low", "high"]
+                columns |= {key: columns[key] * factor for key in along if key in columns}
+        lists = {key: values.tolist() for key, values in columns.items()}
         return lists if any(lists.values()) else {}
+
+
+def _factor(ticks: Ticks) -> float | None:
+    """What the labels multiply the values by, as 100 on an axis in per cent. None if they are names."""
+    try:
+        pairs = [(value, float(text.replace("−", "-").replace(",", ""))) for value, text in ticks]
+    except ValueError:
+        return None
+    fitting = (f for f in (1.0, 100.0) if all(math.isclose(f * value, shown, rel_tol=0.01) for value, shown in pairs))
+    return next(fitting, None)
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -52,11 +52,6 @@ def _band(entry: Compared, series: str, colour: str, name: str) -> list[Mark]:
     return [Band(entry.ensemble.t, low, high, colour=colour, opacity=0.13, name=name)]
 
 
-def _band_key(entries: Sequence[Compared]) -> list[Mark]:
-    label = tr("90 % of paths, about the median")
-    return [Band([], [], [], opacity=0.13, label=label)] if any(entry.ensemble for entry in entries) else []
-
-
 def _y_span(model: Model, entries: Sequence[Compared], names: Sequence[str]) -> Span:
     curves = [np.zeros(1)]
     for entry in entries:
@@ -71,21 +66,24 @@ def _y_span(model: Model, entries: Sequence[Compared], names: Sequence[str]) -> 
     return span_with((0.0, 10 ** np.floor(np.log10(max(largest, 1e-100))) if largest else 1.0), 1.03 * values)
 
 
-def overlaid(setup: Setup, entries: Sequence[Compared], series: str, events: Sequence[Event] = ()) -> Figure:
-    """One series under each scenario, with `events` marked."""
+def overlaid(setup: Setup, entries: Sequence[Compared], series: str, chosen: str) -> Figure:
+    """One series under each scenario. Only the chosen one shows its events and its spread, or they would blur."""
     model = setup.model
-    bands: list[Mark] = []
+    details: list[Mark] = []
     lines: list[Mark] = []
     for index, entry in enumerate(entries):
         colour, style = _COLOURS[index - 1] if entry.name else "ink", LINE_STYLES[index % len(LINE_STYLES)]
-        bands += _band(entry, series, colour, name_of(entry))
+        if entry.name == chosen and entry.setup:
+            details += [replace(band, label=band.name) for band in _band(entry, series, colour, name_of(entry))]
+            details += event_marks(model, entry.setup.events, setup.until)
         lines.append(
             Line(*_curve(entry, series), style, 2.4 if entry.name else 1.5, colour=colour, label=name_of(entry))
         )
-    marks = [*bands, *lines, *_band_key(entries), *event_marks(model, events, setup.until)]
-    title = tr("{series} under each scenario").format(series=model.series[series].label)
+    noisy = any(entry.noisy for entry in entries)
+    title = tr("{series} under each scenario: the median") if noisy else tr("{series} under each scenario")
+    title = title.format(series=model.series[series].label)
     titles = (time_title(model), axis_title(model.series[series]))
-    return Figure(title, titles, ((0.0, setup.until), _y_span(model, entries, [series])), marks)
+    return Figure(title, titles, ((0.0, setup.until), _y_span(model, entries, [series])), lines + details)
 
 
 def side_by_side(setup: Setup, entries: Sequence[Compared]) -> list[Figure]:
@@ -100,7 +98,8 @@ def side_by_side(setup: Setup, entries: Sequence[Compared]) -> list[Figure]:
         marks += [series_line(model, name, *_curve(entry, name)) for name in names]
         events = event_marks(model, entry.setup.events if entry.setup else (), setup.until)
         marks += [replace(mark, label=tr("Event"), style="dot") for mark in events]  # type: ignore[call-arg]
-        figures.append(Figure(name_of(entry), (time_title(model), y_title), spans, marks + _band_key([entry])))
+        marks += [Band([], [], [], opacity=0.13, label=tr("90 % of paths"))] if entry.ensemble else []
+        figures.append(Figure(name_of(entry), (time_title(model), y_title), spans, marks))
     return figures
 
 
@@ -124,7 +123,7 @@ def outcome_table(setup: Setup, comparison: Comparison, series: str) -> tuple[li
         *(tr("Chance of {outcome}").format(outcome=model.outcomes[name].label) for name in outcomes),
         *(at_end.format(series=model.series[name].label) for name in names),
         *([] if outcomes else [lowest.format(series=model.series[series].symbol)]),
-        tr("Long run, without noise") if noisy else tr("In the long run"),
+        tr("In the long run, without noise") if noisy else tr("In the long run"),
     ]
     rows = []
     for entry in comparison:
@@ -146,7 +145,7 @@ def _chance(entry: Compared, outcome: str) -> str:
     if not entry.ensemble:
         return tr("no noise")
     share = entry.ensemble.outcomes[outcome]
-    return f"{100 * share.share:.1f} % ({100 * share.low:.1f}–{100 * share.high:.1f})"
+    return f"{100 * share.share:.4g} % ({100 * share.low:.1f}–{100 * share.high:.1f})"
 
 
 def _long_run(model: Model, entry: Compared) -> str:

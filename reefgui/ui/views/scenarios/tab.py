@@ -121,16 +121,12 @@ class Tab(View):
         base, series, chosen = self._base(), self._series(), chosen_scenario(self.document.content)
         if base is None:
             return
-        entries = results.some_of(
-            self.comparison, chosen.name if chosen else "", results.MOST_LINES if series else _MOST_PANELS
-        )
+        name = chosen.name if chosen else ""
+        entries = results.some_of(self.comparison, name, results.MOST_LINES if series else _MOST_PANELS)
         if not entries:
             self._fail(self.comparison[0].trouble)
             return
-        if series:
-            figures = [results.overlaid(base, entries, series, self.session.setup.events)]
-        else:
-            figures = results.side_by_side(base, entries)
+        figures = [results.overlaid(base, entries, series, name)] if series else results.side_by_side(base, entries)
         for index, panel in enumerate(self.panels):
             panel.setVisible(index < len(figures))
             if index < len(figures):
