@@ -37,8 +37,8 @@ def add_survey(parser: ArgumentParser) -> None:
     for flag, name, metavar, purpose in _LISTS:
         group.add_argument(flag, dest=name, nargs="+", action="extend", default=[], metavar=metavar, help=purpose)
     for name, purpose in _SINGLES:
-        metavar = "COL" if name.endswith("column") else None
-        group.add_argument(f"--{name.replace('_', '-')}", choices=CHOICES.get(name), metavar=metavar, help=purpose)
+        takes = "COL" if name.endswith("column") else None
+        group.add_argument(f"--{name.replace('_', '-')}", choices=CHOICES.get(name), metavar=takes, help=purpose)
     group.add_argument("--year", type=int, help="the year of a file that has no dates")
     group.add_argument("--mapping", metavar="FILE", help="read these settings from a file")
     group.add_argument("--save-mapping", metavar="FILE", help="save these settings for next season's file")

@@ -156,7 +156,9 @@ def _is_statistic(text: str) -> bool:
 
 def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     """Two rows of headings as one. A merged upper cell reaches over the blanks to its right."""
-    reaching = itertools.accumulate(upper, lambda last, cell: cell or last)
+    reaching = list(upper)
+    for index in range(1, len(reaching)):
+        reaching[index] = reaching[index] or reaching[index - 1]
     return [f"{top} {own}" if _is_statistic(own) else own or top for top, own in zip(reaching, lower, strict=True)]
 
 

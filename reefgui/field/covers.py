@@ -144,7 +144,7 @@ def _sampling_units(
         used += [each for each in free if each.name == SHEET_COLUMN or each.name.lower() in _DATE_PARTS]
         used += ranked(free, "image") * (roles.value is None)
     used = list(dict.fromkeys(used))
-    units = combined([site_years, *(each.codes[rows] for each in used)], len(rows))
+    units = combined([site_years, *(each.folded().codes[rows] for each in used)], len(rows))
 
     def repeats(numbering: Ints) -> int:
         return len(rows) - count_of(combined([numbering * count_of(entries) + entries], len(rows)))

@@ -69,7 +69,7 @@ class SurveyMapping:
     @classmethod
     def from_json(cls, data: Any) -> "SurveyMapping":
         check_format(data, FORMAT, "survey mapping")
-        blank, values = cls(), {}
+        blank, values = cls(), dict[str, Any]()
         for name in data.keys() - {"format"}:
             if name not in (names := [each.name for each in fields(cls)]):
                 raise InputError(unknown_name("setting of a survey mapping", name, names))

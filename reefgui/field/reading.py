@@ -29,6 +29,8 @@ class Source:
     def __init__(self, content: Path | bytes, name: str = ""):
         self.content = content
         self.name = name or (content.name if isinstance(content, Path) else "Pasted cells")
+        # As found without a mapping. Files of one kind are known by them.
+        self.headings: tuple[str, ...] = ()
         self._sheets: dict[str, list[Sheet]] = {}
         self._table: dict[object, Table] = {}
 
@@ -51,6 +53,8 @@ class Reading:
 
     mapping: SurveyMapping
     sheets: list[str] = field(default_factory=list)
+    # The sheets that were found to be of one design.
+    stackable: tuple[str, ...] = ()
     table: Table | None = None
     roles: Roles | None = None
     grouping: Grouping | None = None
@@ -74,6 +78,7 @@ def stream_reading(source: Source, mapping: SurveyMapping, site: str | None = No
         reading.sheets = [sheet.name for sheet in sheets if sheet.name]
         reading.notes += [sheet.note for sheet in sheets if sheet.note]
         reading.table = table = yield from source.table(mapping)
+        reading.stackable = tuple(block.sheet for block in table.blocks)
         for _ in _Interpreter(reading, table, source.name, site).steps():
             yield table.length
     except InputError as problem:
@@ -224,6 +229,14 @@ class _Interpreter:
             notes.append(f"Sites are from {start}{some([each.name for each in roles.sites])}.")
         else:
             notes.append("No column gives a site, so all rows count as one.")
+        for group in GROUPS if roles.label else ():
+            present = np.zeros(len(covers.first_rows), bool)
+            for name in grouping.of(group):
+                present[covers.labels[name].units] = True
+            if present.any() and not present.all():
+                notes.append(
+                    f"{group.capitalize()} is zero in {counted(int((~present).sum()), 'unit')} with no row for it."
+                )
         if covers.unit_columns:
             notes.append(f"Sampling units are told apart by {some(covers.unit_columns)}.")
         return notes
@@ -234,7 +247,8 @@ class _Interpreter:
             pairs = count_of(combined([sites.codes[given], column.folded().codes[given]], int(given.sum())))
             if column not in roles.sites and pairs > len(np.unique(sites.codes[given])):
                 self.notes.append(
-                    f"Several kinds of {quoted(column.name)} are pooled in a site. Make it a site column too to part them."
+                    f"Several kinds of {quoted(column.name)} are pooled in a site. "
+                    "To keep them apart, choose it as a second site column."
                 )
 
     def _survey(
@@ -243,7 +257,8 @@ class _Interpreter:
         measured = np.isfinite(coral) | np.isfinite(macroalgae)
         if not (measured & focus).any():
             raise InputError(f"Every cover{f' of {quoted(self.site)}' if self.site else ''} is missing.")
-        codes, years, coral, macroalgae = (each[measured] for each in (sites.codes[rows], years, coral, macroalgae))
+        codes, years = sites.codes[rows][measured], years[measured]
+        coral, macroalgae = coral[measured], macroalgae[measured]
         batches = combined([codes, years], len(codes))
         by_site: dict[str, list[Year]] = {}
         homes = codes[np.unique(batches, return_index=True)[1]]

@@ -59,19 +59,20 @@ def _refuse_counts(table: Table, covers: Covers, grouping: Grouping, sums: Float
     """Covers that add up to the number of points, or to a fixed length of tape, are not percentages."""
     if fills_the_reef(sums) or not (sums > 0).any():
         return
-    stated = [(each.name, each.numbers[each.codes[covers.first_rows]]) for each in ranked(table.columns, "points")]
+    everything = covers.total(grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN, PART))
+    stated = []
+    for column in ranked(table.columns, "points"):
+        totals = column.numbers[column.codes[covers.first_rows]]
+        if any(np.mean(np.isclose(each, totals, rtol=0.02)) > 0.7 for each in (sums, everything)):
+            stated.append((column.name, totals))
     for name in grouping.of(TOTAL):
         totals = covers.total([name])
         usual = np.median(totals[totals > 0]) if (totals > 0).sum() > 2 else np.nan
         if np.mean(np.isclose(totals, usual, rtol=0.005)) > 0.8 and not (0.9 < usual < 1.1 or 90 < usual < 110):
             stated.append((name, totals))
-    everything = covers.total(grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN))
     for name, totals in stated:
-        if any(np.mean(np.isclose(each, totals, rtol=0.02)) > 0.7 for each in (sums, everything)):
-            if not fills_the_reef(totals):
-                raise Question(
-                    f"The covers add up to {quoted(name)}, not to 100: they may be points or lengths.", _FLAGS
-                )
+        if not fills_the_reef(totals):
+            raise Question(f"The covers add up to {quoted(name)}, not to 100: they may be points or lengths.", _FLAGS)
 
 
 def unit_wholes(table: Table, covers: Covers, grouping: Grouping, units: str) -> Floats:

@@ -88,10 +88,13 @@ def _encoding(data: bytes, given: str) -> tuple[str, str]:
     except LookupError:
         raise InputError(f"Unknown encoding {quoted(given)}. Try utf-8, cp1252 or mac_roman.") from None
     except UnicodeError as error:
-        if given or encoding != "utf-8-sig" or data.startswith(codecs.BOM_UTF8):
+        if given or encoding != "utf-8-sig":
             raise Question(f"The file is not valid {encoding}: {error}.", "--encoding") from error
     lines = (line for line in data[:4_000_000].splitlines() if not line.isascii())
     sample = b"\n".join(itertools.islice(lines, 300))
+    lenient = sample.decode(errors="replace")
+    if data.startswith(codecs.BOM_UTF8) or 4 * lenient.count("\ufffd") < sum(not each.isascii() for each in lenient):
+        return encoding, "The file is UTF-8 with a few damaged characters, which are shown as \ufffd."
     encoding = _code_page(sample)
     return encoding, f"The file is not Unicode and was read as {encoding}. If names look wrong, choose the encoding."
 

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from reefgui.errors import quoted
@@ -23,6 +24,7 @@ _PIVOT = 49
 
 def number(text: str) -> float:
     """NaN unless the text is a number. No cover reaches 1,000, so a comma is always the decimal mark."""
+    text = unicodedata.normalize("NFKC", text) if not text.isascii() else text
     text = text.lstrip("'").removesuffix("%").strip().replace("−", "-")
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
 

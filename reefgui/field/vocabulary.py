@@ -61,8 +61,8 @@ def words(text: str) -> tuple[str, ...]:
 
 
 def key_of(text: str) -> str:
-    """Equal for spellings that differ only in case or spacing."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").split())
+    """Equal for spellings that differ only in case, spacing or a final full stop."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").split()).rstrip(".")
 
 
 def mentions(text: str, table: str, key: str) -> bool:
@@ -129,7 +129,7 @@ def _kind(core: list[str]) -> tuple[str, bool]:
 
 def _is_named(core: list[str], group: str, key: str) -> bool:
     joined = "".join(core)
-    bare = re.sub(r"^(?:percent|pct|perc|total|mean)+|(?:cover|percent|pct)+$", "", joined)
+    bare = re.sub(r"^(?:percent|pct|perc|total|mean|cover|all)+|(?:cover|percent|pct)+$", "", joined)
     forms = {joined, bare, bare.removesuffix("s") if len(bare) > 4 else bare}
     return not forms.isdisjoint(_squeezed(group, key))
 

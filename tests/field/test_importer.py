@@ -104,7 +104,7 @@ SPELLINGS = {
     "a rest, not a total": lines("Year,LC,MA,FMA,CMA", "{y},{c},1,{m - 3},2"),
     "means and deviations of AGRRA": lines("Year,LCavg,LCstd,FMAavg,FMAstd,CMAavg", "{y},{c},3,{m - 1},2,1"),
     "long": lines("Year,Transect,Category,Cover", "{y},{t},Hard coral,{c}\n{y},{t},Macroalgae,{m}\n{y},{t},Sand,3"),
-    "long without a site or unit": "Group,Year,Cover\nCoral,2019,35\nMacroalgae,2019,12.5\nCoral,2020,22.5\nMacroalgae,2020,25",
+    "long without a site or unit": "Group,Year,Cover\nCoral,2019,35\nMA,2019,12.5\nCoral,2020,22.5\nMA,2020,25",
     "long with record numbers": lines(
         "ID,Year,Diver,Group,Percent cover,Notes", "{y}{t}1,{y},D{t},HC,{c},coral\n{y}{t}2,{y},D{t},MA,{m},"
     ),

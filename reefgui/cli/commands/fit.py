@@ -1,0 +1,61 @@
+"""Fit parameters and the start to the yearly means of a survey."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+from reefgui.cli import options, survey_options
+from reefgui.cli.output import print_json, print_table, warn
+from reefgui.errors import InputError, quoted
+from reefgui.field.fitting import fit
+
+_KEYS = ("parameters", "start", "rmse", "intervals", "flat_rmse", "unpinned", "hindcast", "years", "residuals")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_model(parser)
+    survey_options.add_survey(parser)
+    parser.add_argument(
+        "--free",
+        nargs="+",
+        action="extend",
+        required=True,
+        metavar="NAME[=LOW:HIGH]",
+        help="the parameters to fit, as in g d, or g=0.1:0.6 for bounds other than the slider's",
+    )
+    options.add_assignments(parser, "--start", "hold a start rather than fit it, as in M=0.05")
+    options.add_assignments(parser, "--variables", "which variables were surveyed, as in coral=x macroalgae=y")
+
+
+def run(arguments: Namespace) -> int:
+    model, params = options.model_and_params(arguments)
+    free: dict[str, tuple[float, float] | None] = {}
+    for word in arguments.free:
+        if "=" in word:
+            name, low, high = options.span(word)
+            free[name] = low, high
+        else:
+            free |= dict.fromkeys(filter(None, word.split(",")))
+    variables = dict(map(_pair, arguments.variables))
+    survey = survey_options.read(arguments)
+    warn(survey.notes)
+    result = fit(model, survey, params, options.assignments(arguments.start), free=free, variables=variables)
+    if arguments.json:
+        warn(filter(None, [*result.notes, result.failure]))
+        found = asdict(result)
+        print_json({key: found[key] for key in (*_KEYS, "notes", "failure")})
+    else:
+        ranges = {name: f"{low:.4g} to {high:.4g}" for name, (low, high) in result.intervals.items()}
+        rows = [(name, value, ranges.get(name, "")) for name, value in result.parameters.items()]
+        rows += [(f"{name} in {result.years[0]}", value, "") for name, value in result.start.items()]
+        rows += [("RMSE", result.rmse, ""), ("RMSE of a flat line", result.flat_rmse, "")]
+        print_table(["", "value", "95 % interval"], rows)
+        print("", *result.notes, sep="\n")
+        warn(filter(None, [result.failure]))
+    return 1 if result.failure else 0
+
+
+def _pair(word: str) -> tuple[str, str]:
+    group, equals, name = word.partition("=")
+    if not equals:
+        raise InputError(f"Expected GROUP=VARIABLE, as in coral=x, not {quoted(word)}.")
+    return group, name

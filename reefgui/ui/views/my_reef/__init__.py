@@ -1,0 +1,1 @@
+"""My reef: a survey, the fit of the model to it, and the outlook."""

@@ -1,0 +1,117 @@
+"""The chance of a coral reef in the years ahead, with and without the scenarios."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QPlainTextEdit
+
+from reefgui.field.outlook import HORIZONS, Outlook
+from reefgui.field.subject import acting_parameters
+from reefgui.ui.plots.marks import Line
+from reefgui.ui.plots.plot import Plot
+from reefgui.ui.session import Session
+from reefgui.ui.text import named, tr
+from reefgui.ui.theme import LINE_STYLES, SERIES_COLOURS
+from reefgui.ui.views.my_reef.checklist import Checklist
+from reefgui.ui.views.my_reef.fitter import Fitter
+from reefgui.ui.views.my_reef.page import Page, no_coral
+from reefgui.ui.views.my_reef.reef import Reef
+from reefgui.ui.views.my_reef.report import chance, paragraph, stream_reef_outlook
+from reefgui.ui.widgets.basic import STRETCH, Choice, button, column, label, row
+from reefgui.ui.widgets.progress import Progress
+from reefgui.ui.widgets.table import TextTable
+
+# Those of coral and macroalgae would mislead on a scenario.
+_COLOURS = [colour for colour in SERIES_COLOURS if colour not in ("coral", "macroalgae")]
+
+
+class OutlookPage(Page):
+    def __init__(self, session: Session, fitter: Fitter):
+        super().__init__(session)
+        self._fitter = fitter
+        self.outlook: Outlook | None = None
+        self._channel = self.channel(self._receive, self._say)
+        self.plot, self.table = Plot(tr("Chance of a coral reef")), TextTable(tr("Chance of a coral reef"))
+        self.words = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.words.setAccessibleName(tr("The outlook in words"))
+        self.scenarios, self.lever = Checklist(tr("Scenarios to compare")), Choice(tr("What can be managed"))
+        self._hint = label(wrap=True, tone="muted")
+        self.fit_button = button(tr("Fit now"), fitter.start)
+        self._progress = Progress(self._channel, self.refresh)
+        side = column(
+            self.table,
+            self._hint,
+            self.scenarios,
+            row(label(tr("What can be managed")), self.lever),
+            row(self.fit_button, STRETCH, self._progress),
+        )
+        top = row(self.plot, side)
+        top.setStretch(0, 4)
+        top.setStretch(1, 3)
+        layout = column(top, self.words)
+        layout.setStretch(0, 2)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self.scenarios.chosen.connect(self._choose_scenarios)
+        self.lever.chosen.connect(self._choose_lever)
+        fitter.changed.connect(self._refresh_if_shown)
+
+    def show_reef(self, reef: Reef) -> None:
+        model, params = self.session.setup.model, self.session.setup.params
+        acting, possible = acting_parameters(model), {each.name: each.name for each in reef.possible_scenarios}
+        self.lever.offer([(name, named(model.parameters[name])) for name in acting], reef.lever)
+        self.scenarios.offer(possible, [each.name for each in reef.scenarios])
+        self.scenarios.setVisible(bool(possible))
+        self._hint.setText(
+            tr("Scenarios to compare, each from the latest survey on:")
+            if possible
+            else tr("Make scenarios in the Scenarios tab to compare them here.")
+        )
+        self.fit_button.setVisible(reef.subject is not None and reef.fit is None)
+        if reef.fit is None:
+            self._channel.request(tuple)
+            ask = (
+                tr("Fitting…")
+                if self._fitter.channel.busy
+                else tr("The outlook needs a fit to this site. Press Fit now.")
+            )
+            self._say(no_coral() if reef.subject is None else self._fitter.failure(reef) or ask)
+            return
+        noise = {name: value for name, value in params.items() if name not in acting}
+        key = (reef.subject, reef.survey.name, reef.site, reef.fit, noise, reef.lever, reef.scenarios)
+        if self._channel.request(partial(stream_reef_outlook, reef), key=key):
+            self._say(tr("Working out the outlook…"))
+
+    def _say(self, message: str) -> None:
+        self.outlook = None
+        self.plot.show_message(message)
+        self.table.set_rows(self._header(), [])
+        self.words.clear()
+
+    def _header(self) -> list[str]:
+        return [tr("Coral reef after"), *(tr("{count} years").format(count=years) for years in HORIZONS)]
+
+    def _receive(self, outlook: Outlook) -> None:
+        self.outlook = outlook
+        self._progress.set_share(outlook.progress)
+        span = (0, HORIZONS[-1])
+        self.plot.set_axes(
+            tr("Years after {year}").format(year=outlook.since.year), span, tr("Chance of a coral reef (%)"), (0, 100)
+        )
+        marks, rows = [], []
+        for index, (name, chances) in enumerate(outlook.chances.items()):
+            title, colour = name or tr("No change"), _COLOURS[(index - 1) % len(_COLOURS)] if name else "ink"
+            style = LINE_STYLES[(index + index // (len(_COLOURS) + 1)) % len(LINE_STYLES)]
+            marks.append(Line(np.arange(len(chances)), 100 * chances, style, 2.4, colour=colour, label=title))
+            rows.append([title, *(chance(chances[years]) for years in HORIZONS)])
+        self.plot.set_marks(marks)
+        self.table.set_rows(self._header(), rows)
+        if self.reef and outlook.progress == 1:
+            self.words.setPlainText(paragraph(self.reef, outlook))
+
+    def _choose_scenarios(self, names: list[str]) -> None:
+        hidden = [each.name for each in self.document.content.scenarios if each.name not in names]
+        self.document.set_view({"my_reef.hidden_scenarios": hidden})
+
+    def _choose_lever(self, name: str) -> None:
+        self.document.set_view({"my_reef.lever": [self.session.setup.model.id, name]})

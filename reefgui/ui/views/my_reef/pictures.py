@@ -1,0 +1,144 @@
+"""The marks of surveys, and the job that puts the basins under them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reefgui.analysis.attractors import Landscape
+from reefgui.analysis.basins import stream_basins
+from reefgui.arrays import Floats
+from reefgui.errors import InputError
+from reefgui.field.fit_result import Fit
+from reefgui.field.objective import Objective
+from reefgui.field.standing import Standing, stream_standings
+from reefgui.field.subject import Subject
+from reefgui.field.surveys import Survey, Year, series
+from reefgui.field.vocabulary import CORAL, GROUPS, MACROALGAE
+from reefgui.models.model import Values
+from reefgui.ui.plots.canvas import Canvas, Span
+from reefgui.ui.plots.marks import Area, Line, Mark, Points
+from reefgui.ui.plots.plot import Plot
+from reefgui.ui.text import tr
+from reefgui.ui.views.explore.basin_marks import basin_shading, end_title
+
+SHAPES, STYLES = {CORAL: "circle", MACROALGAE: "triangle"}, {CORAL: "solid", MACROALGAE: "dash"}
+_CELLS, _CURVE_SAMPLES = 100, 200
+
+
+@dataclass(frozen=True, eq=False)
+class Means(Points):
+    """Points with a bar of one standard error each way."""
+
+    errors: Any = 0.0
+
+    def paint(self, canvas: Canvas) -> None:
+        ends = np.transpose([self.y - self.errors, self.y + self.errors, np.full(np.shape(self.y), np.nan)])
+        Line(np.repeat(self.x, 3), ends.ravel(), width=1.2, colour=self.colour, opacity=self.opacity).paint(canvas)
+        super().paint(canvas)
+
+    def columns(self) -> dict[str, Any]:
+        return {**super().columns(), "standard error": self.errors}
+
+
+def group_title(group: str) -> str:
+    return tr("Coral") if group == CORAL else tr("Macroalgae")
+
+
+def survey_marks(years: Sequence[Year], *, joined: bool) -> list[Mark]:
+    when, marks = np.nan_to_num(series(years, "year")), list[Mark]()
+    for group in GROUPS:
+        means, errors = 100 * series(years, group), 100 * series(years, f"{group}_se")
+        if np.isfinite(means).any():
+            title = group_title(group) + (tr(" ± 1 standard error") if np.isfinite(errors).any() else "")
+            if joined:
+                marks.append(Line(when, means, STYLES[group], 1.2, colour=group, opacity=0.6, name=group_title(group)))
+            marks.append(Means(when, means, SHAPES[group], 8, errors=errors, colour=group, label=title))
+    return marks
+
+
+def set_year_axes(plot: Plot, years: Sequence[Year], title: str, span: Span) -> None:
+    first, last = years[0].year or 0, years[-1].year or 0
+    plot.set_axes(tr("Year"), (first - 0.7, last + 0.7), title, span)
+    every = next(step for step in (1, 2, 5, 10, 20, 50) if last - first <= 7 * step)
+    ticks = [(float(year), str(year or tr("unknown"))) for year in range(first, last + 1) if year % every == 0]
+    plot.set_ticks("bottom", ticks)
+
+
+def cover_span(years: Sequence[Year]) -> Span:
+    tops = [series(years, group) + np.nan_to_num(series(years, f"{group}_se")) for group in GROUPS]
+    return 0.0, float(min(100, 10 * np.ceil(10 * np.nanmax(tops) + 0.5)))
+
+
+def stream_fitted_marks(subject: Subject, years: Sequence[Year], fit: Fit) -> Iterator[list[Mark]]:
+    when = np.linspace(fit.years[0], fit.years[-1], _CURVE_SAMPLES)
+    course = 100 * Objective.of(subject, fit.params, fit.start, {}, years).course(fit.params, fit.start, when)
+    marks: list[Mark] = []
+    for group, values in zip(subject.variables, course, strict=True):
+        title = tr("{cover}, fitted").format(cover=group_title(group))
+        marks.append(Line(when, values, STYLES[group], 2.2, colour=group, label=title))
+        if fit.hindcast and group in fit.hindcast.predicted:
+            predicted = 100 * np.array(fit.hindcast.predicted[group], dtype=float)
+            since = [getattr(each, group) for each in years if each.year == fit.hindcast.since]
+            if since and since[0] is not None:
+                x, y = [fit.hindcast.since, *fit.hindcast.years], np.append(100 * since[0], predicted)
+                keyed, name = group == CORAL, group_title(group)
+                marks += [
+                    Line(x, y, "dashdot", 1.8, label=tr("Hindcast") * keyed, name=f"{tr('Hindcast')}: {name}"),
+                    Line(
+                        x,
+                        [y[0]] * len(x),
+                        "dot",
+                        1.8,
+                        colour="muted",
+                        label=tr("No change") * keyed,
+                        name=f"{tr('No change')}: {name}",
+                    ),
+                ]
+    yield marks
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """The basins as marks, with macroalgae across and coral up."""
+
+    marks: Sequence[Mark]
+    standings: Sequence[Standing] | None = None
+
+
+def stream_plane(subject: Subject, params: Values, at_zero: str, survey: Survey) -> Iterator[Plane | None]:
+    if subject.macroalgae is None:
+        raise InputError(tr("This model has no variable for macroalgae, so it has no tipping line between the two."))
+    landscape = Landscape(subject.model, params, at_zero)
+    for step in stream_basins(landscape, (subject.macroalgae, subject.coral), cells=_CELLS):
+        if step:
+            basins, shading = step, basin_shading(step)
+            cells: Any = shading.under[0]
+            # The share of all starts that each basin holds says nothing about a site.
+            kinds = [
+                Mark(
+                    colour=kind.colour,
+                    opacity=kind.opacity,
+                    label=tr("Ends as: {end}").format(end=end_title(end).lower()),
+                )
+                for kind, end in zip(cells.kinds, step.destinations, strict=True)
+            ]
+            marks = [type(cells)(cells.x, cells.y, cells.cells, kinds, name=cells.name), *shading.over]
+        yield Plane(marks) if step and step.progress == 1 else None
+    for standings in stream_standings(subject, landscape, basins, survey):
+        yield None if standings is None else Plane(marks, standings)
+
+
+def set_plane_axes(plot: Plot) -> None:
+    plot.set_axes(tr("Macroalgae (%)"), (0, 1), tr("Coral (%)"), (0, 1))
+    for side in ("bottom", "left"):
+        plot.set_ticks(side, [(step / 5, str(20 * step)) for step in range(6)])
+
+
+def off_the_reef() -> Mark:
+    return Area([0, 1, 1], [1, 0, 1], colour="shade", label=tr("Over 100 % cover"))
+
+
+def plane_points(years: Sequence[Year]) -> tuple[Floats, Floats]:
+    return series(years, MACROALGAE), series(years, CORAL)
