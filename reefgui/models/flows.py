@@ -8,7 +8,7 @@ import numpy as np
 
 from reefgui.models.expression import ONE, Node, evaluate, node, walk
 from reefgui.models.model import Model
-from reefgui.models.parser import parse
+from reefgui.models.parser import NamesAsWritten, parse
 
 _MOST_TERMS = 24
 _MOST_OPERATIONS = 200
@@ -45,7 +45,7 @@ class _Term:
 
 def flows(model: Model) -> list[Flow]:
     """A loss of one variable that is a gain of another is one flow. Noise is left out."""
-    terms = [(name, term) for name in model.variables for term in _terms(parse(model.written["equations"][name]))]
+    terms = [(name, term) for name in model.variables for term in _terms(model, model.written["equations"][name])]
     uses = Counter(name for _, term in terms for name in term.whole.symbols)
     gains = [(name, term) for name, term in terms if term.sign > 0]
     rest = remainder(model)
@@ -78,7 +78,8 @@ def remainder(model: Model) -> str | None:
     return None
 
 
-def _terms(expression: Node) -> list[_Term]:
+def _terms(model: Model, text: str) -> list[_Term]:
+    expression = parse(text, NamesAsWritten({*model.variables, *model.definitions}))
     if len(walk([expression])) > _MOST_OPERATIONS:
         return [_Term(1, (expression,))]
     return [] if expression.op == "number" and expression.value == 0 else _expand(expression)
@@ -129,7 +130,7 @@ def _describing(model: Model, term: _Term, uses: Counter[str]) -> str | None:
     """Of the parameters that multiply the term, the one that fewest other terms share."""
     factors, definitions = term.above, model.written["definitions"]
     if len(factors) == 1 and factors[0].name in definitions:
-        inner = _terms(parse(definitions[factors[0].name]))
+        inner = _terms(model, definitions[factors[0].name])
         factors = inner[0].above if len(inner) == 1 else ()
     names = [factor.name for factor in factors if factor.op == "symbol" and factor.name in model.parameters]
     return min(names, key=lambda name: uses[name], default=None)

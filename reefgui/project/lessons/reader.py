@@ -3,11 +3,12 @@
 import functools
 import json
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sized
+from dataclasses import replace
 from pathlib import Path
 
-from reefgui.errors import InputError, unknown_name
-from reefgui.files import read_text
+from reefgui.errors import InputError, ModelError, unknown_name
+from reefgui.files import read_bytes, read_text, unicode_encoding
 from reefgui.models.expression import Node, symbol
 from reefgui.models.library import load_model
 from reefgui.models.model import Model
@@ -17,14 +18,25 @@ from reefgui.paths import RESOURCES
 from reefgui.project.lessons.checking import values_of
 from reefgui.project.lessons.lesson import ANSWER, NOTHING, PLACEHOLDER, Lesson, Option, Step
 from reefgui.project.measurement import Measurement, read_measurement
-from reefgui.project.scene import Scene, read_scene, read_setup
+from reefgui.project.scene import SETUP_KEYS, Scene, read_scene, read_setup
 from reefgui.project.setup import Setup
 
 FORMAT = 1
 MAX_BYTES = 200_000
 _LIMITS = {"steps": 40, "choices": 8, "measure": 12, "sliders": 4}
 _LONGEST_TEXT = 2000
-_TOP_KEYS = ("format", "title", "summary", "minutes", "model", "model_file", "takeaways", "discussion", "steps")
+_TOP_KEYS = (
+    "format",
+    "title",
+    "summary",
+    "minutes",
+    "model",
+    "model_file",
+    "setup",
+    "takeaways",
+    "discussion",
+    "steps",
+)
 _STEP_KEYS = (
     *("title", "text", "setup", "question", "choices", "unit", "within"),
     *("task", "sliders", "solution", "goal", "hint", "measure", "explanation"),
@@ -44,10 +56,12 @@ def built_in_lessons() -> tuple[Lesson, ...]:
 def load_lesson(path: Path, tabs: Collection[str] = ()) -> Lesson:
     """Raises InputError. If `tabs` are given, a step may open no other."""
     text = read_text(path, MAX_BYTES)
+    _check_encoding(path, text)
     file = Table.parse(text, path.name)
     _check_format(file)
     file.allow(*_TOP_KEYS)
-    base, steps = _base(file, path.parent), file.tables("steps")
+    common = _scene(file.table("setup").allow(*SETUP_KEYS[1:], "tab", "view"), _base(file, path.parent), tabs)
+    steps = file.tables("steps")
     if not steps:
         raise file.error("steps", "A lesson needs at least one [[steps]] table.")
     _check_count(file, "steps", steps)
@@ -58,10 +72,20 @@ def load_lesson(path: Path, tabs: Collection[str] = ()) -> Lesson:
         title=_prose(file, "title"),
         summary=_prose(file, "summary", optional=True),
         minutes=file.number("minutes", 15),
-        steps=tuple(_step(table, base, tabs) for table in steps),
+        steps=tuple(_step(table, common, tabs) for table in steps),
         takeaways=tuple(map(_unwrapped, file.texts("takeaways"))),
         discussion=_prose(file, "discussion", optional=True),
     )
+
+
+def _check_encoding(path: Path, text: str) -> None:
+    """A file that is not Unicode is read as Western European. Any other alphabet then comes out as runs of accents."""
+    data = read_bytes(path, MAX_BYTES)
+    if (garbled := re.search(r"[^\x00-\x7f]{4}", text)) and garbled[0] not in data.decode(
+        unicode_encoding(data), "replace"
+    ):
+        reason = "These letters cannot be read. Save the file again with the encoding UTF-8."
+        raise ModelError(reason, text.count("\n", 0, garbled.start()) + 1, source=path.name)
 
 
 def _check_format(file: Table) -> None:
@@ -74,7 +98,7 @@ def _check_format(file: Table) -> None:
         raise file.error("equations", "This is a model, not a lesson. Open it from the File menu.")
 
 
-def _check_count(table: Table, key: str, items: Collection[object]) -> None:
+def _check_count(table: Table, key: str, items: Sized) -> None:
     if len(items) > _LIMITS[key]:
         raise table.error(key, f"{table.title(key)} has {len(items)} entries; the limit is {_LIMITS[key]}.")
 
@@ -96,7 +120,7 @@ def _base(file: Table, folder: Path) -> Setup:
 
 def _unwrapped(text: str) -> str:
     """A blank line starts a paragraph; other line ends are only the author's wrapping."""
-    return "\n\n".join(" ".join(part.split()) for part in re.split(r"\n\s*\n", text.strip()))
+    return "\n\n".join(" ".join(part.split()).replace(" %", "\u00a0%") for part in re.split(r"\n\s*\n", text.strip()))
 
 
 def _prose(table: Table, key: str, *, optional: bool = False) -> str:
@@ -108,12 +132,14 @@ def _prose(table: Table, key: str, *, optional: bool = False) -> str:
     return text
 
 
-def _step(table: Table, base: Setup, tabs: Collection[str]) -> Step:
+def _step(table: Table, common: Scene, tabs: Collection[str]) -> Step:
     table.allow(*_STEP_KEYS)
-    scene = _scene(table.table("setup"), base, tabs)
+    scene = _scene(table.table("setup"), common.setup, tabs)
+    scene = replace(scene, tab=scene.tab or common.tab or "explore", view={**common.view, **scene.view})
     solution = _scene(table.table("solution"), scene.setup, tabs)
     if solution.setup.model is not scene.setup.model:
         raise table.error("solution", "The solution must keep the step's model. Change the model in setup.")
+    solution = replace(solution, pins=solution.pins or scene.pins, view={**scene.view, **solution.view})
     measurements = _measurements(table, solution.setup)
     names = [*values_of(scene.setup), *measurements]
     choices = tuple(_option(each, names, scene.setup.model) for each in table.tables("choices"))

@@ -1,10 +1,10 @@
 """One step of a lesson on screen: predict, try it, check."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QTimer
 from PySide6.QtWidgets import QWidget
 
 from reefgui.errors import InputError
@@ -55,10 +55,10 @@ class StepPage(QWidget):
         question = _headed(tr("1. Predict"), label(step.question, wrap=True), self.prediction, self._predicted)
         words = column(self._text, question, self._task, self._result, STRETCH)
         words.setSpacing(12)
-        self.words = scrolling(words)
+        self.words = scrolling(words, snug=True)
         buttons = row(self.reset, self.show_me, self.proceed)
         buttons.setStretch(2, 1)
-        self.setLayout(column(self.words, self.note, self.sliders, buttons))
+        self.setLayout(column(self.words, self.note, self.sliders, buttons, STRETCH))
         self.prediction.entered.connect(self._proceed)
         self._channel.replied.connect(self._receive)
         self._channel.failed.connect(self._say)
@@ -69,15 +69,14 @@ class StepPage(QWidget):
         self._show_stage()
 
     def set_up(self) -> None:
-        replace(self._step.scene, tab=self._step.scene.tab or "explore").apply(self._session.document)
+        self._step.scene.apply(self._session.document)
 
     def take_focus(self) -> None:
         stage = self.prediction if self.attempt.prediction is None else self.proceed
         stage.setFocus()
 
     def _solve(self) -> None:
-        solution = self._step.solution
-        replace(solution, pins=solution.pins or self._step.scene.pins).apply(self._session.document)
+        self._step.solution.apply(self._session.document)
 
     def _proceed(self) -> None:
         if self.attempt.prediction is None:
@@ -147,6 +146,9 @@ class StepPage(QWidget):
 
     def _scroll_to_newest(self) -> None:
         newest = self._result if self.attempt.finding else self._task
+        # The new text has no place until the layouts have run.
+        for _ in range(3):
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         self.words.verticalScrollBar().setValue(newest.y())
 
 

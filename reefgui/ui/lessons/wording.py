@@ -50,7 +50,9 @@ def _spoken(step: Step, finding: Finding, name: str) -> str:
     if not isinstance(value, str):
         return rounded(round(value, 9))
     model = step.scene.setup.model
-    labels = {each.name: each.label for each in (*model.outcomes.values(), *model.states)}
+    labels = {key: each.label for key, each in model.outcomes.items()} | {
+        each.name: each.label for each in model.states
+    }
     return labels.get(value, value)
 
 

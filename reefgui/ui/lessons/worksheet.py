@@ -22,11 +22,11 @@ from reefgui.ui.rich_text import Html, bullets, joined, paragraphs, tag
 from reefgui.ui.text import rounded, tr
 
 Key = Sequence[Finding | str]
-# A4's width and US Letter's height both fit inside these margins, in millimetres.
-_MARGINS = QMarginsF(18, 16, 18, 20)
+# In millimetres. The deep foot lets the A4 page print whole on US Letter too.
+_MARGINS = QMarginsF(18, 14, 18, 24)
 _DOTS_PER_INCH = 96
 _TYPE_PIXELS = 13
-_RULE = 26
+_RULE = 32
 _STYLE = "h1 { font-size: x-large } h2 { font-size: large; margin-bottom: 2px } p { margin: 4px 0 }"
 
 

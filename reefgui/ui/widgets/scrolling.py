@@ -1,7 +1,7 @@
-"""A frameless area that scrolls only when its content cannot be squeezed into it."""
+"""A frameless area that scrolls when its content lacks room."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QWidget
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QSizePolicy, QWidget
 
 
 class _Content(QWidget):
@@ -11,10 +11,27 @@ class _Content(QWidget):
         return layout.minimumHeightForWidth(width) if layout else -1
 
 
-def scrolling(layout: QLayout, *, squeeze: bool = False) -> QScrollArea:
+class _SnugArea(QScrollArea):
+    """No higher than its content, so that what follows it stays close."""
+
+    def sizeHint(self) -> QSize:
+        # High enough even beside a scroll bar, or one that has once appeared would never go.
+        content, width = self.widget(), self.width() - self.verticalScrollBar().sizeHint().width()
+        return QSize(100, content.heightForWidth(width) if content else 0)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
+            self.updateGeometry()
+        return super().eventFilter(watched, event)
+
+
+def scrolling(layout: QLayout, *, squeeze: bool = False, snug: bool = False) -> QScrollArea:
     content = _Content() if squeeze else QWidget()
     content.setLayout(layout)
-    area = QScrollArea(widgetResizable=True)
+    area = _SnugArea() if snug else QScrollArea()
+    if snug:
+        area.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
+    area.setWidgetResizable(True)
     area.setWidget(content)
     content.setAutoFillBackground(False)
     area.viewport().setAutoFillBackground(False)
