@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.figures import Figure
-from benchmarks.xpp_peer import INSTALLED, largest_difference, run_xppaut
+from benchmarks.xpp_peer import INSTALLED, extended, largest_difference, run_xppaut
 from reefgui import InputError, list_models, load_model, simulate
 from reefgui.models.model import Model
 from reefgui.models.xpp.translation import read_ode
@@ -27,9 +27,9 @@ _PATHS = 200
 
 
 def _difference(model: Model, text: str, until: float, options: str = "", **setup: dict[str, float]) -> float:
-    theirs = run_xppaut(text, options)[1:]
+    theirs = run_xppaut(text, options)
     run = simulate(model, **setup, until=until, every=until / (theirs.shape[1] - 1), rtol=1e-11)
-    return largest_difference(np.array([run[name] for name in model.series]), theirs)
+    return largest_difference(np.array([run.t, *(run[name] for name in model.series)]), theirs)
 
 
 def _example(path: Path, model: Model) -> float:
@@ -40,11 +40,12 @@ def _example(path: Path, model: Model) -> float:
     quiet = read_ode(text) if any(model.written["noise"]) else model
     until = min(model.until, _HORIZON)
     options = f"total={until},dt={until / _STEPS:.12g},nout={_STEPS // _ROWS},meth=rungekutta,trans=0,bound=1e30"
+    if re.search(r"(?i)meth\w*=cvode", text):
+        # It is stiff.
+        options += f",meth=cvode,toler=1e-11,atoler=1e-13,dt={until / _ROWS},nout=1"
     start = {name: value + 0.01 * (1 + index % 3) for index, (name, value) in enumerate(_start(model).items())}
-    moved = re.sub(r"(?ims)^\s*d(one)?\s*$.*", "", text) + "".join(f"\ninit {n}={v!r}" for n, v in start.items())
-    return max(
-        _difference(quiet, text, until, options), _difference(quiet, f"{moved}\ndone\n", until, options, start=start)
-    )
+    moved = extended(text, *(f"init {name}={value!r}" for name, value in start.items()))
+    return max(_difference(quiet, text, until, options), _difference(quiet, moved, until, options, start=start))
 
 
 def _start(model: Model) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """Runs the xppaut program on the text of an .ode file."""
 
 import io
+import re
 import shutil
 import subprocess
 import tempfile
@@ -13,11 +14,16 @@ from reefgui.arrays import Floats
 INSTALLED = shutil.which("xppaut") is not None
 
 
+def extended(text: str, *lines: str) -> str:
+    """With more lines at the end, where they override the earlier."""
+    return "\n".join([re.sub(r"(?ims)^[ \t]*d(one)?\s*$.*", "", text), *lines, "done\n"])
+
+
 def run_xppaut(text: str, options: str = "") -> Floats:
     """Its output by column: t, the variables, then the aux quantities. `options` take precedence over the file's."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "model.ode").write_text(f"@ {options}\n{text}" if options else text)
+        (folder / "model.ode").write_text(extended(text, f"@ {options}") if options else text)
         command = ["xppaut", "model.ode", "-silent"]
         # With HOME here, no .xpprc can change the result.
         environment = {"HOME": name, "PATH": str(Path(shutil.which("xppaut") or "").parent)}

@@ -1,17 +1,23 @@
 """A model file being edited. Each change keeps the rest of the text, comments included, as it was."""
 
+import contextlib
+import copy
 import itertools
+import json
 import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import InlineTable, Item
+from tomlkit.items import Table as Section
 
 from reefgui.errors import InputError, quoted
 from reefgui.models.model import Model
 from reefgui.models.parser import NAME
-from reefgui.models.places import KeyPath, places
+from reefgui.models.places import KeyPath, comments, places
 from reefgui.models.table import EntryError, Table
 
 STARTER = """\
@@ -46,8 +52,7 @@ class Draft:
     """The text must be valid TOML, but need not be a valid model. Raises InputError, and then changes nothing."""
 
     def __init__(self, text: str):
-        self.text = text
-        self.data = Table.parse(text, "").data
+        self._keep(text)
         for table in _KEYED_BY_NAME:
             if not isinstance(self.data.get(table, {}), dict):
                 raise InputError(f"{table} must be a table.")
@@ -57,7 +62,8 @@ class Draft:
         return tomlkit.parse(self.text)
 
     def _keep(self, text: str) -> None:
-        self.text, self.data = text, Table.parse(text, "").data
+        file = Table.parse(text, "")
+        self.text, self.data = file.whole_text, file.data
 
     def names(self, table: str) -> list[str]:
         return list(self.data.get(table, {}))
@@ -66,33 +72,28 @@ class Draft:
         """None where there is no such entry."""
         value: Any = self.data
         for depth, step in enumerate(path):
-            if depth == 2 and not isinstance(value, dict | list):
-                return value if step == _MAIN_KEYS.get(str(path[0])) else None
-            value = value.get(step) if isinstance(value, dict) else value[step] if isinstance(value, list) else None  # type: ignore[index]
+            if isinstance(value, list) and isinstance(step, int):
+                value = value[step]
+            elif isinstance(value, dict):
+                value = value.get(step)
+            elif depth != 2 or step != _MAIN_KEYS.get(str(path[0])):
+                return None
         return value
 
     def set(self, path: KeyPath, value: Any) -> None:
         """Set an entry, making its table if need be. None removes it."""
         if value is None and self.get(path) is None:
             return
-        parent = self._document
-        for depth, step in enumerate(path[:-1]):
-            if depth == 0 and step not in parent:
-                parent[step] = tomlkit.table()
-            elif depth == 1 and path[0] in _MAIN_KEYS and not isinstance(parent[step], dict):
-                parent[step] = _inline({_MAIN_KEYS[str(path[0])]: parent[step]})
-            owner, parent = parent, parent[step]
-        if len(path) > 1 and isinstance(parent, tomlkit.items.InlineTable):
-            # Written afresh, since tomlkit loses track of the commas and spaces in one that it changes.
-            entries = {**parent.unwrap(), path[-1]: value}
-            owner[path[-2]] = _inline({key: item for key, item in entries.items() if item is not None})
-        elif value is None:
-            del parent[path[-1]]
-        elif isinstance(value, dict) and not any(isinstance(each, tomlkit.items.Table) for each in parent.values()):
-            parent[path[-1]] = _inline(value)
-        else:
-            parent[path[-1]] = value
-        self._keep(tomlkit.dumps(self._document))
+        wanted = copy.deepcopy(self.data)
+        _put(wanted, path, value)
+        with contextlib.suppress(TOMLKitError, InputError, LookupError):
+            _put(self._document, path, value)
+            self._keep(tomlkit.dumps(self._document))
+        # As text, since nan equals nothing.
+        if json.dumps(self.data, sort_keys=True, default=str) != json.dumps(wanted, sort_keys=True, default=str):
+            # tomlkit misplaces entries among dotted keys, so such a file is laid out afresh, comments first.
+            self._keep("".join(f"{line}\n" for line in comments(self.text)) + tomlkit.dumps(wanted))
+            self.__dict__.pop("_document", None)
 
     def free_name(self, *wishes: str) -> str:
         taken = {name for table in _DECLARING for name in self.names(table)}
@@ -176,10 +177,35 @@ class Draft:
         self.set(error.path, formula[:at] + error.fault.mend + formula[at + len(error.fault.found) :])
 
 
-def _inline(entries: dict[Any, Any]) -> Any:
+def _put(parent: Any, path: KeyPath, value: Any) -> None:
+    """Into plain data, or into a tomlkit document."""
+    is_plain = type(parent) is dict
+    for depth, step in enumerate(path[:-1]):
+        if depth == 0 and step not in parent:
+            parent[step] = {}
+        elif depth == 1 and path[0] in _MAIN_KEYS and not isinstance(parent[step], dict):
+            entries = {_MAIN_KEYS[str(path[0])]: parent[step]}
+            parent[step] = entries if is_plain else _inline(entries, parent[step])
+        owner, parent = parent, parent[step]
+    if isinstance(parent, InlineTable):
+        # Written afresh, since tomlkit loses track of the commas and spaces in one that it changes.
+        entries = {**parent.unwrap(), str(path[-1]): value}
+        owner[path[-2]] = _inline({key: item for key, item in entries.items() if item is not None}, parent)
+    elif value is None:
+        del parent[path[-1]]
+    elif isinstance(value, dict) and not is_plain and not any(type(each) is Section for each in parent.values()):
+        parent[path[-1]] = _inline(value)
+    else:
+        parent[path[-1]] = value
+
+
+def _inline(entries: dict[Any, Any], replacing: Any = None) -> Any:
     table = tomlkit.inline_table()
-    table.update(entries)
-    return tomlkit.value(f"{{ {table.as_string()[1:-1]} }}" if entries else "{}")
+    table.update({key: item.unwrap() if isinstance(item, Item) else item for key, item in entries.items()})
+    spaced = tomlkit.value(f"{{ {table.as_string()[1:-1]} }}" if entries else "{}")
+    if isinstance(replacing, Item):
+        spaced.trivia.comment_ws, spaced.trivia.comment = replacing.trivia.comment_ws, replacing.trivia.comment
+    return spaced
 
 
 def copy_of(model: Model, name: str) -> str:

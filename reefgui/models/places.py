@@ -28,6 +28,10 @@ def places(text: str) -> list[Place]:
     return _Scanner(text).scan()
 
 
+def comments(text: str) -> list[str]:
+    return [token[0] for token in _TOKEN.finditer(text) if not token.lastgroup]
+
+
 def position_in_string(text: str, quote: int, offset: int) -> int:
     """Where the character `offset` of a string stands, given where its opening quote does."""
     opening = re.compile(r"(?:\"\"\"|''')(?:\r?\n)?|.").match(text, quote)

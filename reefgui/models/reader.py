@@ -52,7 +52,7 @@ def read_model(text: str, model_id: str = "model", source: str = "") -> Model:
     delays = tuple(equations.scope.delays)
     model = Model(
         id=model_id,
-        text=text,
+        text=file.whole_text,
         name=file.text("name", model_id),
         summary=file.text("summary", ""),
         citation=file.text("citation", ""),

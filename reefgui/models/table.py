@@ -24,10 +24,16 @@ class EntryError(ModelError):
         self.fault = fault
 
 
+def _as_typed(text: str) -> str:
+    """Undoes what web pages and word processors do to pasted text. Every character keeps its place."""
+    text = re.sub(r"(?m)^`(?=``\w*[ \t]*$)", "#", re.sub("[\u00a0\u2007\u2009\u202f]", " ", text))
+    return "\n".join(line if '"' in line else re.sub("[“”„]", '"', line) for line in text.split("\n"))
+
+
 class Table:
     def __init__(self, data: dict[str, Any], text: str, source: str, path: KeyPath = ()):
         self.data = data
-        self._text = text
+        self.whole_text = text
         self._source = source
         self._path = path
 
@@ -41,6 +47,8 @@ class Table:
         except RecursionError:
             raise ModelError("The file is nested too deeply.", source=source) from None
         except ValueError as error:
+            if (tidy := _as_typed(text)) != text:
+                return cls.parse(tidy, source)
             reason, _, place = str(error).partition(" (at ")
             reason = reason.partition(" for integer string")[0][:200]
             line, column = [*map(int, re.findall(r"\d+", place)), text.count("\n") + 1, 1][:2]
@@ -108,7 +116,7 @@ class Table:
         return [self._child(item, key, index) for index, item in enumerate(items)]
 
     def _child(self, data: dict[str, Any], *steps: str | int) -> Table:
-        return Table(data, self._text, self._source, (*self._path, *steps))
+        return Table(data, self.whole_text, self._source, (*self._path, *steps))
 
     def title(self, key: str) -> str:
         return ".".join(step[:40] for step in (*self._path, key) if isinstance(step, str))
@@ -116,13 +124,13 @@ class Table:
     def error(self, key: str, reason: str, at: ExpressionError | int | None = None) -> ModelError:
         """An error at `key`, or `at` a place in its text. A missing key is pointed at by its table."""
         path, fault = (*self._path, key), ExpressionError(reason, at) if isinstance(at, int) else at
-        first_mentions = {place.path: place for place in reversed(places(self._text))}
+        first_mentions = {place.path: place for place in reversed(places(self.whole_text))}
         steps = (path[:length] for length in range(len(path), 0, -1))
         place = next((first_mentions[each] for each in steps if each in first_mentions), None)
         if place is None:
             return ModelError(reason, source=self._source)
         position = place.start
         if fault and place.value is not None:
-            position = position_in_string(self._text, place.value[0], fault.offset)
-        line, column = self._text.count("\n", 0, position) + 1, position - self._text.rfind("\n", 0, position)
+            position = position_in_string(self.whole_text, place.value[0], fault.offset)
+        line, column = self.whole_text.count("\n", 0, position) + 1, position - self.whole_text.rfind("\n", 0, position)
         return EntryError(reason, line, column, self._source, path, fault)

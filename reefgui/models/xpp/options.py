@@ -26,7 +26,7 @@ _METHODS = "emragvbqsc582y"
 
 
 class Options:
-    """As in XPPAUT, the first value given for an option holds."""
+    """As in XPPAUT, the last value given for an option holds."""
 
     def __init__(self, statements: Iterable[Statement]):
         self._numbers: dict[str, float] = {}
@@ -43,9 +43,9 @@ class Options:
         if kept := _KEPT.match(name):
             key = kept[0]
             if key in ("meth", "axes", "xp", "yp"):
-                self._words.setdefault(key, value)
+                self._words[key] = value
             else:
-                self._numbers.setdefault(key, statement.number(name, value, offset))
+                self._numbers[key] = statement.number(name, value, offset)
             what = self._refusal()
         elif _HARMLESS.match(name):
             what = ""
@@ -64,8 +64,8 @@ class Options:
             return "A starting time other than 0"
         return "A run that does not go forwards" if min(self.number("dt", 1), self.total) <= 0 else ""
 
-    def with_first(self, statement: Statement) -> "Options":
-        return Options([statement, *self._statements])
+    def followed_by(self, statement: Statement) -> "Options":
+        return Options([*self._statements, statement])
 
     def number(self, name: str, default: float) -> float:
         return self._numbers.get(name, default)

@@ -92,7 +92,7 @@ class _Translation:
         if program.options.number("trans", 0) > 0:
             self._notes.append("The run is shown from t = 0, where XPPAUT hides a transient.")
         comments = (each.body for each in program.statements[:3] if each.kind == "comment")
-        summary = next((text for text in comments if " " in text.strip() and ".ode" not in text), "")
+        summary = next((text for text in comments if len(text.split()) > 1 and ".ode" not in text), "")
         head = {"format": FORMAT, "name": name, "summary": summary[:200], "until": program.options.total}
         head["assumptions"] = self._notes
         lines: list[tuple[str, Statement | None]] = [(f"{k} = {_toml(v)}", None) for k, v in head.items() if v]
@@ -127,7 +127,8 @@ class _Translation:
 
     def _read_starts(self) -> None:
         """Of a formula x(0)=…, XPPAUT takes only a leading number as the start. The last statement holds."""
-        program, formulas = self._program, {}
+        program = self._program
+        formulas: dict[str, Statement] = {}
         for statement in program.of_kind("init", "past"):
             if statement.kind == "init":
                 for written, value in statement.numbers():
@@ -171,7 +172,8 @@ class _Translation:
             raise InputError(unsupported("A divisor that is not a positive constant", "mod"))
         if each.op == "/" and each.args[1].op != "number":
             # In XPPAUT 0/0 is 0, which matters where a run starts, in a past of zero, and in an empty system.
-            cases = ((self._starts, self._starts), (self._starts, {}), ({}, {}))
+            zeros = dict.fromkeys(self._starts, 0.0)
+            cases = ((self._starts, self._starts), (self._starts, zeros), (zeros, zeros))
             if any(self._value(each.args[1], *case) == 0 == self._value(each.args[0], *case) for case in cases):
                 return node("safediv", *each.args)
         return each
@@ -251,7 +253,7 @@ class _Translation:
                     preset["start" if name in self._starts else "set"][name] = statement.number(name, value, offset)
                 else:
                     options.append(f"{written}={value}")
-            own = program.options.with_first(Statement("options", "", " ".join(options), statement.line))
+            own = program.options.followed_by(Statement("options", "", " ".join(options), statement.line))
         except ModelError as error:
             self._notes.append(f"The set {statement.name} on line {statement.line} is left out. {error.reason}")
             return None

@@ -135,7 +135,11 @@ class _Writer:
     def _options(self) -> Iterator[str]:
         model, total = self._model, spell_number(self._total)
         method = "euler" if any(each is not ZERO for each in model.noise) else "rungekutta"
-        yield f"@ total={total},dt={self._step!r},nout={_STEPS // _ROWS},meth={method},bound=1e30"
+        if method == "euler" or model.delays or model.depends_on_time or self._held:
+            yield f"@ total={total},dt={self._step!r},nout={_STEPS // _ROWS},meth={method},bound=1e30"
+        else:
+            # Smooth equations can have an adaptive method, which copes with stiff ones too.
+            yield f"@ total={total},dt={self._total / _ROWS:.12g},meth=cvode,toler=1e-11,atoler=1e-13,bound=1e30"
         if model.delays:
             yield f"@ delay={2 * max(model.delay_values(self._params)) + 10 * self._step:.3g}"
         axes = [(self._names[name], *model.plot_range(name, self._params)) for name in model.variable_names[:2]]

@@ -43,13 +43,13 @@ class ModelEditor(QDialog):
     def __init__(self, session: Session, parent: QWidget, text: str, model_id: str, origin: Model | None):
         super().__init__(parent)
         self._session, self._id, self._origin = session, model_id, origin
-        # Closing loses nothing while the text is one of these: as it was opened, applied or saved.
-        self._kept = {"opened": text}
         self._checked: tuple[str, Model | ModelError | None] = ("", None)
         self._once_valid: Callable[[Model], object] | None = None
         self._advice = ("", "")
         self.form, self.typeset = Form(text), Equations()
         self.status = Status(self.form)
+        # Closing loses nothing while the text is one of these: as it was opened, applied or saved.
+        self._kept = {"opened": self.form.text}
         self._checker, self._compiler = session.engine.channel(self, quick=True), session.engine.channel(self)
         self._check_timer = QTimer(self, singleShot=True, interval=_CHECK_AFTER_MS)
         self._compile_timer = QTimer(self, singleShot=True, interval=_COMPILE_AFTER_MS)
@@ -163,7 +163,7 @@ class ModelEditor(QDialog):
             self._compiler.cancel()
             before, setup = self._session.setup, self._setup_on(model)
             self._session.document.set_setup(setup)
-            self._kept["applied"] = model.text
+            self._kept["applied"] = self.form.text
             lost = tr("The scenario does not fit it, and is switched off.") if before.events != setup.events else ""
             self.status.show_model(model, f"{tr('It is now in every view.')} {lost}")
             then()
@@ -209,6 +209,8 @@ def _guide() -> str:
             tr("x as it was tau ago: x(t - tau)"),
             tr("Seasons: 1 + sin(2 * pi * t)"),
             tr("From year 10 on: step(t - 10)"),
-            tr("Also exp, log, sqrt, abs, min, max, tanh, and where(x > 1, a, b)."),
+            tr("a if x is above 1, else b: where(x > 1, a, b)"),
+            tr("a / b, but 0 if a is 0: safediv(a, b)"),
+            tr("Also exp, log, sqrt, abs, min, max, tanh and more"),
         ]
     )

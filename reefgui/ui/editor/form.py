@@ -16,7 +16,7 @@ from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
 
 def _tables() -> tuple[EntryTable, ...]:
     def name(table: str) -> Column:
-        return Column(tr("Name"), tr("A new name is used everywhere at once."), table, kind="name", characters=9)
+        return Column(tr("Name"), tr("A new name is used everywhere at once."), table, kind="name", characters=12)
 
     def number(title: str, hint: str, table: str, key: str) -> Column:
         return Column(title, hint, table, key, "number", 8)
@@ -24,7 +24,7 @@ def _tables() -> tuple[EntryTable, ...]:
     def words(table: str) -> list[Column]:
         return [
             Column(tr("Meaning"), tr("The plain name shown on sliders and plots."), table, "label"),
-            Column(tr("Unit"), tr("Shown beside the name."), table, "unit", characters=14),
+            Column(tr("Unit"), tr("Shown beside the name."), table, "unit", characters=16),
         ]
 
     equations = [
@@ -199,7 +199,8 @@ class Form(QTabWidget):
 
     def mark(self, error: ModelError | None) -> None:
         fault = error.fault if isinstance(error, EntryError) else None
-        self.source.mark(error and error.line, error and error.column, max(1, len(fault.found) if fault else 1))
+        line, column = (error.line, error.column) if error else (None, None)
+        self.source.mark(line, column, max(1, len(fault.found) if fault else 1))
         for table in self._tables:
             table.mark(error.path if isinstance(error, EntryError) else ())
 
@@ -210,7 +211,7 @@ class Form(QTabWidget):
                 if (cell := table.cell(error.path)).isValid():
                     self.setCurrentIndex(int(table is self.variables))
                     fault = error.fault
-                    table.open_cell(cell, fault and fault.offset, len(fault.found) if fault else 0)
+                    table.open_cell(cell, fault.offset if fault else None, len(fault.found) if fault else 0)
                     return
         self.setCurrentIndex(2)
         self.source.go_to(error.line or 1, error.column or 1)
