@@ -13,7 +13,7 @@ from reefgui.analysis.stability_map import ParameterGrid
 from reefgui.arrays import Floats
 from reefgui.models.model import Model, Values
 from reefgui.models.parts import StateName
-from reefgui.solvers.curve_follower import BORDER, HOPF, INVASION, Condition, follow, settle
+from reefgui.solvers.curve_follower import BORDER, Condition, follow, settle
 from reefgui.solvers.plane import Side, visit
 
 MAX_CURVES = 80
@@ -66,18 +66,19 @@ def stream_boundaries(model: Model, x: Side, y: Side, params: Values | None = No
         changes += surveyor.changes_along(line % 2, (line // 2 + 0.5) / _LINES)
         yield Boundaries((), 0.6 * line / (2 * _LINES))
     changes.sort(key=lambda change: change.fewest_unstable)
-    paths: dict[Condition, list[Floats]] = {}
+    paths: dict[Condition | None, list[Floats]] = {}
     curves: list[Curve] = []
     for done, change in enumerate(changes):
         for seed in surveyor.seeds(change):
-            known = paths.setdefault(seed.condition, [])
+            # Where two states meet, either may lead to the curve, each by its own condition.
+            known = paths.setdefault(None if seed.kind == "transcritical" else seed.condition, [])
             if any(_lies_on(path, seed) for path in known) or (path := _trace(surveyor, seed)) is None:
                 continue
             if len(curves) == MAX_CURVES:
                 yield Boundaries(tuple(curves), 1.0, complete=False)
                 return
             known.append(path)
-            curves.append(_curve(surveyor, seed.condition, path, x, y))
+            curves.append(_curve(surveyor, seed, path, x, y))
         yield Boundaries(tuple(curves), 0.6 + 0.4 * done / len(changes))
     yield Boundaries(tuple(curves), 1.0)
 
@@ -110,16 +111,15 @@ def _trace(surveyor: Surveyor, seed: Seed) -> Floats | None:
     return np.vstack([halves[1][:1:-1], halves[0]])
 
 
-def _curve(surveyor: Surveyor, condition: Condition, path: Floats, x: Side, y: Side) -> Curve:
-    test, face, index = condition
+def _curve(surveyor: Surveyor, seed: Seed, path: Floats, x: Side, y: Side) -> Curve:
+    test, _, index = seed.condition
     model, middle = surveyor.model, path[len(path) // 2]
-    kinds = {INVASION: "transcritical", HOPF: "hopf", BORDER: "border"}
-    present = abs(path[:, 2:-2]).max(axis=0) > 1e-9 * surveyor.scales(middle[:-2])[2:]
+    present = abs(path[:, 2:-2]).max(axis=0) > 1e-7 * surveyor.scales(middle[:-2])[2:]
     if test == BORDER:
         present[index % len(present)] = True
     visit(surveyor.plane, middle[:-2])
     return Curve(
-        kinds.get(test, "transcritical" if face & index else "fold"),
+        seed.kind,
         model.state_name(frozenset(name for name, there in zip(model.variables, present, strict=True) if there)),
         x[1] + path[:, 0] * (x[2] - x[1]),
         y[1] + path[:, 1] * (y[2] - y[1]),

@@ -42,6 +42,7 @@ class Change:
 class Seed:
     """A point of a curve, on a line at right angles to `normal`."""
 
+    kind: str
     condition: Condition
     place: Floats
     omega: float
@@ -84,6 +85,8 @@ class Surveyor:
 
     def seeds(self, change: Change) -> Iterator[Seed]:
         """The points of curves near a change. Some attempts fail, as they should."""
+        if not all(self._isolated(change.face, place) for place in change.places[0]):
+            return
         normal = np.eye(2 + self._size)[1 - change.along]
         for condition, start, guess in self._attempts(change):
             place, scales = start.copy(), self.scales(start)
@@ -91,10 +94,38 @@ class Surveyor:
             near = abs(place - start)[change.along] < 3 / _CELLS
             if not (omega >= 0 and near and self._inside(place, scales) and self._at_rest(condition, change.face)):
                 continue
-            vanishing = self._members(int(self._search.faces[0]) & ~change.face)
-            # A state that leaves through a corner meets one of another face, whose curve this is.
-            if condition[0] != BORDER or (abs(place / scales)[2:][vanishing] > 1e-9).all():
-                yield Seed(condition, place, omega, normal, scales)
+            vanishing = self._members(int(self._search.faces[0]) & ~condition[1])
+            # If a further variable has vanished, this is the curve of a state on that smaller face.
+            if condition[0] in (HOPF, INVASION) or (abs(place / scales)[2:][vanishing] > 1e-9).all():
+                yield Seed(self._kind(condition, place, scales), condition, place, omega, normal, scales)
+
+    def _jacobian(self, face: int, place: Floats) -> Floats:
+        free = self._members(self._free(face))
+        scales = self.scales(place)[2:]
+        return np.nan_to_num(self.plane.values[1:] * scales, posinf=0, neginf=0)[np.ix_(free, free)]
+
+    def _isolated(self, face: int, place: Floats) -> bool:
+        """On a whole line of equilibria, every point would pass for a fold."""
+        jacobian = self._jacobian(face, place)
+        return abs(np.linalg.det(jacobian / (abs(jacobian).sum(axis=1, keepdims=True) + 1e-300))) > 1e-12
+
+    def _kind(self, condition: Condition, place: Floats, scales: Floats) -> str:
+        test, face, index = condition
+        if test != SINGULAR or face & index:
+            return {HOPF: "hopf", BORDER: "border"}.get(test, "transcritical")
+        # At a fold the parameters push the rates in the one direction that no change of state can offset.
+        free = np.array(self._members(self._free(face)))
+        left, _, right = np.linalg.svd(self._jacobian(face, place))
+        moves = np.zeros((3, len(place)))
+        origin, spans = self.plane.corners[0], self.plane.corners[1:]
+        moves[[0, 1], [0, 1]] = 1e-4 * (1 + abs(spans @ origin) / (spans**2).sum(axis=1))
+        moves[2, 2 + free] = 0.3 * right[-1] * scales[2 + free]
+        pushes = []
+        for move in (*moves, *-moves):
+            visit(self.plane, place + move)
+            pushes.append(abs(np.nan_to_num(self.plane.values[0, free] @ left[:, -1])))
+        by_u, by_v, by_state = np.reshape(pushes, (2, 3)).max(axis=0)
+        return "fold" if max(by_u, by_v) > 3e-6 * by_state else "transcritical"
 
     def _inside(self, place: Floats, scales: Floats) -> bool:
         low, high = self.plane.box.reshape(2, -1) + np.outer([-1e-7, 1e-7], scales[2:])

@@ -99,6 +99,11 @@ def test_a_cusp_has_a_fold_on_either_side(make_model):
     assert (p.min(), p.max(), q.min()) == pytest.approx((-1, 1, 0), abs=2e-3)
 
 
+def test_a_fold_is_still_one_on_a_narrow_map(make_model):
+    model = make_model({"x": "p + q * x - x^3"}, {"p": 0.0, "q": 1.0})
+    assert [curve.kind for curve in curves_of(model, ("p", 1.9999, 2.0001), ("q", 2.9999, 3.0001))] == ["fold"]
+
+
 def test_a_closed_curve_is_followed_once_round(make_model):
     growth = "(0.25 - p^2 - q^2)"
     model = make_model({"x": f"{growth} * x - y", "y": f"x + {growth} * y"}, {"p": 0.0, "q": 0.0})
@@ -128,6 +133,19 @@ def test_young_and_adults_invade_together(make_model):
     assert curve.kind == "transcritical"
     assert curve.x == pytest.approx(curve.y)
     assert np.ptp(curve.y) == pytest.approx(1.3)
+
+
+@pytest.mark.parametrize("offset", ["x", "(x - 2)"])
+def test_a_pitchfork_is_one_curve_and_no_fold(make_model, offset):
+    model = make_model({"x": f"(p - q) * {offset} - {offset}^3"}, {"p": 1.0, "q": 1.0})
+    (curve,) = curves_of(model, ("p", 0, 2), ("q", 0.3, 1.5))
+    assert curve.kind == "transcritical"
+    assert curve.x == pytest.approx(curve.y, abs=1e-6)
+
+
+def test_a_line_of_equilibria_gives_no_folds(make_model):
+    model = make_model({"S": "-b * S * I", "I": "b * S * I - g * I"}, {"b": 1.0, "g": 1.0}, S=POSITIVE, I=POSITIVE)
+    assert "fold" not in {curve.kind for curve in curves_of(model, ("b", 0, 2), ("g", 0, 2))}
 
 
 def test_a_state_that_leaves_its_range(make_model):
