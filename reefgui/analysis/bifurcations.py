@@ -10,7 +10,7 @@ from reefgui.analysis.continuation.envelopes import CycleSearch
 from reefgui.analysis.continuation.family import Face, Family, Vary
 from reefgui.analysis.continuation.points import Sighting, describe, distinct, name_at, sightings_along, tidied
 from reefgui.analysis.continuation.results import Branch, Diagram, Envelope, Point
-from reefgui.analysis.continuation.stability import Hopf, Sample, judge_path
+from reefgui.analysis.continuation.stability import MAX_UNSTABLE, Hopf, Sample, judge_path
 from reefgui.arrays import Floats
 from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import Model, Values
@@ -93,7 +93,7 @@ class _Atlas:
                 "Some equilibria are degenerate or form whole lines, and are left out. "
                 "If the model conserves a total, declare it under [conserved]."
             )
-        elif not self._curves:
+        elif not self._branches:
             self._notes["none"] = (
                 f"There is no equilibrium between the min and max of the variables for {self._symbol} "
                 f"from {family.low:g} to {family.high:g}."
@@ -109,6 +109,10 @@ class _Atlas:
     def _add(self, curve: Curve) -> Generator[None, None, Floats]:
         """Returns points on the curves that cross this one."""
         family = self._family
+        self._curves.append(curve)
+        # At one value alone, as where a common rate is zero, every state may be at rest.
+        if np.ptp(curve.points[:, -1]) < 1e-11 * family.scale[-1]:
+            return np.empty((0, family.size + 1))
         stops = yield from judge_path(curve.face, find_crossings(curve))
         points = tidied(family, np.array([stop.point for stop in stops]))
         state = name_at(family, abs(points).max(axis=0))
@@ -118,17 +122,17 @@ class _Atlas:
             counts[index] = min((count for count in counts[max(0, index - 1) : index + 2] if count >= 0), default=0)
         values = dict(zip(family.model.variables, points.T[:-1], strict=True))
         stable = np.array(stability) == "stable"
-        self._curves.append(curve)
         self._branches.append(
             Branch(state.name, state.label, state.colour, points[:, -1], values, stability, stable, counts)
         )
         self._sightings += sightings_along(curve.face, state, stops)
         self._swinging += [stop for stop in stops if isinstance(stop, Sample) and (stop.pairs.real > stop.margin).any()]
-        self._note_ends(curve, stability)
+        self._note_ends(curve)
+        self._note_limits([stop for stop in stops if isinstance(stop, Sample)], state.label)
         others = [each for stop in stops if isinstance(stop, Crossing) for each in stop.others if family.contains(each)]
         return np.array(others).reshape(-1, family.size + 1)
 
-    def _note_ends(self, curve: Curve, stability: list[str]) -> None:
+    def _note_ends(self, curve: Curve) -> None:
         family = self._family
         for end, step in zip(curve.ends, (curve.steps[0], curve.steps[-1]), strict=True):
             place = f"{self._symbol} = {step.point[-1]:.5g}"
@@ -142,8 +146,15 @@ class _Atlas:
             elif end == "bound" and inside and limited.any():
                 name = family.model.variable_names[limited.argmax()]
                 self._notes.setdefault(end, f"A branch leaves the model's range for {name} at {place}.")
-        if stability.count("undetermined") > 2:
-            self._notes["undetermined"] = "Where the equations have no slope, stability is unknown."
+
+    def _note_limits(self, samples: list[Sample], label: str) -> None:
+        skipped = [each.point[-1] for each in samples if not each.counted or each.unstable > MAX_UNSTABLE]
+        if len(set(skipped)) > 2:
+            self._notes.setdefault(
+                "skipped",
+                f"No Hopf points were sought on “{label}” for {self._symbol} from {min(skipped):.3g} to "
+                f"{max(skipped):.3g}: it has too many roots there, or the equations have no slope.",
+            )
 
     def stream_points(self) -> Iterator[None]:
         points = []

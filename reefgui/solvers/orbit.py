@@ -92,14 +92,15 @@ class Orbit:
     def alive(self) -> bool:
         return self.status in (stepper.ARRIVED, stepper.PAUSED)
 
-    def under(self, params: Values) -> "Orbit":
-        """A copy that goes on from here, past and all, with other parameters."""
+    def under(self, params: Values, state: Floats) -> "Orbit":
+        """A copy that goes on with the same past, but from `state` and with other parameters."""
         other = copy.copy(self)
         other.params, other.origin = params, self.t
         other._work = work = Workspace(*(array.copy() for array in self._work))
         work.params[NOW], work.delays[BASE] = native(self.model).pack(params), other._delays()
         work.state["memory"] = work.delays[BASE].max(initial=0.0)
-        mark(work, self.t, 1)
+        work.vectors[Y] = state
+        mark(work, self.t, 0)
         return other
 
     def advance(self, until: float, steps: int) -> Floats:

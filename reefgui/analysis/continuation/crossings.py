@@ -10,8 +10,8 @@ from reefgui.analysis.continuation.curves import Curve, Step
 from reefgui.analysis.continuation.family import Face
 from reefgui.arrays import Floats
 
-# How far along a crossing curve its first points are taken, in the family's units.
-ASIDE = 1e-3
+# In the family's units: how far along a crossing curve its first points are taken, and its shape is judged.
+_ASIDE, PITCHFORK_REACH = 1e-3, 2e-2
 DIP_ROUNDS = 12
 _LOCATED, _NOISE = 1e-12, 1e-10
 _FOLD, _CROSSING, _FIRST_PINNED = range(3)
@@ -20,13 +20,12 @@ _FOLD, _CROSSING, _FIRST_PINNED = range(3)
 @dataclass(frozen=True, eq=False)
 class Crossing:
     """`kind` is "fold" or "transcritical". `side` is +1 if a fold's states, or a pitchfork's new ones, exist
-    above it, and −1 if below. `others` are points on the curve that crosses, on the face `other_face`."""
+    above it, and −1 if below. `others` are points on the curve that crosses."""
 
     kind: str
     point: Floats
     side: int = 0
     others: tuple[Floats, ...] = ()
-    other_face: int = 0
 
 
 def dips(values: Floats) -> set[int]:
@@ -125,9 +124,15 @@ def _locate(face: Face, first: Step, second: Step, which: int) -> Crossing | Non
             return None
         other = Face(family, face.mask & ~(1 << face.pinned[which - _FIRST_PINNED]))
         across = other.flattest(point)[0][0]
-    guesses = [point + way * ASIDE * across for way in (1, -1)]
-    corrected = [other.correct(guess, across) for guess in guesses]
-    others = tuple(each for each in corrected if each is not None and family.distance(point, each) < 100 * ASIDE)
-    moves = [(each[-1] - point[-1]) / family.units(point)[-1] for each in others]
-    turns_back = len(moves) == 2 and moves[0] * moves[1] > 0 and min(map(abs, moves)) > _NOISE
-    return Crossing("transcritical", point, int(np.sign(moves[0])) if turns_back else 0, others, other.mask)
+    moves = [each[-1] - point[-1] for each in _either_side(other, point, across, PITCHFORK_REACH)]
+    noise = 1e-11 * family.units(point)[-1]
+    turns_back = len(moves) == 2 and abs(moves[0] + moves[1]) > 5 * abs(moves[0] - moves[1]) + noise
+    side = int(np.sign(moves[0])) if turns_back else 0
+    return Crossing(
+        "transcritical", point, side, _either_side(other, point, across, PITCHFORK_REACH if side else _ASIDE)
+    )
+
+
+def _either_side(face: Face, point: Floats, across: Floats, length: float) -> tuple[Floats, ...]:
+    points = [face.correct(point + way * length * across, across) for way in (1, -1)]
+    return tuple(each for each in points if each is not None and face.family.distance(point, each) < 100 * length)

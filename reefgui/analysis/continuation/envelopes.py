@@ -21,6 +21,8 @@ _EFFORT = Effort(1e-7, 5e-5, 60_000)
 # As shares of the parameter's range.
 _LONGEST, _SHORTEST = 1 / 40, 1 / 4000
 _PROBES, _MOST_FAMILIES, _MOST_STEPS = 16, 12, 200
+# As a share of the way to the middle of a cycle.
+_KICK = 0.005
 # As shares of a variable's plotted range.
 _PUSH, _FIRST_SWING, _SMOOTH, _SAME = 0.01, 0.05, 0.06, 0.04
 
@@ -60,7 +62,7 @@ class CycleSearch:
             if len(self._found) < _MOST_FAMILIES and not (centre is not None and self._surrounds(value, centre)):
                 orbit = Orbit(self._family.model, self._family.params_at(value), state, _EFFORT.rtol)
                 member = yield from self._settle(orbit, value)
-                if member and not self._is_known(member):
+                if member and not self._is_known(member) and (yield from self._attracts(orbit, member)):
                     below = yield from self._follow(orbit, member, -step)
                     above = yield from self._follow(orbit, member, step)
                     members = [*below[::-1], member, *above]
@@ -121,6 +123,20 @@ class CycleSearch:
         extremes = np.array([*result.range.values(), *result.outputs.values()]).T
         return Member(value, result.period, extremes, orbit.state)
 
+    def _kicked(self, orbit: Orbit, member: Member, value: float, share: float) -> Orbit:
+        """A run at `value` from just off the member's cycle, so that it does not linger on an unstable one."""
+        family = self._family
+        state = member.state + share * (member.extremes[:, : family.size].mean(axis=0) - member.state)
+        if family.model.conserved:
+            return Orbit(family.model, family.params_at(value), self._pushed(value, state, 0.0), _EFFORT.rtol)
+        return orbit.under(family.params_at(value), state)
+
+    def _attracts(self, orbit: Orbit, member: Member) -> Generator[None, None, bool]:
+        """False for one of the closed orbits round a neutral centre, where a kick leads to the next one."""
+        again = yield from self._settle(self._kicked(orbit, member, member.at, 10 * _KICK), member.at)
+        size = self._gap(member.extremes[::-1], member)
+        return again is not None and self._gap(member.extremes, again) < 0.3 * _KICK * size
+
     def _follow(self, orbit: Orbit, last: Member, step: float) -> Generator[None, None, list[Member]]:
         """The family on one side of `last`, to where its cycle vanishes or leaps."""
         family, members = self._family, []
@@ -129,7 +145,7 @@ class CycleSearch:
             value = float(np.clip(last.at + step, family.low, family.high))
             if value == last.at or abs(step) < shortest:
                 break
-            trial = orbit.under(family.params_at(value))
+            trial = self._kicked(orbit, last, value, _KICK)
             member = yield from self._settle(trial, value)
             gap = self._gap(last.extremes, member) if member else math.inf
             if member is None or gap > _SMOOTH:

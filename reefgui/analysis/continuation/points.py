@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reefgui.analysis.continuation.crossings import ASIDE, Crossing
+from reefgui.analysis.continuation.crossings import PITCHFORK_REACH, Crossing
 from reefgui.analysis.continuation.family import Face, Family
 from reefgui.analysis.continuation.normal_form import NormalForm, normal_form
 from reefgui.analysis.continuation.results import Point
@@ -79,12 +79,17 @@ def _rank(sighting: Sighting) -> tuple[bool, bool, bool]:
 
 
 def _reach(sighting: Sighting) -> float:
-    return ASIDE if _is_pitchfork(sighting.event) else _SAME_POINT
+    return PITCHFORK_REACH if _is_pitchfork(sighting.event) else _SAME_POINT
 
 
 def form_at(family: Family, hopf: Hopf) -> NormalForm:
-    form = normal_form(family.model, family.params_at(hopf.point[-1]), tidied(family, hopf.point)[:-1], hopf.omega)
-    return NormalForm(form.mode, math.nan, "degenerate") if hopf.multiple else form
+    state, value = tidied(family, hopf.point)[:-1], hopf.point[-1]
+    beside = min(value + 1e-8 * family.units(hopf.point)[-1], family.high)
+    form, check = (normal_form(family.model, family.params_at(each), state, hopf.omega) for each in (value, beside))
+    if hopf.multiple:
+        return NormalForm(form.mode, math.nan, "degenerate")
+    # The nonlinear terms may vanish with the parameter, as van der Pol's do, and leave only rounding.
+    return NormalForm(form.mode, 0.0, "degenerate") if abs(check.lyapunov) > 2 * abs(form.lyapunov) else form
 
 
 def describe(family: Family, sighting: Sighting) -> Point:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from reefgui.arrays import Bools, Floats, Ints
 
 
@@ -72,3 +74,11 @@ class Diagram:
     notes: list[str]
     failure: str | None
     progress: float
+
+    def lasting_states(self, value: float) -> int:
+        """How many stable equilibria and stable cycles there are at a value of the parameter."""
+        count = sum(int(each.at[0] <= value <= each.at[-1]) for each in self.cycles)
+        for branch in self.branches:
+            passes = np.diff(branch.at <= value)
+            count += int((passes & (branch.stable[:-1] | branch.stable[1:])).sum())
+        return count

@@ -15,7 +15,6 @@ from reefgui.analysis.continuation.crossings import DIP_ROUNDS, Crossing, dips
 from reefgui.analysis.continuation.family import Face, Family
 from reefgui.analysis.roots import spectrum
 from reefgui.arrays import Complexes, Floats
-from reefgui.errors import InputError
 from reefgui.solvers.characteristic import (
     CRITICAL,
     UNDECIDED,
@@ -26,12 +25,14 @@ from reefgui.solvers.characteristic import (
     typical_rate,
 )
 
-# The most radians that an oscillation may pass through within a delay.
-MAX_PHASE = 3000
+# Roots are not counted beyond this many radians of oscillation within a delay.
+MAX_PHASE = 10_000
+# Hopf points are not sought on a state that already has this many unstable roots.
+MAX_UNSTABLE = 100
 _PHASE_A_SAMPLE = 1.0
 _MOST_GUESSES = 400
 _CLEAR_OF_A_CROSSING, _BRACKET = 2e-6, 1e-7
-_SAMPLES_A_TURN = 50
+_SAMPLES_A_TURN = 10
 
 
 class Sample(NamedTuple):
@@ -43,6 +44,7 @@ class Sample(NamedTuple):
     pairs: Complexes
     margin: float
     fastest: float
+    counted: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,16 +82,22 @@ class Judge:
                 repels = len(members) == 1 and block[0, 0, 0] == np.inf
                 unstable, known = unstable + repels, known and repels
             elif block[1:].any():
-                beyond = count_right_of(matrices, delays, mask, margin, scratch)
-                within = beyond or count_right_of(matrices, delays, mask, -margin, scratch)
+                bound, beyond, within = _frequency_bound(block), UNDECIDED, UNDECIDED
+                if bound * delays.max() < MAX_PHASE:
+                    beyond = count_right_of(matrices, delays, mask, margin, scratch)
+                    within = beyond or count_right_of(matrices, delays, mask, -margin, scratch)
                 if UNDECIDED in (beyond, within):
-                    known = False
+                    # A negative value of the characteristic function at zero still proves one unstable root.
+                    unstable, known = (
+                        unstable + int(not self._zero_roots and np.linalg.det(-block.sum(axis=0)) < 0),
+                        False,
+                    )
                     continue
-                bound = _frequency_bound(block)
-                guesses = 1j * np.linspace(0, bound, int(min(_MOST_GUESSES, 12 + bound * delays.max())))[1:]
+                count = int(min(_MOST_GUESSES, 12 + bound * delays.max())) if beyond <= MAX_UNSTABLE + 2 else 0
+                guesses = 1j * np.linspace(0, bound, count)[1:]
                 polish(matrices, delays, mask, guesses, scratch)
                 roots.append(guesses[np.isfinite(guesses)])
-                unstable, near, fastest = unstable + beyond, near + within, max(fastest, bound)
+                unstable, near, fastest = unstable + beyond, near + within, max(fastest, bound * bool(count))
             else:
                 values = np.linalg.eigvals(block[0]) if len(members) > 1 else block[0, 0]
                 roots.append(values)
@@ -97,7 +105,7 @@ class Judge:
         every = np.concatenate(roots)
         stability = "unstable" if unstable else "critical" if near > self._zero_roots else "stable"
         stability = stability if known or unstable else "undetermined"
-        return Sample(point, stability, int(unstable), every[every.imag > 1e3 * margin], margin, fastest)
+        return Sample(point, stability, int(unstable), every[every.imag > 1e3 * margin], margin, fastest, bool(known))
 
 
 def _frequency_bound(block: Floats) -> float:
@@ -142,7 +150,6 @@ def _clear_of_ends(face: Face, before: Floats | None, points: list[Floats], afte
 
 def _judge_stretch(face: Face, judge: Judge, points: list[Floats]) -> Generator[None, None, list[Stop]]:
     family, samples = face.family, [judge.sample(points[0])]
-    _check_phase(family, points)
     for count, point in enumerate(points[1:]):
         last = samples[-1]
         # As a delay grows, pair after pair crosses: sample often enough to see each.
@@ -169,21 +176,11 @@ def _judge_stretch(face: Face, judge: Judge, points: list[Floats]) -> Generator[
     return stops
 
 
-def _check_phase(family: Family, points: list[Floats]) -> None:
-    if not family.model.delays:
-        return
-    middle = points[len(points) // 2]
-    matrices, longest = family.matrices(middle), max(family.delays(each[-1]).max() for each in (points[0], points[-1]))
-    if np.isfinite(matrices).all() and matrices[1:].any() and _frequency_bound(matrices) * longest > MAX_PHASE:
-        raise InputError(
-            f"A delay of {longest:g} is too long for a diagram of this model: it could hold hundreds of "
-            f"oscillations. The limit here is about {MAX_PHASE / _frequency_bound(matrices):.3g}."
-        )
-
-
 def _changes(face: Face, judge: Judge, first: Sample, second: Sample) -> list[Stop]:
     """What lies between two samples whose counts differ."""
-    if first.unstable == second.unstable or "undetermined" in (first.stability, second.stability):
+    if first.unstable == second.unstable or min(first.unstable, second.unstable) >= MAX_UNSTABLE:
+        return []
+    if not (first.counted and second.counted):
         return []
     if face.family.distance(first.point, second.point) > _BRACKET:
         middle = judge.sample(face.between(first.point, second.point))

@@ -1,0 +1,1 @@
+"""Steady states and cycles over one parameter, the thresholds between them, and hysteresis."""
