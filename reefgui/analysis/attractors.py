@@ -69,8 +69,7 @@ class Landscape:
         self.spans = plot_spans(model, params)
         self._points = np.array([each.point for each in self.equilibria]).reshape(-1, len(self.spans))
         reach = np.array([self._reach(each) for each in self.equilibria]).reshape(self._points.shape)
-        rates = [abs(each.roots[0].real) if len(each.roots) else np.inf for each in self.equilibria]
-        slowness = 1 / np.maximum(rates, 1e-300)
+        slowness = np.array([_slowness(each) for each in self.equilibria], dtype=float)
         self._targets = Targets(self._points, reach, slowness, self.spans, float(model.until))
 
     def gaps(self, point: Floats) -> Floats:
@@ -142,8 +141,14 @@ class Landscape:
         twins = [each for each in self.equilibria if each.stable and each.name == equilibrium.name]
         if len(twins) < 2:
             return equilibrium.label
-        name = self.model.variable_names[(np.ptp([each.point for each in twins], axis=0) / self.spans).argmax()]
-        return f"{equilibrium.label} ({self.model.variables[name].symbol} = {equilibrium.state[name]:.3g})"
+        return self.told_apart(equilibrium.label, equilibrium.point, [each.point for each in twins])
+
+    def told_apart(self, label: str, point: Floats, group: list[Floats]) -> str:
+        """`label`, with the value at `point` of the variable in which the states of `group` differ most."""
+        index = int((np.ptp(group, axis=0) / self.spans).argmax())
+        variable = list(self.model.variables.values())[index]
+        value = f"{variable.symbol} = {point[index]:.3g}"
+        return value if label == variable.symbol else f"{label} ({value})"
 
     def destination(self, start: Values | None = None) -> Destination:
         """Where one start ends, followed closely and for long."""
@@ -152,7 +157,9 @@ class Landscape:
         code, point = int(ends.codes[0]), ends.states[0]
         if code in (destinations.UNDECIDED, destinations.SWAYS):
             # Beside a bifurcation the approach is too slow to wait for.
-            near = [(gap, k) for k, gap in enumerate(self.gaps(point)) if gap < _LEANING and not self._repels(k)]
+            drawing = ("stable",) if code == destinations.SWAYS else ("stable", "critical", "undetermined")
+            gaps = enumerate(self.gaps(point))
+            near = [(gap, k) for k, gap in gaps if gap < _LEANING and self.equilibria[k].stability in drawing]
             code = min(near)[1] if near else destinations.SWINGS if code == destinations.SWAYS else code
         if code == destinations.RESTS and (found := self._equilibrium_at(point)):
             return Destination("settles", found.label, found.point, found)
@@ -160,9 +167,6 @@ class Landscape:
 
     def stream_destination(self, start: Values | None = None) -> Iterator[Destination]:
         yield self.destination(start)
-
-    def _repels(self, index: int) -> bool:
-        return self.equilibria[index].stability == "unstable"
 
     def _equilibrium_at(self, point: Floats) -> Equilibrium | None:
         """A stable equilibrium beyond the variables' min and max, which no search has listed."""
@@ -177,6 +181,13 @@ class Landscape:
             return None
         found = classify(self.model, self.params, polished)
         return found if found.stable else None
+
+
+def _slowness(equilibrium: Equilibrium) -> float:
+    """The time it takes to act on a state beside it. A neutral centre never does, so it is not waited for."""
+    if not len(equilibrium.roots) or (equilibrium.stability == "critical" and equilibrium.roots[0].imag):
+        return 0.0
+    return 1 / max(abs(float(equilibrium.roots[0].real)), 1e-300)
 
 
 @functools.lru_cache(maxsize=8)

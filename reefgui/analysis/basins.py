@@ -16,7 +16,9 @@ from reefgui.solvers.destinations import SWAYS, UNDECIDED
 from reefgui.streams import in_parallel
 
 CELLS = 200
-_RTOL, _STEPS_A_CELL = 1e-5, 20_000
+_STEPS_A_CELL = 20_000
+# Away from the borders a small error changes nothing.
+_RTOL, _FILL_RTOL = 1e-5, 1e-4
 _STRIDES = (16, 8, 4, 2, 1)
 # From this stride up every cell is followed. Below it the borders come first.
 _WHOLE_STRIDE = 8
@@ -112,7 +114,7 @@ def stream_basins(
     if rest.any() and rest.sum() * plane.steps_a_run < _FILL_BUDGET:
         yield plane.result(codes, 1 - 1 / (len(_STRIDES) + 2), border)
         guessed = codes.copy()
-        codes[rest] = yield from plane.follow(plane.states[rest])
+        codes[rest] = yield from plane.follow(plane.states[rest], _FILL_RTOL)
         plane.followed |= rest
         if (codes != guessed).any():
             border = yield from plane.border(codes)
@@ -171,11 +173,11 @@ class _Plane:
     def _starts(self, x: Floats, y: Floats) -> tuple[Floats, np.ndarray]:
         return starts_with(self.landscape, self.start, dict(zip(self.axes, (x, y), strict=False)))
 
-    def follow(self, starts: Floats) -> Generator[None, None, Ints]:
+    def follow(self, starts: Floats, rtol: float = _RTOL) -> Generator[None, None, Ints]:
         size = max(1, round(_CHUNK / max(self.steps_a_run, 20)))
         chunks = [starts[first : first + size] for first in range(0, len(starts), size)]
         parts = []
-        for ends in in_parallel(lambda chunk: self.landscape.follow(chunk, _RTOL, _STEPS_A_CELL), chunks):
+        for ends in in_parallel(lambda chunk: self.landscape.follow(chunk, rtol, _STEPS_A_CELL), chunks):
             parts.append(np.where(ends.codes == SWAYS, UNDECIDED, ends.codes))
             self.steps += int(ends.steps.sum())
             self._runs += len(ends.codes)

@@ -15,7 +15,7 @@ from reefgui.models.model import Model, Values, at_rest
 from reefgui.streams import final
 
 CYCLE = "cycle"
-_SCAN, _HALVINGS, _MOST_CHANGES = 41, 24, 12
+_SCAN, _HALVINGS, _MOST_CHANGES = 41, 24, 20
 # As shares of the plotted ranges: a step between two scanned values that is looked into, and one that is a jump.
 _SUSPECT, _JUMP = 0.1, 2e-3
 
@@ -42,10 +42,8 @@ class Change:
         """The outcomes below and above, with the state of each where they share a name."""
         if self.below.name != self.above.name:
             return self.below.label, self.above.label
-        landscape, ends = self.below.landscape, (self.below, self.above)
-        index = int((abs(self.below.end.point - self.above.end.point) / landscape.spans).argmax())
-        symbol = list(landscape.model.variables.values())[index].symbol
-        below, above = (f"{each.label} ({symbol} = {each.end.point[index]:.3g})" for each in ends)
+        points = [self.below.end.point, self.above.end.point]
+        below, above = (self.below.landscape.told_apart(self.below.label, point, points) for point in points)
         return below, above
 
 
@@ -132,17 +130,21 @@ def stream_threshold(
     for value in np.linspace(low, high, _SCAN).tolist():
         scan.append(search.probe(value))
         yield Threshold([], scan.copy(), 0.6 * len(scan) / _SCAN)
-    changes: list[Change] = []
+    found: list[Change] = []
+    sliver = (high - low) * max(1e-6, 2.0 ** (2 - halvings) / _SCAN)
     decided = [probe for probe in scan if probe.end.kind != "undecided"]
     for index, (below, above) in enumerate(itertools.pairwise(decided)):
-        while len(changes) < _MOST_CHANGES and search.differ(below, above):
+        while len(found) < _MOST_CHANGES and search.differ(below, above):
             change = yield from search.narrow(below, above, halvings)
-            if search.counts(change):
-                changes.append(change)
-                yield Threshold(changes.copy(), scan, 0.6 + 0.4 * index / _SCAN)
+            if found and change.at - found[-1].at < sliver:
+                # A value that balances the start exactly on a saddle is the threshold, not a stretch of its own.
+                change = Change(change.at, found.pop().below, change.above)
+            found.append(change)
+            yield Threshold(list(filter(search.counts, found)), scan, 0.6 + 0.4 * index / _SCAN)
             if change.above.name == above.name:
                 break
             below = change.above
+    changes = list(filter(search.counts, found))
     reason = None if changes else _why_none(name, scan, outcome)
     yield Threshold(changes, scan, 1.0, reason, all(probe.end.kind == "fails" for probe in scan))
 

@@ -88,7 +88,7 @@ def _follow(work: Workspace, targets: Targets, most_steps: int, scratch: Floats,
             verdict = _judge(targets, scratch, math.inf if closes > horizon else length, state.tolerance)
             if verdict in (RESTS, SWINGS) or closes > horizon:
                 break
-            opened, closes = closes, 2 * closes
+            opened, closes = closes, closes + 2 * length
             _open_window(scratch, now)
         elif state.t > before:
             _record(scratch, now, state.t - before)
@@ -142,7 +142,9 @@ def _judge(targets: Targets, scratch: Floats, length: float, tolerance: float) -
         size = max(abs(low), abs(high))
         # However small a population is, it is not at rest while it grows.
         gone = size < noise * targets.spans[i] and size <= max(abs(scratch[_OLD_LOW, i]), abs(scratch[_OLD_HIGH, i]))
-        if high - low > noise * size and not gone:
+        # A slow drift, unlike jitter, doubles with the window.
+        fading = high - low <= 1.5 * (scratch[_OLD_HIGH, i] - scratch[_OLD_LOW, i])
+        if not gone and not (fading and high - low <= noise * size):
             still = False
             turning |= scratch[_TURNS, i] >= _FEWEST_TURNS
             shift = abs(low - scratch[_OLD_LOW, i]) + abs(high - scratch[_OLD_HIGH, i])

@@ -14,9 +14,9 @@ from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.grids import Regions, roomiest_cell
 from reefgui.ui.plots.marks import Line, Mark, Rule, Text
 from reefgui.ui.text import capitalised, rounded, tr
-from reefgui.ui.theme import SERIES_COLOURS
 
 _KIND_COLOURS = {"swings": "grazed", "stops": "turf", "fails": "warning", "undecided": "muted"}
+_SPARE_COLOURS = ("fish", "turf", "predator", "macroalgae", "coral", "grazed")
 _OPACITY = 0.2
 # The half-height that a label needs, as a share of the plane.
 _ROOM_FOR_LABEL = 0.035
@@ -78,8 +78,7 @@ class _Strips(Regions):
 def destination_colours(ends: Sequence[Destination]) -> list[str]:
     """A state keeps its own colour unless another has taken it. The rest get spare ones."""
     wishes = [end.equilibrium.kind.colour if end.equilibrium else _KIND_COLOURS.get(end.kind, "") for end in ends]
-    order = ("predator", *(colour for colour in SERIES_COLOURS if colour != "predator"))
-    spare = [colour for colour in order if colour not in wishes] or list(order)
+    spare = [colour for colour in _SPARE_COLOURS if colour not in wishes] or list(_SPARE_COLOURS)
     colours: list[str] = []
     for wish in wishes:
         if not wish or wish in colours:
@@ -96,7 +95,9 @@ def end_title(end: Destination) -> str:
         "fails": tr("Blows up"),
         "undecided": tr("Undecided"),
     }
-    return titles.get(end.kind) or capitalised(end.label)
+    # A label that starts with a variable's own name keeps its case.
+    named = end.equilibrium is not None and end.label.split()[0] in end.equilibrium.state
+    return titles.get(end.kind) or (end.label if named else capitalised(end.label))
 
 
 def per_cent(share: float) -> str:
@@ -124,7 +125,7 @@ def basin_shading(basins: Basins, orbits: Sequence[Floats] = (), *, one_axis: bo
         x, y = np.hstack([part for orbit in orbits for part in (orbit, np.full((2, 1), np.nan))])
         lines.append(Line(x, y, "dot", 1.6, label=tr("Leaving the saddle")))
     if basins.border.size:
-        lines.append(Line(*basins.border, width=1.6, label=tr("Tipping line")))
+        lines.append(Line(basins.border[0], basins.border[1], width=1.6, label=tr("Tipping line")))
     words = []
     for index, title in enumerate(titles if len(titles) > 1 else ()):
         j, i, room = roomiest_cell(basins.cells == index, aspect=2.0)

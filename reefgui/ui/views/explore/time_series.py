@@ -1,5 +1,8 @@
 """Every variable against time."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from reefgui.models.model import Model
@@ -10,6 +13,7 @@ from reefgui.ui.plots.plot import Plot
 from reefgui.ui.text import amount, axis_title, capitalised, duration, time_title, tr
 from reefgui.ui.theme import series_colour
 from reefgui.ui.views.marks import series_line, span_with
+from reefgui.ui.views.scenarios.events import event_marks
 
 
 def main_series(model: Model) -> list[str]:
@@ -23,6 +27,7 @@ class TimeSeries(Plot):
         self._snapshot: Snapshot | None = None
         self._names: list[str] = []
         self._pinned: list[Mark] = []
+        self._events: Sequence[Mark] = ()
 
     def prepare(self, snapshot: Snapshot, names: list[str]) -> None:
         model = snapshot.setup.model
@@ -33,9 +38,13 @@ class TimeSeries(Plot):
         until = max(setup.until for setup in (snapshot.setup, *snapshot.pins))
         y_title = axis_title(model.series[names[0]]) if len(names) == 1 else title
         self.set_axes(time_title(model), (0.0, until), y_title, self._y_span(snapshot))
+        self._events = event_marks(model, snapshot.setup.events, until)
         self._pinned = [
-            series_line(model, name, run.t, run[name], opacity=0.35, keyed=False)
-            for run in snapshot.pinned_runs
+            replace(
+                series_line(model, name, run.t, run[name], opacity=0.35, keyed=False),
+                name=tr("{series}, pin {number}").format(series=model.series[name].label, number=number),
+            )
+            for number, run in enumerate(snapshot.pinned_runs, 1)
             for name in names
         ]
         if self._pinned:
@@ -57,6 +66,7 @@ class TimeSeries(Plot):
             return
         model, run = self._snapshot.setup.model, self._snapshot.run
         marks = [
+            *self._events,
             *self._pinned,
             *(series_line(model, name, run.t[:count], run[name][:count]) for name in self._names),
         ]

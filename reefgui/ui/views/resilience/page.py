@@ -1,6 +1,6 @@
 """What the pages of the Resilience tab share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLayout, QWidget
 
 from reefgui.arrays import Floats
 from reefgui.models.model import Model
-from reefgui.ui.engine import Job
+from reefgui.ui.engine import Channel, Job
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
@@ -22,16 +22,21 @@ from reefgui.ui.widgets.progress import Progress
 class Page(View):
     """Controls, then plots, then the `answer` in words. `result` is None unless it answers the current settings."""
 
-    def __init__(self, session: Session, title: str, *, quick: bool = False):
+    def __init__(self, session: Session, title: str):
         super().__init__(session)
         self.plot = Plot(title)
         self.result: Any = None
+        # The variables that are zero where the start ends, and so make a poor first choice for some pages.
+        self.absent: set[str] = set()
         self.answer, self.note = label(wrap=True, bold=True), label(wrap=True, tone="muted")
-        self._work = self.channel(self._receive, self.say, quick=quick)
-        self.progress = Progress(self._work, self.refresh)
+        self._work = self.channel(self._receive, self.say)
         self._subject: object = None
+        self._work.busy_changed.connect(self._note_stop)
 
-    def lay_out(self, *controls: QWidget | QLayout, plots: QWidget | QLayout | None = None) -> None:
+    def lay_out(
+        self, *controls: QWidget | QLayout, plots: QWidget | QLayout | None = None, long_job: Channel | None = None
+    ) -> None:
+        self.progress = Progress(long_job or self._work, self.refresh)
         words = row(column(self.answer, self.note), self.progress)
         words.setStretch(0, 1)
         layout = column(*controls, plots or self.plot, words)
@@ -44,9 +49,15 @@ class Page(View):
         if self._work.request(job, key=(subject, settings)):
             self.result = None
             self.answer.setText(tr("Computing…"))
-            if subject != self._subject:
+            if subject != self._subject or self.plot.message:
                 self._subject = subject
                 self.plot.show_message(tr("Computing…"))
+
+    def _note_stop(self, busy: bool) -> None:
+        if not busy and self.answer.text() == tr("Computing…"):
+            self.answer.setText(tr("Cancelled before the end."))
+            if self.result is None:
+                self.say(self.answer.text())
 
     def decline(self, reason: str) -> None:
         """There is nothing to compute for this model."""
@@ -62,8 +73,18 @@ class Page(View):
 
     def _receive(self, result: Any) -> None:
         self.result = result
-        self.progress.set_share(getattr(result, "progress", 1.0))
+        if hasattr(result, "progress"):
+            self.progress.set_share(result.progress)
         self.draw()
+
+    def redraw(self) -> None:
+        snapshot = self.session.snapshot
+        if snapshot and snapshot.fate:
+            state = snapshot.fate.equilibrium.state if snapshot.fate.equilibrium else {}
+            absent = {name for name, value in state.items() if value == 0}
+            if absent != self.absent:
+                self.absent = absent
+                self.refresh()
 
     def draw(self) -> None:
         """Show `result`."""
@@ -80,10 +101,12 @@ class Page(View):
         widget.offer(options, value)
         return str(value)
 
-    def offer_outputs(self, widget: Choice) -> str:
+    def offer_outputs(self, widget: Choice, avoided: Collection[str] = ()) -> str:
         model = self.session.setup.model
         options = [(name, each.label) for name, each in model.series.items()]
-        return self.offer(widget, "resilience.output", options, headline_series(model))
+        return self.offer(
+            widget, "resilience.output", options, min(headline_series(model), key=lambda name: name in avoided)
+        )
 
     def number(self, key: str, allowed: Callable[[float], bool], default: float) -> float:
         value = self.document.view.get(key)
@@ -95,10 +118,10 @@ class Page(View):
         return " ".join(ignored + [tr("The scenario's events are left out.")] * bool(setup.events))
 
 
-def headline_series(model: Model) -> str:
-    """The coral, or else an output that is no cover, or else the first variable."""
+def headline_series(model: Model) -> list[str]:
+    """The coral, then the outputs that are no covers, then the variables."""
     corals = [name for name, each in model.variables.items() if each.colour == "coral"]
-    return [*corals, *(name for name, each in model.outputs.items() if not each.cover), *model.variables][0]
+    return [*corals, *(name for name, each in model.outputs.items() if not each.cover), *model.variables]
 
 
 def first_parameter(model: Model) -> str:
@@ -120,5 +143,9 @@ def move_on_click(plot: Plot, session: Session, chooser: ParameterRange) -> None
             value = float(np.clip(float(f"{x:.4g}"), low, high))
             session.change_setup(lambda setup: setup.with_params({name: value}), gesture)
 
+    def nudge(dx: float, _: float) -> None:
+        if dx:
+            move(session.setup.params.get(chooser.span[0], 0.0) + dx)
+
     plot.picked.connect(move)
-    plot.nudged.connect(lambda dx, _: dx and move(session.setup.params.get(chooser.span[0], 0.0) + dx))
+    plot.nudged.connect(nudge)

@@ -20,7 +20,7 @@ from reefgui.ui.widgets.basic import row
 
 def trophic_levels(model: Model) -> list[list[str]]:
     """The variables of each level from the bottom up, or nothing if there are fewer than two levels."""
-    levels = sorted({getattr(each, "trophic_level", 0) for each in model.variables.values()} - {0})
+    levels = sorted({each.trophic_level for each in model.variables.values()} - {0})
     groups = [[name for name, each in model.variables.items() if each.trophic_level == level] for level in levels]
     return groups if len(groups) > 1 else []
 
@@ -31,7 +31,7 @@ def _stream_end(setup: Setup) -> Iterator[Destination]:
 
 class PyramidPage(Page):
     def __init__(self, session: Session):
-        super().__init__(session, tr("Biomass pyramid in the long run"), quick=True)
+        super().__init__(session, tr("Biomass pyramid in the long run"))
         self.start_plot = Plot(tr("Biomass pyramid at the start"))
         self.lay_out(plots=row(self.start_plot, self.plot))
 

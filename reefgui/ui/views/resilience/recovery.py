@@ -4,16 +4,16 @@ from functools import partial
 
 from reefgui.analysis.recovery import DEFAULT_WITHIN, WITHIN_LIMITS, Recovery
 from reefgui.models.model import Model
+from reefgui.project.setup import Setup
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import duration, rounded, tr
 from reefgui.ui.views.parameter_range import ParameterRange
 from reefgui.ui.views.resilience.page import Page, first_parameter, move_on_click
 from reefgui.ui.views.resilience.recovery_jobs import Blow, Curve, stream_courses, stream_curve
-from reefgui.ui.views.resilience.recovery_plots import draw_amounts, draw_curve, draw_distances, measure_titles
+from reefgui.ui.views.resilience.recovery_plots import draw_amounts, draw_curve, draw_distances, measure_titles, titled
 from reefgui.ui.widgets.basic import STRETCH, column, label, row
 from reefgui.ui.widgets.numbers import NumberField
-from reefgui.ui.widgets.progress import Progress
 
 _LARGEST_SCALE = 100.0
 
@@ -23,20 +23,19 @@ class RecoveryPage(Page):
         super().__init__(session, tr("Course of the recovery"))
         self.curve_plot = Plot(tr("Recovery over a parameter"))
         self.curve: Curve | None = None
+        self._shock, self._setups = Blow("", 1.0, DEFAULT_WITHIN), tuple[Setup, ...]()
+        self._course = self._measure = ""
         self.variable = self.choice("resilience.shock", tr("Variable that is shocked"), 10)
         self.loss, self.within = NumberField(tr("Loss in per cent"), 5), NumberField(tr("Margin in per cent"), 5)
         self.course = self.choice("resilience.course", tr("Shown against time"), 15)
         self.measure = self.choice("resilience.measure", tr("Shown over the parameter"), 11)
         self.over = ParameterRange(session, "resilience.over", tr("against"))
         self._curves = self.channel(self._receive_curve, self._say_of_curve)
-        # The curve is the long job here.
-        self.progress.deleteLater()
-        self.progress = Progress(self._curves, self.refresh)
         shock = (label(tr("Remove")), self.loss, label(tr("% of")), self.variable)
         margin = (label(tr("and wait until all is within")), self.within, label("%"))
         plots = column(row(self.plot, self.curve_plot), row(self.course, STRETCH, self.measure, self.over))
         plots.setStretch(0, 1)
-        self.lay_out(row(*shock, *margin, STRETCH), plots=plots)
+        self.lay_out(row(*shock, *margin, STRETCH), plots=plots, long_job=self._curves)
         self.loss.entered.connect(self._set_loss)
         self.within.entered.connect(self._set_within)
         for field in (self.loss, self.within):
@@ -60,7 +59,8 @@ class RecoveryPage(Page):
         options = [(name, each.label) for name, each in model.variables.items() if name not in tied]
         options = options or [(name, each.label) for name, each in model.variables.items()]
         corals = [name for name, _ in options if model.variables[name].colour == "coral"]
-        variable = self.offer(self.variable, "resilience.shock", options, [*corals, options[-1][0]][0])
+        default = min([*corals, *(name for name, _ in reversed(options))], key=lambda name: name in self.absent)
+        variable = self.offer(self.variable, "resilience.shock", options, default)
         scale = self.number("resilience.scale", _is_scale, 0.5)
         within = self.number("resilience.within", _is_margin, DEFAULT_WITHIN)
         self.loss.set_value(100 * (1 - scale))
@@ -87,10 +87,6 @@ class RecoveryPage(Page):
         else:
             self._curves.request(tuple)
             self._say_of_curve(tr("This model has no parameters."))
-        advice = tr(
-            "The steady state that this start reaches is shocked once. Pin runs in Explore to compare distances."
-        )
-        self.note.setText(f"{advice} {self.noise_note()}")
         if self.result:
             self.draw()
 
@@ -112,12 +108,27 @@ class RecoveryPage(Page):
         current: Recovery = self.result[0]
         if current.run is None:
             self.plot.show_message(current.reason or "")
+        elif current.equilibrium and current.equilibrium.state[self._shock.variable] == 0:
+            self.plot.show_message(tr("The shock changes nothing."))
         elif self._course == "amounts":
             draw_amounts(self.plot, self.session.setup.model, current)
         else:
             draw_distances(self.plot, self._setups, self.result)
         self.answer.setText(self._sentence(current))
+        self.note.setText(f"{self._advice(current)} {self.noise_note()}")
         self._draw_curve()
+
+    def _advice(self, result: Recovery) -> str:
+        variables, run = self.session.setup.model.variables, result.run
+        absent = [each.label for name, each in variables.items() if run and not run[name].any()]
+        if absent and result.time:
+            text = tr(
+                "Absent before and after the shock: {names}. On a real reef some would arrive, and might take over."
+            )
+            return text.format(names=", ".join(absent))
+        if self._course == "distance":
+            return tr("The slope is the speed. Pin runs in Explore to compare their distances here.")
+        return tr("The steady state that this start reaches is shocked once.")
 
     def _sentence(self, result: Recovery) -> str:
         model = self.session.setup.model
@@ -131,11 +142,11 @@ class RecoveryPage(Page):
             return text.format(state=state, name=model.variables[self._shock.variable].label.lower())
         if result.speed is None:
             return tr("This shock is so small that “{state}” never leaves the margin.").format(state=state)
-        return tr("Back at “{state}” after {time}, along a path of {length} at a mean speed of {speed}.").format(
+        return tr("Back at “{state}” after {time}. Path length: {length}. Mean speed: {speed}.").format(
             state=state,
             time=duration(model, result.time, 4),
-            length=f"{rounded(result.path_length or 0.0)} {titles['path_length'][1]}".strip(),
-            speed=f"{rounded(result.speed)} {titles['speed'][1]}".strip(),
+            length=titled(rounded(result.path_length or 0.0), titles["path_length"][1]),
+            speed=titled(rounded(result.speed), titles["speed"][1]),
         )
 
 

@@ -25,11 +25,15 @@ class Blow:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Each of MEASURES along `x`, NaN where there is no return. `states` names what was shocked, or is empty."""
+    """Each of MEASURES along `x`, NaN where there is no return. `states` names what was shocked, or is empty.
+
+    `absent` marks the states at which the shocked variable is zero already.
+    """
 
     x: Floats
     measures: dict[str, Floats]
     states: list[str]
+    absent: np.ndarray
     progress: float
 
 
@@ -57,15 +61,19 @@ def stream_courses(setups: tuple[Setup, ...], blow: Blow) -> Iterator[list[Recov
 def stream_curve(setup: Setup, blow: Blow, vary: tuple[str, float, float]) -> Iterator[Curve | None]:
     x, states = np.linspace(*vary[1:], _POINTS), []
     table = np.full((len(MEASURES), _POINTS), np.nan)
-    refusals = []
+    absent, refusals = np.zeros(_POINTS, bool), []
     for index, value in enumerate(x.tolist()):
         try:
             result = yield from _recovery(replace(setup, events=()).with_params({vary[0]: value}), blow)
         except InputError as error:
             result = Recovery()
             refusals.append(error)
-        table[:, index] = np.array([getattr(result, measure) for measure in MEASURES], dtype=float)
+        absent[index] = result.equilibrium is not None and result.equilibrium.state[blow.variable] == 0
+        if not absent[index]:
+            table[:, index] = np.array([getattr(result, measure) for measure in MEASURES], dtype=float)
         states.append(result.equilibrium.label if result.equilibrium else "")
         if len(refusals) == _POINTS:
             raise refusals[0]
-        yield Curve(x, dict(zip(MEASURES, table.copy(), strict=True)), states.copy(), (index + 1) / _POINTS)
+        yield Curve(
+            x, dict(zip(MEASURES, table.copy(), strict=True)), states.copy(), absent.copy(), (index + 1) / _POINTS
+        )

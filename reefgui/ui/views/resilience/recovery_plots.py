@@ -27,14 +27,15 @@ def shared_unit(model: Model) -> str:
 def measure_titles(model: Model) -> dict[str, tuple[str, str]]:
     """The name and the unit of each measure."""
     unit, time = shared_unit(model), model.time_unit
+    one = time.removesuffix("s") if len(time) > 3 else time
     return {
         "time": (tr("Recovery time"), time),
         "path_length": (tr("Path length"), unit),
-        "speed": (tr("Mean speed"), f"{unit} / {time}" if unit and time else ""),
+        "speed": (tr("Mean speed"), tr("{unit} per {time}").format(unit=unit, time=one) if unit and time else ""),
     }
 
 
-def _titled(name: str, unit: str) -> str:
+def titled(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
@@ -61,7 +62,7 @@ def draw_amounts(plot: Plot, model: Model, result: Recovery) -> None:
     title = tr("Cover") if len(model.covers) == len(model.variables) else tr("Amount")
     span = span_from_zero(run.states[:, shown].ravel(), result.equilibrium.point)
     plot.set_axes(
-        _titled(tr("Time since the shock"), model.time_unit), (0, until), _titled(title, shared_unit(model)), span
+        titled(tr("Time since the shock"), model.time_unit), (0, until), titled(title, shared_unit(model)), span
     )
     plot.set_marks(marks)
 
@@ -82,8 +83,8 @@ def draw_distances(plot: Plot, setups: Sequence[Setup], results: Sequence[Recove
         if result.time is not None and result.path_length is not None:
             marks.append(Points(result.time, result.path_length, label=tr("Recovered")))
     until = max(_until(result, model) for result in results)
-    y_title = _titled(tr("Distance travelled"), shared_unit(model))
-    plot.set_axes(_titled(tr("Time since the shock"), model.time_unit), (0, until), y_title, span_from_zero(*lengths))
+    y_title = titled(tr("Distance travelled"), shared_unit(model))
+    plot.set_axes(titled(tr("Time since the shock"), model.time_unit), (0, until), y_title, span_from_zero(*lengths))
     plot.set_marks(marks)
 
 
@@ -98,8 +99,9 @@ def draw_curve(plot: Plot, setup: Setup, name: str, measure: str, curve: Curve, 
         marks.append(Points(curve.x, y, size=4, colour=colour, name=capitalised(state)))
     missing, done = np.isnan(curve.measures["time"]), np.arange(len(curve.x)) < len(curve.states)
     for chosen, shape, text in (
-        (missing & (states != ""), "cross", tr("Never returns")),
-        (missing & done & (states == ""), "square", tr("No steady state")),
+        (missing & (states != "") & ~curve.absent, "cross", tr("Never returns")),
+        (curve.absent, "triangle", tr("None there to lose")),
+        (missing & done & (states == ""), "square", tr("Reaches no stable state")),
     ):
         if chosen.any():
             marks.append(Points(curve.x[chosen], 0 * curve.x[chosen], shape, 6, colour="muted", label=text))
@@ -109,6 +111,6 @@ def draw_curve(plot: Plot, setup: Setup, name: str, measure: str, curve: Curve, 
     # Recovery slows without bound at a bifurcation, which would flatten the rest of the curve.
     positive = values[values > 0]
     span = span_from_zero(np.minimum(values, 8 * np.median(positive)) if len(positive) else values)
-    y_title = _titled(*measure_titles(model)[measure])
+    y_title = titled(*measure_titles(model)[measure])
     plot.set_axes(axis_title(model.parameters[name]), (curve.x[0], curve.x[-1]), y_title, span, padding=0.03)
     plot.set_marks(marks)

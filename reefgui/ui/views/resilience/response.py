@@ -34,7 +34,7 @@ class ResponsePage(Page):
         self._output = self._by = ""
         self.lay_out(
             row(label(tr("Show")), self.output, self.across, STRETCH),
-            row(label(tr("One curve for each level of")), self.by, self.levels, STRETCH),
+            row(label(tr("One curve for each level of")), self.by, self.levels),
         )
         self.levels.editingFinished.connect(self._set_levels)
         move_on_click(self.plot, session, self.across)
@@ -109,7 +109,8 @@ class ResponsePage(Page):
         series = model.series[self._output]
         self.plot.set_axes(axis_title(model.parameters[name]), self.across.span[1:], axis_title(series), span)
         self.plot.set_marks(marks)
-        self.answer.setText(series.description)
+        if result.progress == 1:
+            self.answer.setText(series.description)
 
 
 def _second_parameter(model: Model, taken: str) -> str:

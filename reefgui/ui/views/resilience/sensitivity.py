@@ -18,12 +18,12 @@ _NEGLIGIBLE = 1e-9
 
 class SensitivityPage(Page):
     def __init__(self, session: Session):
-        super().__init__(session, tr("Sensitivity indices"), quick=True)
+        super().__init__(session, tr("Sensitivity indices"))
         self.output = self.choice("resilience.output", tr("Sensitivity of"), 22)
         self.lay_out(row(label(tr("Sensitivity of")), self.output, STRETCH))
 
     def refresh(self) -> None:
-        setup, output = self.session.setup, self.offer_outputs(self.output)
+        setup, output = self.session.setup, self.offer_outputs(self.output, self.absent)
         if not setup.model.parameters:
             self.decline(tr("This model has no parameters."))
             return

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QStackedLayout, QTabBar
+from PySide6.QtWidgets import QTabBar
 
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
@@ -30,12 +30,11 @@ class Tab(View):
             "pyramid": (tr("Biomass pyramid"), PyramidPage),
         }
         self._pages: dict[str, Page] = {}
-        self._stack = QStackedLayout()
         self.bar = QTabBar(expanding=False)
         self.bar.setAccessibleName(tr("Resilience pages"))
         for title, _ in self._kinds.values():
             self.bar.addTab(title)
-        layout = column(self.bar, self._stack)
+        self._layout = layout = column(self.bar)
         layout.setContentsMargins(0, 6, 0, 0)
         layout.setSpacing(0)
         self.setLayout(layout)
@@ -47,7 +46,7 @@ class Tab(View):
     def page(self, key: str) -> Page:
         if key not in self._pages:
             self._pages[key] = self._kinds[key][1](self.session)
-            self._stack.addWidget(self._pages[key])
+            self._layout.addWidget(self._pages[key], 1)
         return self._pages[key]
 
     def refresh(self) -> None:
@@ -58,7 +57,10 @@ class Tab(View):
                 if self.bar.isTabVisible(index) != (key in keys):
                     self.bar.setTabVisible(index, key in keys)
             self.bar.setCurrentIndex(list(self._kinds).index(chosen))
-        self._stack.setCurrentWidget(self.page(chosen))
+        for key, page in self._pages.items():
+            if key != chosen:
+                page.hide()
+        self.page(chosen).show()
 
     def pages(self) -> Iterator[str]:
         for key in self._keys():

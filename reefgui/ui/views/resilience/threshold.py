@@ -2,6 +2,7 @@
 
 import textwrap
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from reefgui.analysis.sensitivity import series_expression
 from reefgui.analysis.threshold import Probe, Threshold, outcome_labels, stream_threshold
 from reefgui.models.expression import Node, evaluate
 from reefgui.ui.plots.canvas import Span
-from reefgui.ui.plots.marks import Area, Line, Mark, Rule, Text
+from reefgui.ui.plots.marks import Area, Line, Mark, Points, Rule, Text
 from reefgui.ui.session import Session
 from reefgui.ui.text import axis_title, capitalised, rounded, tr
 from reefgui.ui.views.explore.basin_marks import destination_colours
@@ -60,7 +61,9 @@ class ThresholdPage(Page):
         result: Threshold = self.result
         setup, (name, low, high) = self.session.setup, self.vary.span
         stretches, quantity = result.stretches(), series_expression(setup.model, self._output)
-        curves = [np.array([(each.value, _long_run(each, quantity)) for each in probes]).T for probes in stretches]
+        # One outcome can hold several states, and no line should join those.
+        alike = [list(group) for probes in stretches for _, group in groupby(probes, _state_name)]
+        curves = [np.array([(each.value, _long_run(each, quantity)) for each in probes]).T for probes in alike]
         bottom, top = span_from_zero(*(y for _, y in curves))
         span = (bottom, top + 0.2 * (top - bottom))
         y_title = tr("{quantity}, in the long run").format(quantity=axis_title(setup.model.series[self._output]))
@@ -70,7 +73,11 @@ class ThresholdPage(Page):
         line = tr("Where it ends (the mean, if it swings)") if swings else tr("Where it ends")
         rules = [Rule(x=change.at, style="solid", width=1.6, label=tr("Threshold")) for change in result.changes]
         here = Rule(x=setup.params[name], colour="accent", width=2, label=tr("Current settings"))
-        self.plot.set_marks([*bands, *(Line(x, y, width=2.2, label=line) for x, y in curves), *rules, here, *words])
+        ends = [
+            *(Line(x, y, width=1.5, label=line) for x, y in curves),
+            *(Points(x, y, size=5, name=line) for x, y in curves),
+        ]
+        self.plot.set_marks([*bands, *ends, *rules, here, *words])
         if result.progress == 1:
             self.answer.setText(result.reason or self._sentence(result))
 
@@ -105,6 +112,10 @@ class ThresholdPage(Page):
         others = ", ".join(rounded(each.at, 4) for each in result.changes if each is not change)
         more = " " + tr("It also changes at {values}.").format(values=others) if others else ""
         return text.format(below=below, above=above, name=parameter.symbol, at=at, gap=gap) + more
+
+
+def _state_name(probe: Probe) -> str:
+    return probe.end.equilibrium.name if probe.end.equilibrium else probe.end.kind
 
 
 def _long_run(probe: Probe, quantity: Node) -> float:
