@@ -40,7 +40,11 @@ def coral(**more):
 def test_the_frozen_sample_reads_as_it_always_has():
     project = read_project(SAMPLE)
     content, setup = project.content, project.content.setup
-    assert (setup.model.name, setup.params, setup.start) == ("Grazed algae", {"k": 0.25, "tau": 0, "sigma": 0}, {"x": 2})
+    assert (setup.model.name, setup.params, setup.start) == (
+        "Grazed algae",
+        {"k": 0.25, "tau": 0, "sigma": 0},
+        {"x": 2},
+    )
     assert (setup.until, setup.at_zero, setup.seed) == (10, "stop", 2**63 - 1)
     assert content.scenario == Scenario("Storm, then a ban", (Shock(2, "x", 0.5), Change(4, "k", 0)))
     assert content.scenarios[1] == Scenario("Slow ban", (Change(0, "k", 0, 8),))

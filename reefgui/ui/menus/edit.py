@@ -2,7 +2,9 @@
 
 from functools import partial
 
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 from reefgui.ui.files.notes import Notes
 from reefgui.ui.text import tr
@@ -24,9 +26,33 @@ def install(window: MainWindow) -> None:
 
     window.session.changed.connect(follow)
     follow()
+    _UndoPastFields(window, [*undo.shortcuts(), *redo.shortcuts()])
     acting = ActingBar(window.session)
     window.setStatusBar(acting)
     acting.follow()
+
+
+class _UndoPastFields(QObject):
+    """A text field claims the undo keys even with nothing to undo. It may keep them only while being typed in."""
+
+    def __init__(self, window: MainWindow, keys: list[QKeySequence]):
+        super().__init__(window)
+        self._keys = keys
+        if isinstance(app := QApplication.instance(), QApplication):
+            app.focusChanged.connect(self._watch)
+
+    def _watch(self, _: QWidget | None, focused: QWidget | None) -> None:
+        if isinstance(focused, QLineEdit) and focused.window() is self.parent():
+            focused.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        return (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and QKeySequence(event.keyCombination()) in self._keys
+            and isinstance(watched, QLineEdit)
+            and not watched.isModified()
+        )
 
 
 def _show_notes(window: MainWindow) -> None:

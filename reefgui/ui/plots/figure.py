@@ -9,7 +9,7 @@ import numpy as np
 
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.grids import Grid
-from reefgui.ui.plots.marks import Line, Mark
+from reefgui.ui.plots.marks import Line, Mark, Rule
 from reefgui.ui.text import tr
 
 Ticks = Sequence[tuple[float, str]]
@@ -50,6 +50,8 @@ class Figure:
 
     def _columns(self, mark: Mark) -> dict[str, list[Any]]:
         given = mark.columns()
+        if isinstance(mark, Rule) and mark.label and not given:
+            given = {"y": mark.y} if mark.x is None else {"x": mark.x}
         arrays = np.broadcast_arrays(*map(np.atleast_1d, given.values()))
         columns = {key: values.ravel() for key, values in zip(given, arrays, strict=True)}
         if isinstance(mark, Line) and "x" in columns:
