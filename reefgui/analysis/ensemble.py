@@ -1,5 +1,6 @@
 """Many random paths of one model: the chance of each outcome, and the spread on the way."""
 
+import itertools
 import math
 import time
 from collections.abc import Iterable, Iterator, Mapping
@@ -33,7 +34,8 @@ DEFAULT_RADIUS = 0.7
 # Batches are cut by the problem alone, never by the number of threads, so that sums round alike on any machine.
 _BATCH_PATHS, _BATCH_OPERATIONS, _BATCH_VALUES, _FEWEST_LANES = 1024, 600_000_000, 700_000, 8
 _SECONDS_BETWEEN_RESULTS = 0.1
-_RIGHT_ANGLE_SLACK = 5e-5
+# π/2 as people type it.
+_RIGHT_ANGLE = (1.57079, 1.571)
 _LONG_STEP = 10
 
 
@@ -90,7 +92,7 @@ def start_at_angle(model: Model, theta: float, radius: float) -> dict[str, float
     if len(model.variables) < 2:
         raise InputError("A starting angle (theta) needs two variables, and this model has one.")
     theta, radius = finite("The starting angle (theta)", theta), positive("The radius", radius)
-    if abs(theta - math.pi / 2) < _RIGHT_ANGLE_SLACK:
+    if _RIGHT_ANGLE[0] <= theta <= _RIGHT_ANGLE[1]:
         # cos(π/2) rounds to 6e-17, and a trace of macroalgae is not the same as none.
         return dict(zip(model.variables, (0.0, radius), strict=False))
     if not 0 <= theta <= math.pi / 2:
@@ -124,6 +126,13 @@ def stream_ensemble(
     halved: bool = False,
 ) -> Iterator[Ensemble]:
     """The paths so far, again and again. `halved` follows the same Brownian paths at half the step."""
+    return filter(None, stream_with_pauses(problem, paths, seed=seed, dt=dt, threads=threads, halved=halved))
+
+
+def stream_with_pauses(
+    problem: Problem, paths: int, *, seed: int, dt: float | None, threads: int | None = None, halved: bool = False
+) -> Iterator[Ensemble | None]:
+    """As `stream_ensemble`, with None between results, so that a moving slider can cancel it at once."""
     check_effort(paths, seed, threads, 0)
     if (sampled := len(problem.times) * len(problem.model.series)) > MAX_SAMPLED:
         raise InputError(
@@ -146,6 +155,8 @@ def stream_ensemble(
         if job.tally.paths == paths or time.monotonic() >= due:
             yield job.result(notes)
             due = time.monotonic() + _SECONDS_BETWEEN_RESULTS
+        else:
+            yield None
 
 
 def stream_ensembles(
@@ -196,7 +207,10 @@ class _Job:
             by_memory = _BATCH_VALUES // (len(self.problem.times) * len(self.problem.model.series))
             size = min(_BATCH_PATHS, by_time, by_memory)
             size = max(_FEWEST_LANES, size - size % (LANES if size > LANES else _FEWEST_LANES))
-        return (range(first, min(first + size, self.paths)) for first in range(0, self.paths, size))
+        # Small batches come first where there is a picture to draw, so that it keeps up with a slider.
+        small = range(0, size, LANES) if self.with_bands and self.solver else [0]
+        firsts = itertools.chain(small, range(size, self.paths, size))
+        return itertools.starmap(range, itertools.pairwise([*(n for n in firsts if n < self.paths), self.paths]))
 
     def compute(self, piece: range) -> tuple[Batch, str | None]:
         """The paths, and why the first that failed did so."""

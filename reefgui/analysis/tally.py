@@ -123,7 +123,10 @@ class Tally:
             outputs = model.output_values(self._params, values, times).values()
             series = np.array([*states, *(np.where(known & np.isfinite(each), each, np.nan) for each in outputs)])
             self._quantiles.add(series.reshape(-1, len(failed)))
-            self._examples = np.dstack([self._examples, series[:, :, : _EXAMPLES - self._examples.shape[2]]])
+            if not self._examples.size:
+                # The first path of each outcome, filled up with the first paths of all.
+                chosen = dict.fromkeys([*np.unique(kind[-1], return_index=True)[1], *range(len(failed))[:_EXAMPLES]])
+                self._examples = series[:, :, sorted(list(chosen)[:_EXAMPLES])]
             room = _ENDS_KEPT - len(self._end_kinds)
             self._ends = np.hstack([self._ends, states[:, -1, :room]])
             self._end_kinds = np.append(self._end_kinds, kind[-1, :room])

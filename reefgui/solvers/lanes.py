@@ -29,6 +29,7 @@ from reefgui.solvers.milstein import (
     WIDTH,
 )
 from reefgui.solvers.normals import GENERATOR_SIZE, STRIDE, Halves, Singles, Words, draw_pairs, seed_lanes
+from reefgui.solvers.past import SAME_TIME
 from reefgui.solvers.workspace import CONTINUE, STOP
 
 # Times closer than this share of a step are one time.
@@ -278,7 +279,9 @@ def _take_step(plan: Plan, block: Block, notes: Floats) -> None:
         slot = _past_slot(plan, block, delay, clock.t - (line[0, slots + delay] + line[1, slots + delay] * since))
         scalars[PARAMS + slots + delay] = block.ring_at + slot * block.ring[0].size
     scalars[DRAWS] = block.draws_at + _next_draws(plan, block)
-    call_native(plan.step, clock.t, block.frame, scalars, block.ring[_after(block, clock.head)])
+    # Just inside the step, so that a jump at its start is seen from this side.
+    inside = clock.t + SAME_TIME * (clock.t + plan.dt)
+    call_native(plan.step, inside, block.frame, scalars, block.ring[_after(block, clock.head)])
     if scalars[ALARM]:
         _sound_alarm(plan, block, h, notes)
     clock.t, clock.last_step = end, h

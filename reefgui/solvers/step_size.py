@@ -19,7 +19,7 @@ from reefgui.solvers.run import Problem, Run
 _USUAL_STEPS, _FEWEST_STEPS, _MOST_STEPS = 5000, 100, 100_000
 # The step, as a share of the time scale that holds for most of the run, and of the shortest that occurs.
 _OF_USUAL_SCALE, _OF_SHORTEST_SCALE = 0.05, 0.5
-# A passing rate, such as that just before a blow-up, shortens the step by this factor at most.
+# A passing rate shortens the step by this factor at most.
 _MOST_SHORTENING = 100
 _STEPS_IN_AN_ADAPTIVE_STEP = 4
 _PILOT_SAMPLES, _PILOT_RTOL = 40, 1e-5
@@ -32,8 +32,7 @@ def default_step(problem: Problem) -> float:
     pilot = next(integrate(replace(problem, times=np.linspace(0, until, _PILOT_SAMPLES + 1)), _PILOT_RTOL))
     immediate, overall = _rates(pilot, step)
     if (usual := float(np.quantile(overall, 0.75))) > 0:
-        shortest = step / _MOST_SHORTENING if pilot.failure else 0.0
-        step = min(step, max(_OF_USUAL_SCALE / usual, shortest))
+        step = min(step, _OF_USUAL_SCALE / usual)
     if (fastest := float(immediate.max())) > 0:
         step = min(step, max(_OF_SHORTEST_SCALE / fastest, step / _MOST_SHORTENING))
     if model.depends_on_time and pilot.t[-1] > 0 and not pilot.failure:
@@ -46,10 +45,11 @@ def default_step(problem: Problem) -> float:
 def _rates(pilot: Run, step: float) -> tuple[Floats, Floats]:
     """At each sample: the fastest rate that acts within one step, and the fastest of all."""
     problem, size = pilot.problem, len(pilot.states)
-    # A run that is under way may not have reached a sample yet.
-    t = pilot.t if len(pilot.t) else np.zeros(1)
+    # The last sample of a failed run is at its singularity, and a run under way may have no sample yet.
+    count = len(pilot.t) - bool(pilot.failure)
+    t = pilot.t[:count] if count else np.zeros(1)
     values: dict[str, Any] = {**problem.params, **problem.timeline.changing_params(t), "t": t}
-    values |= pilot.values if len(pilot.t) else problem.start
+    values |= {name: each[:count] for name, each in pilot.values.items()} if count else problem.start
     slopes = np.array(np.broadcast_arrays(t, *_slopes(problem.model)(values))[1:])
     slopes = np.nan_to_num(slopes, posinf=0, neginf=0).clip(-1e100, 1e100).reshape(-1, size, size, len(t))
     noise, jacobians = slopes[0], slopes[1:].transpose(0, 3, 1, 2)

@@ -49,7 +49,7 @@ def colours(kinds: Mapping[str, Outcome]) -> dict[str, str]:
 
 def percent(share: float) -> str:
     """Never rounds a rare event to 0, or a near certainty to 100."""
-    digits = next((digits for digits in range(1, 6) if min(share, 1 - share) >= 10.0 ** -(digits + 2)), 0)
+    digits = next((n for n in range(1, 7) if min(share, 1 - share) > 0.95 * 10.0 ** -(n + 2)), 0)
     return f"{100 * share:.{digits}f}"
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout
 
-from reefgui.analysis.ensemble import MAX_SAMPLED, stream_ensemble
+from reefgui.analysis.ensemble import MAX_SAMPLED, stream_with_pauses
 from reefgui.analysis.shares import wilson
 from reefgui.analysis.simulation import MAX_SEED
 from reefgui.analysis.tally import Ensemble
@@ -14,7 +14,7 @@ from reefgui.project.setup import Setup
 from reefgui.solvers.step_size import default_step
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import capitalised, duration, tr
+from reefgui.ui.text import capitalised, duration, rounded, tr
 from reefgui.ui.views.noise.choices import Setting, counts, interval, percent, refinements
 from reefgui.ui.views.noise.paths_plots import draw_cloud, draw_fan, draw_tipping
 from reefgui.ui.views.view import View
@@ -27,10 +27,10 @@ _PATHS, _USUAL_PATHS = (100, 1000, 10_000, 100_000, 1_000_000), 10_000
 _SAMPLES = 200
 
 
-def _stream(setup: Setup, paths: int, refinement: int, *, halved: bool) -> Iterator[Ensemble]:
+def _stream(setup: Setup, paths: int, refinement: int, *, halved: bool) -> Iterator[Ensemble | None]:
     samples = min(_SAMPLES, MAX_SAMPLED // len(setup.model.series) - 1)
     problem = setup.problem(1 if halved else samples)
-    return stream_ensemble(problem, paths, seed=setup.seed, dt=default_step(problem) / refinement, halved=halved)
+    return stream_with_pauses(problem, paths, seed=setup.seed, dt=default_step(problem) / refinement, halved=halved)
 
 
 class PathsPage(View):
@@ -70,8 +70,8 @@ class PathsPage(View):
         grid.addWidget(self.cloud, 0, 1)
         grid.addLayout(column(self.table, row(self.check, self.reroll, STRETCH, self.progress)), 1, 0)
         grid.addWidget(self.tipping, 1, 1)
-        for index, share in enumerate((6, 5)):
-            grid.setColumnStretch(index, share)
+        for index, share in enumerate((4, 3)):
+            grid.setColumnStretch(index, share + 2)
             grid.setRowStretch(index, share)
         controls = row(label(tr("Run for")), self.until, self._unit)
         for choice in (self.paths, self.step, self.series):
@@ -201,4 +201,4 @@ def _judgement(result: Ensemble, halved: Ensemble) -> str:
         sentence = tr("At half the step the chances move by {gap} points at most, less than their margin.")
     else:
         sentence = tr("At half the step a chance moves by {gap} points, more than its margin: choose a shorter step.")
-    return sentence.format(gap=percent(max(gaps.values())))
+    return sentence.format(gap=rounded(100 * max(gaps.values()), 2))

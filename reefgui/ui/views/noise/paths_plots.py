@@ -13,7 +13,7 @@ from reefgui.ui.plots.plot import Plot
 from reefgui.ui.text import capitalised, duration, named, time_title, tr
 from reefgui.ui.theme import series_colour
 from reefgui.ui.views.marks import beyond_the_reef, span_with
-from reefgui.ui.views.noise.choices import colours
+from reefgui.ui.views.noise.choices import colours, percent
 
 _SHAPES = ("circle", "triangle", "square", "diamond")
 _TIP_BINS = 25
@@ -37,7 +37,7 @@ def draw_fan(plot: Plot, result: Ensemble, name: str) -> None:
         time_title(model), (0, t[-1]), named(model.series[name]), _span(result, name, result.bands[name].ravel())
     )
     examples = [
-        Line(t, path, width=1, colour="muted", opacity=0.7, label=tr("Single paths"), name=f"{tr('Path')} {number}")
+        Line(t, path, width=1, colour="muted", opacity=0.7, label=tr("Examples"), name=f"{tr('Path')} {number}")
         for number, path in enumerate(result.examples[name].T, 1)
     ]
     plot.set_marks(
@@ -60,16 +60,23 @@ def draw_cloud(plot: Plot, result: Ensemble, axes: Sequence[str], equilibria: Se
     if not others:
         titles, spans = [*titles, tr("Path")], [*spans, (0, len(x) + 1)]
     plot.set_axes(tr("{variable}, at the end").format(variable=titles[0]), spans[0], titles[1], spans[1], padding=0.04)
+    if result.failed == result.paths:
+        plot.show_message(tr("Every path failed before the end of the run."))
+        return
     marks: list[Mark] = beyond_the_reef(model, axes)
-    looks = [(capitalised(result.kinds[name].label), colour) for name, colour in colours(result.kinds).items()]
+    if others and (stable := [each.state for each in equilibria if each.stable]):
+        across, up = ([state[name] for state in stable] for name in axes)
+        marks.append(Points(across, up, "circle", 14, label=tr("Stable without noise")))
+    # Many paths can end on one spot, so the key says how many each kind of dot stands for.
+    looks = [
+        (f"{capitalised(result.kinds[name].label)}: {percent(result.outcomes[name].share)} %", colour)
+        for name, colour in colours(result.kinds).items()
+    ]
     for index, (text, colour) in enumerate([*looks, (tr("No outcome"), "muted")]):
         if (chosen := (result.end_kinds == index) & np.isfinite(x)).any():
             shape = _SHAPES[index % len(_SHAPES)]
             marks.append(Points(x[chosen], y[chosen], shape, 5, colour=colour, opacity=0.6, label=text))
     if others:
-        stable = [each.state for each in equilibria if each.stable]
-        across, up = ([state[name] for state in stable] for name in axes)
-        marks += [Points(across, up, "circle", 12, False, label=tr("Stable without noise"))] if stable else []
         marks.append(Points(start[axes[0]], start[axes[1]], "star", 13, colour="accent", label=tr("Start")))
     else:
         marks.append(Rule(x=start[axes[0]], colour="accent", label=tr("Start")))

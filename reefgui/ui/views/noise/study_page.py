@@ -139,7 +139,7 @@ class StudyPage(View):
         draw_map(self.map, result, view, self._outcome, self.boundary)
         draw_curves(self.curves, result, view)
         self._describe(None)
-        settings = tr("Runs of {until} in steps of {step}, seed {seed}.").format(
+        settings = tr("Seed {seed}, runs of {until} in steps of {step}.").format(
             until=duration(study.model, study.until, 6), step=duration(study.model, study.dt), seed=study.seed
         )
         self.note.setText(" ".join([settings, *result.warnings]))

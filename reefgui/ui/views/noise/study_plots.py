@@ -75,7 +75,7 @@ def draw_curves(plot: Plot, result: Sweep, view: Slice) -> None:
     study, line = result.study, (view.along,)
     done = view.through(result.done, line)
     x = study.axes[view.along]
-    plot.set_axes(named(quantity(study.model, view.along)), (x[0], x[-1]), tr("Chance (%)"), (0, 100), padding=0.03)
+    plot.set_axes(named(quantity(study.model, view.along)), (x[0], x[-1]), tr("Chance (%)"), (0, 100), padding=0.05)
     marks: list[Mark] = []
     for index, (name, colour) in enumerate(colours(study.kinds).items()):
         counts = view.through(result.outcome_counts[name], line).tolist()

@@ -62,11 +62,11 @@ class _Slot(QWidget):
     def __init__(self, number: int):
         super().__init__()
         title = tr("Quantity {number}").format(number=number)
-        self.names = Choice(title, 12)
-        parts = ((tr("{title}: from"), 5), (tr("{title}: to"), 5), (tr("{title}: number of values"), 2))
+        self.names = Choice(title, 6)
+        parts = ((tr("{title}: from"), 7), (tr("{title}: to"), 7), (tr("{title}: number of values"), 3))
         self.fields = [NumberField(text.format(title=title), width) for text, width in parts]
         low, high, count = self.fields
-        layout = row(self.names, low, label(tr("to")), high, label(tr("in")), count)
+        layout = row(self.names, low, label(tr("to")), high, count, label(tr("values")))
         layout.setStretch(0, 1)
         self.setLayout(layout)
 
@@ -103,7 +103,7 @@ class StudyRanges(QWidget):
             for part, field in enumerate(slot.fields):
                 field.setEnabled(bool(own))
                 if own:
-                    field.set_value(float(f"{self.ranges[own][part]:.4g}"))
+                    field.set_value(self.ranges[own][part])
                 else:
                     field.clear()
         return self.ranges
