@@ -20,6 +20,8 @@ _HOMES = {
     "threshold": "analysis.threshold",
     "ensemble": "analysis.ensemble",
     "sweep": "analysis.sweep",
+    "survey": "field.importer",
+    "fit": "field.fitting",
     "simulate_project": "project.running",
     "export_ode": "models.xpp.writer",
 }

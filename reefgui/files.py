@@ -48,8 +48,10 @@ def read_text(path: Path, limit: int) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        # Notepad's "ANSI". A wrong guess can only change letters in names and labels, never a number.
-        text = data.decode("cp1252" if encoding == "utf-8-sig" else encoding, errors="replace")
+        # A stray byte, or Notepad's "ANSI". A wrong guess can only change letters in names and labels, never a number.
+        text = data.decode(encoding, errors="replace")
+        if encoding == "utf-8-sig" and 2 * text.count("\ufffd") > sum(not letter.isascii() for letter in text):
+            text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{path.name} is not a text file.")

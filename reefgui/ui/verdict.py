@@ -52,7 +52,9 @@ def caveats(snapshot: Snapshot) -> list[str]:
     model, run, fate = snapshot.setup.model, snapshot.run, snapshot.fate
     notes = [*filter(None, [run.failure]), *(run.warnings if run.finished else [])]
     if fate and fate.equilibrium and fate.equilibrium.stability == "unstable":
-        if run.reached_zero and snapshot.setup.at_zero == "hold":
+        # A delay unsettles a state through pairs of roots; an odd one out is a plain invasion.
+        by_delay = any(model.delay_values(snapshot.final_params)) and fate.equilibrium.unstable_roots % 2 == 0
+        if by_delay and run.reached_zero and snapshot.setup.at_zero == "hold":
             note = tr(
                 "The bare equations make “{state}” unstable here, but only by swinging {variable} below zero. "
                 "This run holds it at zero instead, so the state lasts."
@@ -63,5 +65,5 @@ def caveats(snapshot: Snapshot) -> list[str]:
         notes.append(capitalised(note.format(state=fate.equilibrium.label, variable=cleared)))
     notes += model.warnings(snapshot.setup.params)
     if run.seed is not None:
-        notes.append(tr("The run shown is one random path. The flow, equilibria and stability ignore the noise."))
+        notes.append(tr("The run in Explore is one random path. The flow, equilibria and stability ignore the noise."))
     return notes

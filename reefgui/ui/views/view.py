@@ -7,6 +7,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from reefgui.ui.engine import Channel
+from reefgui.ui.plots.canvas import reporting_faults
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
@@ -66,8 +67,9 @@ class View(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         if not event.spontaneous():
-            self.refresh()
-            self.redraw()
+            with reporting_faults():
+                self.refresh()
+                self.redraw()
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():
