@@ -14,8 +14,11 @@ from reefgui.field.rows import counted
 from reefgui.field.spellings import is_missing
 from reefgui.field.table import SHEET_COLUMN, Column, Table, combined, count_of
 from reefgui.field.vocabulary import (
+    ALGAE,
     GROUPS,
+    MACROALGAE,
     MEASURE,
+    OTHER,
     UNKNOWN,
     heading_rank,
     is_value_heading,
@@ -111,6 +114,7 @@ def long_covers(
     label = roles.label.folded()
     value = roles.value or Column("Points", ["", "1"], np.ones(table.length, np.int32))
     finer = [each for each in table.columns if each is not roles.label and _describes_labels(each, roles)]
+    label = _with_kinds_of_algae(label, finer)
     entries = combined([label.codes[rows], *(each.codes[rows] for each in finer)], len(rows))
     units, used = _sampling_units(table, roles, rows, site_years, entries, finer, mapping)
     if mapping.units != "points":
@@ -122,6 +126,16 @@ def long_covers(
         for code, own in zip(codes, np.split(order, starts[1:]), strict=True)
     }
     return Covers(labels, rows[np.unique(units, return_index=True)[1]], mapping.missing, used)
+
+
+def _with_kinds_of_algae(label: Column, finer: list[Column]) -> Column:
+    """Where the label says only "Algae", another column may say which."""
+    for column in finer:
+        told = column.where(lambda text: meaning(text).kind in (MACROALGAE, OTHER))
+        vague = label.where(lambda text: meaning(text).kind == ALGAE)
+        codes = np.where(vague & told, len(label.texts) + column.codes, label.codes).astype(np.int32)
+        label = Column(label.name, [*label.texts, *column.texts], codes).folded()
+    return label
 
 
 def _describes_labels(column: Column, roles: Roles) -> bool:

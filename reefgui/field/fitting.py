@@ -28,7 +28,7 @@ _MOST_HELD_BACK, _FEWEST_FOR_HINDCAST = 5, 6
 _WIDE = 0.5
 _AT_BOUND = 1e-3
 # A model has to be this much better than a baseline to count as better.
-_MARGIN = 0.95
+_MARGIN = 0.9
 
 
 def fit(
@@ -200,16 +200,21 @@ def _is_open(low: float, high: float, least: float, most: float) -> bool:
     return high - low > (_WIDE / 2 if reaches else _WIDE) * (most - least)
 
 
+def _skill(error: float, baseline: float) -> str:
+    if error >= baseline:
+        return "does no better than"
+    return "beats" if error < _MARGIN * baseline else "does hardly better than"
+
+
 def _verdicts(result: Fit) -> list[str]:
     """How the model does against the two baselines."""
-    errors = f"{points(result.rmse)} of cover, against {points(result.flat_rmse)} for a flat line"
-    if result.rmse < _MARGIN * result.flat_rmse:
-        notes = [f"The model typically misses the yearly means by {errors}."]
-    else:
-        notes = [f"The model does no better than a flat line: it typically misses by {errors}."]
+    notes = [
+        f"The model {_skill(result.rmse, result.flat_rmse)} a flat line: it typically misses the yearly means by "
+        f"{points(result.rmse)} of cover, against {points(result.flat_rmse)}."
+    ]
     if (hindcast := result.hindcast) is None:
         return [*notes, "No hindcast could be made, so the model's forecasts are untested."]
-    skill = "beats" if hindcast.rmse < _MARGIN * hindcast.no_change_rmse else "does no better than"
+    skill = _skill(hindcast.rmse, hindcast.no_change_rmse)
     return [
         *notes,
         f"Forecasting {hindcast.years[0]} to {hindcast.years[-1]} from {hindcast.since}, it {skill} “no change”: "

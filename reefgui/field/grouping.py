@@ -18,8 +18,10 @@ from reefgui.field.vocabulary import (
     OTHER,
     TOTAL,
     UNKNOWN,
+    is_loose,
     key_of,
     meaning,
+    mentions,
     words,
 )
 
@@ -56,8 +58,11 @@ def first_grouping(covers: Covers, mapping: SurveyMapping) -> Grouping:
     return Grouping(kinds, chosen)
 
 
-def settle_groups(grouping: Grouping, covers: Covers, mapping: SurveyMapping) -> None:
-    """Checks the names against the numbers. Raises a Question where they leave a doubt."""
+def settle_groups(grouping: Grouping, covers: Covers, mapping: SurveyMapping, *, closed: bool) -> None:
+    """Checks the names against the numbers, and raises a Question where they leave a doubt.
+
+    In a `closed` export the vocabulary knows every label of coral and macroalgae.
+    """
     present = {key_of(name) for name in covers.labels}
     for group in mapping.complete:
         absent = [label for label, own in mapping.groups.items() if own == group and key_of(label) not in present]
@@ -70,12 +75,13 @@ def settle_groups(grouping: Grouping, covers: Covers, mapping: SurveyMapping) ->
     if not grouping.of(CORAL):
         found = f" among {some(list(covers.labels), 20)}" if covers.labels else ""
         raise Question(f"No label{found} is known to mean hard coral.", "--coral LABEL")
+    _prefer_hard_coral(grouping, covers)
     for group in GROUPS:
         _drop_parts(grouping, covers, group)
     for group, doubtful in ((CORAL, unknown), (MACROALGAE, algae + unknown)):
         members = grouping.of(group)
         ready_made = len(members) == 1 and (meaning(members[0]).whole or members[0] in grouping.chosen)
-        if doubtful and members and not ready_made and group not in mapping.complete:
+        if doubtful and members and not (ready_made or closed) and group not in mapping.complete:
             raise Question(
                 f"{group.capitalize()} has to be added up from its kinds, and the group of {some(doubtful, 20)} is "
                 "not known.",
@@ -88,6 +94,21 @@ def settle_groups(grouping: Grouping, covers: Covers, mapping: SurveyMapping) ->
         unknown = algae + unknown
     if unknown and len(mapping.complete) < len(GROUPS):
         grouping.notes.append(f"Not recognised, and counted as neither coral nor macroalgae: {some(unknown)}.")
+
+
+def _prefer_hard_coral(grouping: Grouping, covers: Covers) -> None:
+    """Beside hard and soft coral, a larger "Total coral" is both together."""
+    wholes = [name for name in grouping.of(CORAL) if meaning(name).whole]
+    hard = [name for name in wholes if not is_loose(name)]
+    if hard and any(mentions(name, CORAL, "soft") for name in covers.labels):
+        for name in wholes:
+            if (
+                is_loose(name)
+                and name not in grouping.chosen
+                and not (covers.total([name]) < covers.total(hard[:1])).any()
+            ):
+                grouping.kinds[name] = PART
+                grouping.notes.append(f"{quoted(name)} may include soft coral, so {quoted(hard[0])} is used.")
 
 
 def _is_misspelt(label: str, covers: Covers) -> bool:

@@ -117,7 +117,7 @@ class _Interpreter:
             raise Question(f"There are more labels than the limit of {MAX_LABELS:,}.", "--label-column")
         reading.grouping = grouping = first_grouping(covers, mapping)
         yield
-        settle_groups(grouping, covers, mapping)
+        settle_groups(grouping, covers, mapping, closed=bool(export_of(table.blocks[0]).get("closed")))
         yield
         first = covers.first_rows
         batches = [("year", years[first]), ("site", sites.codes[first].astype(np.int64))]

@@ -9,9 +9,11 @@ from reefgui.arrays import Bools, Ints
 from reefgui.errors import quoted
 from reefgui.field.mapping import Question, SurveyMapping
 from reefgui.field.roles import Roles, holds_file_names, is_unit_column, site_in_file_name
-from reefgui.field.spellings import is_missing, is_season, years_of
+from reefgui.field.spellings import is_missing, is_season, year_in, years_of
 from reefgui.field.table import Column, Table, combined
 from reefgui.field.vocabulary import key_of, known, words
+
+_OF_WHAT = frozenset({"site", "year", "yearly", "annual", "transect", "reef", "cover", "of", "for"})
 
 
 def counted(count: int, noun: str) -> str:
@@ -60,9 +62,6 @@ def _summaries(column: Column) -> Bools:
     return column.where(is_summary)
 
 
-_OF_WHAT = frozenset({"site", "year", "yearly", "annual", "transect", "reef", "cover", "of", "for"})
-
-
 def repeated_headers(table: Table) -> Bools:
     echoes = np.zeros(table.length, np.int32)
     for column in table.columns:
@@ -105,6 +104,9 @@ def row_years(table: Table, times: Sequence[Column], checked: Bools, mapping: Su
     unread: tuple[Column, Bools] | None = None
     for column in times:
         if years[checked].all() and column is not times[0]:
+            dated = np.array([year_in(text) for text in column.texts])[column.codes]
+            if differing := int((checked & (dated > 0) & (dated != years)).sum()):
+                notes.append(f"{quoted(column.name)} gives another year in {counted(differing, 'row')}.")
             break
         own = np.array(years_of(column.texts, mapping.date_order))[column.codes]
         years = np.where(years > 0, years, own)

@@ -17,7 +17,7 @@ EXAMPLE = RESOURCES / "surveys" / "simulated-example.csv"
 _POINTS, _PATCHINESS = 200, 60
 # Each site's coral and macroalgae in the first year.
 _SITES = {
-    "Simulated Bay": (0.23, 0.27),
+    "Simulated Bay": (0.41, 0.46),
     "Simulated Cay": (0.3, 0.15),
     "Simulated Lagoon": (0.16, 0.34),
     "Simulated Point": (0.15, 0.06),

@@ -18,7 +18,8 @@ from reefgui.field.spellings import is_missing, number
 from reefgui.field.vocabulary import key_of
 
 SHEET_COLUMN = "Sheet name"
-_CHUNK_CELLS = 40_000
+# Small chunks stay in the processor's cache, and are freed before the garbage collector looks at them.
+_CHUNK_CELLS, _CHUNKS_A_REPORT = 2500, 20
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def stream_table(blocks: Sequence[Block]) -> Generator[int, None, Table]:
     for block in blocks:
         starts.append(length)
         rows, keys = block.rows(), [key_of(name) for name in block.header]
-        while chunk := list(itertools.islice(rows, _CHUNK_CELLS // len(keys) + 1)):
+        while chunk := list(itertools.islice(rows, max(_CHUNK_CELLS // len(keys), 100))):
             _refuse_overlong(block, chunk, length - starts[-1])
             cells = dict(zip(keys, itertools.zip_longest(*chunk, fillvalue=""), strict=False))
             for key, lookup in lookups.items():
@@ -133,7 +134,8 @@ def stream_table(blocks: Sequence[Block]) -> Generator[int, None, Table]:
             length += len(chunk)
             if length > MAX_ROWS or length * len(headings) > MAX_CELLS:
                 raise InputError(f"The survey is larger than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells.")
-            yield length
+            if len(chunks[keys[0]]) % _CHUNKS_A_REPORT == 0:
+                yield length
     columns = []
     for key, (name, unit) in headings.items():
         index = {"": 0}

@@ -10,6 +10,8 @@ from reefgui.field.objective import Objective, Point
 
 _FEWEST_DEGREES = 2.0
 _MOST_PERSISTENCE = 0.9
+# A short series says little about how the two covers differ or go together, so those estimates are shrunk.
+_YEARS_TO_TRUST = 5
 _MOST_STEPS, _LONGEST_STEP = 40, 0.1
 # The share by which a profile may miss the level at the end of an interval.
 _NEAR_ENOUGH = 0.02
@@ -29,10 +31,11 @@ def scatter_about(objective: Objective, best: Point) -> Scatter:
     """Each cover has its own spread, shaped by the survey's standard errors, and may miss the same way for years."""
     known, gaps = objective.known, objective.observed - objective.predict(best.place)
     degrees = known.sum() - objective.size
-    spreads = np.zeros(gaps.shape)
+    spreads, pooled = np.zeros(gaps.shape), np.mean(gaps[known] ** 2)
+    trust = len(objective.years) / (len(objective.years) + _YEARS_TO_TRUST)
     for row, seen in enumerate(known):
         if seen.any():
-            variance = np.mean(gaps[row, seen] ** 2) * known.sum() / degrees + 1e-14
+            variance = (trust * np.mean(gaps[row, seen] ** 2) + (1 - trust) * pooled) * known.sum() / degrees + 1e-14
             sampling = objective.errors[row, seen] ** 2
             sampling = sampling if np.isfinite(sampling).all() else np.zeros(seen.sum())
             # Half is shared out evenly, since standard errors from a few transects are rough themselves.
@@ -43,7 +46,7 @@ def scatter_about(objective: Objective, best: Point) -> Scatter:
     persistence = min(persistence, _MOST_PERSISTENCE) if persistence > 1 / np.sqrt(known.sum()) else 0.0
     between = np.eye(len(scores))
     if len(scores) == 2 and known.all(axis=0).sum() > 4:
-        between[0, 1] = between[1, 0] = np.clip(scores[0] @ scores[1] / np.sum(scores**2) * 2, -0.9, 0.9)
+        between[0, 1] = between[1, 0] = 2 * trust * (scores[0] @ scores[1]) / (np.sum(scores**2) + 1e-300)
     turns = np.arange(len(objective.years))
     correlation = np.kron(between, persistence ** abs(turns - turns[:, None]))
     covariance = (correlation * np.outer(spreads, spreads))[np.ix_(known.ravel(), known.ravel())]

@@ -93,6 +93,11 @@ def stated_units(heading: str) -> str:
     return "percent" if "%" in heading or mentions(heading, "words", "percent") else ""
 
 
+def is_loose(label: str) -> bool:
+    """Whether a name for coral leaves open that it is hard coral."""
+    return " ".join(word for word in words(label) if word not in known("words", "filler")) in known(CORAL, "loose")
+
+
 @functools.lru_cache(maxsize=20_000)
 def meaning(label: str) -> Meaning:
     label = _SCALE.sub("", label[:_LONGEST])

@@ -97,6 +97,12 @@ SPELLINGS = {
     ),
     "total and parts": lines("Year,Coral,Acropora,Porites,Macroalgae", "{y},{c},{c - 7},7,{m}"),
     "total and some parts": lines("Year,Total coral,Acropora,Macroalgae", "{y},{c},{c - 7},{m}"),
+    "hard, soft and both": lines("Year,Total coral,Soft coral,Hard coral,MA", "{y},{c + 0.3},0.3,{c},{m}"),
+    "headings made by R": lines("year,X..Coral.Cover,PERCENTCOVER_MACROALGAE", "{y},{c},{m}"),
+    "kinds of algae in a second column": lines(
+        "year,plot,category,subcategory,cover",
+        "{y},{t},Hard coral,,{c}\n{y},{t},Algae,Macroalgae,{m}\n{y},{t},Algae,Turf algae,20",
+    ),
     "parts only": lines("Year,Acropora,Massive coral,Dictyota,Halimeda sp.,Sand", "{y},{c - 7},7,{m - 2},2,9"),
     "genus and its species": lines(
         "Year,Acropora,Acropora palmata,Acropora cervicornis,Porites,MA", "{y},{c - 7},{c - 10},3,7,{m}"

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QPlainTextEdit
+from PySide6.QtCore import Qt
 
 from reefgui.field.outlook import HORIZONS, Outlook
 from reefgui.field.subject import acting_parameters
@@ -32,8 +32,8 @@ class OutlookPage(Page):
         self.outlook: Outlook | None = None
         self._channel = self.channel(self._receive, self._say)
         self.plot, self.table = Plot(tr("Chance of a coral reef")), TextTable(tr("Chance of a coral reef"))
-        self.words = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.words.setAccessibleName(tr("The outlook in words"))
+        self.words = label(wrap=True)
+        self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.scenarios, self.lever = Checklist(tr("Scenarios to compare")), Choice(tr("What can be managed"))
         self._hint = label(wrap=True, tone="muted")
         self.fit_button = button(tr("Fit now"), fitter.start)
@@ -49,8 +49,7 @@ class OutlookPage(Page):
         top.setStretch(0, 4)
         top.setStretch(1, 3)
         layout = column(top, self.words)
-        layout.setStretch(0, 2)
-        layout.setStretch(1, 1)
+        layout.setStretch(0, 1)
         self.setLayout(layout)
         self.scenarios.chosen.connect(self._choose_scenarios)
         self.lever.chosen.connect(self._choose_lever)
@@ -107,7 +106,7 @@ class OutlookPage(Page):
         self.plot.set_marks(marks)
         self.table.set_rows(self._header(), rows)
         if self.reef and outlook.progress == 1:
-            self.words.setPlainText(paragraph(self.reef, outlook))
+            self.words.setText(paragraph(self.reef, outlook).replace(" %", "\u00a0%"))
 
     def _choose_scenarios(self, names: list[str]) -> None:
         hidden = [each.name for each in self.document.content.scenarios if each.name not in names]

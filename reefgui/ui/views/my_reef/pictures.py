@@ -131,7 +131,7 @@ def stream_plane(subject: Subject, params: Values, at_zero: str, survey: Survey)
 
 
 def set_plane_axes(plot: Plot) -> None:
-    plot.set_axes(tr("Macroalgae (%)"), (0, 1), tr("Coral (%)"), (0, 1))
+    plot.set_axes(tr("Macroalgae (%)"), (0, 1), tr("Coral (%)"), (0, 1), padding=0.035)
     for side in ("bottom", "left"):
         plot.set_ticks(side, [(step / 5, str(20 * step)) for step in range(6)])
 
