@@ -14,7 +14,8 @@ from reefgui.ui.window import MainWindow
 
 _MARGIN = 16
 _MOST_HIGHLIGHTS = 200
-_STYLE = "h1 { font-size: x-large } h2 { font-size: large } dt { font-weight: bold; margin-top: 10px }"
+_STYLE = """h1 { font-size: x-large } h2 { font-size: large }
+dt { font-weight: bold; margin-top: 10px } table { margin-top: 8px }"""
 
 
 class HelpBrowser(QDialog):

@@ -41,10 +41,12 @@ class LessonsPanel(QWidget):
     def show_list(self) -> None:
         self.lesson = None
         entries = column(label(tr("In each step you predict, try it, and let the model check you."), wrap=True))
+        starts = []
         for number, (lesson, attempts) in enumerate(self.attempts.items(), 1):
             done = sum(attempt.finding is not None for attempt in attempts)
             start = button(tr("Go on") if done else tr("Start"), partial(self.take, lesson))
             start.setAccessibleName(f"{start.text()}: {lesson.title}")
+            starts.append(start)
             progress = tr("{done} of {count} steps done").format(done=done, count=len(attempts))
             foot = row(label(progress if done else wording.length(lesson), tone="muted"), STRETCH, start)
             title = label(f"{number}. {lesson.title}", wrap=True, bold=True)
@@ -52,7 +54,9 @@ class LessonsPanel(QWidget):
             entry.setSpacing(2)
             entries.addLayout(entry)
         entries.addStretch(1)
-        self._show(scrolling(entries))
+        listing = scrolling(entries)
+        listing.setFocusProxy(starts[0])
+        self._show(listing)
 
     def take(self, lesson: Lesson) -> None:
         """At its first step that is not done. A newer version of an instructor's lesson replaces the older."""
@@ -67,8 +71,6 @@ class LessonsPanel(QWidget):
         self._title.setToolTip(tooltip(lesson.summary))
         attempts = self.attempts[lesson]
         self.go_to(next((index for index, each in enumerate(attempts) if each.finding is None), len(attempts)))
-        if self.page:
-            self.page.take_focus()
 
     def go_to(self, index: int) -> None:
         """One past the last step is the summary."""
@@ -83,14 +85,9 @@ class LessonsPanel(QWidget):
         if index == len(attempts):
             self._show(self._summary(self.lesson))
             return
-        page = StepPage(self._session, attempts[index], partial(self._go_on, index + 1))
+        page = StepPage(self._session, attempts[index], partial(self.go_to, index + 1))
         self._show(page)
         page.set_up()
-
-    def _go_on(self, index: int) -> None:
-        self.go_to(index)
-        if self.page:
-            self.page.take_focus()
 
     def _start_again(self, lesson: Lesson) -> None:
         self.attempts[lesson] = [Attempt(step) for step in lesson.steps]
@@ -112,13 +109,18 @@ class LessonsPanel(QWidget):
         words.addStretch(1)
         words.setSpacing(10)
         again = button(tr("Start again"), partial(self._start_again, lesson))
-        summary = QWidget()
-        summary.setLayout(column(scrolling(words), row(again, button(tr("All lessons"), self.show_list))))
+        summary, leave = QWidget(), button(tr("All lessons"), self.show_list)
+        summary.setLayout(column(scrolling(words, snug=True), row(again, leave), STRETCH))
+        summary.setFocusProxy(leave)
         return summary
 
     def _show(self, body: QWidget) -> None:
+        choosing = self.steps.hasFocus()
         clear(self._body)
         self.page = body if isinstance(body, StepPage) else None
         self._heading.setVisible(self.lesson is not None)
         self._body.addWidget(body)
         body.show()
+        self.setFocusProxy(body)
+        if self.isVisible() and not choosing:
+            body.setFocus()

@@ -71,10 +71,6 @@ class StepPage(QWidget):
     def set_up(self) -> None:
         self._step.scene.apply(self._session.document)
 
-    def take_focus(self) -> None:
-        stage = self.prediction if self.attempt.prediction is None else self.proceed
-        stage.setFocus()
-
     def _solve(self) -> None:
         self._step.solution.apply(self._session.document)
 
@@ -132,6 +128,7 @@ class StepPage(QWidget):
         for widget in (self._predicted, self._task, self.sliders, self.show_me):
             widget.setVisible(prediction is not None)
         self._result.setVisible(finding is not None)
+        self.setFocusProxy(self.prediction if prediction is None else self.proceed)
         if prediction is None:
             self.proceed.setText(tr("That is my prediction"))
             return

@@ -71,7 +71,7 @@ class LessonsMenu(QObject):
         if shown:
             side.show()
             side.setCurrentWidget(self.panel)
-            side.setFocus()
+            self.panel.setFocus()
         else:
             side.removeTab(side.indexOf(self.panel))
 
