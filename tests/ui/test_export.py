@@ -142,7 +142,7 @@ def test_the_report_holds_all_that_is_needed_to_repeat_the_run(window, settle, q
     text = text_of(path)
     for words in (
         window.verdict.headline.text(),
-        *("Time series", "Phase plane", "Coral under each scenario", "<i>Storm</i>", "Coral loses 50 %"),
+        *("Time series", "Phase plane", "Coral under each scenario", "<i>Storm</i>", "Coral down 50 %"),
         *(HOSTILE, "Line 79.", "T = 1 − M − C", "0.312345", "987654321", __version__, "Hastings"),
     ):
         assert words.replace(" ", "") in text.replace(" ", "")

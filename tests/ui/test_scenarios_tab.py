@@ -87,7 +87,7 @@ def test_acting_events_are_always_announced(window):
     assert not bar.isVisible()
     document.set_setup(replace(document.setup, events=(Shock(5, "C", 0.5),)))
     assert bar.isVisible()
-    assert "Coral loses 50 % at t = 5" in bar.text.text()
+    assert "Coral down 50 % at t = 5" in bar.text.text()
     bar.switch_off.click()
     assert (bar.isVisible(), document.setup.events) == (False, ())
 

@@ -25,11 +25,16 @@ _writer = ThreadPoolExecutor(1, thread_name_prefix="reefgui-export")
 
 
 def shown_plots(widget: QWidget) -> list[Plot]:
-    return [plot for plot in widget.findChildren(Plot) if plot.isVisible() and plot.marks]
+    return [plot for plot in widget.findChildren(Plot) if _is_shown(plot, widget) and plot.marks]
 
 
 def shown_tables(widget: QWidget) -> list[TextTable]:
-    return [table for table in widget.findChildren(TextTable) if table.isVisible() and table.rows]
+    return [table for table in widget.findChildren(TextTable) if _is_shown(table, widget) and table.rows]
+
+
+def _is_shown(part: QWidget, widget: QWidget) -> bool:
+    """A dialog is a child too, but no part of what the widget shows."""
+    return part.isVisible() and part.window() is widget.window()
 
 
 def add_plot_actions(menu: QMenu, plot: Plot) -> None:
@@ -72,8 +77,8 @@ def choose_for_table(table: TextTable) -> None:
 
 
 def _number_or_text(cell: str) -> float | str:
-    """As text, a negative number would be taken for a formula and quoted."""
-    return float(cell.replace("−", "-")) if re.fullmatch(r"[−-]\d+(\.\d+)?(e[−+-]?\d+)?", cell) else cell
+    """As text, a signed number would be taken for a formula and quoted."""
+    return float(cell.replace("−", "-")) if re.fullmatch(r"[−+-]\d+(\.\d+)?(e[−+-]?\d+)?", cell) else cell
 
 
 def choose_export(

@@ -90,7 +90,7 @@ def report_parts(title: str, findings: Findings, extract: Extract | None) -> Ite
     yield paragraph(" ".join(filter(None, [made, setup.model.summary])), colour="muted")
     yield from _verdict(findings.snapshot, content)
     if findings.outlook:
-        yield heading(tr("My reef"))
+        yield heading(tr("Outlook for the reef"))
         yield from map(paragraph, findings.outlook)
     yield from _run(findings)
     if findings.comparison:

@@ -91,7 +91,8 @@ class _RampKey(Mark):
     share: float
 
     def paint_key(self, canvas: Canvas, box: QRectF) -> None:
-        Mark(colour=f"#{int(self.heat._argb(canvas, np.array(self.share))) & 0xFFFFFF:06x}").paint_key(canvas, box)
+        colour = f"#{int(self.heat._argb(canvas, np.array(self.share))) & 0xFFFFFF:06x}"
+        Mark(colour=colour, opacity=self.heat.opacity).paint_key(canvas, box)
 
 
 def roomiest_cell(inside: np.ndarray, aspect: float = 3.0) -> tuple[int, int, float]:

@@ -200,9 +200,10 @@ class Plot(QWidget):
     def restyle(self, colours: theme.Theme) -> None:
         self._marks.colours = colours
         self._marks.setFont(self.font())
-        # pyqtgraph drops a tick label that would stick out.
+        # pyqtgraph drops a tick label that would stick out of its axis by more than this.
         line = self.fontMetrics().height()
         self.item.layout.setContentsMargins(4, line // 2, line, 4)
+        self.item.getAxis("bottom").setStyle(hideOverlappingLabels=line)
         self.graphics.setBackground(colours.colour("paper"))
         for side in ("left", "bottom"):
             axis = self.item.getAxis(side)

@@ -72,6 +72,7 @@ class ScenarioEditor(QWidget):
         self._index = max(0, min(self._index, len(events) - 1))
         if scenario and (scenario != earlier or not self.name.isModified()) and self.name.text() != scenario.name:
             self.name.setText(scenario.name)
+            self.name.setCursorPosition(0)
         with QSignalBlocker(self.events):
             rows = [[when(event), what(content.setup.model, event)] for event in events]
             self.events.set_rows([tr("Time"), tr("Event")], rows)

@@ -64,9 +64,9 @@ class EventForm(QWidget):
     def show_event(self, setup: Setup, event: Event) -> None:
         self._shown, model = (setup, event), setup.model
         kind = "shock" if isinstance(event, Shock) else "ramp" if event.duration else "step"
-        kinds = [("shock", tr("Shock: a sudden loss"))]
+        kinds = [("shock", tr("Shock: a loss"))]
         if model.parameters:
-            kinds += [("step", tr("Step: a sudden change")), ("ramp", tr("Ramp: a gradual change"))]
+            kinds += [("step", tr("Step: at once")), ("ramp", tr("Ramp: gradually"))]
         self.kind.offer(kinds, kind)
         self.time.set_value(event.time)
         for unit in (self._time_unit, self._duration_unit):

@@ -9,7 +9,7 @@ from reefgui.solvers.timeline import Event, Shock
 from reefgui.ui.plots.marks import Mark, Rule
 from reefgui.ui.text import rounded, tr
 
-_MOST_NAMED = 3
+_MOST_NAMED, _MOST_IN_FULL_COLOUR = 3, 12
 
 
 def listed_scenarios(content: Content) -> tuple[Scenario, ...]:
@@ -35,7 +35,7 @@ def when(event: Event) -> str:
 def what(model: Model, event: Event) -> str:
     if isinstance(event, Shock):
         name = model.variables[event.variable].label if event.variable in model.variables else event.variable
-        text = tr("{name} loses {share} %") if event.scale <= 1 else tr("{name} gains {share} %")
+        text = tr("{name} down {share} %") if event.scale <= 1 else tr("{name} up {share} %")
         return text.format(name=name, share=rounded(100 * abs(1 - event.scale), 6))
     name = model.parameters[event.parameter].label if event.parameter in model.parameters else event.parameter
     text = tr("{name} ramps to {value}") if event.duration else tr("{name} steps to {value}")
@@ -50,10 +50,11 @@ def event_marks(model: Model, events: Sequence[Event], until: float) -> list[Mar
     """Upright lines for a plot against time. Put them first, so that they lie under the data."""
     shown = [event for event in events if event.time <= until]
     marks: list[Mark] = []
+    opacity = 1.0 if len(shown) <= _MOST_IN_FULL_COLOUR else 0.25
     for index, event in enumerate(shown):
         few = len(shown) <= _MOST_NAMED
         label = described(model, event) if few else tr("Shock") if isinstance(event, Shock) else tr("Parameter change")
         style = ("dash", "dot", "dashdot")[index if few else not isinstance(event, Shock)]
         times = {event.time, event.time + (0 if isinstance(event, Shock) else event.duration)}
-        marks += [Rule(x=time, style=style, width=1.3, colour="muted", label=label) for time in times]
+        marks += [Rule(x=time, style=style, width=1.3, colour="muted", opacity=opacity, label=label) for time in times]
     return marks

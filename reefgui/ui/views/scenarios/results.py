@@ -92,14 +92,17 @@ def side_by_side(setup: Setup, entries: Sequence[Compared]) -> list[Figure]:
     names = list(model.variables)
     y_title = tr("Cover") if len(model.covers) == len(names) else tr("Amount")
     spans = ((0.0, setup.until), _y_span(model, entries, names))
+    # One legend for all, which keeps the panels equally high.
+    keys: list[Mark] = [Line([], [], "dot", 1.3, colour="muted", label=tr("Event"))] if len(entries) > 1 else []
+    if any(entry.ensemble for entry in entries):
+        keys.append(Band([], [], [], opacity=0.13, label=tr("90 % of paths")))
     figures = []
     for entry in entries:
         marks = [mark for n in names for mark in _band(entry, n, series_colour(model, n), model.series[n].label)]
         marks += [series_line(model, name, *_curve(entry, name)) for name in names]
         events = event_marks(model, entry.setup.events if entry.setup else (), setup.until)
         marks += [replace(mark, label=tr("Event"), style="dot") for mark in events]  # type: ignore[call-arg]
-        marks += [Band([], [], [], opacity=0.13, label=tr("90 % of paths"))] if entry.ensemble else []
-        figures.append(Figure(name_of(entry), (time_title(model), y_title), spans, marks))
+        figures.append(Figure(name_of(entry), (time_title(model), y_title), spans, marks + keys))
     return figures
 
 
@@ -123,7 +126,7 @@ def outcome_table(setup: Setup, comparison: Comparison, series: str) -> tuple[li
         *(tr("Chance of {outcome}").format(outcome=model.outcomes[name].label) for name in outcomes),
         *(at_end.format(series=model.series[name].label) for name in names),
         *([] if outcomes else [lowest.format(series=model.series[series].symbol)]),
-        tr("In the long run, without noise") if noisy else tr("In the long run"),
+        tr("Long run, no noise") if noisy else tr("In the long run"),
     ]
     rows = []
     for entry in comparison:

@@ -1,6 +1,7 @@
 """Scenarios: edit a timeline of events, and compare it with the others and with no events at all."""
 
 import math
+import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -24,6 +25,7 @@ from reefgui.ui.widgets.progress import Progress
 from reefgui.ui.widgets.table import TextTable
 
 _MOST_PANELS = 4
+_LONGEST_NOTE = 250
 
 
 class _Panel(QWidget):
@@ -48,8 +50,7 @@ class Tab(View):
         self.editor, self.table = ScenarioEditor(session), TextTable(tr("Outcomes of the scenarios"), 4)
         self.shown, self.until = Choice(tr("Series shown"), 16), NumberField(tr("Run length"), 6)
         self.panels = [_Panel() for _ in range(_MOST_PANELS)]
-        self._unit, self._note = label(), label(tone="muted")
-        self._note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._unit, self._note = label(), label(wrap=True, tone="muted")
         self._channel = self.channel(self._receive, self._fail)
         self.progress = Progress(self._channel, self.refresh)
         plots = QGridLayout()
@@ -139,7 +140,7 @@ class Tab(View):
             notes.insert(0, tr("Not all scenarios are drawn: choose one to see it."))
         if event:
             notes.append(tr("Click or drag on the plot to move the selected event."))
-        self._note.setText(" ".join(notes))
+        self._note.setText(textwrap.shorten(" ".join(notes), _LONGEST_NOTE, placeholder=" …"))
         self._note.setToolTip(tooltip(" ".join(notes)))
 
     def _pick(self, time: float, _: float, gesture: object) -> None:
