@@ -53,6 +53,7 @@ class ScenarioEditor(QWidget):
         self.events.itemSelectionChanged.connect(self._select)
         self.form.edited.connect(self._put_event)
         self.form.refused.connect(session.refused)
+        self.refresh()
 
     @property
     def selected_event(self) -> Event | None:
