@@ -8,7 +8,7 @@ from reefgui.analysis.map_values import HIGHEST, LOWEST, RETURN_RATE
 from reefgui.ui.session import Session
 from reefgui.ui.text import capitalised, tooltip, tr
 from reefgui.ui.views.view import View
-from reefgui.ui.widgets.basic import STRETCH, Choice, label, row
+from reefgui.ui.widgets.basic import Choice, label, row
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,14 @@ class Options:
 class OptionsBar(View):
     def __init__(self, session: Session):
         super().__init__(session)
-        self.colour, self.state = Choice(tr("Colour by"), 16), Choice(tr("Value of which stable state"), 10)
+        self.colour, self.state = Choice(tr("Colour by"), 8), Choice(tr("Value of which stable state"), 10)
         self.curves, self.roots = Choice(tr("Curves"), 8), QCheckBox(tr("Roots"))
         self.state.setToolTip(tooltip(tr("Where several states are stable, the one whose value is shown")))
         self.roots.setToolTip(tooltip(tr("A state is stable when all its characteristic roots lie left of zero")))
-        self.setLayout(
-            row(label(tr("Colour by")), self.colour, self.state, STRETCH, label(tr("Curves")), self.curves, self.roots)
-        )
+        layout = row(label(tr("Colour by")), self.colour, self.state, label(tr("Curves")), self.curves, self.roots)
+        layout.setStretchFactor(self.colour, 4)
+        layout.setStretchFactor(self.state, 3)
+        self.setLayout(layout)
         for key, choice in (("map.colour", self.colour), ("map.state", self.state), ("map.curves", self.curves)):
             choice.chosen.connect(lambda value, key=key: self.document.set_view({key: value}))
         self.roots.clicked.connect(lambda shown: self.document.set_view({"map.roots": shown}))
