@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from reefgui.analysis.continuation.crossings import Crossing, find_crossings
+from reefgui.analysis.continuation.crossings import PITCHFORK_REACH, Crossing, find_crossings
 from reefgui.analysis.continuation.curves import MAX_STEPS, Curve, trace
 from reefgui.analysis.continuation.envelopes import CycleSearch
 from reefgui.analysis.continuation.family import Face, Family, Vary
@@ -54,6 +54,7 @@ class _Atlas:
         self._branches: list[Branch] = []
         self._sightings: list[Sighting] = []
         self._swinging: list[Sample] = []
+        self._breaks: list[Floats] = []
         self._points: list[Point] = []
         self._cycles: list[Envelope] = []
         self._notes: dict[str, str] = {}
@@ -72,7 +73,8 @@ class _Atlas:
             if len(slices) % _SLICES_A_TURN == 0 or len(found) > 20:
                 yield None
         seeds = np.concatenate(slices)
-        total, singular = len(seeds), []
+        total = len(seeds)
+        singular: list[float] = []
         if total:
             family.fit_scale(seeds)
         # From the middle outwards, since the ends of a range are often special.
@@ -134,16 +136,17 @@ class _Atlas:
 
     def _note_ends(self, curve: Curve) -> None:
         family = self._family
-        for end, step in zip(curve.ends, (curve.steps[0], curve.steps[-1]), strict=True):
+        for end, (step, inner) in zip(curve.ends, (curve.steps[:2], curve.steps[:-3:-1]), strict=True):
             place = f"{self._symbol} = {step.point[-1]:.5g}"
             inside = family.low + 1e-4 * family.scale[-1] < step.point[-1] < family.high - 1e-4 * family.scale[-1]
             low, high = (bound[:-1] for bound in family.bounds(step.point[-1]))
             limited = ((step.point[:-1] == high) | (step.point[:-1] == low)) & (step.point[:-1] != 0)
+            vanishes = ((step.point[:-1] == 0) & (inner.point[:-1] != 0)).any()
             if end == "endless":
                 self._failure = f"A branch was given up at {place}, after {MAX_STEPS:,} steps."
             elif end == "broken" and inside:
-                self._notes.setdefault(end, f"A branch breaks off at {place}: the equations jump or lose their value.")
-            elif end == "bound" and inside and limited.any():
+                self._breaks.append(step.point)
+            elif end == "bound" and inside and limited.any() and not vanishes:
                 name = family.model.variable_names[limited.argmax()]
                 self._notes.setdefault(end, f"A branch leaves the model's range for {name} at {place}.")
 
@@ -162,6 +165,10 @@ class _Atlas:
             points.append(describe(self._family, sighting))
             yield None
         self._points = sorted(points, key=lambda point: point.at)
+        for end in self._breaks:
+            if all(self._family.distance(end, each.event.point) > 5 * PITCHFORK_REACH for each in self._sightings):
+                place = f"{self._symbol} = {end[-1]:.5g}"
+                self._notes["broken"] = f"A branch breaks off at {place}: the equations jump or lose their value."
 
     def stream_cycles(self) -> Iterator[float | None]:
         onsets = [each.event for each in self._sightings if isinstance(each.event, Hopf) and each.stable_side()]

@@ -17,7 +17,8 @@ from reefgui.solvers.orbit import Orbit, Stretch
 from reefgui.streams import final
 
 MOST_TURNS = 32
-_LONGEST_RUN = 1e7
+# In the model's own run lengths. Forcing may return at any time, and is costly to follow.
+_LONGEST_RUN, _SHORTEST_FORCED, _LONGEST_FORCED = 1e7, 50, 1000
 _FIRST_STEPS, _CHUNK_STEPS, _KEPT_VALUES = 500, 30_000, 8_000_000
 # Where in each turn the state is compared with that of an earlier turn.
 _PHASES = np.array([0.0, 0.23, 0.61])
@@ -76,25 +77,29 @@ def settle(orbit: Orbit, effort: Effort) -> Generator[None, None, Cycle]:
     """Run on, in ever longer stretches, until the orbit rests or repeats itself."""
     model, spans = orbit.model, plot_spans(orbit.model, orbit.params)
     shortest = max([model.until, *(4 * delay for delay in model.delay_values(orbit.params))])
-    kept: Floats | None = None
+    least, most = (_SHORTEST_FORCED, _LONGEST_FORCED) if model.depends_on_time else (1, _LONGEST_RUN)
+    kept: list[Floats] = []
     steps, turns = 0, np.empty(0)
-    while steps < effort.steps and orbit.t - orbit.origin < _LONGEST_RUN * shortest:
+    while steps < effort.steps and orbit.t - orbit.origin < most * shortest:
         budget = min(max(steps, _FIRST_STEPS), _CHUNK_STEPS)
-        rows = orbit.advance(orbit.t + max(3 * (orbit.t - orbit.origin), shortest), budget)
-        steps += max(len(rows), budget // 4)
+        kept.append(orbit.advance(orbit.t + max(3 * (orbit.t - orbit.origin), shortest), budget))
+        steps += max(len(kept[-1]), budget // 4)
         if not orbit.alive:
             return _ended(orbit)
-        # A slow cycle of a stiff model needs several stretches to show enough turns.
-        rows = rows if kept is None else np.concatenate([kept, rows])[-(_KEPT_VALUES // rows.shape[1]) :]
-        kept = rows = rows[min(np.searchsorted(rows[:, 0], (orbit.origin + orbit.t) / 2), max(0, len(rows) - 8)) :]
         yield None
+        # A slow cycle of a stiff model needs many stretches to show enough turns.
+        if len(kept) > 1 and len(kept[0]) > 2 * _CHUNK_STEPS * len(kept):
+            continue
+        rows = np.concatenate(kept)[-(_KEPT_VALUES // kept[0].shape[1]) :]
+        rows = rows[min(int(np.searchsorted(rows[:, 0], (orbit.origin + orbit.t) / 2)), max(0, len(rows) - 8)) :]
+        kept = [rows]
         if len(rows) < 2:
             continue
         stretch = Stretch(rows)
         states = np.ascontiguousarray(stretch.states.T)
         swings = np.ptp(states, axis=1) / (abs(states).max(axis=1) + 1e-3 * spans)
         if swings.max() < 100 * effort.rtol:
-            if orbit.t - orbit.origin >= shortest and not _invaded(orbit, states[:, 0], states[:, -1], spans):
+            if orbit.t - orbit.origin >= least * shortest and not _invaded(orbit, states[:, 0], states[:, -1], spans):
                 place = ", ".join(f"{name} = {value:.6g}" for name, value in _state(orbit, 1e-7 * spans).items())
                 return Cycle("rest", _state(orbit), f"The run comes to rest at {place}.")
             continue
@@ -103,7 +108,7 @@ def settle(orbit: Orbit, effort: Effort) -> Generator[None, None, Cycle]:
         turns = stretch.rises(liveliest, 0.55 * late.max() + 0.45 * late.min())
         if count := _turns_in_a_cycle(orbit, stretch, turns, np.ptp(states, axis=1), spans, effort.closure):
             return _measured(orbit, stretch, turns[-1 - count], turns[-1])
-        kept = rows if len(turns) < 3 * MOST_TURNS else None
+        kept = kept if len(turns) < 3 * MOST_TURNS else []
     return _unsettled(orbit, stretch, turns, spans)
 
 

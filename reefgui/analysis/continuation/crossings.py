@@ -128,9 +128,12 @@ def _locate(face: Face, first: Step, second: Step, which: int) -> Crossing | Non
     noise = 1e-11 * family.units(point)[-1]
     turns_back = len(moves) == 2 and abs(moves[0] + moves[1]) > 5 * abs(moves[0] - moves[1]) + noise
     side = int(np.sign(moves[0])) if turns_back else 0
-    return Crossing(
-        "transcritical", point, side, _either_side(other, point, across, PITCHFORK_REACH if side else _ASIDE)
-    )
+    # The other curve may be so short that it has left the box again within the usual distance.
+    for length in (PITCHFORK_REACH if side else _ASIDE) * np.array([1, 1e-1, 1e-2]):
+        others = _either_side(other, point, across, length)
+        if any(map(family.contains, others)):
+            break
+    return Crossing("transcritical", point, side, others)
 
 
 def _either_side(face: Face, point: Floats, across: Floats, length: float) -> tuple[Floats, ...]:

@@ -150,7 +150,7 @@ def _round_corner(face: Face, last: Step) -> Step | None:
 def _comes_home(face: Face, last: Step, step: Step, first: Step) -> bool:
     units = face.family.units(last.point)
     chord, offset = (step.point - last.point) / units, (first.point - last.point) / units
-    along = offset @ chord / (chord @ chord)
+    along = float(offset @ chord / (chord @ chord))
     if not 0 < along <= 1 or chord @ (first.tangent / units) <= 0:
         return False
     return face.family.distance(first.point, face.between(last.point, step.point, along)) < 0.01 * abs(chord).max()

@@ -18,6 +18,7 @@ from reefgui.models.expression import evaluate, symbol
 from reefgui.solvers.orbit import Orbit
 
 _EFFORT = Effort(1e-7, 5e-5, 60_000)
+_TIGHTEST = 5e-7
 # As shares of the parameter's range.
 _LONGEST, _SHORTEST = 1 / 40, 1 / 4000
 _PROBES, _MOST_FAMILIES, _MOST_STEPS = 16, 12, 200
@@ -115,7 +116,10 @@ class CycleSearch:
         return np.array(list(values.values()))
 
     def _settle(self, orbit: Orbit, value: float) -> Generator[None, None, Member | None]:
-        result: Cycle = yield from settle(orbit, _EFFORT)
+        # Near a Hopf point a swing changes so slowly that it could pass for a cycle.
+        pulls = [abs(hopf.speed * (value - hopf.point[-1])) * 4 * math.pi / hopf.omega for hopf in self._forms]
+        closure = float(np.clip(0.005 * min(pulls, default=1.0), _TIGHTEST, _EFFORT.closure))
+        result: Cycle = yield from settle(orbit, _EFFORT._replace(closure=closure))
         if result.kind == "irregular":
             self.irregular.append(value)
         if result.period is None:
@@ -145,6 +149,9 @@ class CycleSearch:
             value = float(np.clip(last.at + step, family.low, family.high))
             if value == last.at or abs(step) < shortest:
                 break
+            if any((value - onset.at) * step >= 0 for onset in self._onset(last, -int(np.sign(step)))):
+                step /= 2
+                continue
             trial = self._kicked(orbit, last, value, _KICK)
             member = yield from self._settle(trial, value)
             gap = self._gap(last.extremes, member) if member else math.inf

@@ -39,6 +39,7 @@ class Family:
         model.resolve_params(self.params_at(self.high))
         self.size = len(model.variables)
         self.scale = np.append(np.ones(self.size), self.high - self.low)
+        self._finest = 1e-2 * self.scale
         self._search = new_search(model)
         compiled = native(model)
         self.per_head = [i for i, equation in enumerate(compiled.per_head_equations) if equation]
@@ -73,7 +74,7 @@ class Family:
 
     def units(self, points: Floats) -> Floats:
         """What counts as a distance of 1 along each axis. It shrinks towards zero, where detail crowds."""
-        return np.minimum(self.scale, 10 * abs(points) + 1e-2 * self.scale)
+        return np.minimum(self.scale, 10 * abs(points) + self._finest)
 
     def distance(self, first: Floats, second: Floats) -> float:
         return float(abs((first - second) / self.units(first)).max())
@@ -118,6 +119,10 @@ class Family:
         width, spread = (high - low)[:-1], np.ptp(seeds[:, :-1], axis=0)
         spread = np.maximum(spread, 0.1 * abs(seeds[:, :-1]).max(axis=0))
         self.scale[:-1] = np.where(spread > 1e-9 * width, spread, np.where(width > 0, width, 1.0))
+        for i, sizes in enumerate(abs(seeds.T[:-1])):
+            sizes = sizes[sizes > 1e-12 * self.scale[i]]
+            usual = np.median(sizes) if len(sizes) else np.inf
+            self._finest[i] = np.clip(0.1 * usual, 1e-6 * self.scale[i], 1e-2 * self.scale[i])
 
     def faces_of(self, points: Floats) -> Ints:
         return (points[:, self.per_head] == 0) @ (1 << np.array(self.per_head, dtype=np.int64))

@@ -43,13 +43,13 @@ def _normal_form(model: Model, params: Values, state: Floats, omega: float) -> N
     # A variable without a finite slope is absent, and takes no part in the swing.
     matrices = np.where(np.isfinite(matrices), matrices, 0.0)
     lags, size, compiled = np.append(0.0, delays), len(state), native(model)
-    values = {**{slot: params[name] for slot, (name, _) in zip(compiled.slot_symbols, compiled.slots, strict=True)}}
+    values = dict(zip(compiled.slot_symbols, compiled.pack(params), strict=True))
     values |= dict(zip(compiled.state_symbols, np.tile(state, len(lags)), strict=True))
 
     def characteristic(root: complex) -> Complexes:
         return root * np.eye(size) - np.tensordot(np.exp(-root * lags), matrices, 1)
 
-    def history(vector: Complexes, root: complex) -> Complexes:
+    def history(vector: np.ndarray, root: complex) -> Complexes:
         return np.outer(np.exp(-root * lags), vector).ravel()
 
     def form(*directions: Complexes) -> Complexes:

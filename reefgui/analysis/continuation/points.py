@@ -15,7 +15,8 @@ from reefgui.analysis.continuation.stability import Hopf, Judge, Sample, Stop
 from reefgui.arrays import Floats
 from reefgui.models.parts import StateName
 
-_SAME_POINT = 1e-5
+# In the family's units.
+_SAME_CROSSING, _SAME_HOPF = 1e-5, 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +63,23 @@ def sightings_along(face: Face, state: StateName, stops: Sequence[Stop]) -> list
 def distinct(family: Family, sightings: Sequence[Sighting]) -> list[Sighting]:
     """A crossing is seen from both its curves, and the turning one of a pitchfork also sees a fold."""
     kept: list[Sighting] = []
-    crossings = [each for each in sightings if isinstance(each.event, Crossing)]
-    for sighting in sorted(crossings, key=_rank):
-        if not any(family.distance(other.event.point, sighting.event.point) < _reach(other) for other in kept):
+    for sighting in sorted(sightings, key=_rank):
+        if not any(_is_same(family, other.event, sighting.event) for other in kept):
             kept.append(sighting)
-    return kept + [each for each in sightings if isinstance(each.event, Hopf)]
+    return kept
+
+
+def _is_same(family: Family, first: Crossing | Hopf, second: Crossing | Hopf) -> bool:
+    omegas = [each.omega if isinstance(each, Hopf) else 0.0 for each in (first, second)]
+    if not math.isclose(*omegas, rel_tol=1e-7):
+        return False
+    if omegas[0]:
+        return family.distance(first.point, second.point) < _SAME_HOPF
+    # Curves that turn at a crossing pin its parameter far better than its state.
+    level = abs(first.point[-1] - second.point[-1]) < 0.1 * _SAME_CROSSING * family.units(first.point)[-1]
+    turning = isinstance(first, Crossing) and first.kind == "transcritical" and level
+    reach = PITCHFORK_REACH if turning or _is_pitchfork(first) else _SAME_CROSSING
+    return family.distance(first.point, second.point) < reach
 
 
 def _is_pitchfork(event: Crossing | Hopf) -> bool:
@@ -76,10 +89,6 @@ def _is_pitchfork(event: Crossing | Hopf) -> bool:
 def _rank(sighting: Sighting) -> tuple[bool, bool, bool]:
     event = sighting.event
     return not _is_pitchfork(event), isinstance(event, Crossing) and event.kind == "fold", not sighting.stable_side()
-
-
-def _reach(sighting: Sighting) -> float:
-    return PITCHFORK_REACH if _is_pitchfork(sighting.event) else _SAME_POINT
 
 
 def form_at(family: Family, hopf: Hopf) -> NormalForm:

@@ -190,6 +190,11 @@ def _changes(face: Face, judge: Judge, first: Sample, second: Sample) -> list[St
     pairs = _crossing_pairs(first, second)
     if not pairs and face.family.model.delays:
         pairs = _crossing_pairs(*(_searched(face.family, each) for each in (first, second)))
+    before, after = (_second_zero(face.family, each.point) for each in (first, second))
+    if not pairs and before + after < 1e-5:
+        # In a symmetric model two real roots can cross together, which changes no sign along the curve.
+        point = first.point + before / (before + after + 1e-300) * (second.point - first.point)
+        return [first, Crossing("transcritical", point), second]
     width, found = second.point[-1] - first.point[-1], []
     for old, new in pairs if width else []:
         # The counts change at the margin, which lies a little to the right of the axis.
@@ -198,6 +203,14 @@ def _changes(face: Face, judge: Judge, first: Sample, second: Sample) -> list[St
         omega, multiple = old.imag + share * (new.imag - old.imag), abs(first.unstable - second.unstable) > 2
         found.append(Hopf(point, omega, (new.real - old.real) / width, multiple))
     return [first, *found, second]
+
+
+def _second_zero(family: Family, point: Floats) -> float:
+    """The size of the Jacobian's second smallest eigenvalue, as a share of the model's rates."""
+    matrices, index = family.matrices(point), 1 + len(family.model.conserved)
+    if index >= family.size or not np.isfinite(matrices).all():
+        return np.inf
+    return float(np.sort(abs(np.linalg.eigvals(matrices.sum(axis=0))))[index] / (typical_rate(matrices) + 1e-300))
 
 
 def _searched(family: Family, sample: Sample) -> Sample:

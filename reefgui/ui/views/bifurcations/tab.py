@@ -38,12 +38,12 @@ class Tab(View):
         self.vary = ParameterRange(session, "bifurcations.vary", tr("Vary"))
         self.shown = Choice(tr("Show"), 14)
         self.points, self.ramp = PointsPage(), RampPage(session)
-        self.lower = QTabWidget()
-        self.lower.setAccessibleName(tr("Thresholds and hysteresis"))
-        self.lower.tabBar().setAccessibleName(tr("Thresholds and hysteresis"))
-        self.lower.addTab(self.points, tr("Thresholds"))
-        self.lower.addTab(self.ramp, tr("Hysteresis"))
-        self.lower.setCornerWidget(self.points.open, Qt.Corner.TopRightCorner)
+        self.panes = QTabWidget()
+        self.panes.setAccessibleName(tr("Thresholds and hysteresis"))
+        self.panes.tabBar().setAccessibleName(tr("Thresholds and hysteresis"))
+        self.panes.addTab(self.points, tr("Thresholds"))
+        self.panes.addTab(self.ramp, tr("Hysteresis"))
+        self.panes.setCornerWidget(self.points.open, Qt.Corner.TopRightCorner)
         self.diagram: Diagram | None = None
         self.picture: Picture | None = None
         self._subject: object = None
@@ -54,13 +54,13 @@ class Tab(View):
         self._show_label = label(tr("Show"))
         status = row(self._pointer, self.progress)
         status.setStretch(0, 1)
-        layout = column(row(self.vary, STRETCH, self._show_label, self.shown), self.plot, status, self.lower, self.note)
+        layout = column(row(self.vary, STRETCH, self._show_label, self.shown), self.plot, status, self.panes, self.note)
         layout.setContentsMargins(9, 9, 9, 6)
         layout.setSpacing(4)
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self.shown.chosen.connect(self._choose_shown)
-        self.lower.currentChanged.connect(self._choose_page)
+        self.panes.currentChanged.connect(self._choose_page)
         self.points.chosen.connect(self._highlight)
         self.points.opened.connect(self._open_point)
         self.ramp.changed.connect(self._compose)
@@ -76,7 +76,7 @@ class Tab(View):
 
     def refresh(self) -> None:
         model, params = self.session.setup.model, self.session.setup.params
-        for widget in (self.vary, self._show_label, self.shown, self._pointer, self.lower):
+        for widget in (self.vary, self._show_label, self.shown, self._pointer, self.panes):
             widget.setVisible(bool(model.parameters))
         if not model.parameters:
             self._subject = None
@@ -93,8 +93,8 @@ class Tab(View):
             self._subject = (model, vary)
             self._fail(tr("Following the steady states…"))
         self.ramp.follow(vary)
-        with QSignalBlocker(self.lower):
-            self.lower.setCurrentIndex(_PAGES.index(self.setting("bifurcations.page", _PAGES, _PAGES[0])))
+        with QSignalBlocker(self.panes):
+            self.panes.setCurrentIndex(_PAGES.index(self.setting("bifurcations.page", _PAGES, _PAGES[0])))
         self.points.open.setVisible(not self._ramping())
         self._describe(None)
         self._compose()
@@ -107,7 +107,7 @@ class Tab(View):
         return str(self.setting("bifurcations.show", [*model.series, PERIOD], usual))
 
     def _ramping(self) -> bool:
-        return self.lower.currentWidget() is self.ramp
+        return self.panes.currentWidget() is self.ramp
 
     def _choose_shown(self, name: str) -> None:
         self.document.set_view({"bifurcations.show": name})
@@ -146,7 +146,7 @@ class Tab(View):
             span = self.picture.span(*(edge[shown] for leg in legs for edge in (leg.low, leg.high)))
             here = Rule(x=setup.params[name], colour="accent", style="dot", width=1.5, label=tr("Current value"))
             self._marks = self.picture.marks(faded=self._ramping()) + ([] if self._ramping() else [here])
-            self.note.setText(" ".join(self._notes(diagram)))
+            self.note.setText(" ".join(self._notes(diagram, span is not None)))
             self.note.setVisible(bool(self.note.text()))
         self.plot.set_axes(axis_title(model.parameters[name]), (low, high), title, span or (0.0, 1.0))
         if diagram and span is None:
@@ -154,9 +154,9 @@ class Tab(View):
             self.plot.show_message(self._why_empty(diagram, shown))
         self._draw()
 
-    def _notes(self, diagram: Diagram) -> list[str]:
+    def _notes(self, diagram: Diagram, drawn: bool) -> list[str]:
         setup = self.session.setup
-        notes = [*filter(None, [diagram.failure]), *(diagram.notes if diagram.branches else [])]
+        notes = [*filter(None, [diagram.failure]), *(diagram.notes if drawn or diagram.branches else [])]
         if setup.model.is_noisy(setup.params):
             notes.append(tr("The diagram and the ramp ignore the noise."))
         if setup.events:
