@@ -37,6 +37,7 @@ def find_block(sheet: Sheet, mapping: SurveyMapping) -> Block | None:
         leading = not any(cell for row in head for cell in row[:labels] if not _is_number(cell))
         has_value = bool(mapping.value_column) or any(map(is_value_heading, header))
         spread = [i for i, cell in enumerate(header) if i > labels and (looks_like_date(cell) or _names_a_unit(cell))]
+        spread = [i for i in spread if not _is_summary(header[i])]
         keyed = any(_has_role(cell) for i, cell in enumerate(header) if i != labels and i not in spread)
         repeated = max(Counter(row[labels] for row in head if _is_label_row(row, labels, mapping)).values(), default=0)
         if mapping.layout == "transposed" or _block_end(head, labels) < len(head):
@@ -64,7 +65,11 @@ def _names_a_unit(heading: str) -> bool:
 
 
 def _is_summary(text: str) -> bool:
-    return " ".join(words(text)) in known("words", "summary") | {"sd", "std", "sem"}
+    """As the headings "Mean" and "2019 SE" are. SE alone may be a site."""
+    phrase = " ".join(word for word in words(text) if not word.isdigit())
+    if phrase == "se" or phrase in known("words", "mean"):
+        return (phrase == "se") == any(map(str.isdigit, text))
+    return phrase in known("words", "summary") | {"sd", "std", "sem", "count", "points", "ci"}
 
 
 def _header_row(head: list[list[str]], mapping: SurveyMapping) -> int | None:
@@ -73,7 +78,9 @@ def _header_row(head: list[list[str]], mapping: SurveyMapping) -> int | None:
     best, most = None, (0, 0)
     for index, row in enumerate(head[:_TITLE_ROWS]):
         cells = [cell for cell in row if cell]
-        if any(_is_number(cell) and not looks_like_date(cell) for cell in cells):
+        numbers = sum(_is_number(cell) and not looks_like_date(cell) for cell in cells)
+        # Among many headings, a label may have a number for its code.
+        if numbers and (5 * numbers > len(cells) or sum(map(is_recognised, cells)) < 4):
             continue
         # A row of data whose cover is missing is no header.
         if best is not None and most[0] > 1 and any(map(is_missing, cells)):

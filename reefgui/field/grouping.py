@@ -1,5 +1,6 @@
 """Gives each label its group, without adding a total to its own parts."""
 
+import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -14,7 +15,6 @@ from reefgui.field.vocabulary import (
     CORAL,
     GROUPS,
     MACROALGAE,
-    MEASURE,
     OTHER,
     TOTAL,
     UNKNOWN,
@@ -66,8 +66,9 @@ def settle_groups(grouping: Grouping, covers: Covers, mapping: SurveyMapping, *,
     present = {key_of(name) for name in covers.labels}
     for group in mapping.complete:
         absent = [label for label, own in mapping.groups.items() if own == group and key_of(label) not in present]
-        if absent and (not grouping.of(group) or _is_misspelt(absent[0], covers)):
-            raise InputError(unknown_name("label", absent[0], covers.labels))
+        for label in absent:
+            if not grouping.of(group) or _is_misspelt(label, grouping):
+                raise InputError(unknown_name("label", label, covers.labels))
         if absent:
             grouping.notes.append(f"The file has no {some(absent)}.")
     unknown = [name for name in grouping.of(UNKNOWN) if np.nansum(covers.values(name)) > 0]
@@ -78,7 +79,7 @@ def settle_groups(grouping: Grouping, covers: Covers, mapping: SurveyMapping, *,
     _prefer_hard_coral(grouping, covers)
     for group in GROUPS:
         _drop_parts(grouping, covers, group)
-    for group, doubtful in ((CORAL, unknown), (MACROALGAE, algae + unknown)):
+    for group, doubtful in ((MACROALGAE, algae + unknown), (CORAL, unknown)):
         members = grouping.of(group)
         ready_made = len(members) == 1 and (meaning(members[0]).whole or members[0] in grouping.chosen)
         if doubtful and members and not (ready_made or closed) and group not in mapping.complete:
@@ -111,8 +112,10 @@ def _prefer_hard_coral(grouping: Grouping, covers: Covers) -> None:
                 grouping.notes.append(f"{quoted(name)} may include soft coral, so {quoted(hard[0])} is used.")
 
 
-def _is_misspelt(label: str, covers: Covers) -> bool:
-    return meaning(label).kind in (UNKNOWN, MEASURE) or "Did you mean" in unknown_name("", label, covers.labels)
+def _is_misspelt(label: str, grouping: Grouping) -> bool:
+    """Rather than a species that was not seen this season."""
+    unchosen = [name for name in grouping.kinds if name not in grouping.chosen]
+    return meaning(label).kind not in GROUPS or bool(difflib.get_close_matches(label, unchosen, cutoff=0.88))
 
 
 def fills_the_reef(sums: Floats) -> bool:

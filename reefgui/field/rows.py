@@ -11,7 +11,7 @@ from reefgui.field.mapping import Question, SurveyMapping
 from reefgui.field.roles import Roles, holds_file_names, is_unit_column, site_in_file_name
 from reefgui.field.spellings import is_missing, is_season, year_in, years_of
 from reefgui.field.table import Column, Table, combined
-from reefgui.field.vocabulary import key_of, known, words
+from reefgui.field.vocabulary import GROUPS, key_of, known, meaning, words
 
 _OF_WHAT = frozenset({"site", "year", "yearly", "annual", "transect", "reef", "cover", "of", "for"})
 
@@ -36,6 +36,10 @@ def summary_rows(table: Table, roles: Roles) -> Bools:
         own = plain | (short & (undated | plain.any()))
         if (column.codes[~own] > 0).any():
             found |= own
+    # Below named transects, a row with no name at all is their mean.
+    named = np.flatnonzero(np.any([each.codes > 0 for each in naming], axis=0))
+    if len(named) and not (roles.times or roles.sites) and meaning(table.columns[0].name).kind not in GROUPS:
+        found[named[-1] + 1 :] = True
     return found
 
 

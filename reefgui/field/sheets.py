@@ -7,6 +7,7 @@ import io
 import itertools
 import re
 import zipfile
+import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ MAX_BYTES, MAX_ROWS, MAX_CELLS = 500_000_000, 5_000_000, 100_000_000
 HEAD_ROWS = 400
 _MAX_UNPACKED_BYTES = 2_000_000_000
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SHEET_PART = re.compile(r"xl/worksheets/[^/]+\.xml")
 _SEPARATORS = "\t;|, "
 _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
 _WESTERN_LETTERS = frozenset("áéíóúñçãõâêôàèùüöäïëîûßåøæÁÉÍÓÚÑÇÎÜÖÄ°²±µ–—’“”\xa0")
@@ -147,6 +149,22 @@ def _text_rows(data: bytes, encoding: str, separator: str) -> Rows:
         raise InputError(f"Cannot read line {reader.line_num:,}: {error}. Is a quotation mark left open?") from error
 
 
+def _is_too_wide(archive: zipfile.ZipFile, part: str) -> bool:
+    """The reader holds a sheet as one rectangle, so a single far-off value could exhaust the memory."""
+
+    def area(references: list[tuple[bytes, bytes]]) -> int:
+        letters = max((each for each, _ in references), key=lambda each: (len(each), each), default=b"")
+        columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+        return columns * max((int(row) for _, row in references), default=0)
+
+    with archive.open(part) as file:
+        start = file.read(4000)
+        if area(re.findall(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"', start)) <= MAX_CELLS:
+            return False
+        # Formatting alone can stretch the stated size, so the cells with content decide.
+        return area(re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*><[vfi]', start + file.read())) > MAX_CELLS
+
+
 def _workbook(data: bytes, name: str) -> list[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
@@ -158,8 +176,13 @@ def _workbook(data: bytes, name: str) -> list[Sheet]:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if sum(each.file_size for each in archive.infolist()) > _MAX_UNPACKED_BYTES:
                     raise InputError(f"{name} unpacks to more than the limit of {_MAX_UNPACKED_BYTES / 1e9:g} GB.")
+                if any(_is_too_wide(archive, each) for each in archive.namelist() if _SHEET_PART.fullmatch(each)):
+                    raise InputError(
+                        f"A sheet of {name} spans more than the limit of {MAX_CELLS:,} cells. "
+                        "Look for a stray value far below or beside the table."
+                    )
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except (CalamineError, zipfile.BadZipFile, OSError) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, OSError, RuntimeError, EOFError) as error:
         raise unreadable(error) from error
     loaded: dict[str, Any] = {}
 

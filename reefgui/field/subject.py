@@ -10,6 +10,8 @@ from reefgui.errors import InputError, unknown_name
 from reefgui.field.vocabulary import CORAL, GROUPS, MACROALGAE, meaning
 from reefgui.models.model import Model, Values
 
+# A survey that finds none of a cover has not shown it to be absent, and in a model it could then never return.
+TRACE = 1e-3
 _UNITS_A_YEAR = {"year": 1.0, "yr": 1.0, "decade": 0.1, "month": 12.0, "week": 365.25 / 7, "day": 365.25}
 
 
@@ -47,7 +49,7 @@ class Subject:
 
     def state(self, params: Values, covers: Mapping[str, float]) -> dict[str, float]:
         """A start with these covers by group, moved onto the seabed if sampling error has put them off it."""
-        values = np.clip([covers[group] for group in self.variables], 0, None)
+        values = np.clip([covers[group] for group in self.variables], TRACE, None)
         values *= min(1.0, self.room(params, {}) / max(values.sum(), 1e-12))
         return dict(zip(self.variables.values(), values.tolist(), strict=True))
 

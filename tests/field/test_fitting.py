@@ -66,8 +66,8 @@ def test_the_minimum_and_its_interval_agree_with_scipy():
 
 
 def test_intervals_mostly_hold_the_truth():
-    intervals = [fit("coral", surveyed(*noisy(seed)[:, :5], T[:5]), free="g").intervals["g"] for seed in range(20)]
-    assert sum(low <= 0.22 <= high for low, high in intervals) >= 17
+    intervals = [fit("coral", surveyed(*noisy(seed)[:, :5], T[:5]), free="g").intervals["g"] for seed in range(40)]
+    assert sum(low <= 0.22 <= high for low, high in intervals) >= 34
     assert np.median(np.ptp(intervals, axis=1)) < 0.2
 
 
@@ -174,6 +174,13 @@ def test_the_chance_carries_the_uncertainty_of_the_fit(declining):
     torn = replace(found, draws=[[0.1], [0.1], [0.1], [0.6]])
     outlook = final(stream_outlook(subject, years, torn, subject.model.defaults, None, {}))
     assert outlook.chances[""][50] == pytest.approx(0.25)
+
+
+def test_macroalgae_surveyed_as_zero_can_still_invade(declining):
+    subject, _, found = declining
+    years = [Year(2020, 0.3, 0.0, 6, 0.01, 0.0)]
+    outlook = final(stream_outlook(subject, years, replace(found, draws=[[0.02]]), subject.model.defaults, None, {}))
+    assert outlook.chances[""][[0, 50]].tolist() == [1, 0]
 
 
 def test_stored_fits(declining):

@@ -124,6 +124,7 @@ SPELLINGS = {
     ),
     "transposed": "Year,2019,2019,2020,2020,Mean\nTransect,1,2,1,2,\nCoral,30,40,20,25,9\nMacroalgae,10.5,14.5,20,30,9",
     "transposed years": "Our reef\nCategory,2019,2020\nHard coral,35,22.5\nMacroalgae,12.5,25\nSand,3,4",
+    "transposed with errors": "Category,2019 mean,2019 SE,2020 mean,2020 SE\nCoral,35,2,22.5,2\nMA,12.5,1,25,1",
     "transposed with no corner": ",2019,2020\nHard coral,35,22.5\nMacroalgae,12.5,25",
     "a column for each year": "Site,Category,2019,2020,Mean\nA,Hard coral,35,22.5,1\nA,Macroalgae,12.5,25,1",
     "a column for each transect": (
@@ -264,6 +265,28 @@ def test_sheets_that_overlap_are_asked_about(tmp_path):
     with pytest.raises(InputError, match="--sheet"):
         survey(path)
     assert_reads(survey(path, sheet="checked"))
+
+
+def test_a_stray_cell_far_away_is_refused_but_formatting_is_not(tmp_path):
+    book = openpyxl.load_workbook(workbook(tmp_path / "a.xlsx", Data=[["Year", "Coral"], [2019, 30]]))
+    book.active["XFD1000000"].number_format = "0.00"
+    book.save(tmp_path / "a.xlsx")
+    assert survey(tmp_path / "a.xlsx").years[0].coral == 0.3
+    book.active["XFD1000000"] = "x"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="stray value"):
+        survey(tmp_path / "a.xlsx")
+
+
+def test_an_unlabelled_mean_below_undated_transects():
+    assert read("Transect,Coral\n1,30\n2,40\n,35\n,5").years[0].coral == pytest.approx(0.35)
+
+
+def test_a_misspelt_label_is_refused_but_an_unseen_species_is_not(tmp_path):
+    (path := tmp_path / "s.csv").write_text(SPELLINGS["parts only"])
+    assert_reads(survey(path, macroalgae=["Dictyota", "Halimeda sp.", "Padina"]))
+    with pytest.raises(InputError, match="Did you mean 'Halimeda sp"):
+        survey(path, macroalgae=["Dictyota", "Halimeda spp"])
 
 
 def test_the_size_limit(monkeypatch):

@@ -55,7 +55,7 @@ class MappingForm(QWidget):
         }
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
-        self.choices = {key: Choice(title, 18) for key, title in titles.items()}
+        self.choices = {key: Choice(title, 26) for key, title in titles.items()}
         for key, choice in self.choices.items():
             self._form.addRow(titles[key], choice)
             choice.chosen.connect(partial(self._choose, key))
