@@ -142,9 +142,10 @@ def _hopf_labels(pieces: list[tuple[Curve, np.ndarray]], x: Side, y: Side, taken
         state = curve.state.symbol or (curve.state.name if several_states else "")
         text = " ".join(filter(None, [tr("Hopf"), state, f"({curve.family + 1})" if curve.family else ""]))
         across, up = (origin + spots[best] * size).tolist()
-        # A thick line would show through its label, which therefore goes beside it.
+        # A thick line would show through its label, which therefore goes beside it, away from the next curve.
         wide, tall = np.ptp(spots[max(0, best - 1) : best + 2], axis=0)
-        beside = (0.5, 1.2) if tall < wide else (-0.1, 0.5)
+        right, above = others[np.hypot(*(others - spots[best]).T).argmin()] > spots[best]
+        beside = (0.5, -0.2 if above else 1.2) if tall < wide else (1.1 if right else -0.1, 0.5)
         thick = curve.bounding[shown][::stride][best]
         labels.append(Text(across, up, text, beside if thick else (0.5, 0.5), backed=True))
     return labels

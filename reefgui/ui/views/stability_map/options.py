@@ -41,7 +41,7 @@ class OptionsBar(View):
         model = self.session.setup.model
         colours = {"": tr("Stable states"), RETURN_RATE: tr("Return rate")}
         colours |= {name: each.label for name, each in model.series.items()}
-        states = {HIGHEST: tr("Highest stable"), LOWEST: tr("Lowest stable")}
+        states = {HIGHEST: tr("Highest"), LOWEST: tr("Lowest")}
         states |= {each.name: capitalised(each.label) for each in model.states}
         curves = {"all": tr("All"), "boundaries": tr("Boundaries"), "none": tr("None")}
         options = Options(
