@@ -1,7 +1,6 @@
 """Where starts end up under one set of parameters, without noise or events."""
 
 import functools
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -164,9 +163,6 @@ class Landscape:
         if code == destinations.RESTS and (found := self._equilibrium_at(point)):
             return Destination("settles", found.label, found.point, found)
         return self.describe(code, point)
-
-    def stream_destination(self, start: Values | None = None) -> Iterator[Destination]:
-        yield self.destination(start)
 
     def _equilibrium_at(self, point: Floats) -> Equilibrium | None:
         """A stable equilibrium beyond the variables' min and max, which no search has listed."""

@@ -23,6 +23,14 @@ def test_an_old_shading_never_passes_as_current(window, settle):
     assert "Coral reef: 100 %" in legend(tab)
 
 
+def test_a_quick_return_to_the_old_settings_shades_again(window, settle):
+    for grazing in (0.5, 0.3):
+        window.session.change_setup(lambda setup, grazing=grazing: setup.with_params({"g": grazing}))
+    settle()
+    assert "Coral reef: 53 %" in legend(window.tabs.current)
+    assert window.tabs.current.basins.margin
+
+
 def test_moving_the_start_keeps_the_shading_and_renews_the_margin(window, settle):
     basins = window.tabs.current.basins
     picture = basins.picture

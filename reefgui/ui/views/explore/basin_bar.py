@@ -1,6 +1,7 @@
 """The switch for the basins, and what they say about the start."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
@@ -30,6 +31,10 @@ class BasinBar(View):
         self._shading = Shading()
         self._frame: object = None
         self._subject: object = None
+        self._start: object = None
+        self._wanted: tuple[Setup, Sequence[str]] | None = None
+        # New with every change, so that a return to earlier settings is computed again.
+        self._picture_key, self._margin_key = object(), object()
         self._refusal = ""
         self._pictures = self.channel(self._receive, self._refuse)
         self._margins = self.channel(self._receive_margin, lambda _: None)
@@ -50,10 +55,22 @@ class BasinBar(View):
             if frame != self._frame or self.picture:
                 self._shade(self._shading.outdated() if frame == self._frame else Shading())
             self._frame, self._subject, self.picture, self._refusal = frame, subject, None, ""
-        self._pictures.request(partial(stream_pictures, setup, axes) if wanted else tuple, key=subject)
-        if self._margins.request(partial(stream_margin, setup, axes) if wanted else tuple, key=(subject, setup.start)):
-            self.margin = ""
+            self._pictures.cancel()
+            self._picture_key = object()
+        if (subject, setup.start) != self._start:
+            self._start, self.margin = (subject, setup.start), ""
+            self._margins.cancel()
+            self._margin_key = object()
+        self._wanted = (setup, axes) if wanted else None
         self._describe()
+        self.redraw()
+
+    def redraw(self) -> None:
+        """The work waits for the run, so that it never holds up the plots under a slider."""
+        snapshot = self.session.snapshot
+        if self._wanted and snapshot and snapshot.fate and snapshot.setup == self._wanted[0]:
+            self._pictures.request(partial(stream_pictures, *self._wanted), key=self._picture_key)
+            self._margins.request(partial(stream_margin, *self._wanted), key=self._margin_key)
 
     def _shade(self, shading: Shading) -> None:
         self._shading = shading
@@ -61,7 +78,9 @@ class BasinBar(View):
 
     def _receive(self, picture: Picture) -> None:
         self.picture = picture
-        self._shade(picture.shading)
+        # A coarse picture has no lines yet. Their old keys stay, or the legend would shrink and grow again.
+        waiting = picture.basins.progress < 1 and not picture.shading.over
+        self._shade(replace(picture.shading, over=self._shading.over) if waiting else picture.shading)
         self._describe()
 
     def _receive_margin(self, sentence: str) -> None:

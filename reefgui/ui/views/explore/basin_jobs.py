@@ -16,7 +16,7 @@ from reefgui.ui.views.explore.basin_marks import Shading, basin_shading, per_cen
 from reefgui.ui.views.marks import span_with
 
 # Longer than a frame of a dragged slider, which would only cancel the work after slowing the plots down.
-_CALM_SECONDS, _NAP_SECONDS = 0.06, 0.01
+_CALM_SECONDS, _NAP_SECONDS = 0.05, 0.01
 _SECONDS_BETWEEN_PICTURES = 0.08
 
 

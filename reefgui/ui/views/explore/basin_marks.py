@@ -126,15 +126,13 @@ def basin_shading(basins: Basins, orbits: Sequence[Floats] = (), *, one_axis: bo
         lines.append(Line(x, y, "dot", 1.6, label=tr("Leaving the saddle")))
     if basins.border.size:
         lines.append(Line(basins.border[0], basins.border[1], width=1.6, label=tr("Tipping line")))
-    words = []
+    # Runs and nullclines crowd along the saddles' orbits, so the names keep off those.
+    free, words = np.ones(basins.cells.shape, bool), []
+    for x, y in orbits:
+        free[np.searchsorted(basins.y[:-1], y), np.searchsorted(basins.x[:-1], x)] = False
     for index, title in enumerate(titles if len(titles) > 1 else ()):
-        j, i, room = roomiest_cell(basins.cells == index, aspect=2.0)
-        if room >= _ROOM_FOR_LABEL:
-            words.append(Text(basins.x[i], basins.y[j], textwrap.fill(title, 14)))
+        if (inside := free & (basins.cells == index)).any():
+            j, i, room = roomiest_cell(inside, aspect=2.0)
+            if room >= _ROOM_FOR_LABEL:
+                words.append(Text(basins.x[i], basins.y[j], textwrap.fill(title, 14)))
     return Shading([cells], lines, words)
-
-
-def basin_marks(basins: Basins) -> list[Mark]:
-    """The shaded cells, the tipping line and the basins' names, for a plot of two variables."""
-    shading = basin_shading(basins)
-    return [*shading.under, *shading.over, *shading.words]

@@ -47,7 +47,7 @@ class PhasePlane(Plot):
         x, y = self._path[:, :count]
         run = Line(x, y, width=2.4, colour="accent", label=tr("This run"))
         under, over, words = self._shading.under, self._shading.over, self._shading.words
-        self.set_marks([*under, *self._backdrop, *over, *words, run, *self._foreground])
+        self.set_marks([*under, *self._backdrop, *over, run, *self._foreground, *words])
 
     def shade(self, shading: Shading) -> None:
         """Put basins behind the flow."""

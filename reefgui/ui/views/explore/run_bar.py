@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from reefgui.analysis.simulation import MAX_SEED
+from reefgui.solvers.stochastic import is_noisy
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.widgets.basic import STRETCH, Choice, button, label, row
@@ -39,7 +40,7 @@ class RunBar(QWidget):
         self.at_zero.offer(rules, setup.at_zero)
         for widget in (self.at_zero, self._at_zero_title):
             widget.setVisible(any(each.nonnegative for each in setup.model.variables.values()))
-        self.reroll.setVisible(setup.model.is_noisy(setup.params))
+        self.reroll.setVisible(is_noisy(setup.problem(1)))
         self.pin.setEnabled(setup not in pins)
         self.unpin.setEnabled(bool(pins))
 
