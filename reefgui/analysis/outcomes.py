@@ -1,41 +1,49 @@
 """How the end of a path is named: by the model file's [outcomes], or else by a level of one variable."""
 
-import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from reefgui.analysis.equilibria import equilibria
 from reefgui.errors import InputError
 from reefgui.models.expression import ZERO, apply, number, symbol
+from reefgui.models.model import Model, Values
 from reefgui.models.parts import Outcome
 from reefgui.solvers.run import Problem
 
 
-def outcomes_of(problem: Problem) -> Mapping[str, Outcome]:
-    """Without [outcomes] there are two, "high" and "low", whose labels give the level."""
+def outcomes_of(problem: Problem, related: Sequence[Problem] = ()) -> Mapping[str, Outcome]:
+    """Without [outcomes] there are two, "high" and "low", whose labels give the level.
+
+    It lies between the stable states of the first that has several: this problem, the `related` ones, or the model
+    at its defaults. Otherwise it is the start of the first noisy variable.
+    """
     model = problem.model
     if model.outcomes:
         return model.outcomes
-    name, level = _divide(problem)
+    noisy = [name for name, term in zip(model.variables, model.noise, strict=True) if term is not ZERO]
+    first = (noisy or model.variable_names)[0]
+    candidates = (problem.params, *(each.params for each in related), model.defaults)
+    divides = (_divide(model, params) for params in candidates if not model.depends_on_time)
+    name, level = next(filter(None, divides), (first, problem.start[first]))
     level, label = float(f"{level:.6g}") + 0.0, model.variables[name].label
+    high, low = (apply(sign, symbol(name), number(level)) for sign in (">", "<="))
     return {
-        "high": Outcome("high", f"{label} above {level:g}", "fish", apply(">", symbol(name), number(level))),
-        "low": Outcome("low", f"{label} at or below {level:g}", "coral", apply("<=", symbol(name), number(level))),
+        "high": Outcome("high", f"high {label} (over {level:g})", "fish", high),
+        "low": Outcome("low", f"low {label} (up to {level:g})", "coral", low),
     }
 
 
-def _divide(problem: Problem) -> tuple[str, float]:
-    """Between the stable states if there are several, and otherwise at the start of the first noisy variable."""
-    model, found = problem.model, []
-    with contextlib.suppress(InputError):
-        found = [] if model.depends_on_time else equilibria(model, problem.params)
+def _divide(model: Model, params: Values) -> tuple[str, float] | None:
+    """The variable in which the stable states differ most, and its level at the saddle, or else midway."""
+    try:
+        found = equilibria(model, params)
+    except InputError:
+        return None
     stable = np.array([each.point for each in found if each.stable])
     if len(stable) < 2:
-        noisy = [name for name, term in zip(model.variables, model.noise, strict=True) if term is not ZERO]
-        name = (noisy or model.variable_names)[0]
-        return name, problem.start[name]
-    low, high = model.box(problem.params)
+        return None
+    low, high = model.box(params)
     index = int((np.ptp(stable, axis=0) / (high - low)).argmax())
     levels = np.sort(stable[:, index])
     below, above = levels[np.diff(levels).argmax() :][:2]

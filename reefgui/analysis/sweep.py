@@ -120,7 +120,7 @@ class Study:
 
     @cached_property
     def kinds(self) -> Mapping[str, Outcome]:
-        return outcomes_of(self.centre)
+        return outcomes_of(self.centre, self.corners)
 
     @cached_property
     def dt(self) -> float:

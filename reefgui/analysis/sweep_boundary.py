@@ -26,14 +26,17 @@ def stream_boundary(study: Study, across: str, up: str, place: Values, outcome: 
     def holds(point: Floats) -> Generator[None, None, float]:
         x, y = np.minimum(origin + cell * point, [right, top]).tolist()
         problem = study.problem({**place, across: x, up: y})
-        for run in integrate(problem, _RTOL):  # noqa: B007 - the last run is the one judged
-            yield None
+        for run in integrate(problem, _RTOL):
+            if not run.finished:
+                yield None
         end = {**problem.timeline.params_at(study.until), **dict(zip(run.values, run.states[:, -1], strict=True))}
         return np.nan if run.failure else float(abs(evaluate(study.kinds[outcome].when, end)) > 0)
 
     levels = np.empty((_GRID, _GRID))
     for j, i in np.ndindex(levels.shape):
         levels[j, i] = yield from holds(np.array([i, j], float))
+        if not i:
+            yield None
     contours = contourpy.contour_generator(z=levels, line_type="ChunkCombinedNan", corner_mask=False)
     found: Any = contours.lines(0.5)[0][0]
     points = np.empty((0, 2)) if found is None else found
@@ -45,4 +48,5 @@ def stream_boundary(study: Study, across: str, up: str, place: Values, outcome: 
                 same = (yield from holds(middle := (low + high) / 2)) == at_low
                 low, high = (middle, high) if same else (low, middle)
             point[:] = (low + high) / 2
+            yield None
     yield (origin + cell * points).T

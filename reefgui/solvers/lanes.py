@@ -201,17 +201,18 @@ def _attend(plan: Plan, block: Block, lane: int, h: float, note: Floats) -> None
         if not abs(new) < HUGE:
             ending, share, note[CULPRIT] = BLEW_UP if math.isfinite(new) else UNDEFINED, 0.0, variable
     for variable in range(size if ending == ARRIVED else 0):
-        old, new = before[variable, lane], frame[_row(variable, VALUE) + lane]
-        if plan.nonnegative[variable] and new < 0.0 and frame[_row(variable, FLOOR) + lane] == -math.inf:
-            crossing = max(old, 0.0) / (max(old, 0.0) - new)
-            if plan.at_zero == STOP:
-                if crossing <= share:
-                    ending, share, note[CULPRIT] = STOPPED, crossing, variable
-                continue
-            note[ZERO_TIMES + variable] = clock.t + crossing * h
-            frame[_row(variable, FLOOR) + lane] = -HUGE if plan.at_zero == CONTINUE else 0.0
-            if plan.at_zero != CONTINUE:
-                frame[_row(variable, VALUE) + lane] = frame[_row(variable, RATE) + lane] = 0.0
+        old, new = max(before[variable, lane], 0.0), frame[_row(variable, VALUE) + lane]
+        if not plan.nonnegative[variable] or new >= 0.0:
+            continue
+        if plan.at_zero == STOP:
+            if old / (old - new) <= share:
+                ending, share, note[CULPRIT] = STOPPED, old / (old - new), variable
+            continue
+        if math.isnan(note[ZERO_TIMES + variable]):
+            note[ZERO_TIMES + variable] = clock.t + h * old / (old - new)
+        frame[_row(variable, FLOOR) + lane] = -HUGE if plan.at_zero == CONTINUE else 0.0
+        if plan.at_zero != CONTINUE:
+            frame[_row(variable, VALUE) + lane] = frame[_row(variable, RATE) + lane] = 0.0
     if ending != ARRIVED:
         for variable in range(size):
             old, new = before[variable, lane], frame[_row(variable, VALUE) + lane]
@@ -231,7 +232,7 @@ def _sound_alarm(plan: Plan, block: Block, h: float, notes: Floats) -> None:
         values, floors = frame[_row(variable, VALUE) :], frame[_row(variable, FLOOR) :]
         lowest = 0.0 if plan.nonnegative[variable] else -HUGE
         for lane in range(clock.width):
-            if (not abs(values[lane]) < HUGE) | ((values[lane] < lowest) & (floors[lane] == -math.inf)):
+            if (not abs(values[lane]) < HUGE) | ((values[lane] < lowest) & (floors[lane] != -HUGE)):
                 _attend(plan, block, lane, h, notes[clock.done + lane])
 
 

@@ -15,6 +15,7 @@ from reefgui.jit import compile_native
 from reefgui.models.codegen import statements
 from reefgui.models.derivative import derivative
 from reefgui.models.expression import ZERO, Node, walk
+from reefgui.models.factors import divide_out
 from reefgui.models.model import Model
 from reefgui.models.native import native
 from reefgui.models.scope import past_name, split_past_name
@@ -73,7 +74,7 @@ class LaneModel:
         loop += [f"old{index} = {_cell(VARIABLES + GROUP * index + VALUE)}" for index in range(size)]
         loop += lines
         for index, (rate, noise, slope) in enumerate(results[first::size] for first in range(size)):
-            loop += self._move(index, rate, noise, _correction(slopes[index], slope))
+            loop += self._move(index, rate, noise, _guarded(slopes[index], slope))
             loop += [*self._settle(index, holds), f"out[i + {pitch * index}] = new{index}"]
         loop += self._watch(holds)
         before = [f"p{index} = p[{PARAMS + index}]" for index in range(len(slots))]
@@ -84,17 +85,23 @@ class LaneModel:
         header = f"for i in range(int(p[{WIDTH}])):"
         return "\n".join([*before, header, *(f"    {line}" for line in loop), f"p[{ALARM}] = 1.0 if alarm else 0.0"])
 
-    def _move(self, index: int, rate: str, noise: str, correction: str) -> list[str]:
+    def _move(self, index: int, rate: str, noise: str, slope: str | None) -> list[str]:
         name, last_rate = self.model.variable_names[index], _cell(VARIABLES + GROUP * index + RATE)
         lines = [f"rate = {rate}", f"new = old{index} + old_weight * {last_rate}"]
         if name in self.sources:
             lines += [f"draw = p[draws + i + {2 * STRIDE * self.sources.index(name)}]"]
-            lines += [f"new += {noise} * (root * draw{correction})"]
+            if slope:
+                lines += [f"bend = half * {slope}", f"new += {noise} * ((root + bend * draw) * draw - bend)"]
+            else:
+                lines += [f"new += {noise} * root * draw"]
         return [*lines, f"new{index} = new + new_weight * rate if live else old{index}"]
 
     def _settle(self, index: int, holds: bool) -> list[str]:
         group, new, lines = VARIABLES + GROUP * index, f"new{index}", []
-        if self.model.variables[self.model.variable_names[index]].nonnegative:
+        name, terms = self.model.variable_names[index], (self.model.rates[index], self.model.noise[index])
+        # A variable that is a factor of its own change crosses zero only by overshooting, which the alarm catches.
+        fades = all(term is ZERO or divide_out(term, name) for term in terms)
+        if self.model.variables[name].nonnegative and not (holds and fades):
             lines += [f"floor = {_cell(group + FLOOR)}"]
             if holds:
                 # A held variable forgets its rate, or the two-step rule would lift it off zero.
@@ -116,14 +123,11 @@ class LaneModel:
         return lines
 
 
-def _correction(slope: Node, name: str) -> str:
-    """Milstein's term, per unit of noise."""
-    if slope is ZERO:
-        return ""
-    if any(each.op not in ("number", "symbol", "+", "-", "*", "neg") for each in walk([slope])):
-        # The expansion behind it fails where the noise is steep, as √x is at zero.
-        name = f"({name} if abs({name}) < steepest else 0.0)"
-    return f" + {name} * (half * draw * draw - half)"
+def _guarded(slope: Node, name: str) -> str | None:
+    """The slope of the noise in Milstein's term, whose expansion fails where the noise is as steep as √x at zero."""
+    if all(each.op in ("number", "symbol", "+", "-", "*", "neg") for each in walk([slope])):
+        return None if slope is ZERO else name
+    return f"({name} if abs({name}) < steepest else 0.0)"
 
 
 def _cell(row: int) -> str:

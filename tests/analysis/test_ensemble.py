@@ -114,8 +114,14 @@ def test_a_model_without_outcomes_is_split_at_its_saddle_or_its_start(make_model
     model = make_model(
         {"x": "-x * (x - 0.3) * (x - a)"}, {"a": 1.0}, '[noise]\nx = "0.1"', x="start = 0.5, min = -1, max = 2"
     )
-    assert [each.label for each in ensemble(model, paths=9).kinds.values()] == ["x above 0.3", "x at or below 0.3"]
-    assert ensemble(model, {"a": 5}, paths=9).kinds["high"].label == "x above 0.5"
+    assert [each.label for each in ensemble(model, paths=9).kinds.values()] == [
+        "high x (over 0.3)",
+        "low x (up to 0.3)",
+    ]
+    assert ensemble(model, {"a": 0.1}, paths=9).kinds["high"].label == "high x (over 0.1)"
+    assert ensemble(model, {"a": 5}, paths=9).kinds["high"].label == "high x (over 0.3)"
+    single = make_model({"x": "-x"}, more='[noise]\nx = "0.1"', x="start = 0.5")
+    assert ensemble(single, paths=9).kinds["high"].label == "high x (over 0.5)"
 
 
 def test_events_act_on_every_path(walk):

@@ -184,6 +184,13 @@ def test_failures_keep_the_partial_run_and_give_a_reason(make_model):
         assert (np.diff(run.t) > 0).all()
 
 
+def test_a_variable_that_overshoots_zero_is_held_there(make_model):
+    model = make_model({"x": "-x"}, more='[noise]\nx = "4 * x"', x="start = 1, nonnegative = true")
+    batch = PathSolver(pose(model, until=2, every=0.1), 0.1).batch(0, 0, 500)
+    assert batch.states.min() == 0
+    assert np.array_equal(batch.states[-1, 0] == 0, batch.zero_times[:, 0] > 0)
+
+
 def test_square_root_noise_survives_zero(make_model):
     """Feller's diffusion dx = √x dW is a martingale, and extinct by t with the chance exp(−2/t)."""
     model = make_model({"x": "0"}, more='[noise]\nx = "sqrt(x)"', x="start = 1, nonnegative = true")

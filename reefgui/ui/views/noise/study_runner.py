@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from reefgui.analysis.sweep import Cell, Study, Sweep, stream_sweep
 from reefgui.project.saving import save_bytes
@@ -62,9 +62,13 @@ class StudyRunner(QWidget):
         )
         self.bar, self.status = QProgressBar(textVisible=False), label()
         self.bar.setAccessibleName(tr("Progress"))
-        self.bar.setFixedSize(110, 10)
-        layout = row(self.button, self.bar, self.status, self.export)
-        layout.setStretch(2, 1)
+        self.bar.setFixedHeight(10)
+        self.bar.setMinimumWidth(30)
+        # The words change as the study runs, and must not push the row about.
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        layout = row(self.button, self.bar, self.status)
+        layout.setStretch(1, 1)
+        layout.setStretch(2, 4)
         self.setLayout(layout)
         self._channel.busy_changed.connect(self._describe)
         self._saving.replied.connect(self._saved)
