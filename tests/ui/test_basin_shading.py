@@ -51,9 +51,7 @@ def test_the_switch_removes_and_restores_the_shading(window, settle):
         assert ("Tipping line" in legend(tab)) is wanted
 
 
-@pytest.mark.parametrize(
-    ("model", "words"), [("coral-noise", "constant pasts, no noise"), ("harvest", "slice x = 0.3")]
-)
+@pytest.mark.parametrize(("model", "words"), [("coral-delay", "constant pasts"), ("harvest", "slice x = 0.3")])
 def test_it_says_what_the_shading_assumes(window, settle, model, words):
     window.session.document.set_setup(Setup.of(load_model(model)))
     settle()
