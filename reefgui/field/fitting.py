@@ -243,4 +243,6 @@ def _cautions(result: Fit, objective: Objective, scatter: Scatter) -> list[str]:
             notes.append(f"The survey has no {group}, so their course is only the model's guess.")
     if subject.model.warnings(result.params) and not subject.model.warnings(objective.params):
         notes.append("The fitted values are outside the range that the model was built for, and may be implausible.")
+    if subject.model.is_noisy(result.params):
+        notes.append("The fit leaves the noise out, so its intervals are too narrow if the reef itself is that noisy.")
     return notes + subject.caveats

@@ -20,11 +20,12 @@ from reefgui.models.parts import Outcome
 from reefgui.solvers.run import Problem
 from reefgui.solvers.step_size import default_step
 from reefgui.solvers.stochastic import is_noisy
-from reefgui.solvers.timeline import Event
+from reefgui.solvers.timeline import Change, Event
 
 HORIZONS = (10, 25, 50)
 DRAWS = 100
 _CASES, _PATHS = 200, 16
+_BEYOND = 0.2
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class Outlook:
     failed: float
     need: Need | None
     progress: float
+    # A value of the lever somewhat beyond what is needed, and the chances if it is set at once.
+    remedy: tuple[float, Floats] | None = None
 
 
 def latest(subject: Subject, years: Sequence[Year]) -> Year:
@@ -91,23 +94,31 @@ def stream_outlook(
         failed = max(failed, lost)
         yield Outlook(since, dict(chances), noisy, failed, None, len(chances) / (len(scenarios) + 2))
     need = (yield from _need(subject, params, since, lever)) if lever and not model.depends_on_time else None
-    yield Outlook(since, chances, noisy, failed, need, 1.0)
+    remedy = None
+    if need and need.at is not None and not need.coral_now:
+        beyond = need.at + np.sign(need.at - need.now) * _BEYOND * (abs(need.at) or abs(need.now))
+        value = float(np.clip(float(f"{beyond:.2g}"), *need.span))
+        problems = [_problem(subject, *case, [Change(0.0, need.lever, value)]) for case in cases]
+        remedy = value, (yield from _chance(subject, problems))[0]
+    yield Outlook(since, chances, noisy, failed, need, 1.0, remedy)
 
 
 def _cases(subject: Subject, since: Year, fit: Fit, params: Values) -> list[tuple[Values, Values]]:
     """Parameters from the fit's bootstrap, each with a start within the error of the latest survey."""
     random, cases = np.random.default_rng(0), list[tuple[Values, Values]]()
     draws = fit.draws or [list(fit.parameters.values())]
-    errors = {group: getattr(since, f"{group}_se") for group in subject.variables}
+    errors = {group: _error_of(group, since, fit) for group in subject.variables}
     for index in range(_CASES):
         drawn = {**params, **dict(zip(fit.parameters, draws[index % len(draws)], strict=True))}
-        # A single unit has no standard error, so the scatter about the fit stands in for it.
-        covers = {
-            group: abs(random.normal(getattr(since, group), fit.rmse if error is None else error))
-            for group, error in errors.items()
-        }
+        covers = {group: abs(random.normal(getattr(since, group), error)) for group, error in errors.items()}
         cases.append((drawn, subject.state(drawn, covers)))
     return cases
+
+
+def _error_of(group: str, since: Year, fit: Fit) -> float:
+    """A good or a bad year moves a survey further than its standard error says, as the residuals show."""
+    gaps = [gap for gap in fit.residuals.get(group, ()) if gap is not None]
+    return max(getattr(since, f"{group}_se") or 0.0, float(np.sqrt(np.mean(np.square(gaps)))) if gaps else fit.rmse)
 
 
 def _problem(subject: Subject, params: Values, start: Values, events: Sequence[Event]) -> Problem:

@@ -164,6 +164,7 @@ def test_the_outlook_of_a_declining_reef(declining):
     outlook = final(stream_outlook(subject, years, found, subject.model.defaults, lever, scenarios))
     assert [outlook.chances[name][50] for name in ("", "reserve", "storm")] == [0, 1, 0]
     assert (lever, outlook.need.coral_now, outlook.noisy) == ("g", False, False)
+    assert outlook.remedy[0] > outlook.need.at and outlook.remedy[1][50] > 0.9
     for offset, recovers in ((-1e-3, False), (1e-3, True)):
         m, c = by_scipy(np.array([0, 2000]), outlook.need.at + offset, years[-1].macroalgae, years[-1].coral)[:, -1]
         assert (c > m) == recovers

@@ -1,11 +1,9 @@
-import json
-from dataclasses import replace
-
 import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMessageBox, QTableWidgetItem
 
 from reefgui.models.library import load_model
+from reefgui.project.project_file import SUFFIX, Project, read_project, write_project
 from reefgui.project.scenario import Scenario
 from reefgui.project.setup import Setup
 from reefgui.solvers.timeline import Change
@@ -110,7 +108,7 @@ def test_sites_are_ranked_and_follow_the_grazing(tab, settle):
     assert "4 of 4" in page.headline.text() and "no tipping line" in page.headline.text()
 
 
-def test_a_fit_goes_on_behind_another_tab_and_reaches_the_report(tab, settle):
+def test_a_fit_goes_on_behind_another_tab_and_reaches_the_report(tab, settle, tmp_path):
     document = tab.document
     assert final(stream_paragraphs(document.content, document.view)) == []
     tab.open_example()
@@ -124,9 +122,11 @@ def test_a_fit_goes_on_behind_another_tab_and_reaches_the_report(tab, settle):
     document.set_view({"tab": "my_reef", "my_reef.page": "outlook"})
     settle()
     page = tab.page("outlook")
-    assert [(row[0], row[-1]) for row in page.table.rows] == [("No change", "under 5 %"), ("Reserve", "over 95 %")]
-    reopened = replace(document.content, sections=json.loads(json.dumps(document.content.sections)))
-    [text] = final(stream_paragraphs(reopened, document.view))
+    assert [(row[0], row[-1]) for row in page.table.rows[:2]] == [("No change", "under 5 %"), ("Reserve", "over 95 %")]
+    assert page.table.rows[2][0].startswith("g = ")
+    write_project(tmp_path / f"reef{SUFFIX}", Project(document.content, document.view))
+    reopened = read_project(tmp_path / f"reef{SUFFIX}")
+    [text] = final(stream_paragraphs(reopened.content, reopened.view))
     assert text == page.words.text().replace("\u00a0", " ")
     assert "grazing must rise above" in text and "as turf" in text
     tab.page("fit").refresh()

@@ -10,7 +10,7 @@ from reefgui.field.subject import acting_parameters
 from reefgui.ui.plots.marks import Line
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import named, tr
+from reefgui.ui.text import named, rounded, tr
 from reefgui.ui.theme import LINE_STYLES, SERIES_COLOURS
 from reefgui.ui.views.my_reef.checklist import Checklist
 from reefgui.ui.views.my_reef.fitter import Fitter
@@ -98,7 +98,12 @@ class OutlookPage(Page):
             tr("Years after {year}").format(year=outlook.since.year), span, tr("Chance of a coral reef (%)"), (0, 100)
         )
         marks, rows = [], []
-        for index, (name, chances) in enumerate(outlook.chances.items()):
+        compared = list(outlook.chances.items())
+        if outlook.need and outlook.remedy:
+            symbol = self.session.setup.model.parameters[outlook.need.lever].symbol
+            remedy = tr("{parameter} = {value} from now").format(parameter=symbol, value=rounded(outlook.remedy[0]))
+            compared.append((remedy, outlook.remedy[1]))
+        for index, (name, chances) in enumerate(compared):
             title, colour = name or tr("No change"), _COLOURS[(index - 1) % len(_COLOURS)] if name else "ink"
             style = LINE_STYLES[(index + index // (len(_COLOURS) + 1)) % len(LINE_STYLES)]
             marks.append(Line(np.arange(len(chances)), 100 * chances, style, 2.4, colour=colour, label=title))

@@ -60,6 +60,10 @@ def paragraph(reef: Reef, outlook: Outlook) -> str:
     ]
     if outlook.need:
         sentences.append(_need_sentence(reef, outlook.need))
+    if outlook.remedy:
+        remedy = tr("At {value} from now on, the chance after {years} years is {chance}.")
+        value, improved = outlook.remedy
+        sentences.append(remedy.format(value=rounded(value), years=HORIZONS[-1], chance=chance(improved[-1])))
     sentences += [
         tr("Under “{name}” the chance after {years} years is {chance}.").format(
             name=name, years=HORIZONS[-1], chance=chance(values[-1])
