@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import threading
 import weakref
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,12 +95,12 @@ def apply(op: str, *args: Node) -> Node:
     return node(op, *args)
 
 
-def walk(roots: Iterable[Node]) -> list[Node]:
-    """Every distinct node under `roots`, each after its arguments."""
+def walk(roots: Iterable[Node], skip: Container[Node] = ()) -> list[Node]:
+    """Every distinct node under `roots`, each after its arguments. Arguments in `skip` are not entered."""
     done: dict[Node, None] = {}
     stack = list(roots)[::-1]
     while stack:
-        waiting = [arg for arg in stack[-1].args if arg not in done]
+        waiting = [arg for arg in stack[-1].args if arg not in done and arg not in skip]
         if waiting:
             stack.extend(reversed(waiting))
         else:

@@ -38,10 +38,21 @@ def load_model(model: ModelLike) -> Model:
     path = Path(model)
     if not path.suffix and len(path.parts) <= 1 and not os.path.lexists(path):
         raise InputError(f"{unknown_name('model', str(model), _built_in_files())} Or give the path of a model file.")
-    text = read_text(path, 4 * MAX_BYTES)
-    # Notepad likes to add .txt.
-    if path.name.lower().endswith((".ode", ".ode.txt")):
+    text = read_model_text(path)
+    if is_ode(path):
         from reefgui.models.xpp.translation import read_ode
 
         return read_ode(text, path.stem, path.name)
     return read_model(text, path.stem, path.name)
+
+
+def is_ode(path: Path) -> bool:
+    """Notepad adds .txt to a name unasked."""
+    return path.name.lower().endswith((".ode", ".ode.txt"))
+
+
+def read_model_text(path: Path) -> str:
+    text = read_text(path, 4 * MAX_BYTES)
+    if len(text) > MAX_BYTES:
+        raise InputError(f"{path.name} is longer than the limit of {MAX_BYTES:,} characters.")
+    return text

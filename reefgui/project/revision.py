@@ -44,7 +44,7 @@ def stream_preparation(model: Model) -> Iterator[None]:
 
 def wake_compiler() -> None:
     """Have the compiler's process start and load numba, or stay if it is running. Returns at once."""
-    threading.Thread(target=compiler_process.run, args=(_compile_something,), daemon=True).start()
+    threading.Thread(target=compiler_process.run, args=(_compile_something,)).start()
 
 
 def _compile_something() -> None:

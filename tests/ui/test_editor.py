@@ -132,6 +132,17 @@ def test_the_form_follows_the_text_and_waits_while_that_is_not_toml(menu, settle
     assert form.fields["name"].text() == "🐠 <b>reef</b>"
 
 
+def test_escape_takes_back_what_was_typed_in_a_cell(menu, qtbot):
+    menu.new()
+    form, table = menu.editor.form, menu.editor.form.equations
+    table.open_cell(table.cell(("equations", "x")))
+    field = table.indexWidget(table.currentIndex())
+    qtbot.keyClicks(field, "7")
+    assert 'x = "7"' in form.text
+    qtbot.keyClick(field, Qt.Key.Key_Escape)
+    assert menu.editor.isVisible() and not menu.editor.has_unkept_changes
+
+
 def test_a_faulty_number_is_pointed_at_in_its_cell(menu, type_into):
     menu.new()
     type_into(menu.editor.form.parameters, ("parameters", "K", "value"), "lots")
@@ -171,6 +182,13 @@ def test_saved_and_exported_files_open_again(window, menu, type_into, settle, tm
         settle()
         assert load_model(tmp_path / name).defaults["g"] == 0.45
     assert not editor.has_unkept_changes
+
+
+def test_a_file_with_errors_opens_in_the_editor(menu, settle, tmp_path):
+    (tmp_path / "draft.toml").write_text('format = 1\r\nvariables.x = 1\r\nequations.x = "-k * x"', encoding="utf-16")
+    menu.open_file(tmp_path / "draft.toml")
+    settle()
+    assert "Line 3, column 17" in menu.editor.status.message.text()
 
 
 def test_the_editor_fits_a_small_screen_with_the_largest_model(window, menu, settle):

@@ -1,5 +1,6 @@
 """The `@` options of an .ode file: those that carry over, those that cannot matter, and those that are refused."""
 
+import copy
 import re
 from collections.abc import Iterable
 
@@ -31,13 +32,16 @@ class Options:
     def __init__(self, statements: Iterable[Statement]):
         self._numbers: dict[str, float] = {}
         self._words: dict[str, str] = {}
-        self._statements = tuple(statements)
-        for statement in self._statements:
-            for name, value, offset in statement.assignments():
-                if value:
-                    self._add(statement, name.lower(), value.lower(), offset)
-                elif name[0].isdigit() and "#" not in statement.body[:offset]:
-                    raise statement.error(f"{quoted(name)} is no option. Write decimals with a point.", offset)
+        for statement in statements:
+            self._read(statement)
+
+    def _read(self, statement: Statement) -> None:
+        comment = statement.body.find("#")
+        for name, value, offset in statement.assignments():
+            if value:
+                self._add(statement, name.lower(), value.lower(), offset)
+            elif name[0].isdigit() and not 0 <= comment < offset:
+                raise statement.error(f"{quoted(name)} is no option. Write decimals with a point.", offset)
 
     def _add(self, statement: Statement, name: str, value: str, offset: int) -> None:
         if kept := _KEPT.match(name):
@@ -65,7 +69,9 @@ class Options:
         return "A run that does not go forwards" if min(self.number("dt", 1), self.total) <= 0 else ""
 
     def followed_by(self, statement: Statement) -> "Options":
-        return Options([*self._statements, statement])
+        options = copy.deepcopy(self)
+        options._read(statement)
+        return options
 
     def number(self, name: str, default: float) -> float:
         return self._numbers.get(name, default)

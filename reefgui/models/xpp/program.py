@@ -11,6 +11,8 @@ from reefgui.models.xpp.formula import BUILT_IN, RESERVED, check_count, read_for
 from reefgui.models.xpp.options import Options
 from reefgui.models.xpp.statements import Statement, read_statements
 
+_MOST_STATEMENTS = {"aux": LIMITS["outputs"], "set": 100, "options": 100, "past": 100}
+
 
 def rewrite(root: Node, rule: Callable[[Node], Node]) -> Node:
     """`root` with `rule` applied to each node from the leaves up, and nothing simplified."""
@@ -26,6 +28,9 @@ class Program:
     def __init__(self, text: str):
         statements = list(read_statements(text))
         self.statements = statements
+        for kind, limit in _MOST_STATEMENTS.items():
+            if extra := self.of_kind(kind)[limit:]:
+                raise extra[0].error(f"The file has more than the limit of {limit} {kind} statements.")
         self.options = Options(self.of_kind("options"))
         self.declared: dict[str, Statement] = {}
         self.names: defaultdict[str, list[str]] = defaultdict(list)

@@ -14,6 +14,7 @@ from reefgui.models.model import Model
 from reefgui.models.reader import FORMAT, MAX_BYTES, default_reach, read_model
 from reefgui.models.spelling import spell
 from reefgui.models.xpp.noise import present_slope, split_noise
+from reefgui.models.xpp.probe import Probe
 from reefgui.models.xpp.program import Program, rewrite
 from reefgui.models.xpp.statements import NUMBER, Statement, unsupported
 
@@ -69,7 +70,10 @@ class _Translation:
         self._delayed: set[str] = set()
         self._held: set[str] = set()
         self._wiener_users: dict[str, str] = {}
+        self._at_zero = Probe(program, {}, {})
         self._read_starts()
+        # In XPPAUT 0/0 is 0, which matters where a run starts, in a past of zero, and in an empty system.
+        self._zero_probes = [self._at_zero, *(Probe(program, self._starts, past) for past in (self._starts, {}))]
         for name in self._variables:
             with _blaming(program.declared[name]):
                 self._add_equation(name, program.declared[name])
@@ -116,14 +120,9 @@ class _Translation:
 
         return rewrite(formula, replace)
 
-    def _value(self, formula: Node, state: dict[str, float], past: dict[str, float]) -> float:
-        """At t = 0 and the file's parameters."""
-        flat = rewrite(self._write_out(formula), lambda each: symbol(f"{each.name}@") if each.op == "at" else each)
-        values = {**self._program.parameters, **state, **{f"{name}@": value for name, value in past.items()}}
-        return float(evaluate(flat, {**dict.fromkeys(flat.symbols, 0.0), **values, "pi": math.pi}))
-
     def _is_constant(self, formula: Node, *also: str) -> bool:
-        return self._write_out(formula).symbols <= {"pi", *self._program.parameters, *also}
+        used = (self._written_out[name].symbols if name in self._written_out else {name} for name in formula.symbols)
+        return set().union(*used) <= {"pi", *self._program.parameters, *also}
 
     def _read_starts(self) -> None:
         """Of a formula x(0)=…, XPPAUT takes only a leading number as the start. The last statement holds."""
@@ -143,7 +142,7 @@ class _Translation:
             self._starts[name] = float(leading[0]) if leading else 0.0
             formulas[name] = statement
         for name, statement in formulas.items():
-            meant, start = self._value(self._pasts[name], {}, {}), self._starts[name]
+            meant, start = self._at_zero(self._pasts[name]), self._starts[name]
             if not math.isclose(meant, start, abs_tol=1e-15):
                 reason = (
                     f"XPPAUT starts {name} at {start:g}, not {meant:g}: it works out no formula for a start. "
@@ -163,19 +162,15 @@ class _Translation:
         if each.op == "at":
             if not self._is_constant(each.args[0].args[1]):
                 raise InputError(unsupported("A delay that varies with time or state", f"delay({each.name},…)"))
-            if self._program.options.number("delay", 0) <= 0 < self._value(each.args[0].args[1], {}, {}):
+            if self._program.options.number("delay", 0) <= 0 < self._at_zero(each.args[0].args[1]):
                 raise InputError(
                     "XPPAUT ignores delay(…) unless the longest delay is given. Add a line such as: @ delay=10"
                 )
             self._delayed.add(each.name)
-        if each.op == "mod" and not (self._is_constant(each.args[1]) and self._value(each.args[1], {}, {}) > 0):
+        if each.op == "mod" and not (self._is_constant(each.args[1]) and self._at_zero(each.args[1]) > 0):
             raise InputError(unsupported("A divisor that is not a positive constant", "mod"))
-        if each.op == "/" and each.args[1].op != "number":
-            # In XPPAUT 0/0 is 0, which matters where a run starts, in a past of zero, and in an empty system.
-            zeros = dict.fromkeys(self._starts, 0.0)
-            cases = ((self._starts, self._starts), (self._starts, zeros), (zeros, zeros))
-            if any(self._value(each.args[1], *case) == 0 == self._value(each.args[0], *case) for case in cases):
-                return node("safediv", *each.args)
+        if each.op == "/" and any(probe(each.args[1]) == 0 == probe(each.args[0]) for probe in self._zero_probes):
+            return node("safediv", *each.args)
         return each
 
     def _add_equation(self, name: str, statement: Statement) -> None:
@@ -224,10 +219,13 @@ class _Translation:
 
     def _add_outputs(self) -> None:
         taken = {"t", "pi", *self._variables, *self._program.parameters}
+        unfit = set(self._wieners)
+        for name, formula in self._program.definitions.items():
+            if _looks_back(formula) or not formula.symbols.isdisjoint(unfit):
+                unfit.add(name)
         for statement in self._program.of_kind("aux"):
             formula = self._program.formula(statement)
-            full = self._write_out(formula)
-            if full.symbols & self._wieners or any(each.op == "at" for each in walk([full])):
+            if _looks_back(formula) or not formula.symbols.isdisjoint(unfit):
                 self._warnings.append(
                     f"Line {statement.line}: aux {statement.name} is left out, because an output cannot show "
                     "a delay or a wiener. The variables are not affected."
@@ -259,6 +257,10 @@ class _Translation:
             return None
         preset["until"] = own.total if own.total != program.options.total else None
         return {key: value for key, value in preset.items() if value}
+
+
+def _looks_back(formula: Node) -> bool:
+    return any(each.op == "at" for each in walk([formula]))
 
 
 def _without_hold(rate: Node, name: str) -> Node | None:

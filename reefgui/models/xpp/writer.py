@@ -12,7 +12,7 @@ from reefgui.models.factors import divide_out
 from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import Model, Values
 from reefgui.models.scope import split_past_name
-from reefgui.models.spelling import ATOM, COMPARISON, Spelt, spell_number, spell_one
+from reefgui.models.spelling import ATOM, COMPARISON, PRODUCT, Spelt, spell_number, spell_one
 from reefgui.models.xpp.formula import RESERVED
 
 # XPPAUT's buffers: it overruns them without a word.
@@ -119,7 +119,7 @@ class _Writer:
                 wiener = self._claim(f"w{self._names[name]}")
                 yield f"wiener {wiener}"
                 text = f"({text})" if self._formula(rate).binding == COMPARISON else text
-                text += f"+{self._formula(noise).within(2)}*{wiener}"
+                text += f"+{self._formula(noise).within(PRODUCT)}*{wiener}"
             yield f"{self._names[name]}'={text}"
 
     def _starts(self) -> Iterator[str]:

@@ -127,6 +127,7 @@ class _LiveDelegate(QStyledItemDelegate):
         field = QLineEdit(parent)
         field.setAccessibleName(index.model().headerData(index.column(), Qt.Orientation.Horizontal))
         field.setText(index.data())
+        field.setProperty("before", index.data())
         if index.column() > 0:
             field.textEdited.connect(self._pass_on)
         return field
@@ -210,6 +211,12 @@ class EntryTable(QTableView):
         if field := self.indexWidget(self.currentIndex()):
             self.commitData(field)
             self.closeEditor(field, QStyledItemDelegate.EndEditHint.NoHint)
+
+    def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+        """Escape takes back what was typed, although it has been passed on."""
+        if hint == QStyledItemDelegate.EndEditHint.RevertModelCache:
+            self._entries.setData(self.currentIndex(), editor.property("before"))
+        super().closeEditor(editor, hint)
 
     def _begin(self, cell: QModelIndex) -> None:
         """One click opens a cell. A formula is not selected, so that a key does not wipe it."""

@@ -43,6 +43,8 @@ class SourceText(QPlainTextEdit):
         self.setTabChangesFocus(True)
         self._highlighter = _Highlighter(self.document())
         self._numbers = _LineNumbers(self)
+        self._margin = self.fontMetrics().horizontalAdvance("00000")
+        self.setViewportMargins(self._margin, 0, 0, 0)
         self.updateRequest.connect(self._numbers.update_all)
 
     def change_to(self, text: str) -> None:
@@ -87,9 +89,7 @@ class SourceText(QPlainTextEdit):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        width = self.fontMetrics().horizontalAdvance("00000")
-        self.setViewportMargins(width, 0, 0, 0)
-        self._numbers.setGeometry(self.frameWidth(), self.frameWidth(), width, self.contentsRect().height())
+        self._numbers.setGeometry(self.frameWidth(), self.frameWidth(), self._margin, self.contentsRect().height())
 
 
 class _LineNumbers(QWidget):

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
-from reefgui.models.library import list_models
+from reefgui.errors import InputError
+from reefgui.models.library import is_ode, list_models, load_model, read_model_text
 from reefgui.models.model import Model
+from reefgui.ui.files.choose import choose_file, file_filter
 from reefgui.ui.text import tr
+from reefgui.ui.widgets.messages import tell
 from reefgui.ui.window import MainWindow
 
 if TYPE_CHECKING:
@@ -20,6 +24,7 @@ def install(window: MainWindow) -> None:
     menu = ModelMenu(window)
     window.add_action("model", tr("&Edit the equations…"), menu.edit, "Ctrl+M")
     window.add_action("model", tr("&New model…"), menu.new, "Ctrl+Shift+M")
+    window.add_action("model", tr("&Open a file in the editor…"), menu.choose)
     window.menus["model"].addSeparator()
     window.add_action("model", tr("&Save the model as…"), menu.save)
     window.add_action("model", tr("Export for &XPPAUT…"), menu.export)
@@ -55,6 +60,19 @@ class ModelMenu(QObject):
         from reefgui.models.draft import STARTER
 
         self._open(STARTER, self._new_id("my-model"), None)
+
+    def choose(self) -> None:
+        filters = [file_filter(tr("Models"), [".toml", ".ode"]), file_filter(tr("All files"), [""])]
+        choose_file(self._window, tr("Open in the editor"), filters, self.open_file)
+
+    def open_file(self, path: Path) -> None:
+        """A model file opens even with errors, so that they can be mended."""
+        try:
+            text = load_model(path).text if is_ode(path) else read_model_text(path)
+        except InputError as error:
+            tell(self._window, tr("{file} could not be opened.").format(file=path.name), str(error))
+        else:
+            self._open(text, path.stem, None)
 
     def _new_id(self, stem: str) -> str:
         """In the list of models, one takes the place of an earlier one with the same id."""

@@ -171,7 +171,7 @@ class Typesetter:
     def _is_word(self, node: Node) -> bool:
         """Whether it shows as several letters, which would run into their neighbours."""
         shown = self._symbols.get(node.name, node.name)
-        stem = re.sub(r"(_\w+|\d+)$", "", shown)
+        stem = re.sub(r"(_\w+|[0-9₀-₉]+)$", "", shown)
         return len(_GREEK.get(stem, stem)) > 1 or (node.op not in _BINDING and bool(node.args) and not node.name)
 
     def _root(self, inner: Box) -> Box:

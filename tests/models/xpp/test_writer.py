@@ -49,7 +49,8 @@ def test_names_that_xppaut_cannot_hold_are_changed(difference):
     terms = " + ".join(f"{name}^{index % 3 + 1} / {index + 50}" for index, name in enumerate(names))
     text = "\n".join(
         [
-            'format = 1\nname = "Back\\\\slash\\nx\'=1"\nuntil = 2\nvariables = { x = 1, X = 2, done = 3 }\n[parameters]',
+            'format = 1\nname = "Back\\\\slash\\nx\'=1"\nuntil = 2',
+            "variables = { x = 1, X = 2, done = 3 }\n[parameters]",
             *(f'"{name}" = {index + 1}' for index, name in enumerate(names)),
             '[equations]\nX = "x - X"\ndone = "-done"',
             f'x = "{terms} - x"',
