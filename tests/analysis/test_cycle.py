@@ -80,5 +80,7 @@ def test_envelope_over_a_delay(make_model):
     model = make_model({"x": "x * (1 - x(t - tau))"}, {"tau": 1}, x="start = 0.5, min = 0, max = 3")
     (family,) = bifurcations(model, ("tau", 1, 2)).cycles
     assert family.at[[0, -1]] == pytest.approx([math.pi / 2, 2])
+    near = cycle(model, {"tau": family.at[2]})
+    assert (family.low["x"][2], family.high["x"][2]) == pytest.approx(near.range["x"], abs=1e-3)
     last = cycle(model, {"tau": 2})
     assert (family.period[-1], family.high["x"][-1]) == pytest.approx((last.period, last.range["x"][1]), rel=1e-3)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reefgui.analysis.continuation.family import Family
+from reefgui.analysis.continuation.normal_form import NormalForm
 from reefgui.analysis.continuation.points import form_at
 from reefgui.analysis.continuation.results import Envelope
 from reefgui.analysis.continuation.stability import Hopf, Sample
@@ -19,6 +20,7 @@ from reefgui.solvers.orbit import Orbit
 
 _EFFORT = Effort(1e-7, 5e-5, 60_000)
 _TIGHTEST = 5e-7
+_FORETOLD, _TOWARDS_A_HOPF = 0.05, (0.04, 0.16, 0.36, 0.64)
 # As shares of the parameter's range.
 _LONGEST, _SHORTEST = 1 / 40, 1 / 4000
 _PROBES, _MOST_FAMILIES, _MOST_STEPS = 16, 12, 200
@@ -81,7 +83,7 @@ class CycleSearch:
         others = [abs(other.point[-1] - hopf.point[-1]) / 3 for other in self._forms if other is not hopf]
         offset = min(growth / abs(hopf.speed), _LONGEST * self._width, *filter(None, others))
         value = float(np.clip(hopf.point[-1] + math.copysign(offset, hopf.speed), family.low, family.high))
-        radius = math.sqrt(abs(hopf.speed * (value - hopf.point[-1]) / form.lyapunov / hopf.omega))
+        radius = _radius(hopf, form, value)
         wave = form.mode / np.exp(1j * np.angle(form.mode[abs(form.mode).argmax()]))
         return value, self._pushed(value, hopf.point[:-1] + 2 * radius * wave.real, 1e-3), hopf.point[:-1], offset
 
@@ -147,9 +149,10 @@ class CycleSearch:
         shortest, wall = min(_SHORTEST * self._width, abs(step) / 2), math.inf
         for _ in range(_MOST_STEPS):
             value = float(np.clip(last.at + step, family.low, family.high))
-            if value == last.at or abs(step) < shortest:
+            rest = self._onset(last, -int(np.sign(step)))
+            if value == last.at or abs(step) < shortest or len(rest) > 1:
                 break
-            if any((value - onset.at) * step >= 0 for onset in self._onset(last, -int(np.sign(step)))):
+            if any((value - onset.at) * step >= 0 for onset in rest):
                 step /= 2
                 continue
             trial = self._kicked(orbit, last, value, _KICK)
@@ -191,13 +194,30 @@ class CycleSearch:
         )
 
     def _onset(self, end: Member, side: int) -> list[Member]:
-        """The Hopf point in which a family ends, if its last cycle is a small one around such a point."""
+        """The rest of a family whose last cycle is a small one on this side of a Hopf point, in rising order.
+
+        That is the Hopf point, and if the normal form foretells that cycle, a few more by its square-root law.
+        """
         family = self._family
-        for hopf in self._forms:
+        for hopf, form in self._forms.items():
             at, state = float(hopf.point[-1]), hopf.point[:-1]
             outputs = family.model.output_values(family.params_at(at), family.state(hopf.point))
-            extremes = np.tile([*state, *outputs.values()], (2, 1))
+            first = Member(at, 2 * math.pi / hopf.omega, np.tile([*state, *outputs.values()], (2, 1)), state)
             near = 0 < side * (end.at - at) < 2 * _LONGEST * self._width and side * hopf.speed > 0
-            if near and self._gap(extremes, end) < 3 * _FIRST_SWING:
-                return [Member(at, 2 * math.pi / hopf.omega, extremes, state)]
+            if near and self._gap(first.extremes, end) < 3 * _FIRST_SWING:
+                swing = np.linalg.norm(np.ptp(end.extremes[:, : family.size], axis=0))
+                foretold = abs(swing / (4 * _radius(hopf, form, end.at)) - 1) < _FORETOLD
+                return [first, *(_between(first, end, share) for share in _TOWARDS_A_HOPF if foretold)][::side]
         return []
+
+
+def _radius(hopf: Hopf, form: NormalForm, value: float) -> float:
+    return math.sqrt(abs(hopf.speed * (value - hopf.point[-1]) / form.lyapunov / hopf.omega))
+
+
+def _between(hopf: Member, end: Member, share: float) -> Member:
+    """The swing grows as the root of the distance from a Hopf point; its middle and period move in proportion."""
+    middle = end.extremes.mean(axis=0)
+    extremes = hopf.extremes + share * (middle - hopf.extremes) + math.sqrt(share) * (end.extremes - middle)
+    at, period = hopf.at + share * (end.at - hopf.at), hopf.period + share * (end.period - hopf.period)
+    return Member(at, period, extremes, hopf.state + math.sqrt(share) * (end.state - hopf.state))

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy, QWidget
 
 from reefgui.analysis.continuation.results import Diagram, Point
 from reefgui.models.model import Model
-from reefgui.ui.text import capitalised, duration, rounded, tr
+from reefgui.ui.text import capitalised, rounded, tr
 from reefgui.ui.views.bifurcations.picture import kind_name
 from reefgui.ui.widgets.basic import button, row
 from reefgui.ui.widgets.table import TextTable
@@ -17,7 +17,6 @@ class PointsPage(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._model: Model | None = None
         self._diagram: Diagram | None = None
         self.table = TextTable(tr("Thresholds"), visible_rows=5)
         self.words = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
@@ -40,7 +39,7 @@ class PointsPage(QWidget):
     def show_diagram(self, model: Model, diagram: Diagram | None) -> None:
         before = self._diagram.points if self._diagram else []
         index, points = self.index, diagram.points if diagram else []
-        self._model, self._diagram = model, diagram
+        self._diagram = diagram
         if index is None or len(before) != len(points):
             index = next((i for i, point in enumerate(points) if point.changes_stability), 0)
         symbol = model.parameters[diagram.parameter].symbol if diagram else ""
@@ -55,8 +54,8 @@ class PointsPage(QWidget):
 
     def _explain(self) -> None:
         diagram, index, lines = self._diagram, self.index, []
-        if diagram and self._model and index is not None:
-            lines = [diagram.points[index].explanation, *_details(self._model, diagram.points[index])]
+        if diagram and index is not None:
+            lines = [diagram.points[index].explanation, *_details(diagram.points[index])]
         elif diagram and diagram.progress == 1 and diagram.branches and not diagram.points:
             lines = [tr("No threshold lies in this range: no steady state gains or loses its stability.")]
         if (text := "\n".join(lines)) != self.words.toPlainText():
@@ -69,16 +68,15 @@ class PointsPage(QWidget):
             self.opened.emit(self.index)
 
 
-def _details(model: Model, point: Point) -> list[str]:
+def _details(point: Point) -> list[str]:
     if point.period is None:
         return []
     names = {"supercritical": tr("Supercritical"), "subcritical": tr("Subcritical"), "degenerate": tr("Degenerate")}
-    text = tr("{kind}: first Lyapunov coefficient {value}. Period {period}. Roots cross to the {side}.")
+    text = tr("{kind}: first Lyapunov coefficient {value}. The roots cross to the {side} as the parameter rises.")
     return [
         text.format(
             kind=names[str(point.criticality)],
             value=tr("undefined") if point.lyapunov is None else rounded(point.lyapunov),
-            period=duration(model, point.period, 4),
             side=tr("right") if point.direction == 1 else tr("left"),
         )
     ]

@@ -15,7 +15,7 @@ from reefgui.project.setup import Setup
 from reefgui.ui.plots.marks import Mark, Points, Rule
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import amount, axis_title, named, rounded, tr
+from reefgui.ui.text import amount, axis_title, rounded, tr
 from reefgui.ui.views.bifurcations.picture import PERIOD, Picture, Place, stream_diagrams
 from reefgui.ui.views.bifurcations.points_page import PointsPage
 from reefgui.ui.views.bifurcations.ramp_page import RampPage
@@ -36,7 +36,7 @@ class Tab(View):
         super().__init__(session)
         self.plot = Plot(tr("Bifurcation diagram"))
         self.vary = ParameterRange(session, "bifurcations.vary", tr("Vary"))
-        self.shown = Choice(tr("Show"), 14)
+        self.shown = Choice(tr("Show"), 16)
         self.points, self.ramp = PointsPage(), RampPage(session)
         self.panes = QTabWidget()
         self.panes.setAccessibleName(tr("Thresholds and hysteresis"))
@@ -85,7 +85,7 @@ class Tab(View):
             self._fail(tr("A bifurcation diagram needs a parameter, and this model has none."))
             return
         vary = self.vary.refresh((*model.map_axes, *model.parameters)[0])
-        choices = [(name, named(series)) for name, series in model.series.items()]
+        choices = [(name, series.label) for name, series in model.series.items()]
         self.shown.offer([*choices, (PERIOD, tr("Period of cycles"))], self._shown())
         others = {name: value for name, value in params.items() if name != vary[0]}
         self._channel.request(partial(stream_diagrams, model, vary, others), key=(model, vary, others))
@@ -145,7 +145,7 @@ class Tab(View):
             legs = self.ramp.legs(shown) if self._ramping() else []
             span = self.picture.span(*(edge[shown] for leg in legs for edge in (leg.low, leg.high)))
             here = Rule(x=setup.params[name], colour="accent", style="dot", width=1.5, label=tr("Current value"))
-            self._marks = self.picture.marks(faded=self._ramping()) + ([] if self._ramping() else [here])
+            self._marks = self.picture.marks(faded=True) if self._ramping() else [here, *self.picture.marks()]
             self.note.setText(" ".join(self._notes(diagram, span is not None)))
             self.note.setVisible(bool(self.note.text()))
         self.plot.set_axes(axis_title(model.parameters[name]), (low, high), title, span or (0.0, 1.0))
