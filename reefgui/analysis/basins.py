@@ -11,7 +11,7 @@ from reefgui.analysis.attractors import Destination, Landscape
 from reefgui.arrays import Floats, Ints
 from reefgui.errors import InputError
 from reefgui.models.expression import evaluate
-from reefgui.models.model import COVER_SLACK, Model, Values
+from reefgui.models.model import COVER_SLACK, Values
 from reefgui.solvers.destinations import SWAYS, UNDECIDED
 from reefgui.streams import in_parallel
 
@@ -64,16 +64,11 @@ class Basins:
         return float(abs(foot - complex(x, y))), float(foot.real), float(foot.imag)
 
 
-def follows_others(model: Model, name: str) -> bool:
-    """Whether a variable's start is worked out from those of the others."""
-    return not model.variables[name].start.symbols.isdisjoint(model.variables)
-
-
 def starts_with(landscape: Landscape, start: Values, varied: Mapping[str, Floats]) -> tuple[Floats, np.ndarray]:
     """Whole states (…, n) in which `varied` replace part of `start`, and which of them are possible."""
     model, params = landscape.model, landscape.params
     resolved = model.resolve_start(params, start)
-    values: dict[str, Any] = {name: resolved[name] for name in resolved if not follows_others(model, name)}
+    values: dict[str, Any] = {name: resolved[name] for name in resolved if name in model.free_variables}
     values |= varied
     for name, variable in model.variables.items():
         if name not in values:
@@ -147,7 +142,7 @@ class _Plane:
     ):
         model = landscape.model
         for name in axes:
-            if follows_others(model, model.variable(name).name):
+            if model.variable(name).name not in model.free_variables:
                 raise InputError(
                     f"The start of {model.variables[name].label.lower()} follows from the other variables. "
                     "Put those on the axes to see the basins."
@@ -164,7 +159,7 @@ class _Plane:
         self.followed = np.zeros_like(self.possible)
         self.steps = self._runs = 0
         resolved = model.resolve_start(landscape.params, start)
-        self._fixed = {n: v for n, v in resolved.items() if n not in axes and not follows_others(model, n)}
+        self._fixed = {n: v for n, v in resolved.items() if n not in axes and n in model.free_variables}
 
     @property
     def steps_a_run(self) -> float:

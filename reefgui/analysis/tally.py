@@ -16,7 +16,6 @@ from reefgui.solvers.stochastic import Batch
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 _EXAMPLES, _ENDS_KEPT = 5, 1500
-_COVER_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -133,7 +132,7 @@ class Tally:
 
     def _count_incidents(self, batch: Batch, last_kind: Any, weight: int) -> None:
         cleared = ~np.isnan(batch.zero_times)
-        outside = batch.most_cover > 1 + _COVER_TOLERANCE
+        outside = batch.overfull
         if self.problem.at_zero == "continue":
             outside |= cleared[:, [each.cover for each in self.problem.model.variables.values()]].any(axis=1)
         self._cleared += weight * cleared.sum(axis=0)

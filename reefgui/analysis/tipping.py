@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reefgui.analysis.attractors import Destination, Landscape, with_constant_past
-from reefgui.analysis.basins import follows_others, starts_with
+from reefgui.analysis.basins import starts_with
 from reefgui.analysis.equilibria import Equilibrium, linearise
 from reefgui.arrays import Floats
 from reefgui.models.model import Values
@@ -81,7 +81,7 @@ def stream_tipping(landscape: Landscape, start: Values, variable: str, to: float
 def variable_at_risk(landscape: Landscape, axes: tuple[str, ...]) -> str:
     """The coral, if the model has it, or else the last of `axes`."""
     model = landscape.model
-    corals = [n for n, each in model.variables.items() if each.colour == "coral" and not follows_others(model, n)]
+    corals = [n for n, each in model.variables.items() if each.colour == "coral" and n in model.free_variables]
     return corals[0] if corals else axes[-1]
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reefgui.analysis.basins import follows_others
 from reefgui.errors import InputError, unknown_name
 from reefgui.field.vocabulary import CORAL, GROUPS, MACROALGAE, meaning
 from reefgui.models.model import Model, Values
@@ -45,7 +44,7 @@ class Subject:
         model = self.model
         state = model.resolve_start(params, {**dict.fromkeys(self.variables.values(), 0.0), **start})
         others = [name for name in model.covers if name not in self.variables.values()]
-        return max(0.0, 1 - sum(state[name] for name in others if name in start or not follows_others(model, name)))
+        return max(0.0, 1 - sum(state[name] for name in others if name in start or name in model.free_variables))
 
     def state(self, params: Values, covers: Mapping[str, float]) -> dict[str, float]:
         """A start with these covers by group, moved onto the seabed if sampling error has put them off it."""

@@ -82,6 +82,11 @@ class Model:
         return tuple(name for name, variable in self.variables.items() if variable.cover)
 
     @cached_property
+    def free_variables(self) -> tuple[str, ...]:
+        """The variables whose start is the user's to set, rather than following from the others."""
+        return tuple(name for name, each in self.variables.items() if each.start.symbols.isdisjoint(self.variables))
+
+    @cached_property
     def depends_on_time(self) -> bool:
         return any("t" in rate.symbols for rate in self.rates)
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from reefgui.errors import InputError
 from reefgui.jit.process import compiler_process
 from reefgui.models.model import Model
-from reefgui.project.setup import Setup, free_variables
+from reefgui.project.setup import Setup
 from reefgui.project.snapshot import stream_snapshot
 
 
@@ -17,7 +17,7 @@ def revised(setup: Setup, model: Model) -> Setup:
     """The setup on a revision of its model. Each choice stays if it still fits, unless its default was changed."""
     old, new = setup.model, Setup.of(model)
     params = {name: value for name, value in setup.params.items() if old.defaults[name] == model.defaults.get(name)}
-    free = free_variables(model)
+    free = model.free_variables
     start = {
         name: value
         for name, value in setup.chosen_start.items()

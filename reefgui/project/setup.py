@@ -49,12 +49,12 @@ class Setup:
     def with_start_near(self, start: Values) -> Setup:
         """As `with_start`, for a pointer or a slider: a start off the reef moves to its edge."""
         model = self.model
-        free = {name: value for name, value in start.items() if name in free_variables(model)}
+        free = {name: value for name, value in start.items() if name in model.free_variables}
         for name in free:
             if model.variables[name].nonnegative or model.variables[name].cover:
                 free[name] = max(0.0, free[name])
         moved = [name for name in model.covers if name in free]
-        others = sum(self.start[name] for name in model.covers if name in free_variables(model) and name not in free)
+        others = sum(self.start[name] for name in model.covers if name in model.free_variables and name not in free)
         total = sum(free[name] for name in moved)
         if total > 1 - others and total > 0:
             free |= {name: free[name] * max(0.0, 1 - others) / total for name in moved}
@@ -71,8 +71,3 @@ class Setup:
             until=self.until,
             every=every,
         )
-
-
-def free_variables(model: Model) -> list[str]:
-    """The variables whose start is the user's to set, rather than following from the others."""
-    return [name for name, each in model.variables.items() if each.start.symbols.isdisjoint(model.variables)]

@@ -13,18 +13,18 @@ from reefgui.arrays import Bools, Floats, Ints
 from reefgui.jit import call_native, kernel
 from reefgui.solvers.milstein import (
     ALARM,
+    CEILING,
     DRAWS,
     FLOOR,
-    FULLEST,
     GROUP,
     HUGE,
     LIVE,
     NEW_WEIGHT,
+    NOW,
     OLD_WEIGHT,
     PARAMS,
     RATE,
     STEP,
-    VALUE,
     VARIABLES,
     WIDTH,
 )
@@ -36,26 +36,33 @@ from reefgui.solvers.workspace import CONTINUE, STOP
 SAME = 1e-6
 # How a path ended.
 ARRIVED, STOPPED, BLEW_UP, UNDEFINED = range(4)
-# Rows of `notes`: how and when the path ended, the variable at fault, the highest total cover, then the time at
+# A total cover above this has left the reef.
+FULL = 1 + 1e-6
+# Rows of `notes`: how and when the path ended, the variable at fault, whether the covers passed FULL, then the time at
 # which each variable first reached zero.
-ENDING, END_TIME, CULPRIT, MOST_COVER, ZERO_TIMES = range(5)
+ENDING, END_TIME, CULPRIT, OVERFULL, ZERO_TIMES = range(5)
 
 CLOCK = np.dtype(
     [(name, "f8") for name in ("t", "goal", "last_step")]
-    + [(name, "i8") for name in ("done", "width", "alive", "steps", "draws", "ticks", "stop", "samples", "head")]
+    + [
+        (name, "i8")
+        for name in ("done", "width", "alive", "steps", "draws", "ticks", "stop", "samples", "head", "calm")
+    ]
 )
 
 
 class Plan(NamedTuple):
     """What every path of a run has in common. The kernel only reads it."""
 
-    step: int  # the address of LaneModel.step
+    # Addresses from LaneModel.step, for before and after the first alarm of a block.
+    calm_step: int
+    step: int
     history: int
     at_zero: int
     dt: float
     halved: bool  # takes each step in two halves, along the same Brownian path
     start: Floats
-    cover: float
+    covers: Bools
     nonnegative: Bools
     initial_params: Floats
     reads: Bools  # (delays, n)
@@ -71,6 +78,7 @@ class Block(NamedTuple):
 
     clock: Any
     frame: Floats
+    room: Floats  # how far each lane is from trouble
     lanes: int
     inputs: Floats  # the scalars of a step, then the memory of `draws` and of `ring`
     draws_at: int
@@ -97,24 +105,16 @@ def _fill(target: Floats, value: float, width: int) -> None:
 
 
 @kernel(inner=True)
-def _copy(target: Floats, source: Floats, width: int) -> None:
-    for lane in range(width):
-        target[lane] = source[lane]
-
-
-@kernel(inner=True)
 def _after(block: Block, slot: int) -> int:
     return slot + 1 if slot + 1 < len(block.ring_times) else 0
 
 
 @kernel(inner=True)
-def _remember(block: Block, copy: bool) -> None:
-    """Make the next slot of the ring the present one. A step fills it by itself."""
+def _move_on(block: Block) -> None:
+    """Make the next slot of the ring, which has just been filled, the present one."""
     clock = block.clock[0]
     clock.head = _after(block, clock.head)
     block.ring_times[clock.head] = clock.t
-    for variable in range(block.ring.shape[1] if copy else 0):
-        _copy(block.ring[clock.head, variable], block.frame[_row(variable, VALUE) :], clock.width)
 
 
 @kernel(inner=True)
@@ -164,76 +164,87 @@ def _begin(plan: Plan, block: Block, seed: int, first_path: int, notes: Floats) 
     clock.width = clock.alive = min(block.lanes, len(notes) - clock.done)
     clock.t = clock.goal = clock.last_step = 0.0
     clock.steps = clock.draws = clock.ticks = clock.stop = clock.samples = 0
-    clock.head = -1
+    clock.head, clock.calm = -1, 1
     block.inputs[WIDTH] = clock.width
     for cursor in range(len(block.cursors)):
         block.cursors[cursor] = 0
     for stream in range(2 if plan.halved else 1):
         seed_lanes(block.generators[stream * GENERATOR_SIZE :], seed, stream, first_path + clock.done, clock.width)
     for lane in range(clock.width):
-        frame[LIVE * STRIDE + lane], frame[FULLEST * STRIDE + lane] = 1.0, plan.cover
+        frame[LIVE * STRIDE + lane], frame[CEILING * STRIDE + lane] = 1.0, FULL
         for variable in range(len(plan.start)):
-            frame[_row(variable, VALUE) + lane] = plan.start[variable]
+            block.ring[0, variable, lane] = plan.start[variable]
             frame[_row(variable, RATE) + lane] = 0.0
             frame[_row(variable, FLOOR) + lane] = -math.inf
-    _remember(block, True)
+    _move_on(block)
 
 
 @kernel(inner=True, forceinline=False)
 def _shock(block: Block, matrix: Floats) -> None:
-    frame, before = block.frame, block.ring[block.clock[0].head]
-    for lane in range(block.clock[0].width):
-        for variable in range(len(matrix) if frame[LIVE * STRIDE + lane] else 0):
+    clock = block.clock[0]
+    before, after = block.ring[clock.head], block.ring[_after(block, clock.head)]
+    for lane in range(clock.width):
+        for variable in range(len(matrix)):
             value = 0.0
             for other in range(len(matrix)):
                 value += matrix[variable, other] * before[other, lane]
-            frame[_row(variable, VALUE) + lane] = value
-    _remember(block, True)
+            after[variable, lane] = value if block.frame[LIVE * STRIDE + lane] else before[variable, lane]
+    _move_on(block)
 
 
 @kernel(inner=True, forceinline=False)
 def _attend(plan: Plan, block: Block, lane: int, h: float, note: Floats) -> None:
-    """Deal with a path that the step just taken may have carried below zero, or out of the finite numbers."""
+    """Deal with a path that the step just taken may have carried below zero, over full cover, or beyond all bounds."""
     clock, frame, size = block.clock[0], block.frame, len(plan.start)
-    before, ending, share = block.ring[clock.head], ARRIVED, 1.0
+    before, after = block.ring[clock.head], block.ring[_after(block, clock.head)]
+    ending, share, cover = ARRIVED, 1.0, 0.0
     for variable in range(size):
-        new = frame[_row(variable, VALUE) + lane]
-        if not abs(new) < HUGE:
-            ending, share, note[CULPRIT] = BLEW_UP if math.isfinite(new) else UNDEFINED, 0.0, variable
+        if not abs(after[variable, lane]) < HUGE:
+            ending, share, note[CULPRIT] = BLEW_UP if math.isfinite(after[variable, lane]) else UNDEFINED, 0.0, variable
     for variable in range(size if ending == ARRIVED else 0):
-        old, new = max(before[variable, lane], 0.0), frame[_row(variable, VALUE) + lane]
+        old, new = max(before[variable, lane], 0.0), after[variable, lane]
         if not plan.nonnegative[variable] or new >= 0.0:
             continue
         if plan.at_zero == STOP:
             if old / (old - new) <= share:
                 ending, share, note[CULPRIT] = STOPPED, old / (old - new), variable
             continue
-        if math.isnan(note[ZERO_TIMES + variable]):
-            note[ZERO_TIMES + variable] = clock.t + h * old / (old - new)
-        frame[_row(variable, FLOOR) + lane] = -HUGE if plan.at_zero == CONTINUE else 0.0
+        if frame[_row(variable, FLOOR) + lane]:
+            note[ZERO_TIMES + variable], frame[_row(variable, FLOOR) + lane] = clock.t + h * old / (old - new), 0.0
         if plan.at_zero != CONTINUE:
-            frame[_row(variable, VALUE) + lane] = frame[_row(variable, RATE) + lane] = 0.0
+            after[variable, lane] = frame[_row(variable, RATE) + lane] = 0.0
     if ending != ARRIVED:
         for variable in range(size):
-            old, new = before[variable, lane], frame[_row(variable, VALUE) + lane]
-            frame[_row(variable, VALUE) + lane] = old + share * (new - old) if share else old
+            old = before[variable, lane]
+            after[variable, lane] = old + share * (after[variable, lane] - old) if share else old
         note[ENDING], note[END_TIME] = ending, clock.t + share * h
         if ending == STOPPED:
-            frame[_row(int(note[CULPRIT]), VALUE) + lane] = 0.0
-            note[ZERO_TIMES + int(note[CULPRIT])] = note[END_TIME]
+            after[int(note[CULPRIT]), lane], note[ZERO_TIMES + int(note[CULPRIT])] = 0.0, note[END_TIME]
         frame[LIVE * STRIDE + lane] = 0.0
         clock.alive -= 1
+    for variable in range(size):
+        cover += after[variable, lane] if plan.covers[variable] else 0.0
+    if cover > FULL:
+        note[OVERFULL], frame[CEILING * STRIDE + lane] = 1.0, HUGE
 
 
 @kernel(inner=True)
-def _sound_alarm(plan: Plan, block: Block, h: float, notes: Floats) -> None:
-    clock, frame = block.clock[0], block.frame
+def _answer_alarm(plan: Plan, block: Block, h: float, notes: Floats) -> None:
+    """Find the lanes in trouble, in loops that vectorise, since most paths of a run may get there once."""
+    clock, frame, room = block.clock[0], block.frame, block.room
+    after = block.ring[_after(block, clock.head)]
+    clock.calm = 0
+    for lane in range(clock.width):
+        room[lane] = frame[CEILING * STRIDE + lane]
     for variable in range(len(plan.start)):
-        values, floors = frame[_row(variable, VALUE) :], frame[_row(variable, FLOOR) :]
-        lowest = 0.0 if plan.nonnegative[variable] else -HUGE
+        values, floors, weight = after[variable], frame[_row(variable, FLOOR) :], 1.0 * plan.covers[variable]
+        lowest, only_once = 0.0 if plan.nonnegative[variable] else -HUGE, plan.at_zero == CONTINUE
         for lane in range(clock.width):
-            if (not abs(values[lane]) < HUGE) | ((values[lane] < lowest) & (floors[lane] != -HUGE)):
-                _attend(plan, block, lane, h, notes[clock.done + lane])
+            below = (values[lane] < lowest) & ((floors[lane] != 0.0) | (not only_once))
+            room[lane] -= weight * values[lane] if (abs(values[lane]) < HUGE) & (not below) else math.inf
+    for lane in range(clock.width):
+        if room[lane] < 0.0 and frame[LIVE * STRIDE + lane]:
+            _attend(plan, block, lane, h, notes[clock.done + lane])
 
 
 @kernel(inner=True)
@@ -279,15 +290,17 @@ def _take_step(plan: Plan, block: Block, notes: Floats) -> None:
     for delay in range(len(plan.reads)):
         slot = _past_slot(plan, block, delay, clock.t - (line[0, slots + delay] + line[1, slots + delay] * since))
         scalars[PARAMS + slots + delay] = block.ring_at + slot * block.ring[0].size
+    scalars[NOW] = block.ring_at + clock.head * block.ring[0].size
     scalars[DRAWS] = block.draws_at + _next_draws(plan, block)
     # Just inside the step, so that a jump at its start is seen from this side.
     inside = clock.t + SAME_TIME * (clock.t + plan.dt)
-    call_native(plan.step, inside, block.frame, scalars, block.ring[_after(block, clock.head)])
+    step = plan.calm_step if clock.calm else plan.step
+    call_native(step, inside, block.frame, scalars, block.ring[_after(block, clock.head)])
     if scalars[ALARM]:
-        _sound_alarm(plan, block, h, notes)
+        _answer_alarm(plan, block, h, notes)
     clock.t, clock.last_step = end, h
     clock.steps += 1
-    _remember(block, scalars[ALARM] != 0.0)
+    _move_on(block)
 
 
 @kernel(simd=True)
@@ -311,8 +324,6 @@ def advance(plan: Plan, block: Block, seed: int, first_path: int, out: Floats, n
                 _blend(block, slot, share, variable, out[clock.samples, variable, clock.done :])
             clock.samples += 1
         if over:
-            for lane in range(clock.width):
-                notes[clock.done + lane, MOST_COVER] = block.frame[FULLEST * STRIDE + lane]
             clock.done += clock.width
             clock.width = 0
             if clock.done == len(notes):

@@ -4,12 +4,13 @@ The noise takes Milstein's step where its form allows, and otherwise Euler and M
 two-step Adams–Bashforth rule, which costs no further evaluation and makes the step second order as the noise
 fades (Buckwar and Winkler's two-step Maruyama method).
 
-The paths live in one `frame` of rows, STRIDE apart, with a lane for each path. All offsets that the loop writes to
+Each quantity is a row with a lane for each path; those of the `frame` lie STRIDE apart. All offsets that the loop writes to
 are constants, which lets the compiler prove that lanes are independent.
 """
 
 import functools
 from functools import cached_property
+from typing import Literal
 
 from reefgui.jit import compile_native
 from reefgui.models.codegen import statements
@@ -21,13 +22,16 @@ from reefgui.models.native import native
 from reefgui.models.scope import past_name, split_past_name
 from reefgui.solvers.normals import STRIDE
 
-# Rows of the frame: whether the path still moves, the highest total cover so far, then a group for each variable.
-LIVE, FULLEST, VARIABLES = range(3)
-# Rows of a group: the value, the rate a step ago, and the level that the value is held above.
-VALUE, RATE, FLOOR, GROUP = range(4)
+# Rows of the frame: whether the path still moves, the total cover that sets off the alarm, then a group for
+# each variable.
+LIVE, CEILING, VARIABLES = range(3)
+# Rows of a group: the rate a step ago, and a floor, which is −∞ until the variable first reaches zero and 0 after.
+RATE, FLOOR, GROUP = range(3)
 # The scalars of a step. The packed parameters follow, and then for each delay where its state begins.
-ALARM, WIDTH, STEP, NEW_WEIGHT, OLD_WEIGHT, DRAWS, PARAMS = range(7)
+ALARM, WIDTH, STEP, NEW_WEIGHT, OLD_WEIGHT, NOW, DRAWS, PARAMS = range(8)
 HUGE = 1e100
+# A step may hold variables at zero or leave them free. Until a first alarm there is no need, and a calm one is quicker.
+Mode = Literal["calm", "held", "free"]
 
 
 class LaneModel:
@@ -38,7 +42,7 @@ class LaneModel:
         used = set().union(*(each.symbols for each in (*model.rates, *model.noise)))
         # For each delay, which variables are read at it.
         self.reads = [[past_name(name, k) in used for name in names] for k in range(len(model.delays))]
-        self._steps: dict[tuple[bool, int], int] = {}
+        self._steps: dict[tuple[int, Mode], int] = {}
 
     @cached_property
     def is_milstein(self) -> bool:
@@ -49,37 +53,35 @@ class LaneModel:
             for symbol in term.symbols
         )
 
-    def step(self, pitch: int, *, holds: bool) -> int:
+    def step(self, pitch: int, mode: Mode) -> int:
         """The address of f(t, frame, inputs, new state). The rows of a state, new or past, lie `pitch` apart.
 
-        `inputs` holds the scalars and, where these point, the past states and two rows of draws for each source.
-        It sets ALARM if a path has left the finite numbers, or has gone below zero for the first time.
-        The caller then sets that variable's FLOOR, where from then on a step that `holds` keeps it.
+        `inputs` holds the scalars and, where these point, the states and two rows of draws for each source.
+        It sets ALARM if a path has grown past HUGE, passed its CEILING, or gone below zero unheld. The caller then
+        deals with that path, and sets its LIVE, CEILING or FLOOR so that later steps do.
         """
-        if (holds, pitch) not in self._steps:
-            self._steps[holds, pitch] = compile_native(self._body(pitch, holds))
-        return self._steps[holds, pitch]
+        if (pitch, mode) not in self._steps:
+            self._steps[pitch, mode] = compile_native(self._body(pitch, mode))
+        return self._steps[pitch, mode]
 
-    def _body(self, pitch: int, holds: bool) -> str:
+    def _body(self, pitch: int, mode: Mode) -> str:
         model, slots = self.model, native(self.model).slot_symbols
-        names, size = model.variable_names, len(model.variables)
+        names, size, delays = model.variable_names, len(model.variables), range(len(model.delays))
         inputs = {"t": "t"} | {name: f"p{index}" for index, name in enumerate(slots)}
         inputs |= {name: f"old{index}" for index, name in enumerate(names)}
-        delays = range(len(model.delays))
         for k in delays:
             inputs |= {past_name(name, k): f"p[past{k} + i + {pitch * index}]" for index, name in enumerate(names)}
         slopes = list(map(derivative, model.noise, names)) if self.is_milstein else [ZERO] * size
         lines, results = statements([*model.rates, *model.noise, *slopes], inputs)
-        loop = [f"live = {_cell(LIVE)} != 0.0"]
-        loop += [f"old{index} = {_cell(VARIABLES + GROUP * index + VALUE)}" for index in range(size)]
-        loop += lines
+        loop = [*(f"old{index} = p[now + i + {pitch * index}]" for index in range(size)), *lines]
         for index, (rate, noise, slope) in enumerate(results[first::size] for first in range(size)):
             loop += self._move(index, rate, noise, _guarded(slopes[index], slope))
-            loop += [*self._settle(index, holds), f"out[i + {pitch * index}] = new{index}"]
-        loop += self._watch(holds)
+            loop += [] if mode == "calm" else self._restrain(index, mode)
+            loop += [f"out[i + {pitch * index}] = new{index}", f"{_cell(VARIABLES + GROUP * index + RATE)} = rate"]
+        loop += self._watch(mode)
         before = [f"p{index} = p[{PARAMS + index}]" for index in range(len(slots))]
         before += [f"past{k} = int(p[{PARAMS + len(slots) + k}])" for k in delays]
-        before += [f"draws = int(p[{DRAWS}])"]
+        before += [f"now, draws = int(p[{NOW}]), int(p[{DRAWS}])"]
         before += [f"h, new_weight, old_weight = p[{STEP}], p[{NEW_WEIGHT}], p[{OLD_WEIGHT}]"]
         before += ["root, half = math.sqrt(h), 0.5 * h", "steepest = 1.0 / root", "alarm = False"]
         header = f"for i in range(int(p[{WIDTH}])):"
@@ -94,30 +96,30 @@ class LaneModel:
                 lines += [f"bend = half * {slope}", f"new += {noise} * ((root + bend * draw) * draw - bend)"]
             else:
                 lines += [f"new += {noise} * root * draw"]
-        return [*lines, f"new{index} = new + new_weight * rate if live else old{index}"]
+        return [*lines, f"new{index} = new + new_weight * rate"]
 
-    def _settle(self, index: int, holds: bool) -> list[str]:
-        group, new, lines = VARIABLES + GROUP * index, f"new{index}", []
-        name, terms = self.model.variable_names[index], (self.model.rates[index], self.model.noise[index])
-        # A variable that is a factor of its own change crosses zero only by overshooting, which the alarm catches.
-        fades = all(term is ZERO or divide_out(term, name) for term in terms)
-        if self.model.variables[name].nonnegative and not (holds and fades):
-            lines += [f"floor = {_cell(group + FLOOR)}"]
-            if holds:
-                # A held variable forgets its rate, or the two-step rule would lift it off zero.
-                lines += [f"rate = 0.0 if {new} < floor else rate", f"{new} = floor if floor > {new} else {new}"]
-            else:
-                lines += [f"alarm |= ({new} < 0.0) & (floor == -math.inf)"]
-        return [*lines, f"{_cell(group + VALUE)} = {new}", f"{_cell(group + RATE)} = rate"]
+    def _restrain(self, index: int, mode: Mode) -> list[str]:
+        name, new, floor = self.model.variable_names[index], f"new{index}", _cell(VARIABLES + GROUP * index + FLOOR)
+        lines = [f"{new} = {new} if {_cell(LIVE)} != 0.0 else old{index}"]
+        if not self.model.variables[name].nonnegative:
+            return lines
+        if mode == "free":
+            return [*lines, f"alarm |= ({new} < 0.0) & ({floor} != 0.0)"]
+        if all(term is ZERO or divide_out(term, name) for term in (self.model.rates[index], self.model.noise[index])):
+            # A factor of its own change crosses zero only by overshooting, which is left to the alarm.
+            return lines
+        # A held variable forgets its rate, or the two-step rule would lift it off zero.
+        return [*lines, f"held = {new} < {floor}", "rate = 0.0 if held else rate", f"{new} = 0.0 if held else {new}"]
 
-    def _watch(self, holds: bool) -> list[str]:
-        """One sum and one minimum stand in for a test of each variable."""
+    def _watch(self, mode: Mode) -> list[str]:
+        """A sum and a minimum stand in for a test of each variable."""
         variables = {f"new{index}": each for index, each in enumerate(self.model.variables.values())}
+        watched = [new for new, each in variables.items() if each.nonnegative and mode != "free"]
         covers = [new for new, each in variables.items() if each.cover]
-        lines = [f"total = {' + '.join(covers)}", f"{_cell(FULLEST)} = max({_cell(FULLEST)}, total)"] if covers else []
-        terms = ["total"] * bool(covers) + [new for new in variables if new not in covers]
-        lines += [f"alarm |= not abs({' + '.join(terms)}) < {HUGE}"]
-        if holds and (watched := [new for new, each in variables.items() if each.nonnegative]):
+        lines = [f"alarm |= not {' + '.join(covers)} <= {_cell(CEILING)}"] if covers else []
+        if others := [new for new in variables if new not in covers or new not in watched]:
+            lines += [f"alarm |= not {' + '.join(f'abs({new})' for new in others)} < {HUGE}"]
+        if watched:
             lines += [f"least = {watched[0]}", *(f"least = {new} if {new} < least else least" for new in watched[1:])]
             lines += ["alarm |= least < 0.0"]
         return lines

@@ -13,7 +13,7 @@ from reefgui.errors import InputError
 from reefgui.models.expression import walk
 from reefgui.models.native import native
 from reefgui.solvers import lanes
-from reefgui.solvers.lanes import CULPRIT, END_TIME, ENDING, MOST_COVER, ZERO_TIMES, Block, Plan
+from reefgui.solvers.lanes import CULPRIT, END_TIME, ENDING, OVERFULL, ZERO_TIMES, Block, Plan
 from reefgui.solvers.milstein import GROUP, PARAMS, VARIABLES, lane_model
 from reefgui.solvers.normals import GENERATOR_SIZE, LANES, ROW, STRIDE
 from reefgui.solvers.run import Problem, Run
@@ -50,8 +50,9 @@ class Batch:
         return self.notes[:, END_TIME]
 
     @property
-    def most_cover(self) -> Floats:
-        return self.notes[:, MOST_COVER]
+    def overfull(self) -> Bools:
+        """Whether the covers ever added up to more than 100 %."""
+        return self.notes[:, OVERFULL] != 0
 
     @property
     def zero_times(self) -> Floats:
@@ -63,6 +64,7 @@ class Batch:
         size = len(problem.model.variables)
         notes = np.full((paths, ZERO_TIMES + size), np.nan)
         notes[:, ENDING], notes[:, END_TIME] = lanes.ARRIVED, problem.times[-1]
+        notes[:, OVERFULL] = sum(problem.start[name] for name in problem.model.covers) > lanes.FULL
         return cls(np.empty((len(problem.times), size, paths)), notes)
 
     @classmethod
@@ -72,7 +74,7 @@ class Batch:
         batch.states[:, :, 0] = np.transpose([np.interp(problem.times, run.t, values) for values in run.states])
         note = batch.notes[0]
         note[ENDING] = lanes.UNDEFINED if run.failure else lanes.STOPPED if run.t[-1] < problem.times[-1] else 0
-        note[END_TIME], note[MOST_COVER] = run.t[-1], np.max(sum(run[name] for name in model.covers))
+        note[END_TIME], note[OVERFULL] = run.t[-1], np.max(sum(run[name] for name in model.covers)) > lanes.FULL
         note[ZERO_TIMES:] = [run.reached_zero.get(name, np.nan) for name in model.variables]
         return batch
 
@@ -163,6 +165,7 @@ class PathSolver:
         block = Block(
             clock=np.zeros(1, lanes.CLOCK),
             frame=_aligned((VARIABLES + GROUP * size) * STRIDE),
+            room=_aligned(LANES),
             lanes=width,
             inputs=inputs,
             draws_at=draws_at,
@@ -176,7 +179,10 @@ class PathSolver:
             cursors=np.zeros(delays, np.int64),
             history=np.zeros(size),
         )
-        return self._plan._replace(step=model.step(pitch, holds=self.problem.at_zero != "continue")), block
+        step = model.step(pitch, "free" if self.problem.at_zero == "continue" else "held")
+        # A calm step is worth its compilation only where it leaves out much.
+        calm_step = model.step(pitch, "calm") if width == LANES and self._plan.nonnegative.any() else step
+        return self._plan._replace(step=step, calm_step=calm_step), block
 
 
 def _aligned(count: int) -> Any:
@@ -212,13 +218,14 @@ def _plan(problem: Problem, dt: float, halved: bool, stops: Floats) -> Plan:
     shock_at = np.full(len(stops), -1, np.int64)
     shock_at[list(shocks)] = range(len(shocks))
     return Plan(
+        calm_step=0,
         step=0,
         history=native(model).history,
         at_zero=AT_ZERO.index(problem.at_zero),
         dt=dt,
         halved=halved,
         start=np.array([problem.start[name] for name in model.variables], dtype=float),
-        cover=float(sum(problem.start[name] for name in model.covers)),
+        covers=np.array([each.cover for each in model.variables.values()]),
         nonnegative=np.array([each.nonnegative for each in model.variables.values()]),
         initial_params=packed,
         reads=np.array(lane_model(model).reads, bool).reshape(-1, size),

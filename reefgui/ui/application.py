@@ -13,6 +13,7 @@ from reefgui.paths import ICON, RESOURCES
 from reefgui.ui import theme
 from reefgui.ui.faults import FaultReporter, log, start_log
 from reefgui.ui.files.work import work_of
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.housekeeping import Housekeeping
 from reefgui.ui.window import MainWindow
 from reefgui.version import __version__
@@ -22,6 +23,7 @@ class _Application(QApplication):
     # macOS hands over a double-clicked file as an event, not as an argument.
     file_opened = Signal(Path)
 
+    @called_by_qt
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent):
             self.file_opened.emit(Path(event.file()))

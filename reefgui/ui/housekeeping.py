@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer
 
 _TICK_MS = 100
 _TICKS_BETWEEN_FULL_COLLECTIONS = 50
-_SLOW_COLLECTION_SECONDS = 0.02
+_SLOW_COLLECTION_SECONDS = 0.035
 
 
 class Housekeeping(QObject):
@@ -27,8 +27,8 @@ class Housekeeping(QObject):
 
     def _collect(self) -> None:
         self._ticks += 1
-        began = time.perf_counter()
+        began = time.thread_time()
         gc.collect(1 if self._ticks % _TICKS_BETWEEN_FULL_COLLECTIONS else 2)
-        if time.perf_counter() - began > _SLOW_COLLECTION_SECONDS:
+        if time.thread_time() - began > _SLOW_COLLECTION_SECONDS:
             # What survived is mostly modules and compiled code, which live as long as the app.
             gc.freeze()

@@ -1,15 +1,23 @@
 """Works through every view with every model in the real window."""
 
+import itertools
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
+from PySide6.QtWidgets import QWidget
 
 from reefgui.models.library import list_models
+from reefgui.project.lessons.reader import built_in_lessons
 from reefgui.project.setup import Setup
 from reefgui.ui.application import start_qt
+from reefgui.ui.help.browser import HelpBrowser
+from reefgui.ui.menus.help import show_help
+from reefgui.ui.menus.lessons import LessonsMenu
+from reefgui.ui.menus.model import ModelMenu
 from reefgui.ui.window import MainWindow
 
 _PATIENCE_SECONDS = 180
@@ -42,25 +50,52 @@ def check_every_view(screenshots: Path | None) -> list[dict[str, object]]:
     window.show()
     checks: list[dict[str, object]] = []
     try:
-        for model in list_models():
-            window.session.document.set_setup(Setup.of(model))
-            for key in window.tabs.keys:
-                window.session.document.set_view({"tab": key})
-                for page in window.tabs.current.pages():
-                    name = "-".join(filter(None, [key, page]))
-                    problem = _check(window, screenshots and screenshots / f"{model.id}-{name}.png")
-                    checks.append({"model": model.id, "view": name, "problem": "; ".join(raised) or problem or None})
-                    raised.clear()
+        for name, shown in itertools.chain(_tabs(window), _tools(window)):
+            model = window.session.setup.model
+            problem = _check(window, shown, screenshots and screenshots / f"{model.id}-{name}.png")
+            checks.append({"model": model.id, "view": name, "problem": "; ".join(raised) or problem or None})
+            raised.clear()
     finally:
         sys.excepthook = usual_hook
         window.close()
     return checks
 
 
-def _check(window: MainWindow, screenshot: Path | None) -> str:
+def _tabs(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
+    for model in list_models():
+        window.session.document.set_setup(Setup.of(model))
+        for key in window.tabs.keys:
+            window.session.document.set_view({"tab": key})
+            yield from (("-".join(filter(None, [key, page])), window) for page in window.tabs.current.pages())
+
+
+def _tools(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
+    """A lesson, the help, and a new model from the editor, which has to be compiled."""
+    lessons, models = window.findChildren(LessonsMenu)[0], window.findChildren(ModelMenu)[0]
+    lessons.shown.trigger()
+    lessons.panel.take(built_in_lessons()[0])
+    yield "lesson", window
+    lessons.shown.trigger()
+    show_help(window, None)
+    yield from (("help", browser) for browser in window.findChildren(HelpBrowser))
+    window.findChildren(HelpBrowser)[0].close()
+    window.session.document.set_view({"tab": "explore"})
+    models.new()
+    if editor := models.editor:
+        settle(window)
+        editor.apply()
+        settle(window)
+        if window.session.setup.model in list_models():
+            raise RuntimeError("The editor did not apply its model.")
+        yield "editor", editor
+        editor.accept()
+        yield "explore", window
+
+
+def _check(window: MainWindow, shown: QWidget, screenshot: Path | None) -> str:
     if not settle(window):
         return f"Still computing after {_PATIENCE_SECONDS} seconds."
-    picture = window.grab()
+    picture = shown.grab()
     if screenshot and not picture.save(str(screenshot)):
         return f"Cannot write {screenshot}."
     snapshot = window.session.snapshot

@@ -18,7 +18,9 @@ def tooltip(text: str) -> str:
 
 
 def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """A first word that could be a variable's name, such as v or x1, keeps its case."""
+    first = text.partition(" ")[0]
+    return text if len(first) == 1 or not first.replace("-", "").isalpha() else text[:1].upper() + text[1:]
 
 
 def rounded(value: float, digits: int = 3) -> str:

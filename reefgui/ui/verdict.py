@@ -23,7 +23,7 @@ def _possible(snapshot: Snapshot) -> str:
     if not stable:
         return tr("No steady state is stable at these settings.")
     if len(stable) == 1:
-        return tr("One state is stable: {state}.").format(state=stable[0])
+        return tr("One steady state is stable: {state}.").format(state=stable[0])
     if len(stable) == 2 and stable[0] != stable[1]:
         return tr("Two states are possible: {first} or {second}.").format(first=stable[0], second=stable[1])
     return tr("{count} different states are possible.").format(count=len(stable))

@@ -1,7 +1,6 @@
 """The main window: panels on the left, the verdict above the tabs."""
 
 import importlib
-import importlib.util
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from reefgui.models.library import list_models
 from reefgui.project.document import Document
 from reefgui.project.setup import Setup
 from reefgui.ui.engine import Channel
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.panels.model_panel import ModelPanel
 from reefgui.ui.panels.values_panel import ValuesPanel
 from reefgui.ui.panels.verdict_bar import VerdictBar
@@ -70,10 +70,7 @@ class MainWindow(QMainWindow):
         }
         self.menus: dict[str, QMenu] = {key: self.menuBar().addMenu(title) for key, title in titles.items()}
         for name in _MENU_MODULES:
-            if importlib.util.find_spec(f"reefgui.ui.menus.{name}"):
-                importlib.import_module(f"reefgui.ui.menus.{name}").install(self)
-        for menu in self.menus.values():
-            menu.menuAction().setVisible(not menu.isEmpty())
+            importlib.import_module(f"reefgui.ui.menus.{name}").install(self)
         on_screen = QApplication.platformName() != "offscreen"
         self.resize(_PREFERRED_SIZE.boundedTo(self.screen().availableSize() - _FRAME) if on_screen else _PREFERRED_SIZE)
         self._fit_side()
@@ -99,14 +96,17 @@ class MainWindow(QMainWindow):
         wanted = _SIDE_CHARACTERS * self.fontMetrics().horizontalAdvance("n") * 0.95
         self.side.setFixedWidth(round(max(0.75 * wanted, min(wanted, _MOST_SIDE_SHARE * self.width()))))
 
+    @called_by_qt
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_side()
 
+    @called_by_qt
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.FontChange:
             self._fit_side()
 
+    @called_by_qt
     def closeEvent(self, event: QCloseEvent) -> None:
         if not all(may_close() for may_close in self.before_closing):
             event.ignore()

@@ -1,10 +1,14 @@
+import ast
+import re
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMessageBox
 
+from reefgui.ui import faults
 from reefgui.ui.faults import FaultReporter, log, start_log
 
 
@@ -26,3 +30,14 @@ def test_a_fault_is_logged_saves_the_work_and_is_told_once(window, settle, monke
     assert path.read_text().count("ZeroDivisionError") == 3
     assert saves == [window.session.setup]
     message.close()
+
+
+def test_every_method_that_qt_calls_is_guarded():
+    unguarded = [
+        f"{path.name}: {method.name}"
+        for path in Path(faults.__file__).parent.rglob("*.py")
+        for method in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(method, ast.FunctionDef) and re.fullmatch(r"[a-z]\w*Event|event|eventFilter", method.name)
+        if "called_by_qt" not in map(ast.unparse, method.decorator_list)
+    ]
+    assert unguarded == []

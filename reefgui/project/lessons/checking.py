@@ -8,7 +8,7 @@ from reefgui.errors import InputError
 from reefgui.models.expression import Node, evaluate
 from reefgui.project.lessons.lesson import ANSWER, NOTHING, Lesson, Step
 from reefgui.project.measures import Value
-from reefgui.project.setup import Setup, free_variables
+from reefgui.project.setup import Setup
 
 # A slider cannot be dragged to an exact value. As a share of its range: about a pixel and a half.
 _SLACK = 0.008
@@ -29,7 +29,7 @@ class Finding:
 
 def values_of(setup: Setup) -> dict[str, float]:
     """All that has a slider."""
-    return {**setup.params, **{name: setup.start[name] for name in free_variables(setup.model)}}
+    return {**setup.params, **{name: setup.start[name] for name in setup.model.free_variables}}
 
 
 def slider_range(setup: Setup, name: str) -> tuple[float, float]:

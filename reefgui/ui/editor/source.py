@@ -15,6 +15,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QWidget
 
 from reefgui.ui import theme
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tr
 
 _PARTS = re.compile(r"""(?P<accent>^\s*\[.*?\]+)|"[^"]*"|'[^']*'|(?P<muted>#.*)""")
@@ -87,6 +88,7 @@ class SourceText(QPlainTextEdit):
             word.cursor, word.format = cursor, underline
         self.setExtraSelections(marks)
 
+    @called_by_qt
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._numbers.setGeometry(self.frameWidth(), self.frameWidth(), self._margin, self.contentsRect().height())
@@ -96,6 +98,7 @@ class _LineNumbers(QWidget):
     def update_all(self) -> None:
         self.update()
 
+    @called_by_qt
     def paintEvent(self, event: QPaintEvent) -> None:
         source = self.parent()
         assert isinstance(source, SourceText)
@@ -113,6 +116,7 @@ class _LineNumbers(QWidget):
 
 
 class _Highlighter(QSyntaxHighlighter):
+    @called_by_qt
     def highlightBlock(self, text: str) -> None:
         for part in _PARTS.finditer(text[:1000]):
             if part.lastgroup:

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QDropEvent
 
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tr
 from reefgui.ui.widgets.messages import tell
 from reefgui.ui.window import MainWindow
@@ -17,6 +18,7 @@ class Drops(QObject):
         window.setAcceptDrops(True)
         window.installEventFilter(self)
 
+    @called_by_qt
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QDropEvent) or not isinstance(watched, MainWindow):
             return False

@@ -5,6 +5,7 @@ from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut, QTextDocument, 
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QTextEdit
 
 from reefgui.ui import theme
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.help.contents import pages
 from reefgui.ui.help.page import Page, Pictures
 from reefgui.ui.rich_text import tag
@@ -113,10 +114,12 @@ class HelpBrowser(QDialog):
         self._write()
         self.text.verticalScrollBar().setValue(position)
 
+    @called_by_qt
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.oldSize().isValid():
             self._later.start()
 
+    @called_by_qt
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
             self._later.start()

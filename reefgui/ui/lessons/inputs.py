@@ -10,6 +10,7 @@ from reefgui.errors import InputError
 from reefgui.project.lessons.checking import slider_range, values_of
 from reefgui.project.lessons.lesson import Step
 from reefgui.project.setup import Setup
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.lessons.wording import quantity
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
@@ -55,6 +56,7 @@ class Prediction(QWidget):
             raise InputError(tr("Type a number first. A guess is fine."))
         return parse_number(tr("Your prediction"), typed)
 
+    @called_by_qt
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.MouseButtonPress:
             dot = self.choices.button(watched.property("choice"))

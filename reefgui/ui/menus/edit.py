@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 from reefgui.ui.files.notes import Notes
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tr
 from reefgui.ui.views.scenarios.acting_bar import ActingBar
 from reefgui.ui.window import MainWindow
@@ -45,6 +46,7 @@ class _UndoPastFields(QObject):
         if isinstance(focused, QLineEdit) and focused.window() is self.parent():
             focused.installEventFilter(self)
 
+    @called_by_qt
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         return (
             isinstance(event, QKeyEvent)

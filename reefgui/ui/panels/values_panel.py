@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from reefgui.models.model import Model
 from reefgui.models.parts import Parameter
-from reefgui.project.setup import Setup, free_variables
+from reefgui.project.setup import Setup
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.widgets.basic import Fold, clear, column, label
@@ -42,7 +42,7 @@ class ValuesPanel(QWidget):
     def _show_start(self) -> None:
         setup = self._session.setup
         defaults = setup.model.resolve_start(setup.model.defaults)
-        for name in free_variables(setup.model):
+        for name in setup.model.free_variables:
             self.rows[name].show_value(setup.start[name], defaults[name], *setup.model.plot_range(name, setup.params))
 
     def _build(self, model: Model) -> None:
@@ -57,7 +57,7 @@ class ValuesPanel(QWidget):
         if rest:
             self._layout.addWidget(Fold(tr("More parameters ({count})").format(count=len(rest)), self._group(rest)))
         self._layout.addWidget(label(tr("Start"), bold=True))
-        for name in free_variables(model):
+        for name in model.free_variables:
             self.rows[name] = row = ValueRow(model.variables[name])
             row.slid.connect(partial(self._slide_start, name))
             row.entered.connect(partial(self._set_start, name))

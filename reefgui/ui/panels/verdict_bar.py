@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from reefgui.ui import theme
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.session import Session
 from reefgui.ui.text import tooltip, tr
 from reefgui.ui.verdict import caveats, verdict
@@ -51,6 +52,7 @@ class VerdictBar(QWidget):
         lines = 1 if theme.current().type_scale > 1 else 2
         self.notes.setMinimumHeight(lines * self.fontMetrics().lineSpacing())
 
+    @called_by_qt
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.FontChange:
             self._reserve_room()

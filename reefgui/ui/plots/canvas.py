@@ -1,9 +1,5 @@
 """Draws in data coordinates with a QPainter, on the screen or into a file alike."""
 
-import contextlib
-import sys
-from collections.abc import Iterator
-
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
@@ -120,15 +116,6 @@ class Canvas:
                 self.painter.setPen(self.theme.colour(colour))
                 self.painter.drawText(box, flags, text)
                 return
-
-
-@contextlib.contextmanager
-def reporting_faults() -> Iterator[None]:
-    """For painting: PySide can crash the process when an exception escapes from a method that Qt calls."""
-    try:
-        yield
-    except Exception as error:
-        sys.excepthook(type(error), error, error.__traceback__)
 
 
 def polygon(across: Floats, down: Floats) -> QPolygonF:

@@ -8,7 +8,8 @@ from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPaintEvent, QResizeEv
 from PySide6.QtWidgets import QWidget
 
 from reefgui.ui import theme
-from reefgui.ui.plots.canvas import Canvas, reporting_faults
+from reefgui.ui.guard import called_by_qt
+from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.marks import Mark
 
 _MARGIN, _GAP, _KEY = 8, 12, 24
@@ -71,11 +72,13 @@ class Legend(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(100, self.height())
 
+    @called_by_qt
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.fit()
 
+    @called_by_qt
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter, reporting_faults():
+        with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.current().colour("paper"))
             self._sheet().draw(painter)
 

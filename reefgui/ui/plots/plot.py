@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from reefgui.ui import theme
-from reefgui.ui.plots.canvas import Canvas, Span, reporting_faults
+from reefgui.ui.guard import called_by_qt
+from reefgui.ui.plots.canvas import Canvas, Span
 from reefgui.ui.plots.figure import Figure, Ticks
 from reefgui.ui.plots.legend import Legend, keys_of
 from reefgui.ui.plots.marks import Mark
@@ -42,16 +43,19 @@ class _Box(pg.ViewBox):
         event.accept()
         self.picked.emit(point.x(), point.y(), self._gesture)
 
+    @called_by_qt
     def mouseClickEvent(self, event: Any) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             self._pick(event, begins=True)
 
+    @called_by_qt
     def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
         if event.button() == Qt.MouseButton.LeftButton and axis is None:
             self._pick(event, begins=event.isStart())
         elif event.button() != Qt.MouseButton.RightButton:
             super().mouseDragEvent(event, axis)
 
+    @called_by_qt
     def hoverEvent(self, event: Any) -> None:
         self.hovered.emit(None if event.isExit() else self.mapToView(event.pos()).toTuple())
 
@@ -72,6 +76,7 @@ class _Marks(pg.GraphicsWidget):
         self.setGeometry(box.rect())
         self.update()
 
+    @called_by_qt
     def paint(self, painter: QPainter, *_: Any) -> None:
         area = QRectF(self.rect())
         painter.setFont(self.font())
@@ -83,9 +88,8 @@ class _Marks(pg.GraphicsWidget):
         elif area.width() > 1 and area.height() > 1:
             x_span, y_span = self.parentItem().viewRange()
             canvas = Canvas(painter, area, x_span, y_span, self.colours)
-            with reporting_faults():
-                for mark in (*self.marks, *self.overlay):
-                    mark.paint(canvas)
+            for mark in (*self.marks, *self.overlay):
+                mark.paint(canvas)
 
 
 class Plot(QWidget):
@@ -218,15 +222,18 @@ class Plot(QWidget):
         for side, title in zip(("bottom", "left"), self.axis_titles, strict=True):
             self.item.getAxis(side).setLabel(html.escape(title), color=self._marks.colours.colour("ink").name())
 
+    @called_by_qt
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange):
             self.restyle(theme.current())
 
+    @called_by_qt
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         from reefgui.ui.export.actions import pop_up_menu
 
         pop_up_menu(self, event.globalPos())
 
+    @called_by_qt
     def eventFilter(self, watched: Any, event: QEvent) -> bool:
         if event.type() != QEvent.Type.KeyPress or not isinstance(event, QKeyEvent):
             return False
@@ -236,7 +243,7 @@ class Plot(QWidget):
                 *(way * (high - low) / 100 for way, (low, high) in zip(_ARROWS[key], self.spans, strict=True))
             )
         elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Minus):
-            self._box.scaleBy(QPointF(1, 1) * (0.8 if key == Qt.Key.Key_Plus else 1.25))
+            self._box.scaleBy((0.8, 0.8) if key == Qt.Key.Key_Plus else (1.25, 1.25))
             self._offer_reset()
         elif key == Qt.Key.Key_Home:
             self.reset_zoom()

@@ -1,7 +1,6 @@
 """The row of tabs. A tab is imported and built when it is first opened, which keeps the start quick."""
 
 import importlib
-import importlib.util
 
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QTabWidget
@@ -15,7 +14,7 @@ from reefgui.ui.widgets.scrolling import scrolling
 
 def tab_titles() -> dict[str, str]:
     """By key, which is also the package in `views` whose module `tab` has the class `Tab`."""
-    titles = {
+    return {
         "explore": tr("Explore"),
         "stability_map": tr("Stability map"),
         "bifurcations": tr("Bifurcations"),
@@ -24,12 +23,6 @@ def tab_titles() -> dict[str, str]:
         "scenarios": tr("Scenarios"),
         "my_reef": tr("My reef"),
         "papers": tr("From the papers"),
-    }
-    return {
-        key: title
-        for key, title in titles.items()
-        if importlib.util.find_spec(f"reefgui.ui.views.{key}")
-        and importlib.util.find_spec(f"reefgui.ui.views.{key}.tab")
     }
 
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from reefgui.ui.engine import Channel
-from reefgui.ui.plots.canvas import reporting_faults
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
@@ -65,12 +65,13 @@ class View(QWidget):
         if self.isVisible():
             self.redraw()
 
+    @called_by_qt
     def showEvent(self, event: QShowEvent) -> None:
         if not event.spontaneous():
-            with reporting_faults():
-                self.refresh()
-                self.redraw()
+            self.refresh()
+            self.redraw()
 
+    @called_by_qt
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():
             for channel in self._channels:

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tooltip
 
 _TONES = {
@@ -111,6 +112,7 @@ class Choice(QComboBox):
         if index >= 0:
             self.chosen.emit(self._options[index][0])
 
+    @called_by_qt
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 

@@ -8,6 +8,7 @@ from reefgui.models.expression import Node, node, symbol, walk
 from reefgui.models.model import Model
 from reefgui.models.parser import NamesAsWritten, parse
 from reefgui.ui import theme
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tr
 from reefgui.ui.widgets.typeset import Box, Typesetter, beside
 
@@ -112,14 +113,17 @@ class Equations(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(200, self.height())
 
+    @called_by_qt
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.size().width() != event.oldSize().width():
             self._lay_out()
 
+    @called_by_qt
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.FontChange:
             self._lay_out()
 
+    @called_by_qt
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._sheet:
             with QPainter(self) as painter:

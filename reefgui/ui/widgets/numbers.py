@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QSlider, QToolButton, QWidget
 from reefgui.checks import parse_number
 from reefgui.errors import InputError
 from reefgui.models.parts import Quantity
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import named, tooltip, tr
 from reefgui.ui.widgets.basic import column, label, row
 
@@ -52,6 +53,7 @@ class NumberField(QLineEdit):
     def _fit(self) -> None:
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * self._characters) + 12)
 
+    @called_by_qt
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.FontChange:
@@ -105,6 +107,7 @@ class Slider(QSlider):
         self._speak()
         self._gesture = None
 
+    @called_by_qt
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 

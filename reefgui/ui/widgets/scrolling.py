@@ -3,6 +3,8 @@
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtWidgets import QFrame, QLayout, QScrollArea, QSizePolicy, QWidget
 
+from reefgui.ui.guard import called_by_qt
+
 
 class _Content(QWidget):
     def heightForWidth(self, width: int) -> int:
@@ -19,6 +21,7 @@ class _SnugArea(QScrollArea):
         content, width = self.widget(), self.width() - self.verticalScrollBar().sizeHint().width()
         return QSize(100, content.heightForWidth(width) if content else 0)
 
+    @called_by_qt
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
             self.updateGeometry()

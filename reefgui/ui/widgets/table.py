@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QAbstractItemView, QSizePolicy, QTableWidget, QTableWidgetItem
 
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tooltip
 
 
@@ -69,6 +70,7 @@ class TextTable(QTableWidget):
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint() if self._visible_rows else super().minimumSizeHint()
 
+    @called_by_qt
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.FontChange:

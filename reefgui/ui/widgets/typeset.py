@@ -138,7 +138,7 @@ class Typesetter:
                 dot = right.op in ("number", "/", "safediv") or self._is_word(left) or self._is_word(right)
                 return beside(
                     [
-                        self._operand(args[0], 2),
+                        self._operand(args[0], 1 if args[0].op == "neg" else 2),
                         self.text("·" if dot else "\u200a"),
                         self._operand(args[1], 2),
                     ]

@@ -7,7 +7,6 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QCheckBox
 
-from reefgui.analysis.basins import follows_others
 from reefgui.project.setup import Setup
 from reefgui.ui.session import Session
 from reefgui.ui.text import rounded, tooltip, tr
@@ -49,7 +48,7 @@ class BasinBar(View):
         with QSignalBlocker(self.switch):
             self.switch.setChecked(bool(wanted))
         frame = (setup.model, axes, wanted)
-        off_plane = {n: v for n, v in setup.start.items() if n not in axes and not follows_others(setup.model, n)}
+        off_plane = {n: v for n, v in setup.start.items() if n not in axes and n in setup.model.free_variables}
         subject = (frame, final_params(setup), setup.at_zero, off_plane, shaded_ranges(setup, axes))
         if subject != self._subject:
             if frame != self._frame or self.picture:

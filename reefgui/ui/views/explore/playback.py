@@ -4,6 +4,7 @@ from PySide6.QtCore import QElapsedTimer, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QSlider, QWidget
 
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tr
 from reefgui.ui.widgets.basic import Choice, button, row
 
@@ -71,5 +72,6 @@ class Playback(QWidget):
             self.position.setValue(round(share * _POSITIONS))
         self.moved.emit()
 
+    @called_by_qt
     def hideEvent(self, event: QHideEvent) -> None:
         self._set_playing(False)

@@ -4,7 +4,6 @@ import numpy as np
 from PySide6.QtWidgets import QGridLayout
 
 from reefgui.models.model import Model
-from reefgui.project.setup import free_variables
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.explore.basin_bar import BasinBar
@@ -134,7 +133,7 @@ class Tab(View):
 
     def _pick_start(self, x: float, y: float, gesture: object = None) -> None:
         start = {name: float(f"{value:.3g}") for name, value in zip(self.axes(), (x, y), strict=False)}
-        if self.session.snapshot and not set(start).isdisjoint(free_variables(self.session.setup.model)):
+        if self.session.snapshot and not set(start).isdisjoint(self.session.setup.model.free_variables):
             self.session.change_setup(lambda setup: setup.with_start_near(start), gesture)
 
     def _nudge_start(self, dx: float, dy: float) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from reefgui.project.gallery import papers
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.session import Session
 from reefgui.ui.text import tooltip, tr
 from reefgui.ui.views.papers.entry_page import EntryPage
@@ -75,6 +76,7 @@ class Tab(View):
         if self._chosen_in_list():
             self.page.open()
 
+    @called_by_qt
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Enter opens an entry. Qt's own activation would do so on a single click on some desktops."""
         pressed = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.key()
