@@ -4,8 +4,8 @@ The noise takes Milstein's step where its form allows, and otherwise Euler and M
 two-step Adams–Bashforth rule, which costs no further evaluation and makes the step second order as the noise
 fades (Buckwar and Winkler's two-step Maruyama method).
 
-Each quantity is a row with a lane for each path; those of the `frame` lie STRIDE apart. All offsets that the loop writes to
-are constants, which lets the compiler prove that lanes are independent.
+Each quantity is a row with a lane for each path; those of the `frame` lie STRIDE apart.
+All offsets that the loop writes to are constants, which lets the compiler prove that lanes are independent.
 """
 
 import functools

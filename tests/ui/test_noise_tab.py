@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -115,6 +116,7 @@ def test_bad_ranges_are_refused_and_damaged_settings_ignored(window, show, settl
 @pytest.mark.parametrize(("rate", "params"), [("sin(t) - x", {}), ("x^2", {"k": 1.0})])
 def test_a_users_model_of_one_variable(window, show, make_model, rate, params):
     model = make_model({"x": rate}, params, f'[noise]\nx = "0.3{" * k" * len(params)}"')
+    model = replace(model, until=5.0)
     for key in ("paths", "study"):
         show(key, model)
         window.grab()
