@@ -5,6 +5,9 @@ from typing import Any
 
 from reefgui.errors import InputError, quoted
 
+# Products of a few such numbers still fit in a float.
+LARGEST = 1e50
+
 
 def finite(name: str, value: Any) -> float:
     try:
@@ -13,6 +16,8 @@ def finite(name: str, value: Any) -> float:
         number = math.nan
     if not math.isfinite(number):
         raise InputError(f"{name} must be a finite number, not {quoted(value)}.")
+    if abs(number) > LARGEST:
+        raise InputError(f"{name} is {number:g}, which is past the limit of {LARGEST:g}.")
     return number
 
 
@@ -38,7 +43,6 @@ def interval(name: str, low: Any, high: Any) -> tuple[float, float]:
     )
     if not low < high:
         raise InputError(f"The range of {name} must run from low to high, not from {low:g} to {high:g}.")
-    finite(f"The width of the range of {name}", high - low)
     return low, high
 
 

@@ -133,7 +133,9 @@ def _lies_on_continuum(model: Model, params: Values, point: Floats) -> bool:
     for direction in directions[gains <= 1e-10 * gains[0]]:
         moved = point + 1e-2 * direction * (high - low)
         for _ in range(8):
-            values = np.nan_to_num(call(compiled.steady, moved, packed, (1 + size, size)), nan=1.0)
+            values = call(compiled.steady, moved, packed, (1 + size, size))
+            if not (abs(values) < 1e200).all():
+                return False
             bordered = np.vstack([values[1:] * (high - low), direction])
             moved = moved - np.linalg.lstsq(bordered, np.append(values[0], 0))[0] * (high - low)
         if abs(values[0]).max() <= 1e-13 * max(abs(values[1:] * (high - low)).max(), 1e-300):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from reefgui.arrays import Floats
-from reefgui.checks import positive
+from reefgui.checks import LARGEST, positive
 from reefgui.errors import InputError, unknown_name
 from reefgui.models.model import Model, Values
 from reefgui.solvers.timeline import Timeline
@@ -92,8 +92,8 @@ def sample_times(until: float, every: float | None, width: int) -> Floats:
             f"That asks for {count:.3g} samples; the limit for this model is {MAX_VALUES // width:,}. "
             "Sample less often (every) or shorten the run (until)."
         )
-    if not 1e-100 < until < 1e100:
-        raise InputError(f"The run length (until) must lie between 1e-100 and 1e100, not {until:g}.")
+    if until < 1 / LARGEST:
+        raise InputError(f"The run length (until) must be at least {1 / LARGEST:g}, not {until:g}.")
     if every is not None and not math.isclose(count, round(count), rel_tol=1e-12):
         return np.append(np.arange(math.floor(count) + 1) * float(every), until)
     # Dividing last gives 0.3 where three steps of 0.1 would give 0.30000000000000004.

@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QGridLayout
 
 from reefgui.models.model import Model
+from reefgui.project.snapshot import Snapshot
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.explore.basin_bar import BasinBar
@@ -26,6 +27,8 @@ class Tab(View):
         self._against = label(tr("against"))
         self._hint = label(tr("Click or drag to set the start"), tone="muted")
         self.basins = BasinBar(session)
+        # What the plots hold, which lags behind the session while the tab is hidden.
+        self._snapshot: Snapshot | None = None
         self._drawn: object = None
         self._model: Model | None = None
         grid = QGridLayout(self)
@@ -83,7 +86,7 @@ class Tab(View):
         snapshot, axes, output = self.session.snapshot, self.axes(), self._output()
         if (snapshot, axes, output) == self._drawn:
             return
-        self._drawn = (snapshot, axes, output)
+        self._snapshot, self._drawn = snapshot, (snapshot, axes, output)
         if snapshot is None:
             for plot in (self.phase_plane, self.time_series):
                 plot.set_axes("", (0, 1), "", (0, 1))
@@ -96,13 +99,13 @@ class Tab(View):
         self._unfold()
 
     def _shown_samples(self) -> int:
-        snapshot = self.session.snapshot
+        snapshot = self._snapshot
         return (
             int(np.searchsorted(snapshot.run.t, self.playback.share * snapshot.setup.until, "right")) if snapshot else 0
         )
 
     def _unfold(self) -> None:
-        if self.session.snapshot:
+        if self._snapshot:
             self.phase_plane.unfold(self._shown_samples())
             self.time_series.unfold(self._shown_samples())
             self._show_cursor(None)
@@ -121,7 +124,7 @@ class Tab(View):
         self._show_cursor(self.phase_plane.sample_near(*point) if point else None)
 
     def _hover_series(self, point: tuple[float, float] | None) -> None:
-        snapshot = self.session.snapshot
+        snapshot = self._snapshot
         self._show_cursor(int(np.searchsorted(snapshot.run.t, point[0])) if point and snapshot else None)
 
     def _choose_axis(self, index: int, name: str) -> None:
