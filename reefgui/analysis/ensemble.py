@@ -32,7 +32,9 @@ MAX_THREADS = 256
 MAX_SAMPLED = 10_000
 DEFAULT_RADIUS = 0.7
 # Batches are cut by the problem alone, never by the number of threads, so that sums round alike on any machine.
-_BATCH_PATHS, _BATCH_OPERATIONS, _BATCH_VALUES, _FEWEST_LANES = 1024, 600_000_000, 700_000, 8
+_BATCH_PATHS, _BATCH_OPERATIONS, _BATCH_VALUES, _FEWEST_LANES = 1024, 1_000_000_000, 700_000, 8
+# Many paths go in larger batches, which spend less time in Python, but in enough of them to keep all cores busy.
+_BATCHES, _MOST_BATCH_PATHS = 32, 4096
 _SECONDS_BETWEEN_RESULTS = 0.1
 # π/2 as people type it.
 _RIGHT_ANGLE = (1.57079, 1.571)
@@ -205,7 +207,8 @@ class _Job:
         if self.solver:
             by_time = _BATCH_OPERATIONS // (self.solver.steps * self.solver.operations)
             by_memory = _BATCH_VALUES // (len(self.problem.times) * len(self.problem.model.series))
-            size = min(_BATCH_PATHS, by_time, by_memory)
+            by_balance = min(max(_BATCH_PATHS, self.paths // _BATCHES), _MOST_BATCH_PATHS)
+            size = min(by_balance, by_time, by_memory)
             size = max(_FEWEST_LANES, size - size % (LANES if size > LANES else _FEWEST_LANES))
         # Small batches come first where there is a picture to draw, so that it keeps up with a slider.
         small = range(0, size, LANES) if self.with_bands and self.solver else [0]

@@ -28,7 +28,7 @@ from reefgui.solvers.milstein import (
     VARIABLES,
     WIDTH,
 )
-from reefgui.solvers.normals import GENERATOR_SIZE, STRIDE, Halves, Singles, Words, draw_pairs, seed_lanes
+from reefgui.solvers.normals import GENERATOR_SIZE, STRIDE, Singles, Words, draw_pairs, seed_lanes
 from reefgui.solvers.past import SAME_TIME
 from reefgui.solvers.workspace import CONTINUE, STOP
 
@@ -84,7 +84,6 @@ class Block(NamedTuple):
     draws_at: int
     ring_at: int
     generators: Words  # two streams
-    halves: Halves
     scratch: Singles
     draws: Floats  # two rows a source, three times over: for the steps, for their midpoints, and for the halves
     ring: Floats  # (slots + delays, n, pitch); the last hold past states that fall between steps
@@ -255,7 +254,7 @@ def _next_draws(plan: Plan, block: Block) -> int:
         for stream in range(0 if clock.draws & 1 else 2 if plan.halved else 1):
             for first in range(0, size, 2 * STRIDE):
                 generators, pairs = block.generators[stream * GENERATOR_SIZE :], draws[stream * size + first :]
-                draw_pairs(generators, block.halves, block.scratch, pairs, clock.width)
+                draw_pairs(generators, block.scratch, pairs, clock.width)
         clock.draws += 1
     row = 0 if clock.draws & 1 else STRIDE
     if not plan.halved:

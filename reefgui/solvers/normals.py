@@ -1,14 +1,14 @@
 """Standard normal draws for many paths side by side, in arithmetic that vectorises on any processor.
 
-Each path has its own xoshiro256++ generator (Blackman and Vigna), seeded by SplitMix64 from the seed and the
-path's number. Box–Muller turns each 64-bit word into two draws. Its logarithm, sine and cosine are polynomials
-in single precision, so the draws are the same with and without SIMD.
+Each path has its own xoshiro128++ generator (Blackman and Vigna), seeded by SplitMix64 from the seed and the
+path's number. Box–Muller turns each two words into two draws. Its logarithm, sine and cosine are polynomials
+in single precision, which no vector library is needed for.
 """
 
 import math
 
 import numpy as np
-from numpy import float32, int32, uint64
+from numpy import float32, int32, uint32, uint64
 from numpy.typing import NDArray
 
 from reefgui.arrays import Floats
@@ -17,13 +17,15 @@ from reefgui.jit import kernel
 LANES = 256
 # Rows lie a cache line more than LANES apart, so that they do not compete for the same sets of the cache.
 STRIDE = LANES + 8
-GENERATOR_SIZE = 4 * STRIDE
 # The same for rows of 32-bit numbers.
 ROW = LANES + 16
-Words = NDArray[uint64]
-Halves = NDArray[int32]
+# Four rows of state, and the last word.
+GENERATOR_SIZE = 5 * ROW
+Words = NDArray[uint32]
 Singles = NDArray[float32]
 
+# A multiplication and an addition may become one instruction. Nothing is reordered.
+_FUSED = {"contract"}
 _GOLDEN = uint64(0x9E3779B97F4A7C15)
 _BITS_OF_ROOT_HALF = 0x3F3504F3
 _QUARTER_TURN_STEP = math.pi / 2 / 2**22
@@ -41,67 +43,76 @@ def seed_lanes(generators: Words, seed: int, stream: int, first_path: int, width
     """Each path has two streams, 0 and 1."""
     key = _scrambled(_scrambled(uint64(seed) + _GOLDEN) + uint64(stream))
     for lane in range(width):
-        for word in range(4):
-            generators[word * STRIDE + lane] = _scrambled(key + uint64(4 * (first_path + lane) + word + 1) * _GOLDEN)
+        for half in range(2):
+            bits = _scrambled(key + uint64(2 * (first_path + lane) + half + 1) * _GOLDEN)
+            generators[2 * half * ROW + lane] = uint32(bits)
+            generators[(2 * half + 1) * ROW + lane] = uint32(bits >> uint64(32))
 
 
 @kernel(inner=True)
-def _next_words(generators: Words, halves: Halves, width: int) -> None:
-    """The next word of each lane, as its upper 31 bits in one row and its lower 32 in the next."""
-    for lane in range(width):
-        a, b = generators[lane], generators[STRIDE + lane]
-        c, d = generators[2 * STRIDE + lane] ^ a, generators[3 * STRIDE + lane]
-        total = a + d
-        word = ((total << uint64(23)) | (total >> uint64(41))) + a
-        d ^= b
-        generators[lane] = a ^ d
-        generators[STRIDE + lane] = b ^ c
-        generators[2 * STRIDE + lane] = c ^ (b << uint64(17))
-        generators[3 * STRIDE + lane] = (d << uint64(45)) | (d >> uint64(19))
-        halves[lane], halves[ROW + lane] = int32(word >> uint64(33)), int32(word)
+def _rotated(word: uint32, by: int) -> uint32:
+    return uint32(uint32(word << uint32(by)) | uint32(word >> uint32(32 - by)))
 
 
 @kernel(inner=True)
-def _squared_radii(halves: Halves, scratch: Singles, width: int) -> None:
-    """−2 ln u, with u from 39 bits of the word: the tails reach 7.4 standard deviations."""
+def _next(a: uint32, b: uint32, c: uint32, d: uint32) -> tuple[uint32, uint32, uint32, uint32, uint32]:
+    """A word, and the state after it."""
+    word = uint32(_rotated(uint32(a + d), 7) + a)
+    c, d = uint32(c ^ a), uint32(d ^ b)
+    return word, uint32(a ^ d), uint32(b ^ c), uint32(c ^ uint32(b << uint32(9))), _rotated(d, 11)
+
+
+@kernel(inner=True)
+def _next_words(generators: Words, scratch: Singles, width: int) -> None:
+    """39 bits of two words make a number u between 0 and 2³¹, in `scratch`. The other 24 will give the angle."""
     for lane in range(width):
-        fine = float32(int32((halves[ROW + lane] >> 23) & 510 | 1)) * float32(2.0**-9)
-        bits = int32(float32(float32(halves[lane]) + fine).view(int32) - _BITS_OF_ROOT_HALF)
+        a, b, c, d = generators[lane], generators[ROW + lane], generators[2 * ROW + lane], generators[3 * ROW + lane]
+        first, a, b, c, d = _next(a, b, c, d)
+        second, a, b, c, d = _next(a, b, c, d)
+        generators[lane], generators[ROW + lane], generators[2 * ROW + lane], generators[3 * ROW + lane] = a, b, c, d
+        generators[4 * ROW + lane] = second
+        # The upper 8 bits of the second word, as a float from 1 to 2 that is never quite 1.
+        fine = uint32(uint32(uint32(second >> uint32(9)) & uint32(0x7F8000)) | uint32(0x3F804000)).view(float32)
+        scratch[lane] = float32(int32(uint32(first >> uint32(1)))) + (fine - float32(1))
+
+
+@kernel(inner=True, fastmath=_FUSED)
+def _squared_radii(scratch: Singles, width: int) -> None:
+    """−2 ln(u / 2³¹): the tails reach 7.4 standard deviations."""
+    for lane in range(width):
+        bits = int32(float32(scratch[lane]).view(int32) - _BITS_OF_ROOT_HALF)
         mantissa = int32((bits & 0x7FFFFF) + _BITS_OF_ROOT_HALF).view(float32)
-        scratch[lane] = (mantissa - float32(1)) / (mantissa + float32(1))
-        scratch[ROW + lane] = float32(int32(31 - (bits >> 23))) * float32(2 * math.log(2))
-    for lane in range(width):
-        s = scratch[lane]
+        s = (mantissa - float32(1)) / (mantissa + float32(1))
         z = s * s
-        series = (float32(4) + z * float32(4 / 3)) + z * z * (float32(4 / 5) + z * float32(4 / 7))
-        scratch[lane] = np.sqrt(scratch[ROW + lane] - s * series)
+        series = float32(4) + z * (float32(4 / 3) + z * (float32(4 / 5) + z * float32(4 / 7)))
+        scratch[lane] = float32(int32(31 - (bits >> 23))) * float32(2 * math.log(2)) - s * series
 
 
-@kernel(inner=True)
-def _turn(halves: Halves, scratch: Singles, width: int) -> None:
+@kernel(inner=True, fastmath=_FUSED)
+def _turn(generators: Words, scratch: Singles, width: int) -> None:
     """The lowest 22 bits give an angle within 45° of an axis, and the next two choose the axis."""
     for lane in range(width):
-        low = halves[ROW + lane]
+        low = generators[4 * ROW + lane]
         angle = (float32(int32(low & 0x3FFFFF)) - float32(2**21 - 0.5)) * float32(_QUARTER_TURN_STEP)
         z = angle * angle
-        square = z * z
-        sine = (float32(1) + z * float32(-1 / 6)) + square * (float32(1 / 120) + z * float32(-1 / 5040))
-        tail = (float32(1 / 24) + z * float32(-1 / 720)) + square * float32(1 / 40320)
-        cosine = (float32(1) + z * float32(-1 / 2)) + square * tail
-        radius = -scratch[lane] if low & 0x400000 else scratch[lane]
-        along, across = radius * cosine, radius * angle * sine
+        sine = float32(1) + z * (float32(-1 / 6) + z * (float32(1 / 120) + z * float32(-1 / 5040)))
+        tail = float32(1 / 24) + z * (float32(-1 / 720) + z * float32(1 / 40320))
+        cosine = float32(1) + z * (float32(-1 / 2) + z * tail)
+        radius = np.sqrt(scratch[lane])
+        radius = -radius if low & 0x400000 else radius
+        along, across = radius * cosine, radius * (angle * sine)
         scratch[lane] = across if low & 0x800000 else along
         scratch[ROW + lane] = along if low & 0x800000 else across
 
 
 @kernel(simd=True)
-def draw_pairs(generators: Words, halves: Halves, scratch: Singles, out: Floats, width: int) -> None:
+def draw_pairs(generators: Words, scratch: Singles, out: Floats, width: int) -> None:
     """Two draws for each lane, to out[lane] and out[STRIDE + lane].
 
     In several short loops, because one long chain of dependent operations would leave the processor waiting.
     """
-    _next_words(generators, halves, width)
-    _squared_radii(halves, scratch, width)
-    _turn(halves, scratch, width)
+    _next_words(generators, scratch, width)
+    _squared_radii(scratch, width)
+    _turn(generators, scratch, width)
     for lane in range(width):
         out[lane], out[STRIDE + lane] = scratch[lane], scratch[ROW + lane]

@@ -152,8 +152,8 @@ def test_memory_does_not_grow_with_paths_or_steps(walk):
         return size
 
     peak(10, 0.1)
-    usual = peak(10_000, 0.1)
-    assert peak(300_000, 0.1) < 1.5 * usual
+    usual = peak(150_000, 0.1)
+    assert peak(1_500_000, 0.1) < 1.5 * usual
     assert peak(3000, 1e-4) < 1.5 * usual
 
 

@@ -26,7 +26,7 @@ def sample(draw):
 
 
 def plain_draws(seed, path, pairs):
-    """SplitMix64, xoshiro256++ and Box–Muller in Python's integers and the library's functions."""
+    """SplitMix64, xoshiro128++ and Box–Muller in Python's integers and the library's functions."""
 
     def mix(z):
         z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 & MASK
@@ -34,19 +34,24 @@ def plain_draws(seed, path, pairs):
         return z ^ z >> 31
 
     def rotated(word, by):
-        return (word << by | word >> 64 - by) & MASK
+        return (word << by | word >> 32 - by) % 2**32
 
-    golden = 0x9E3779B97F4A7C15
-    s = [mix(mix(mix(seed + golden & MASK)) + (4 * path + i + 1) * golden & MASK) for i in range(4)]
-    for _ in range(pairs):
-        word, shifted = rotated(s[0] + s[3] & MASK, 23) + s[0] & MASK, s[1] << 17 & MASK
+    def next_word():
+        word, shifted = (rotated((s[0] + s[3]) % 2**32, 7) + s[0]) % 2**32, (s[1] << 9) % 2**32
         s[2] ^= s[0]
         s[3] ^= s[1]
         s[1] ^= s[2]
         s[0] ^= s[3]
         s[2] ^= shifted
-        s[3] = rotated(s[3], 45)
-        u = ((word >> 33) + ((word >> 24 & 255) + 0.5) / 256) / 2**31
+        s[3] = rotated(s[3], 11)
+        return word
+
+    golden = 0x9E3779B97F4A7C15
+    seeds = [mix(mix(mix(seed + golden & MASK)) + (2 * path + i + 1) * golden & MASK) for i in range(2)]
+    s = [half for each in seeds for half in (each % 2**32, each >> 32)]
+    for _ in range(pairs):
+        first, word = next_word(), next_word()
+        u = ((first >> 1) + ((word >> 24) + 0.5) / 256) / 2**31
         angle = ((word & 2**22 - 1) + 0.5 - 2**21) / 2**22 * np.pi / 2
         pair = np.sqrt(-2 * np.log(u)) * (-1 if word >> 22 & 1 else 1) * np.array([np.cos(angle), np.sin(angle)])
         yield pair[::-1] if word >> 23 & 1 else pair
