@@ -1,4 +1,4 @@
-"""python dev.py run | test | lint | bench | package
+"""python dev.py run | test | lint | bench | package | screenshots
 
 Makes .venv with the pinned dependencies, then does the task. Further arguments are passed on.
 """
@@ -49,6 +49,7 @@ TASKS: dict[str, tuple[str, list[list[str]]]] = {
         ],
     ),
     "bench": ("bench", [["-m", "benchmarks"]]),
+    "screenshots": ("", [["docs/screenshots.py"]]),
     "package": ("package", [["packaging/bundle.py"]]),
 }
 

@@ -19,7 +19,7 @@ from reefgui.solvers.workspace import (
 )
 
 _MOST_SWEEPS = 8
-_SETTLED = 0.05
+_SETTLED = 0.3
 _STEPS_OF_MOTION = 10.0
 _ROUNDING = 1e-15
 _UNSETTLED_ERROR = 20.0

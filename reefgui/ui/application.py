@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from reefgui.jit.process import compiler_process
 from reefgui.paths import ICON, RESOURCES
+from reefgui.project.first_launch import compile_ahead
 from reefgui.ui import theme
 from reefgui.ui.faults import FaultReporter, log, start_log
 from reefgui.ui.files.work import work_of
@@ -17,6 +18,8 @@ from reefgui.ui.guard import called_by_qt
 from reefgui.ui.housekeeping import Housekeeping
 from reefgui.ui.window import MainWindow
 from reefgui.version import __version__
+
+_ONCE = Qt.ConnectionType.SingleShotConnection
 
 
 class _Application(QApplication):
@@ -65,6 +68,7 @@ def run(file: Path | None) -> int:
         app.file_opened.connect(window.open_requested)
     window.show()
     _log_start_up(window)
+    window.session.snapshot_changed.connect(lambda: QTimer.singleShot(500, compile_ahead), _ONCE)
     if file:
         window.open_requested.emit(file)
     work_of(window).protect()
@@ -78,5 +82,4 @@ def _log_start_up(window: MainWindow) -> None:
         QTimer.singleShot(0, lambda: QTimer.singleShot(0, lambda: log.info(milestone)))
 
     note("Window shown")
-    once = Qt.ConnectionType.SingleShotConnection
-    window.session.snapshot_changed.connect(lambda: note("First trajectory drawn"), once)
+    window.session.snapshot_changed.connect(lambda: note("First trajectory drawn"), _ONCE)

@@ -1,13 +1,16 @@
 """Computes on background threads. A view draws a reply only if it answers the view's newest request."""
 
 import logging
+import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QThread, Signal
+from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 
 from reefgui.errors import InputError
 from reefgui.ui.text import tr
@@ -16,6 +19,8 @@ from reefgui.ui.text import tr
 # only frozen data. A None in the stream is not delivered; it is a chance to cancel.
 Job = Callable[[], Iterable[Any]]
 log = logging.getLogger(__name__)
+# The window repaints after a change before a slow job competes with it.
+_HEAD_START_MS = 15
 
 
 @dataclass(frozen=True)
@@ -53,8 +58,9 @@ class _Lane(QThread):
 
     replied = Signal()
 
-    def __init__(self, parent: QObject):
+    def __init__(self, parent: QObject, *, slow: bool):
         super().__init__(parent)
+        self.slow = slow
         self._requests: deque[tuple[_Mailbox, int, Iterator[Any]]] = deque()
         self._waiting = threading.Semaphore(0)
         # Python and LLVM both recurse deeply while compiling, and macOS gives a thread only 512 kB.
@@ -69,6 +75,9 @@ class _Lane(QThread):
         self._waiting.release()
 
     def run(self) -> None:
+        if self.slow and sys.platform == "linux":
+            # Linux ignores a QThread's priority. This applies to the one thread, and to the pools it starts.
+            os.nice(5)
         while self._waiting.acquire() and not self.isInterruptionRequested():
             self._take_turn(*self._requests.popleft())
         self._requests.clear()
@@ -111,7 +120,11 @@ class Channel(QObject):
             return False
         self._key, self.crash = key, None
         self._mailbox.newest += 1
-        self._lane.submit(self._mailbox, self._mailbox.newest, _stream(job))
+        submit = partial(self._lane.submit, self._mailbox, self._mailbox.newest, _stream(job))
+        if self._lane.slow:
+            QTimer.singleShot(_HEAD_START_MS, self, submit)
+        else:
+            submit()
         self._set_busy(True)
         return True
 
@@ -153,9 +166,9 @@ class Engine(QObject):
 
     def __init__(self, parent: QObject):
         super().__init__(parent)
-        self._quick, self._slow = _Lane(self), _Lane(self)
+        self._quick, self._slow = _Lane(self, slow=False), _Lane(self, slow=True)
         self._quick.start()
-        self._slow.start()
+        self._slow.start(QThread.Priority.LowPriority)
 
     def channel(self, owner: QObject, *, quick: bool = False) -> Channel:
         """A quick job takes a few milliseconds between results, once compiled."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QEvent, QSize, Signal
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget, QWidget
 
@@ -17,6 +17,7 @@ from reefgui.ui.guard import called_by_qt
 from reefgui.ui.panels.model_panel import ModelPanel
 from reefgui.ui.panels.values_panel import ValuesPanel
 from reefgui.ui.panels.verdict_bar import VerdictBar
+from reefgui.ui.preload import Preloader
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.tabs import Tabs
@@ -43,7 +44,8 @@ class MainWindow(QMainWindow):
         self.session = Session(Document(Setup.of(list_models()[0])), self)
         # Each may keep the window open by returning False.
         self.before_closing: list[Callable[[], bool]] = []
-        self.model_panel, self.values_panel = ModelPanel(self.session), ValuesPanel(self.session)
+        self.model_panel = ModelPanel(self.session)
+        self.values_panel = ValuesPanel(self.session, self.model_panel.presets)
         self.verdict, self.tabs = VerdictBar(self.session), Tabs(self.session)
         panels = column(self.model_panel, self.values_panel, STRETCH)
         panels.setContentsMargins(10, 8, 6, 6)
@@ -71,6 +73,8 @@ class MainWindow(QMainWindow):
         self.menus: dict[str, QMenu] = {key: self.menuBar().addMenu(title) for key, title in titles.items()}
         for name in _MENU_MODULES:
             importlib.import_module(f"reefgui.ui.menus.{name}").install(self)
+        self._preloader = Preloader(self)
+        self.session.snapshot_changed.connect(self._preloader.timer.start, Qt.ConnectionType.SingleShotConnection)
         on_screen = QApplication.platformName() != "offscreen"
         self.resize(_PREFERRED_SIZE.boundedTo(self.screen().availableSize() - _FRAME) if on_screen else _PREFERRED_SIZE)
         self._fit_side()

@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
+    QApplication,
     QComboBox,
     QGraphicsView,
     QHeaderView,
@@ -15,11 +16,13 @@ from PySide6.QtWidgets import (
 
 from reefgui import load_model
 from reefgui.project.setup import Setup
+from reefgui.ui.widgets.basic import Fold
 
 CONTROLS = (QAbstractButton, QAbstractItemView, QComboBox, QGraphicsView, QLineEdit, QPlainTextEdit, QSlider, QTextEdit)
 
 
 def controls(window):
+    QApplication.processEvents()
     found = [each for kind in CONTROLS for each in window.findChildren(kind) if each.isVisible() and each.isEnabled()]
     # Qt's own parts of a table or a tab bar are worked through their owner.
     return [each for each in found if not isinstance(each, QHeaderView) and not isinstance(each.parent(), QTabBar)]
@@ -31,8 +34,20 @@ def test_every_control_has_a_name_and_is_reached_by_the_tab_key(window, model):
     for key in window.tabs.keys:
         window.session.document.set_view({"tab": key})
         for page in window.tabs.current.pages():
-            assert len(controls(window)) > 5
+            assert len(controls(window)) > 10
             for control in controls(window):
                 name = control.accessibleName() or (control.text() if isinstance(control, QAbstractButton) else "")
                 assert any(map(str.isalpha, name)), (key, page, control)
                 assert control.focusPolicy() & Qt.FocusPolicy.TabFocus, (key, page, name)
+
+
+def test_the_tab_key_goes_down_the_side_panel_of_a_newly_chosen_model(window):
+    window.session.document.set_setup(Setup.of(load_model("coral-delay")))
+    window.values_panel.findChildren(Fold)[-1].heading.click()
+    QApplication.processEvents()
+    names, widget = [], window.model_panel.presets
+    while len(names) < 8:
+        widget = widget.nextInFocusChain()
+        names += [widget.accessibleName().split()[-1]] if isinstance(widget, QSlider) and not widget.isHidden() else []
+    assert names == ["g", "τ", "d", "a", "γ", "r", "M", "C"]
+    assert window.values_panel.rows["gamma"].field.text() == "0.8"

@@ -11,7 +11,7 @@ def listen(window, *, quick=False):
     return channel, replies, failures
 
 
-def test_only_the_newest_request_is_answered(window, settle):
+def test_only_the_newest_request_is_answered(window, qtbot, settle):
     channel, replies, _ = listen(window)
     started, go_on = threading.Event(), threading.Event()
 
@@ -21,7 +21,7 @@ def test_only_the_newest_request_is_answered(window, settle):
         yield "stale"
 
     channel.request(slow)
-    assert started.wait(30)
+    qtbot.waitUntil(started.is_set, timeout=30_000)
     channel.request(lambda: ["fresh"])
     go_on.set()
     settle()

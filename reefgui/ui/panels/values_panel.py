@@ -1,9 +1,10 @@
 """A row for each parameter and for the start. The few that matter come first; the rest fold away."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLayout, QWidget
 
 from reefgui.models.model import Model
 from reefgui.models.parts import Parameter
@@ -17,8 +18,11 @@ _MAIN_BY_DEFAULT = 5
 
 
 class ValuesPanel(QWidget):
-    def __init__(self, session: Session):
+    """`follows` is the control before this panel in the order of the Tab key."""
+
+    def __init__(self, session: Session, follows: QWidget):
         super().__init__()
+        self._follows = follows
         self._session = session
         self._shown: Setup | None = None
         self.rows: dict[str, ValueRow] = {}
@@ -34,10 +38,14 @@ class ValuesPanel(QWidget):
             self._build(model)
             shown = None
         for name, each in model.parameters.items():
-            if shown is None or shown.params[name] != setup.params[name]:
-                self.rows[name].show_value(setup.params[name], each.value, each.min, each.max)
+            if name in self.rows and shown and shown.params[name] != setup.params[name]:
+                self._show_parameter(each)
         self._shown = setup
         self._show_start()
+
+    def _show_parameter(self, parameter: Parameter) -> None:
+        value = self._session.setup.params[parameter.name]
+        self.rows[parameter.name].show_value(value, parameter.value, parameter.min, parameter.max)
 
     def _show_start(self) -> None:
         setup = self._session.setup
@@ -53,26 +61,40 @@ class ValuesPanel(QWidget):
         rest = [each for each in parameters if each not in main]
         if main:
             self._layout.addWidget(label(tr("Parameters"), bold=True))
-            self._layout.addWidget(self._group(main))
+            self._add_parameters(main, self._layout)
         if rest:
-            self._layout.addWidget(Fold(tr("More parameters ({count})").format(count=len(rest)), self._group(rest)))
+            # These rows are built when first unfolded: a model may have hundreds.
+            folded, layout = QWidget(), column()
+            folded.setLayout(layout)
+            fold = Fold(tr("More parameters ({count})").format(count=len(rest)), folded)
+            fold.heading.clicked.connect(lambda: layout.count() or self._add_parameters(rest, layout))
+            self._layout.addWidget(fold)
         self._layout.addWidget(label(tr("Start"), bold=True))
         for name in model.free_variables:
             self.rows[name] = row = ValueRow(model.variables[name])
             row.slid.connect(partial(self._slide_start, name))
             row.entered.connect(partial(self._set_start, name))
-            self._layout.addWidget(row)
-        for row in self.rows.values():
             row.refused.connect(self._session.refused)
+            self._layout.addWidget(row)
+        self._restore_tab_order()
 
-    def _group(self, parameters: Sequence[Parameter]) -> QWidget:
+    def _add_parameters(self, parameters: Sequence[Parameter], layout: QLayout) -> None:
         for each in parameters:
             self.rows[each.name] = row = ValueRow(each)
             row.slid.connect(partial(self._set_parameter, each.name))
             row.entered.connect(partial(self._set_parameter, each.name))
-        group = QWidget()
-        group.setLayout(column(*(self.rows[each.name] for each in parameters)))
-        return group
+            row.refused.connect(self._session.refused)
+            self._show_parameter(each)
+            layout.addWidget(row)
+        self._restore_tab_order()
+
+    def _restore_tab_order(self) -> None:
+        """New controls join the end of the window's order, far from where they stand."""
+        if self._follows.window() is self.window():
+            previous = self._follows
+            for control in _controls_in(self._layout):
+                QWidget.setTabOrder(previous, control)
+                previous = control
 
     def _set_parameter(self, name: str, value: float, gesture: object = None) -> None:
         self._session.change_setup(lambda setup: setup.with_params({name: value}), gesture)
@@ -83,3 +105,12 @@ class ValuesPanel(QWidget):
     def _slide_start(self, name: str, value: float, gesture: object) -> None:
         self._session.change_setup(lambda setup: setup.with_start_near({name: value}), gesture)
         self._show_start()
+
+
+def _controls_in(layout: QLayout) -> Iterator[QWidget]:
+    for item in filter(None, map(layout.itemAt, range(layout.count()))):
+        widget = item.widget()
+        if widget and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield widget
+        elif inner := widget.layout() if widget else item.layout():
+            yield from _controls_in(inner)

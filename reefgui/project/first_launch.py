@@ -1,0 +1,65 @@
+"""Compiles what every view needs for every built-in model, once on each computer, in the background."""
+
+import contextlib
+import multiprocessing
+import os
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from reefgui.errors import InputError
+from reefgui.models.library import list_models
+from reefgui.paths import cache_folder
+from reefgui.streams import final
+from reefgui.version import __version__
+
+
+def compile_ahead() -> None:
+    """In a process of low priority, which ends with the app. The next launch goes on where it left off."""
+    if not _marker().exists():
+        context = multiprocessing.get_context("spawn")
+        with contextlib.suppress(OSError):
+            context.Process(target=_compile_all, args=(cache_folder(),), name="reefgui-ahead", daemon=True).start()
+
+
+def _marker() -> Path:
+    return cache_folder() / f"complete-{__version__}"
+
+
+def _compile_all(cache: Path) -> None:
+    os.environ["REEFGUI_CACHE"] = str(cache)
+    if hasattr(os, "nice"):
+        os.nice(19)
+    for task in _tasks():
+        if (app := multiprocessing.parent_process()) and not app.is_alive():
+            return
+        with contextlib.suppress(InputError):
+            task()
+    with contextlib.suppress(OSError):
+        _marker().touch()
+
+
+def _tasks() -> Iterator[Callable[[], object]]:
+    """The smallest use of each kernel, in the order in which a new user meets them."""
+    from reefgui.analysis.attractors import Landscape
+    from reefgui.analysis.basins import stream_basins
+    from reefgui.analysis.bifurcations import bifurcations
+    from reefgui.analysis.boundaries import stream_boundaries
+    from reefgui.analysis.ensemble import ensemble
+    from reefgui.analysis.equilibria import equilibria
+    from reefgui.analysis.map_values import RETURN_RATE, stream_values
+    from reefgui.analysis.simulation import simulate
+    from reefgui.analysis.stability_map import stability_map
+
+    # Backwards, since the window is at work on the first model already.
+    for model in reversed(list_models()):
+        yield partial(simulate, model)
+        yield partial(equilibria, model)
+    for model in list_models():
+        x, y = ((name, model.parameters[name].min, model.parameters[name].max) for name in model.map_axes)
+        yield partial(final, stream_basins(Landscape(model, model.defaults), model.variable_names[:2], cells=16))
+        yield partial(stability_map, model, (*x, 2), (*y, 2))
+        yield partial(final, stream_boundaries(model, x, y))
+        yield partial(final, stream_values(model, (*x, 2), (*y, 2), None, RETURN_RATE))
+        yield partial(bifurcations, model, x)
+        yield partial(ensemble, model, paths=2000)
