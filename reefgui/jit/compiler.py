@@ -61,24 +61,28 @@ def _compile_kernel(module: str, name: str, signature: Any) -> None:
     getattr(importlib.import_module(module), name).compile(signature)
 
 
-def compile_native(body: str) -> int:
-    """The address of `void f(double t, double *x, double *p, double *out)` with this generated body."""
+def compile_native(body: str, fused: bool = False) -> int:
+    """The address of `void f(double t, double *x, double *p, double *out)` with this generated body.
+
+    With `fused`, a multiplication and an addition may become one instruction. Nothing is reordered.
+    """
     # The name holds the hash, because two loaded functions must never share a symbol.
-    name = "native_" + hashlib.sha256(body.encode()).hexdigest()[:24]
+    name = ("fused_" if fused else "native_") + hashlib.sha256(body.encode()).hexdigest()[:24]
     if name not in _natives:
         with _natives_lock:
             if name not in _natives:
-                _natives[name] = _compile(name, body)
+                _natives[name] = _compile(name, body, fused)
     return int(_natives[name].address)
 
 
-def _compile(name: str, body: str) -> Any:
+def _compile(name: str, body: str, fused: bool) -> Any:
     namespace: dict[str, Any] = {"__name__": __name__, "math": math}
     indented = "".join(f"    {line}\n" for line in body.splitlines())
     exec(f"def {name}(t, x, p, out):\n{indented}    return\n", namespace)
-    options = {"error_model": "numpy", "_nrt": False}
+    options = {"error_model": "numpy", "_nrt": False} | ({"fastmath": {"contract"}} if fused else {})
     function = CFunc(namespace[name], _NATIVE_SIGNATURE, locals={}, options=options)
-    function._cache = ContentCache(namespace[name], options, lambda _: compiler_process.run(compile_native, body))
+    elsewhere = partial(compiler_process.run, compile_native, body, fused)
+    function._cache = ContentCache(namespace[name], options, lambda _: elsewhere())
     function.compile()
     return function
 

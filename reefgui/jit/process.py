@@ -24,6 +24,10 @@ class CompilerProcess:
         self._pipe: Any = None
         self._lock = threading.Lock()
 
+    @property
+    def busy(self) -> bool:
+        return self._lock.locked()
+
     def run(self, task: Callable[..., Any], *args: Any) -> None:
         """Have `task(*args)` done there, and wait for it."""
         with self._lock:

@@ -61,7 +61,7 @@ class LaneModel:
         deals with that path, and sets its LIVE, CEILING or FLOOR so that later steps do.
         """
         if (pitch, mode) not in self._steps:
-            self._steps[pitch, mode] = compile_native(self._body(pitch, mode))
+            self._steps[pitch, mode] = compile_native(self._body(pitch, mode), fused=True)
         return self._steps[pitch, mode]
 
     def _body(self, pitch: int, mode: Mode) -> str:
