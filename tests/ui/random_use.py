@@ -29,6 +29,7 @@ from reefgui.ui.engine import Channel
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.selfcheck import settle
 from reefgui.ui.views.explore.playback import Playback
+from reefgui.ui.views.noise.study_page import StudyPage
 from reefgui.ui.widgets.numbers import NumberField
 from reefgui.ui.widgets.progress import Progress
 from reefgui.ui.window import MainWindow
@@ -78,8 +79,9 @@ def close_window(window):
 
 
 def plotted(window):
-    """The data of each plot on screen."""
-    plots = [plot for plot in window.tabs.current.findChildren(Plot) if plot.isVisible()]
+    """The data of each plot on screen. Not the study's: it keeps earlier cells, and stays cancelled, by design."""
+    kept = [plot for page in window.findChildren(StudyPage) for plot in page.findChildren(Plot)]
+    plots = [plot for plot in window.tabs.current.findChildren(Plot) if plot.isVisible() and plot not in kept]
     return {plot.title: [(mark.label, mark.columns()) for mark in plot.marks if mark.columns()] for plot in plots}
 
 
