@@ -206,12 +206,18 @@ def _transposed(sheet: Sheet, labels: int, mapping: SurveyMapping) -> Block | No
         for i in range(1, width)
         if any(_is_number(row[i]) for row in covers) and not any(_is_summary(row[i]) for row in top)
     ]
-    kept = [
-        row
-        for row in grid
-        if not any(cell.endswith(":") for cell in row[1:] + row[:1] * (not _has_role(row[0])))
-        and sum(bool(row[i]) for i in units) >= (1 if _has_role(row[0]) or row in measured else len(units) / 2 + 0.1)
-    ]
+
+    def describes_units(row: list[str]) -> bool:
+        if any(cell.endswith(":") for cell in row[1:] + row[:1] * (not _has_role(row[0]))):
+            return False
+        filled = sum(bool(row[i]) for i in units)
+        if _has_role(row[0]) or row in measured:
+            return filled > 0
+        # Merged cells name a site or a year only above the first of its columns.
+        merged = filled > 1 and not row[0] and bool(row[units[0]]) and row in top
+        return merged or 2 * filled > len(units)
+
+    kept = list(filter(describes_units, grid))
     if not units or not kept:
         return None
     header = [row[0] if row not in top else _heading_for(row[0], [row[i] for i in units if row[i]]) for row in kept]

@@ -54,6 +54,8 @@ class Covers:
     first_rows: Ints
     missing_codes: Sequence[str]
     unit_columns: tuple[str, ...] = ()
+    # Each point has one label, so no label can be the total of others.
+    tallied: bool = False
 
     @cached_property
     def _missing(self) -> dict[Column, Bools]:
@@ -62,11 +64,7 @@ class Covers:
     def missing(self, column: Column) -> Bools:
         """Of each text of a column."""
         if column not in self._missing:
-            # Only text, and numbers that no cover can be, need a look.
-            usual = (column.numbers >= 0) & (column.numbers <= 100) & (not self.missing_codes)
-            found = np.zeros(len(usual), bool)
-            found[~usual] = [is_missing(column.texts[code], self.missing_codes) for code in np.flatnonzero(~usual)]
-            self._missing[column] = found
+            self._missing[column] = _missing_texts(column, self.missing_codes)
         return self._missing[column]
 
     def values(self, name: str) -> Floats:
@@ -83,6 +81,14 @@ class Covers:
             seen[units] = True
             measured[units[given]] = True
         return np.where(seen & ~measured, np.nan, sums)
+
+
+def _missing_texts(column: Column, codes: Sequence[str]) -> Bools:
+    # Only text, and numbers that no cover can be, need a look.
+    usual = (column.numbers >= 0) & (column.numbers <= 100) & (not codes)
+    found = np.zeros(len(usual), bool)
+    found[~usual] = [is_missing(column.texts[code], codes) for code in np.flatnonzero(~usual)]
+    return found
 
 
 def cover_columns(table: Table, roles: Roles, mapping: SurveyMapping) -> list[Column]:
@@ -115,17 +121,26 @@ def long_covers(
     value = roles.value or Column("Points", ["", "1"], np.ones(table.length, np.int32))
     finer = [each for each in table.columns if each is not roles.label and _describes_labels(each, roles)]
     label = _with_kinds_of_algae(label, finer)
+    for condition in ranked(table.columns, "condition"):
+        label = _with_the_dead_apart(label, condition)
     entries = combined([label.codes[rows], *(each.codes[rows] for each in finer)], len(rows))
     units, used = _sampling_units(table, roles, rows, site_years, entries, finer, mapping)
     if mapping.units != "points":
         units = _settle_repeats(table, label, value, rows, units, entries, mapping, notes)
+    given = ~(_missing_texts(value, mapping.missing)[value.codes] | label.where(is_missing))[rows]
+    surveyed = np.bincount(units, given)[units] > 0
+    if surveyed.any() and not surveyed.all():
+        empty = counted(len(np.unique(units[~surveyed])), "unit")
+        notes.append(f"Left out {empty} with only missing values, from {table.place(rows[surveyed.argmin()])}.")
+        rows, units = rows[surveyed], combined([units[surveyed]], int(surveyed.sum()))
     order = np.argsort(label.codes[rows], kind="stable")
     codes, starts = np.unique(label.codes[rows][order], return_index=True)
     labels = {
         label.texts[code]: Label(label.texts[code], value, rows[own], units[own])
         for code, own in zip(codes, np.split(order, starts[1:]), strict=True)
     }
-    return Covers(labels, rows[np.unique(units, return_index=True)[1]], mapping.missing, used)
+    tallied = mapping.units == "points" and not any(meaning(name).says_total for name in labels)
+    return Covers(labels, rows[np.unique(units, return_index=True)[1]], mapping.missing, used, tallied)
 
 
 def _with_kinds_of_algae(label: Column, finer: list[Column]) -> Column:
@@ -138,12 +153,28 @@ def _with_kinds_of_algae(label: Column, finer: list[Column]) -> Column:
     return label
 
 
+def _with_the_dead_apart(label: Column, condition: Column) -> Column:
+    dead = condition.where(lambda text: mentions(text, "words", "dead"))
+    texts = [*label.texts, *(f"Dead {text}" for text in label.texts)]
+    return Column(label.name, texts, (label.codes + dead * len(label.texts)).astype(np.int32)).folded()
+
+
 def _describes_labels(column: Column, roles: Roles) -> bool:
     """As a column of species does beside one of groups."""
     if column in (*roles.sites, *roles.times) or column.is_numeric or is_unit_column(column):
         return False
     grouped = sum(meaning(text).kind in GROUPS for text in column.sample if len(text) > 1)
-    return bool(ranked([column], "label")) or grouped > len(column.sample) / 5
+    return (bool(ranked([column], "label")) or grouped > len(column.sample) / 5) and not _crosses(column, roles)
+
+
+def _crosses(column: Column, roles: Roles) -> bool:
+    """Whether its texts each come with most labels, as the habitat "Orbicella reef" does and a species does not."""
+    assert roles.label is not None
+    labels, given = roles.label.codes, column.codes[column.codes > 0]
+    pairs = np.unique(combined([column.codes, labels], len(labels)), return_index=True)[1]
+    shares = np.bincount(column.codes[pairs], np.bincount(labels)[labels[pairs]]) / len(labels)
+    crossing = (shares > 0.8) & (np.bincount(column.codes[pairs]) > 1)
+    return 2 * int(crossing[given].sum()) > len(given)
 
 
 def _sampling_units(
@@ -157,6 +188,8 @@ def _sampling_units(
         used = [*roles.times, *filter(is_unit_column, free), *ranked(free, "site"), *ranked(free, "stratum")]
         used += [each for each in free if each.name == SHEET_COLUMN or each.name.lower() in _DATE_PARTS]
         used += ranked(free, "image") * (roles.value is None)
+        # Transects at different depths often have the same number. A depth for every row is not of the unit.
+        used += [each for each in ranked(free, "depth") if len(np.unique(each.codes[rows])) < 0.7 * len(rows)]
     used = list(dict.fromkeys(used))
     units = combined([site_years, *(each.folded().codes[rows] for each in used)], len(rows))
 
@@ -165,10 +198,13 @@ def _sampling_units(
 
     left = 0 if mapping.unit_columns or mapping.units == "points" else repeats(units)
     for column in free:
-        if left and column not in used and _may_name_units(column):
+        if left and column not in used:
             split = combined([units * len(column.texts) + column.codes[rows]], len(rows))
             # A record number also ends all repeats, but by giving each row a unit of its own.
-            if (fewer := repeats(split)) < 0.8 * left and (count_of(split) < 0.7 * len(rows) or count_of(entries) == 1):
+            shared = count_of(split) < 0.7 * len(rows) or count_of(entries) == 1
+            # "Count" may number the replicates, and then each has every label.
+            complete = count_of(entries) > 1 and count_of(split) * count_of(entries) <= len(rows)
+            if (complete or (shared and _may_name_units(column))) and (fewer := repeats(split)) < 0.8 * left:
                 units, left = split, fewer
                 used.append(column)
     return units, tuple(each.name for each in used if each not in roles.sites)
@@ -178,6 +214,13 @@ def _may_name_units(column: Column) -> bool:
     counts = any(word in column.name.lower() for word in ("count", "point", "hits", "error", "dev"))
     statistic = column.name.lower() in ("n", "sd", "se") or is_value_heading(column.name)
     return not (counts or statistic or mentions(column.name, "columns", "remarks"))
+
+
+def _repeat_whole(units: Ints, turn: Ints) -> bool:
+    """Whether each unit with repeats has several labels, and all of them equally often."""
+    labels, last = np.bincount(units, turn == 0), np.zeros(count_of(units), np.int64)
+    np.maximum.at(last, units, turn)
+    return bool(((labels > 1) & (labels * (last + 1) == np.bincount(units)))[last > 0].all())
 
 
 def _settle_repeats(
@@ -202,7 +245,11 @@ def _settle_repeats(
     example = f"{quoted(label.text(row))} comes again for the same site, date and unit in {table.place(row)}"
     if not mapping.repeats:
         sums = np.bincount(units, np.nan_to_num(value.numbers[value.codes[rows]]))[np.unique(units[turn > 0])]
-        if extra < _RARE * len(rows) or np.isclose(sums, 100, atol=1).all() or np.isclose(sums, 1, atol=0.01).all():
+        full = np.isclose(sums, 100, atol=1).all() or np.isclose(sums, 1, atol=0.01).all()
+        if not full and _repeat_whole(units, turn):
+            notes.append(f"{example}. So do all the labels there, so such rows count as further units.")
+            return combined([units, turn], len(rows))
+        if full or extra < _RARE * len(rows):
             notes.append(f"{example}. {counted(extra, 'such row')} added to the first.")
             return units
         raise Question(

@@ -11,6 +11,7 @@ from reefgui.checks import interval
 from reefgui.errors import InputError
 from reefgui.field import importer
 from reefgui.field.fit_result import Fit, Hindcast, fingerprint_of, points
+from reefgui.field.mapping import Question
 from reefgui.field.objective import FAILED, Objective, Point
 from reefgui.field.subject import Subject, acting_parameters, subject_of
 from reefgui.field.surveys import Survey, Year
@@ -117,7 +118,7 @@ def _check_enough(objective: Objective) -> None:
     if not objective.size:
         raise InputError("There is nothing to fit: no parameter is free, and the start is held.")
     if np.isnan(objective.years).any():
-        raise InputError("The survey has no dates, so there is no course of years to fit.")
+        raise Question("The survey has no dates, so there is no course of years to fit.", "--date-column")
     years, values = int(objective.known.any(axis=0).sum()), int(objective.known.sum())
     if years < 3 or values <= objective.size:
         raise InputError(

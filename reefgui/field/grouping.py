@@ -18,6 +18,7 @@ from reefgui.field.vocabulary import (
     OTHER,
     TOTAL,
     UNKNOWN,
+    is_class_of_macroalgae,
     is_loose,
     key_of,
     meaning,
@@ -28,6 +29,8 @@ from reefgui.field.vocabulary import (
 # A part of a total that is counted in its stead.
 PART = "part"
 _MOST_COMPARED = 300
+# A label that is never less than some kinds of its group, in this many units, is their total.
+_ENOUGH_UNITS = 10
 
 
 @dataclass
@@ -48,7 +51,9 @@ def some(names: Sequence[str], most: int = 8) -> str:
 
 def first_grouping(covers: Covers, mapping: SurveyMapping) -> Grouping:
     """By the names alone, and the user's word before the vocabulary's."""
-    given = {key_of(label): group for label, group in mapping.groups.items()}
+    # Of two headings that differ only in case, the second has gained an asterisk.
+    spelt = {name.rstrip("*"): name for name in reversed(covers.labels)}
+    given = {key_of(spelt.get(label, label)): group for label, group in mapping.groups.items()}
     kinds, chosen = {}, set()
     for name in covers.labels:
         kind = meaning(name).kind
@@ -76,13 +81,14 @@ def settle_groups(grouping: Grouping, covers: Covers, mapping: SurveyMapping, *,
     if not grouping.of(CORAL):
         found = f" among {some(list(covers.labels), 20)}" if covers.labels else ""
         raise Question(f"No label{found} is known to mean hard coral.", "--coral LABEL")
-    _prefer_hard_coral(grouping, covers)
-    for group in GROUPS:
-        _drop_parts(grouping, covers, group)
+    if not covers.tallied:
+        _prefer_hard_coral(grouping, covers)
+        if CORAL not in mapping.complete:
+            _adopt_bare_total(grouping, covers)
+        for group in GROUPS:
+            _drop_parts(grouping, covers, group)
     for group, doubtful in ((MACROALGAE, algae + unknown), (CORAL, unknown)):
-        members = grouping.of(group)
-        ready_made = len(members) == 1 and (meaning(members[0]).whole or members[0] in grouping.chosen)
-        if doubtful and members and not (ready_made or closed) and group not in mapping.complete:
+        if doubtful and not (_is_ready_made(grouping, group) or closed) and group not in mapping.complete:
             raise Question(
                 f"{group.capitalize()} has to be added up from its kinds, and the group of {some(doubtful, 20)} is "
                 "not known.",
@@ -95,6 +101,34 @@ def settle_groups(grouping: Grouping, covers: Covers, mapping: SurveyMapping, *,
         unknown = algae + unknown
     if unknown and len(mapping.complete) < len(GROUPS):
         grouping.notes.append(f"Not recognised, and counted as neither coral nor macroalgae: {some(unknown)}.")
+
+
+def _is_ready_made(grouping: Grouping, group: str) -> bool:
+    """Whether the survey gives the group as such, so that a label of unknown meaning is hardly a part of it."""
+    members = grouping.of(group)
+    if len(members) == 1 and (members[0] in grouping.chosen or _names_all(members[0])):
+        return True
+    if group == MACROALGAE and any("halimeda" not in words(name) for name in members):
+        return all(map(is_class_of_macroalgae, members))
+    return not members
+
+
+def _names_all(label: str) -> bool:
+    return meaning(label).whole or meaning(label).kind == TOTAL
+
+
+def _adopt_bare_total(grouping: Grouping, covers: Covers) -> None:
+    """Beside the genera of coral, a column headed only "All" may be their sum."""
+    parts = grouping.of(CORAL)
+    if any(meaning(name).whole for name in parts):
+        return
+    for name in grouping.of(TOTAL):
+        total = covers.total([name])
+        sums = (covers.total(parts), covers.total(grouping.of(CORAL, UNKNOWN)))
+        if not fills_the_reef(total) and any(_agree(total, each) for each in sums):
+            grouping.kinds |= dict.fromkeys(parts, PART) | {name: CORAL}
+            grouping.notes.append(f"{quoted(name)} is the sum of {some(parts)}, so it is taken as all the coral.")
+            return
 
 
 def _prefer_hard_coral(grouping: Grouping, covers: Covers) -> None:
@@ -161,21 +195,31 @@ def _drop_parts(grouping: Grouping, covers: Covers, group: str) -> None:
     wholes = [name for name in members if meaning(name).whole]
     if len(members) < 2 or not wholes or grouping.chosen.issuperset(members):
         return
-    if len(wholes) > 1:
-        raise Question(f"Each of {some(wholes)} could be all of the {group}.", f"--{group} LABEL…")
-    name, parts = wholes[0], [each for each in members if each != wholes[0]]
+    # Beside "CoralCov", the code CORAL stands for the coral that was not identified.
+    name, *rivals = [each for each in wholes if not each.isupper()] or wholes
+    parts = [each for each in members if each != name]
     total, rest = covers.total([name]), np.nan_to_num(covers.total(parts))
-    if not rest.any():
+    exceeded = np.mean((rest > 1.02 * total)[rest > 0]) if rest.any() else 0.0
+    never = not exceeded and np.count_nonzero(total > 0) >= _ENOUGH_UNITS and not any(map(_may_be_apart, parts))
+    if rivals or (len(wholes) > 1 and not never):
+        raise Question(f"Each of {some(wholes)} could be all of the {group}.", f"--{group} LABEL…")
+    if not rest.any() and len(wholes) == 1:
         return
-    exceeded = np.mean((rest > 1.02 * total)[rest > 0])
-    if meaning(name).says_total or (exceeded < 0.05 and fills_the_reef((known - rest)[rest > 0])):
+    never &= len(wholes) > 1 or np.count_nonzero(rest) >= _ENOUGH_UNITS
+    if meaning(name).says_total or never or (exceeded < 0.05 and fills_the_reef((known - rest)[rest > 0])):
         drop(parts, name)
-    elif exceeded < 0.3:
+    # Coral that was not identified is a small remainder; a large one may be the total beside other measures.
+    elif exceeded < 0.3 or (group == CORAL and 4 * np.nansum(total) > rest.sum()):
         raise Question(f"{quoted(name)} may or may not include {some(parts)}.", f"--{group} LABEL…")
     else:
         grouping.notes.append(
             f"{quoted(name)} is often less than {some(parts)}, so it is not their total: all are added."
         )
+
+
+def _may_be_apart(label: str) -> bool:
+    """Many surveys count bleached coral, Halimeda or the fleshy algae beside their group rather than within it."""
+    return mentions(label, CORAL, "apart") or (is_class_of_macroalgae(label) and not meaning(label).whole)
 
 
 def _parts_of(name: str, members: list[str], covers: Covers) -> list[str]:

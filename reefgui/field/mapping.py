@@ -29,7 +29,7 @@ class Question(InputError):
 
     def __init__(self, cause: str, flags: str):
         super().__init__(f"{cause} Settle this with {flags}.")
-        self.cause = cause
+        self.cause, self.flags = cause, flags
 
 
 @dataclass(frozen=True)

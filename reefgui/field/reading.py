@@ -10,15 +10,24 @@ from reefgui.arrays import Bools, Floats, Ints
 from reefgui.errors import InputError, quoted, unknown_name
 from reefgui.field import scale
 from reefgui.field.covers import Covers, cover_columns, long_covers, wide_covers
-from reefgui.field.grouping import Grouping, first_grouping, settle_groups, some
+from reefgui.field.grouping import PART, Grouping, fills_the_reef, first_grouping, settle_groups, some
 from reefgui.field.mapping import Question, SurveyMapping
 from reefgui.field.roles import Roles, find_roles, holds_file_names, is_unit_column, other_site_columns, ranked
-from reefgui.field.rows import counted, filled_down, repeated_headers, row_years, site_names, summary_rows
-from reefgui.field.sheet_choice import choose_blocks, export_of
+from reefgui.field.rows import (
+    counted,
+    error_rows,
+    filled_down,
+    gathered,
+    repeated_headers,
+    row_years,
+    site_names,
+    summary_rows,
+)
+from reefgui.field.sheet_choice import choose_blocks, export_of, with_units_of_export
 from reefgui.field.sheets import Sheet, open_sheets
 from reefgui.field.surveys import Survey, Year, yearly_means
 from reefgui.field.table import Column, Table, combined, count_of, stream_table
-from reefgui.field.vocabulary import CORAL, GROUPS, MACROALGAE, key_of, words
+from reefgui.field.vocabulary import ALGAE, CORAL, GROUPS, MACROALGAE, OTHER, UNKNOWN, key_of, words
 
 MAX_LABELS = 5000
 
@@ -89,7 +98,7 @@ def stream_reading(source: Source, mapping: SurveyMapping, site: str | None = No
 class _Interpreter:
     def __init__(self, reading: Reading, table: Table, name: str, site: str | None):
         self.reading, self.table, self.name, self.site = reading, table, name, site
-        self.mapping, self.notes = reading.mapping, reading.notes
+        self.mapping, self.notes = with_units_of_export(reading.mapping, table.blocks[0]), reading.notes
 
     def steps(self) -> Iterator[None]:
         reading, mapping = self.reading, self.mapping
@@ -106,7 +115,8 @@ class _Interpreter:
         data = self._without(data, (sites.codes == 0) & bool(roles.sites), "no site")
         rows = np.flatnonzero(data)
         if not len(rows):
-            raise InputError("There are no rows of covers below the headings.")
+            advice = " If they are formulas, open and save the workbook first." * bool(table.blocks[0].sheet)
+            raise InputError(f"There are no rows of covers below the headings.{advice}")
         yield
         if roles.label:
             site_years = combined([sites.codes[rows], years[rows]], len(rows))
@@ -128,6 +138,7 @@ class _Interpreter:
         self.notes[:0] = self._account(roles, covers, grouping)
         self.notes += grouping.notes
         self._note_pooled_strata(roles, sites, data & focus)
+        self._note_empty_units(covers, grouping, focus[first])
         reading.survey = self._survey(sites, first, years[first], focus[first], coral, macroalgae)
 
     def _without(self, data: Bools, unwanted: Bools, why: str) -> Bools:
@@ -145,6 +156,7 @@ class _Interpreter:
         first = self.table.columns[0]
         data &= (filled > 1) | np.isfinite(first.numbers[first.codes])
         data &= ~repeated_headers(self.table)
+        data = self._without(data, error_rows(self.table), "a statistic other than the mean")
         return self._without(data, summary_rows(self.table, roles), "a total or a mean")
 
     def _fill_merged_cells(self, roles: Roles, data: Bools) -> Roles:
@@ -161,14 +173,16 @@ class _Interpreter:
         usual = site_names(roles.sites, table.length)
         if self.site is None:
             return roles, usual, np.ones(table.length, bool)
-        elsewhere = [] if self.mapping.site_columns else other_site_columns(table, roles)
-        for columns in [roles.sites, *elsewhere]:
+        for columns in [roles.sites, *other_site_columns(table, roles, self.mapping)]:
             sites = usual if columns is roles.sites else site_names(columns, table.length)
             for alike in (key_of, words):
                 codes = [code for code, text in enumerate(sites.texts) if text and alike(text) == alike(self.site)]
                 if len(codes) == 1:
                     self.site = sites.texts[codes[0]]
                     return replace(roles, sites=columns), sites, sites.codes == codes[0]
+        sites = gathered(usual, self.site)
+        if self.site in sites.texts[1:]:
+            return roles, sites, sites.codes == sites.texts.index(self.site)
         if not roles.sites:
             titles = [self.name, *(text for block in table.blocks for text in (block.sheet, *block.titles))]
             if any(f" {' '.join(words(self.site))} " in f" {' '.join(words(title))} " for title in titles):
@@ -250,6 +264,15 @@ class _Interpreter:
                     f"Several kinds of {quoted(column.name)} are pooled in a site. "
                     "To keep them apart, choose it as a second site column."
                 )
+
+    def _note_empty_units(self, covers: Covers, grouping: Grouping, checked: Bools) -> None:
+        sums = covers.total(grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN, PART))
+        if (empty := checked & (sums == 0)).any() and fills_the_reef(sums):
+            self.notes.append(
+                f"Every cover is zero in {counted(int(empty.sum()), 'unit')}, from "
+                f"{self.table.place(covers.first_rows[empty.argmax()])}. They lower the means: if they were not "
+                "surveyed, remove them."
+            )
 
     def _survey(
         self, sites: Column, rows: Ints, years: Ints, focus: Bools, coral: Floats, macroalgae: Floats

@@ -14,6 +14,7 @@ from reefgui.field.vocabulary import (
     GROUPS,
     MEASURE,
     OTHER,
+    TOTAL,
     UNKNOWN,
     heading_rank,
     is_value_heading,
@@ -71,6 +72,8 @@ def _label(table: Table, mapping: SurveyMapping) -> Column | None:
     if mapping.label_column:
         return table.column(mapping.label_column)
     headed = [each for each in table.columns if each.is_numeric and names_a_group(each.name, mapping)]
+    if headed and not mapping.layout and not table.blocks[0].transposed:
+        _refuse_two_layouts(table, headed[0], mapping)
     if mapping.layout != "long" and (headed or mapping.layout or table.blocks[0].transposed):
         return None
 
@@ -92,6 +95,17 @@ def _label(table: Table, mapping: SurveyMapping) -> Column | None:
     return max(candidates, key=merit, default=None)
 
 
+def _refuse_two_layouts(table: Table, headed: Column, mapping: SurveyMapping) -> None:
+    values = [each for each in table.columns if is_value_heading(each.name) and meaning(each.name).kind != TOTAL]
+    for column in ranked(table.columns, "label") if values else ():
+        if any(names_a_group(text, mapping) for text in column.sample):
+            raise Question(
+                f"The covers could be in columns such as {quoted(headed.name)}, or in {quoted(values[0].name)} "
+                f"with their labels in {quoted(column.name)}.",
+                "--layout wide or long",
+            )
+
+
 def _value(table: Table, free: list[Column], mapping: SurveyMapping) -> Column | None:
     if mapping.value_column:
         return None if mapping.value_column == NO_COLUMN else table.column(mapping.value_column)
@@ -100,8 +114,7 @@ def _value(table: Table, free: list[Column], mapping: SurveyMapping) -> Column |
     if len(named) == 1:
         return named[0]
     if mapping.units == "points" and not named:
-        counts = [each for each in numeric if each.name.lower() in ("count", "counts", "points", "n", "hits")]
-        return counts[0] if counts else None
+        return next(iter(ranked(numeric, "amount")), None)
     if named:
         raise Question(f"The covers could be in {' or '.join(quoted(each.name) for each in named)}.", "--value-column")
     raise Question(
@@ -163,9 +176,11 @@ def _recurs_within(site: Column, region: Column) -> bool:
     return count_of(pairs) > len(np.unique(regions)) and 2 * (homes > 1).sum() >= (homes > 0).sum()
 
 
-def other_site_columns(table: Table, roles: Roles) -> list[tuple[Column, ...]]:
+def other_site_columns(table: Table, roles: Roles, mapping: SurveyMapping) -> list[tuple[Column, ...]]:
     """Where else the name of a site may be: a code, a site with its habitat, an image's name, any other text."""
     free = [each for each in table.columns if each.sample and each not in (roles.label, *roles.sites[-1:])]
     places = [(each,) for each in ranked(free, "site")]
     strata = [(*roles.sites, each) for each in ranked(free, "stratum")]
+    if mapping.site_columns:
+        return strata if roles.sites else []
     return places + strata + [(each,) for each in free if not each.is_numeric]

@@ -11,7 +11,7 @@ from reefgui.field.mapping import Question, SurveyMapping
 from reefgui.field.roles import Roles, holds_file_names, is_unit_column, site_in_file_name
 from reefgui.field.spellings import is_missing, is_season, year_in, years_of
 from reefgui.field.table import Column, Table, combined
-from reefgui.field.vocabulary import GROUPS, key_of, known, meaning, words
+from reefgui.field.vocabulary import GROUPS, MEASURE, key_of, known, meaning, words
 
 _OF_WHAT = frozenset({"site", "year", "yearly", "annual", "transect", "reef", "cover", "of", "for"})
 
@@ -41,6 +41,15 @@ def summary_rows(table: Table, roles: Roles) -> Bools:
     if len(named) and not (roles.times or roles.sites) and meaning(table.columns[0].name).kind not in GROUPS:
         found[named[-1] + 1 :] = True
     return found
+
+
+def error_rows(table: Table) -> Bools:
+    """Rows of standard errors and the like, where a column says which rows hold the means."""
+    for column in table.columns:
+        means = {text for text in column.sample if " ".join(words(text)) in known("words", "mean")}
+        if means and all(meaning(text).kind == MEASURE for text in set(column.sample) - means):
+            return column.where(lambda text: meaning(text).kind == MEASURE)
+    return np.zeros(table.length, bool)
 
 
 def _summaries(column: Column) -> Bools:
@@ -102,6 +111,17 @@ def site_names(columns: Sequence[Column], length: int) -> Column:
     return Column(" + ".join(each.name for each in parts), ["", *names], numbering.astype(np.int32) + 1).folded()
 
 
+def gathered(sites: Column, site: str) -> Column:
+    """With names of sampling units, such as "Bay 1 Transect 2 Quad 5", cut back to the `site` they start with."""
+    start = words(site)
+
+    def cut(text: str) -> str:
+        head, rest = words(text)[: len(start)], words(text)[len(start) :]
+        return site if start and head == start and not known("columns", "unit").isdisjoint(rest) else text
+
+    return sites.folded(cut)
+
+
 def row_years(table: Table, times: Sequence[Column], checked: Bools, mapping: SurveyMapping, notes: list[str]) -> Ints:
     """0 where a row has none. A date that cannot be read is an error in the `checked` rows."""
     years = np.full(table.length, mapping.year, np.int64)
@@ -121,9 +141,10 @@ def row_years(table: Table, times: Sequence[Column], checked: Bools, mapping: Su
             notes.append(f"Seasons in {quoted(column.name)} count as the year in which they begin.")
     if unread and (bad := unread[1] & (years == 0)).any():
         row, column = int(bad.argmax()), unread[0]
+        short = "--date-order if it is a year of two digits, " * (len(column.text(row)) <= 2)
         raise Question(
             f"{quoted(column.text(row))} in {table.place(row)}, column {quoted(column.name)}, is not a date or a "
             "calendar year.",
-            "--date-column, or --missing to leave such rows out",
+            f"{short}--date-column, or --missing to leave such rows out",
         )
     return years

@@ -11,11 +11,13 @@ from reefgui.field.grouping import PART, Grouping, fills_the_reef
 from reefgui.field.mapping import Question
 from reefgui.field.roles import ranked
 from reefgui.field.table import Table
-from reefgui.field.vocabulary import ALGAE, GROUPS, OTHER, TOTAL, UNKNOWN, stated_units
+from reefgui.field.vocabulary import ALGAE, GROUPS, OTHER, TOTAL, UNKNOWN, meaning, stated_units
 
 WHOLE = {"percent": 100.0, "fraction": 1.0}
 # Rounded parts may add up to a little more than the whole.
 SLACK = 1.02
+# In more units than this, covers do not come to the same sum by chance.
+_ENOUGH_UNITS = 5
 _FLAGS = "--units percent, fraction or points"
 
 
@@ -70,21 +72,31 @@ def _refuse_counts(table: Table, covers: Covers, grouping: Grouping, sums: Float
         usual = np.median(totals[totals > 0]) if (totals > 0).sum() > 2 else np.nan
         if np.mean(np.isclose(totals, usual, rtol=0.005)) > 0.8 and not (0.9 < usual < 1.1 or 90 < usual < 110):
             stated.append((name, totals))
+    surveyed = sums[sums > 0]
+    if len(surveyed) > _ENOUGH_UNITS and np.allclose(surveyed, surveyed[0], rtol=0.005) and _varies(covers, grouping):
+        stated.append((f"{surveyed[0]:.3g}", surveyed))
     for name, totals in stated:
         if not fills_the_reef(totals):
             raise Question(f"The covers add up to {quoted(name)}, not to 100: they may be points or lengths.", _FLAGS)
+
+
+def _varies(covers: Covers, grouping: Grouping) -> bool:
+    return any(len(np.unique(covers.values(name))) > 2 for name in grouping.of(*GROUPS))
 
 
 def unit_wholes(table: Table, covers: Covers, grouping: Grouping, units: str) -> Floats:
     """What stands for all of the seabed in each sampling unit."""
     if units in WHOLE:
         return np.full(len(covers.first_rows), WHOLE[units])
+    # Labels that the user has left out of a group still cover seabed, unless a chosen total includes them.
+    included = [group for group in GROUPS if any(meaning(name).whole for name in grouping.of(group))]
+    left_out = [name for name in grouping.of(PART) if meaning(name).kind not in included and not meaning(name).whole]
+    shares = grouping.of(TOTAL)[:1] or [*grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN), *left_out]
+    counts = covers.total(covers.labels if covers.tallied else shares)
     values = {label.column for label in covers.labels.values()}
     if points := [each for each in ranked(table.columns, "points") if each not in values]:
-        wholes = points[0].numbers[points[0].codes[covers.first_rows]]
-    else:
-        wholes = covers.total(grouping.of(TOTAL)[:1] or grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN))
-    return np.where(wholes > 0, wholes, np.nan)
+        counts = points[0].numbers[points[0].codes[covers.first_rows]]
+    return np.where(counts > 0, counts, np.nan)
 
 
 def check_cells(table: Table, covers: Covers, names: Sequence[str], wholes: Floats, checked: Bools) -> None:

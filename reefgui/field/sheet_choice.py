@@ -11,7 +11,7 @@ from reefgui.field.mapping import Question, SurveyMapping
 from reefgui.field.roles import find_roles
 from reefgui.field.sheets import HEAD_ROWS, Sheet
 from reefgui.field.table import Block, stream_table
-from reefgui.field.vocabulary import GROUPS, exports, key_of, meaning, words
+from reefgui.field.vocabulary import GROUPS, exports, is_value_heading, key_of, meaning, words
 
 
 def export_of(block: Block) -> dict[str, str]:
@@ -20,15 +20,25 @@ def export_of(block: Block) -> dict[str, str]:
     return next((each for each in exports() if all(mark in text for mark in each["marks"])), {})
 
 
+def with_units_of_export(mapping: SurveyMapping, block: Block) -> SurveyMapping:
+    counted = export_of(block).get("counted") and not any(map(is_value_heading, block.header))
+    return replace(mapping, units="points") if counted and not mapping.units else mapping
+
+
 def choose_blocks(sheets: Sequence[Sheet], mapping: SurveyMapping) -> Generator[int, None, list[Block]]:
     if mapping.sheets or len(sheets) == 1:
         return [_block_of(sheet, mapping) for sheet in _named(sheets, mapping.sheets)]
-    merits = {}
+    merits, doubts = {}, []
     for sheet in sheets:
         if block := find_block(sheet, mapping):
-            merits[block] = yield from _merit(block, mapping)
+            try:
+                merits[block] = yield from _merit(block, with_units_of_export(mapping, block))
+            except Question as doubt:
+                doubts.append(Question(f"On the sheet {quoted(sheet.name)}: {doubt.cause}", f"--sheet, {doubt.flags}"))
         yield 0
     best = max((merit for merit, _ in merits.values()), default=(False,))
+    if not best[0] and doubts:
+        raise doubts[0]
     if not best[0]:
         raise Question(
             f"No sheet among {some([each.name for each in sheets], 30)} names hard coral.", "--sheet and --coral"
@@ -61,13 +71,15 @@ def _merit(block: Block, mapping: SurveyMapping) -> Generator[int, None, tuple[t
     top = yield from stream_table([replace(block, rows=lambda: itertools.islice(block.rows(), HEAD_ROWS))])
     try:
         roles = find_roles(top, mapping)
-    except InputError:
+    except Question:
+        raise
+    except InputError:  # It lacks a column that the user has named.
         return (False,), ()
     labels = roles.label.sample if roles.label else [each.name for each in top.columns if each.is_numeric]
     labels = [label for label in labels if names_a_group(label, mapping)]
     wholes = {meaning(label).kind for label in labels if meaning(label).whole}
     ending = export_of(block).get("sheet")
     preferred = bool(ending) and f" {key_of(block.sheet)}".endswith(f" {ending}")
-    merit = (bool(labels), preferred, len(wholes.intersection(GROUPS)), bool(roles.times))
+    merit = (bool(labels), preferred, len(wholes.intersection(GROUPS)), bool(roles.times), mapping.units != "points")
     design = [*roles.times[:1], *roles.sites, *filter(None, [roles.label, roles.value])]
     return merit, tuple(key_of(each.name) for each in design)

@@ -24,6 +24,8 @@ MAX_BYTES, MAX_ROWS, MAX_CELLS = 500_000_000, 5_000_000, 100_000_000
 HEAD_ROWS = 400
 _MAX_UNPACKED_BYTES = 2_000_000_000
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Some programs give a web page the ending xls.
+_DOCUMENTS = ("%pdf", "<html", "<!doctype", "<?xml", "<table")
 _SHEET_PART = re.compile(r"xl/worksheets/[^/]+\.xml")
 _SEPARATORS = "\t;|, "
 _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
@@ -73,8 +75,8 @@ def open_sheets(source: Path | bytes, encoding: str = "") -> list[Sheet]:
         raise InputError(f"{name} is empty.")
     chosen, note = _encoding(data, encoding)
     start = data[:400_000].decode(chosen, errors="ignore").lstrip("\ufeff")
-    if "\x00" in start.rstrip("\x00") or start.startswith("%PDF"):
-        raise InputError(f"{name} is neither text nor a workbook. Save the survey as CSV or xlsx.")
+    if "\x00" in start.rstrip("\x00") or start.lstrip().lower().startswith(_DOCUMENTS):
+        raise InputError(f"{name} is neither plain text nor a workbook. Save the survey as CSV or xlsx.")
     if max(data.count(b"\n"), data.count(b"\r")) > MAX_ROWS + HEAD_ROWS:
         raise InputError(f"{name} has more than the limit of {MAX_ROWS:,} rows.")
     separator = _separator(re.split(r"\r\n|\r|\n", start)[:HEAD_ROWS])

@@ -25,7 +25,7 @@ _PIVOT = 49
 def number(text: str) -> float:
     """NaN unless the text is a number. No cover reaches 1,000, so a comma is always the decimal mark."""
     text = unicodedata.normalize("NFKC", text) if not text.isascii() else text
-    text = text.lstrip("'").removesuffix("%").strip().replace("−", "-")
+    text = text.lstrip("'").partition("±")[0].strip().removesuffix("%").strip().replace("−", "-")
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
 
 
@@ -45,6 +45,8 @@ def year_in(text: str) -> int:
             return int(value)
         if re.fullmatch(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])", text):
             return int(text[:4])
+        if re.fullmatch(r"[0-3]\d[0-3]\d(?:19|20)\d\d", text) and not _COMPACT_DATE.search(text):
+            return int(text[-4:])
         if grouped := re.fullmatch(r"([12])[,.]([09]\d\d)", text):
             return year_in(grouped[1] + grouped[2])
     if compact := _COMPACT_DATE.search(text):
@@ -78,6 +80,8 @@ def years_of(texts: Sequence[str], order: str = "") -> list[int]:
                 short[index] = parts.groups()
             elif named := _NAMED_MONTH.fullmatch(day):
                 years[index] = _in_full(named[1])
+            elif order and re.fullmatch(r"\d\d?", day):
+                years[index] = _in_full(day)
     if short:
         orders = [each for each in CHOICES["date_order"] if all(_is_valid(parts, each) for parts in short.values())]
         readings = {

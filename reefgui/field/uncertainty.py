@@ -16,6 +16,8 @@ _MOST_STEPS, _LONGEST_STEP = 40, 0.1
 # The share by which a profile may miss the level at the end of an interval.
 _NEAR_ENOUGH = 0.02
 _LOOSE = 1e-4
+# No survey measures a cover more finely, so a closer fit than this says no more about a parameter.
+_FINEST = 1e-4
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ def scatter_about(objective: Objective, best: Point) -> Scatter:
     trust = len(objective.years) / (len(objective.years) + _YEARS_TO_TRUST)
     for row, seen in enumerate(known):
         if seen.any():
-            variance = (trust * np.mean(gaps[row, seen] ** 2) + (1 - trust) * pooled) * known.sum() / degrees + 1e-14
+            variance = (trust * np.mean(gaps[row, seen] ** 2) + (1 - trust) * pooled) * known.sum() / degrees
+            variance = max(variance, _FINEST**2)
             sampling = objective.errors[row, seen] ** 2
             sampling = sampling if np.isfinite(sampling).all() else np.zeros(seen.sum())
             # Half is shared out evenly, since standard errors from a few transects are rough themselves.
@@ -43,7 +46,8 @@ def scatter_about(objective: Objective, best: Point) -> Scatter:
             spreads[row, seen] = np.sqrt(sampling + variance - sampling.mean())
     scores = np.divide(gaps, spreads, out=np.zeros(gaps.shape), where=known)
     persistence = float(np.sum(scores[:, 1:] * scores[:, :-1]) / max(np.sum(scores**2), 1e-300))
-    persistence = min(persistence, _MOST_PERSISTENCE) if persistence > 1 / np.sqrt(known.sum()) else 0.0
+    persists = persistence > 1 / np.sqrt(known.sum()) and pooled > _FINEST**2
+    persistence = min(persistence, _MOST_PERSISTENCE) if persists else 0.0
     between = np.eye(len(scores))
     if len(scores) == 2 and known.all(axis=0).sum() > 4:
         between[0, 1] = between[1, 0] = 2 * trust * (scores[0] @ scores[1]) / (np.sum(scores**2) + 1e-300)

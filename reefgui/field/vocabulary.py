@@ -17,6 +17,7 @@ ALGAE, MEASURE, TOTAL, UNKNOWN = "algae", "measure", "total", "unknown"
 _LONGEST = 200
 _WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=avg$|std$)|(?<=^t)(?=[A-Z]{2})")
 _BRACKETED_CODE = re.compile(r"(?<=\w)\s*\(([A-Z][A-Z0-9]{0,7})\)\s*$")
+_EXCLUSION = re.compile(r"(?<=.)\b(?:excl|excluding|except|without)\b.*", re.IGNORECASE)
 _SCALE = re.compile(r"\b0\s*(?:-|–|to)\s*1(?:00)?\b")
 
 
@@ -98,24 +99,35 @@ def is_loose(label: str) -> bool:
     return " ".join(word for word in words(label) if word not in known("words", "filler")) in known(CORAL, "loose")
 
 
+def is_class_of_macroalgae(label: str) -> bool:
+    """As "Macroalgae", "Fleshy macroalgae" and "CMA" are, and most genera are not."""
+    core = [word for word in _own_words(label) if word not in known("words", "filler")]
+    return _is_named(core, MACROALGAE, "classes") or _is_form(core, MACROALGAE)
+
+
+def _own_words(label: str) -> tuple[str, ...]:
+    """Without a code in brackets, a remark such as "excl. turf", or the t for "total" before AGRRA's codes."""
+    if (remark := _EXCLUSION.search(label)) and mentions(remark[0], "other", "words"):
+        label = label[: remark.start()]
+    code = _BRACKETED_CODE.search(label)
+    own = words(label[: code.start()] if code and code[1].lower() not in known("words", "measure") else label)
+    return own[1:] if len(own) > 1 and re.match(r"t[A-Z]{2}", label) else own
+
+
 @functools.lru_cache(maxsize=20_000)
 def meaning(label: str) -> Meaning:
     label = _SCALE.sub("", label[:_LONGEST])
     code = _BRACKETED_CODE.search(label)
-    if code and code[1].lower() not in known("words", "measure"):
-        label = label[: code.start()]
-    own = words(label)
-    own = own[1:] if len(own) > 1 and re.match(r"t[A-Z]{2}", label) else own
+    own = _own_words(label)
     core = [word for word in own if word not in known("words", "filler")]
-    says_total = mentions(label, "words", "total")
+    says_total = not known("words", "total").isdisjoint(own)
     if not core:
         return Meaning(TOTAL if says_total else UNKNOWN)
     # "SAND (SD)" is sand, but "Coral (SD)" is a standard deviation.
     if code and _kind([word for word in core if word != code[1].lower()])[0] == OTHER:
         return Meaning(OTHER)
-    if own[0] in known("words", "total") and own[0] != "total" and "excluding" in own:
-        return Meaning(TOTAL)
-    if mentions(label, "words", "measure"):
+    # "CM" alone is massive coral, not a length.
+    if not known("words", "measure").isdisjoint(own) and " ".join(own) not in known(CORAL, "codes"):
         return Meaning(MEASURE)
     return Meaning(*_kind(core), says_total)
 
@@ -141,7 +153,12 @@ def _is_named(core: list[str], group: str, key: str) -> bool:
 
 def _is_part(core: list[str], group: str) -> bool:
     taxa = known(group, "taxa")
-    if not taxa.isdisjoint(core) or " ".join(core[:2]) in taxa or _is_named(core, group, "codes"):
+    if not taxa.isdisjoint(core) or " ".join(core[:2]) in taxa:
         return True
+    is_class = group == MACROALGAE and _is_named(core, group, "classes")
+    return is_class or _is_named(core, group, "codes") or _is_form(core, group)
+
+
+def _is_form(core: list[str], group: str) -> bool:
     rest = [word for word in core if word not in known(group, "forms")]
     return len("".join(rest)) > 1 and _is_named(rest, group, "names")

@@ -53,6 +53,12 @@ def test_exact_data_at_uneven_years_give_back_the_truth():
     assert "beats “no change”" in found.notes[1]
 
 
+def test_a_bare_seabed_says_nothing_about_grazing():
+    found = fit("coral", surveyed(np.zeros(8), np.zeros(8), T[:8]), free="g")
+    assert found.unpinned == ["g"]
+    assert not any("same side" in note for note in found.notes)
+
+
 def test_the_minimum_and_its_interval_agree_with_scipy():
     data = noisy(2)
     best, covariance = curve_fit(lambda _, *x: by_scipy(T, *x).ravel(), np.tile(T, 2), data.ravel(), [0.22, 0.15, 0.3])

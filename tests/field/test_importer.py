@@ -107,6 +107,7 @@ SPELLINGS = {
     "genus and its species": lines(
         "Year,Acropora,Acropora palmata,Acropora cervicornis,Porites,MA", "{y},{c - 7},{c - 10},3,7,{m}"
     ),
+    "species and a remainder": lines("Year,Acropora,Scleractinia,MA", "{y},{c - 1},1,{m}"),
     "a rest, not a total": lines("Year,LC,MA,FMA,CMA", "{y},{c},1,{m - 3},2"),
     "means and deviations of AGRRA": lines("Year,LCavg,LCstd,FMAavg,FMAstd,CMAavg", "{y},{c},3,{m - 1},2,1"),
     "long": lines("Year,Transect,Category,Cover", "{y},{t},Hard coral,{c}\n{y},{t},Macroalgae,{m}\n{y},{t},Sand,3"),
@@ -121,6 +122,37 @@ SPELLINGS = {
     "long with a total": lines(
         "Year,Quadrat,Taxon,Cover",
         "{y},{t},Porites,{c - 7}\n{y},{t},Favia,7\n{y},{t},Coral,{c}\n{y},{t},Macroalgae,{m}",
+    ),
+    "the code CM": lines("Year,ACB,CM,MA,Total cm", "{y},{c - 7},7,{m},5000"),
+    "a bare total of genera": lines("year,cover_all,Porites,Faviaa,MA", "{y},{c},{c - 7},7,{m}"),
+    "classes of macroalgae": lines("Year,Coral,Fleshy macroalgae,Halimeda,Xyz", "{y},{c},{m - 1},1,3"),
+    "remarks and errors": lines("Year,Stony coral (excl. Millepora),Macroalgae without turf", "{y},{c} ± 2,{m}"),
+    "French": lines("Année;Coraux durs;Macroalgues molles;Algues calcaires", "{y};{c};{m};3"),
+    "long with a unit not surveyed": lines(
+        "Year,Quadrat,Group,Cover", "{y},{t},Coral,{c}\n{y},{t},MA,{m}", "2019,3,No data,-1"
+    ),
+    "long with habitats named for corals": lines(
+        "Year,Reef type,Group,Cover", "{y},Porites {t},Coral,{c}\n{y},Porites {t},Macroalgae,{m}"
+    ),
+    "long with depths": lines(
+        "Year,Depth,Transect,Taxon,Cover",
+        "{y},{t},1,{'Porites' if t == 1 else 'Favia'},{c}\n{y},{t},1,{'Padina' if t == 1 else 'Dictyota'},{m}",
+    ),
+    "long with dead colonies": lines(
+        "Year,Plot,Taxon,Status,Cover", "{y},{t},Favia,live,{c}\n{y},{t},Favia,dead,9\n{y},{t},MA,,{m}"
+    ),
+    "long with standard errors": lines(
+        "Year,Plot,Group,Statistic,Value", "{y},{t},Coral,mean,{c}\n{y},{t},Coral,SE,2\n{y},{t},MA,mean,{m}"
+    ),
+    "long with unnamed replicates": lines("Year,Group,Cover", "{y},Coral,{c}\n{y},Macroalgae,{m}"),
+    "lengths from MERMAID": lines(
+        "Year,Transect number,Total cm,Benthic category,Benthic attribute,LIT (cm)",
+        "{y},{t},200,Hard coral,Aus,{c}\n{y},{t},200,Hard coral,Aus,{c}\n{y},{t},200,Macroalgae,Bus,{2 * m}\n"
+        "{y},{t},200,Sand,Sand,{200 - 2 * c - 2 * m}",
+    ),
+    "points from Reef Check": lines(
+        "Year,segment_code,substrate_code,total",
+        "{y},S{t},HC,{2 * c}\n{y},S{t},NIA,{2 * m}\n{y},S{t},SD,{200 - 2 * c - 2 * m}",
     ),
     "transposed": "Year,2019,2019,2020,2020,Mean\nTransect,1,2,1,2,\nCoral,30,40,20,25,9\nMacroalgae,10.5,14.5,20,30,9",
     "transposed years": "Our reef\nCategory,2019,2020\nHard coral,35,22.5\nMacroalgae,12.5,25\nSand,3,4",
@@ -144,7 +176,7 @@ def test_other_ways_to_write_the_same_survey(kind):
     [
         *("{y}-03-04", "04/03/{y}", "3/4/{y % 100}", "4.3.{y}", "{y}0304", "4 mars {y}", '"Mar 4, {y}"'),
         *("04-Mar-{y % 100}", "Mar-{y % 100}", "{y}-03-04T10:20:00Z", "{43528 + 365 * (y - 2019)}", "{y}.5"),
-        *("03/24/{y % 100} 10:15", "{y}/{y % 100 + 1}"),
+        *("03/24/{y % 100} 10:15", "{y}/{y % 100 + 1}", "2403{y}"),
     ],
 )
 def test_spellings_of_dates(date):
@@ -166,6 +198,10 @@ DOUBTS = {
     "Year,Coral,Macroalgae\n2019,30,5,10,5": "decimal comma",
     'Year,Site,Coral\n2019,"A,30\n2020,A,20\n2021,A,10': "quotation mark",
     "Year,Foo,Bar\n2019,30,20": "--coral",
+    "Year,Coral\n18,30": "--date-order",
+    "Year,Coral,% coral bleached\n2019,20,60": "may or may not include",
+    "Year,Total coral,Group,Cover\n2019,30,Macroalgae,20": "--layout",
+    "Year,Coral,Sand\n" + "".join(f"2019,{n},{40 - n}\n" for n in range(2, 9)): "add up to '40'",
     "Year,Coral,Coral\n2019,30,10\n2020,5,20": "could be all of the coral",
     "Year,Coral,Acropora\n2019,30,10\n2020,25,20": "may or may not include",
     "Year,Porites,Zzz\n2019,30,10": "'Zzz' is not known",
@@ -177,7 +213,8 @@ DOUBTS = {
     "Year,Coral\n2019,NA": "missing",
     "\n \n": "empty",
     "PK\x03\x04 cut short": "workbook",
-    "\x89PNG\r\n\x1a\n\0\0\0\rIHDR": "neither text nor a workbook",
+    "\x89PNG\r\n\x1a\n\0\0\0\rIHDR": "neither plain text nor a workbook",
+    "<html><table><tr><td>Coral</td></tr></table>": "Save the survey as CSV",
 }
 
 
@@ -195,6 +232,11 @@ def test_a_doubt_names_its_cause(text):
         ("Year,Coral (%)\n2019,0.3", ["--units", "percent"], 0.003),
         ("Year,Points,Coral,Sand\n2019,40,10,30", ["--units", "points"], 0.25),
         ("Year,Transect,Label\n2019,1,HC\n2019,1,Sand\n2019,2,Sand", ["--units", "points"], 0.25),
+        ("Year,Coral\n19,30", ["--date-order", "ymd"], 0.3),
+        ("Year,CORAL,Coral\n2019,2,30", ["--coral", "Coral"], 0.3),
+        ("Year,Total coral,Group,Cover\n2019,9,Coral,20", ["--layout", "long"], 0.2),
+        ("Year,Porites,Favia,Sand\n2019,10,10,20", ["--units", "points", "--coral", "Favia"], 0.25),
+        ("Year,Label,Length\n2019,HC,10\n2019,Sand,30", ["--units", "points"], 0.25),
         ("Year,Foo,Bar\n2019,30,20", ["--coral", "foo", "Bar"], 0.5),
         ("Year,Porites,Zzz\n2019,30,10", ["--other", "Zzz"], 0.3),
         ("Year,Group,Cover\n2019,Coral,30\n2019,Coral,20", ["--repeats", "average"], 0.25),
@@ -240,6 +282,30 @@ def test_site_numbers_used_on_several_reefs_are_not_pooled():
     text = "Year,Reef,Site,Coral\n2019,A,1,10\n2019,A,2,20\n2019,B,1,50\n2019,B,2,70"
     assert read(text).sites == ["A 1", "A 2", "B 1", "B 2"]
     assert read(text, "B").years[0].coral == pytest.approx(0.6)
+
+
+def test_a_site_among_the_names_of_quadrats_or_above_merged_columns():
+    assert_reads(read(lines("Year,Location,Coral,MA", "{y},Bay 1 Quad {t},{c},{m}\n{y},Bay 10 Quad {t},1,2"), "Bay 1"))
+    assert_reads(read(",A,,B,\n,2019,2020,2019,2020\nCoral,35,22.5,1,2\nMacroalgae,12.5,25,3,4", "A"))
+
+
+def test_a_total_beside_the_codes_of_its_parts():
+    rows = "".join(f"2019,1,{n},{n + 4}\n" for n in range(12))
+    assert read("Year,CORAL,OFRA,CoralCov\n" + rows).years[0].coral == pytest.approx(0.095)
+
+
+def test_a_unit_of_zeros_is_counted_with_a_note():
+    result = read("Year,Coral,Sand\n2019,30,70\n2019,0,0")
+    assert result.years[0].coral == pytest.approx(0.15)
+    assert any("Every cover is zero in 1 unit" in note for note in result.notes)
+
+
+def test_a_workbook_of_points_from_mermaid(tmp_path):
+    rows = [["Year", "Site", "Transect number", "PIT interval (m)", "Benthic category", "Benthic attribute"]]
+    rows += [[2019, "A", 1, at, label, label] for at, label in enumerate(["Hard coral", "Sand", "Sand", "Macroalgae"])]
+    assert_reads(survey(workbook(tmp_path / "a.xlsx", Metadata=[["P"]], Obs=rows)), [(2019, 0.25, 0.25)])
+    with pytest.raises(InputError, match=r"On the sheet 'Obs'.*--units points"):
+        survey(workbook(tmp_path / "b.xlsx", Metadata=[["P"]], Obs=[row[:-1] for row in rows]))
 
 
 def test_a_fault_at_another_site_does_not_stop_this_one():
