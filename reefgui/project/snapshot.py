@@ -4,6 +4,8 @@ import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from reefgui.analysis.equilibria import Equilibrium, equilibria
 from reefgui.analysis.fate import Fate, stream_fate
 from reefgui.analysis.simulation import stream_run
@@ -40,9 +42,14 @@ class Snapshot:
 
 
 def stream_setup(setup: Setup) -> Iterator[Run]:
-    """The run of a setup, sampled finely enough to draw."""
+    """The run of a setup, sampled finely enough to draw. One that is refused ends at its start, saying why."""
     samples = min(max(_SAMPLES[0], round(_SAMPLES[0] * setup.until / setup.model.until)), _SAMPLES[1])
-    return stream_run(setup.problem(samples), seed=setup.seed)
+    problem = setup.problem(samples)
+    try:
+        yield from stream_run(problem, seed=setup.seed)
+    except InputError as error:
+        start = np.array(list(problem.start.values()))[:, None]
+        yield Run(problem, problem.times[:1], start, {}, failure=str(error))
 
 
 def stream_snapshot(setup: Setup, pins: tuple[Setup, ...], previous: Snapshot | None) -> Iterator[Snapshot | None]:
