@@ -20,6 +20,7 @@ from reefgui.solvers.workspace import (
 
 _MOST_SWEEPS = 8
 _SETTLED = 0.3
+_FARTHEST_GUESS = 6.0
 _STEPS_OF_MOTION = 10.0
 _ROUNDING = 1e-15
 _UNSETTLED_ERROR = 20.0
@@ -39,11 +40,19 @@ def try_step(work: Workspace, row: int, h: float) -> float:
         delay = work.delays[BASE, k] + work.delays[SLOPE, k] * (state.t + h - state.ramp_from)
         overlaps |= delay < h and (delay > 0.0 or work.delays[SLOPE, k] != 0.0)
     steps[row, 0], steps[row, 1] = state.t, 1.0 / h
+    # The first guess carries on the curve of the last step, unless that was too short to tell.
+    last = (row - 1) & (len(steps) - 1)
+    ratio = h * steps[last, 1] if overlaps and state.steps else math.inf
     for i in range(size):
         first = HEADER + COEFFICIENTS * i
         steps[row, first] = vectors[Y, i]
         steps[row, first + 1] = 0.0 if vectors[HELD, i] else h * vectors[0, i]
         steps[row, first + 2] = steps[row, first + 3] = steps[row, first + 4] = 0.0
+        if ratio < _FARTHEST_GUESS and not vectors[HELD, i]:
+            square, cubic, quartic = steps[last, first + 2], steps[last, first + 3], steps[last, first + 4]
+            steps[row, first + 2] = ratio * ratio * (square + 3.0 * cubic + 6.0 * quartic)
+            steps[row, first + 3] = ratio * ratio * ratio * (cubic + 4.0 * quartic)
+            steps[row, first + 4] = ratio * ratio * ratio * ratio * quartic
 
     for _ in range(_MOST_SWEEPS):
         for stage in range(1, STAGES):

@@ -72,6 +72,15 @@ def test_short_delay_is_exact_and_does_not_crawl(make_model, tau):
     assert run.steps < 1000
 
 
+@pytest.mark.parametrize("tau", [1e-9, 1e-4])
+def test_a_short_delay_in_a_strong_term_does_not_shorten_the_steps(make_model, tau):
+    root = -50 + float(lambertw(49 * tau * math.exp(50 * tau)).real) / tau
+    model = make_model({"x": "49 * x(t - tau) - 50 * x"}, {"tau": tau, "k": root}, x="start = 1, history = 'exp(k*t)'")
+    run = reefgui.simulate(model, until=3, rtol=1e-9)
+    np.testing.assert_allclose(run["x"], np.exp(root * run.t), rtol=1e-8)
+    assert run.steps < 150
+
+
 def two_delay_series(time, a, b, first, second):
     """x' = a·x(t − first) + b·x(t − second), from 1 after a past of 0, by its Laplace transform."""
     return math.fsum(
