@@ -96,9 +96,10 @@ class _Atlas:
                 "If the model conserves a total, declare it under [conserved]."
             )
         elif not self._branches:
+            but = f", except at {self._symbol} = {singular[0] + 0.0:.6g} itself" if singular else ""
             self._notes["none"] = (
                 f"There is no equilibrium between the min and max of the variables for {self._symbol} "
-                f"from {family.low:g} to {family.high:g}."
+                f"from {family.low:g} to {family.high:g}{but}."
             )
 
     def _new(self, seeds: Floats, curves: list[Curve]) -> Floats:
@@ -113,7 +114,7 @@ class _Atlas:
         family = self._family
         self._curves.append(curve)
         # At one value alone, as where a common rate is zero, every state may be at rest.
-        if np.ptp(curve.points[:, -1]) < 1e-11 * family.scale[-1]:
+        if curve.upright:
             return np.empty((0, family.size + 1))
         stops = yield from judge_path(curve.face, find_crossings(curve))
         points = tidied(family, np.array([stop.point for stop in stops]))

@@ -67,6 +67,21 @@ def test_one_variable(make_model, rate, box, branches, points):
     assert (len(diagram.branches), diagram.failure) == (branches, None)
 
 
+@pytest.mark.parametrize("inside", [1e-4, 1e-5, 1e-7, 1e-8])
+def test_the_tip_of_a_fold_just_inside_the_range(make_model, inside):
+    budworm = make_model({"x": "r * x * (1 - x / 10) - x^2 / (1 + x^2)"}, {"r": 0.5}, x="start = 1, min = 0, max = 12")
+    lower, upper = sorted(2 * x**3 / (1 + x**2) ** 2 for x in np.roots([2, -10, 0, 10]) if x > 1)
+    assert found(bifurcations(budworm, ("r", upper - inside, 1))) == approximately([("fold", upper)])
+    assert found(bifurcations(budworm, ("r", 0.1, lower + inside))) == approximately([("fold", lower)])
+
+
+def test_a_very_wide_range_keeps_what_happens_at_the_usual_size(make_model):
+    fold = make_model({"x": "r - 0.5 - x^2"}, {"r": 1}, x=WIDE)
+    assert found(bifurcations(fold, ("r", -1, 9e7))) == approximately([("fold", 0.5)])
+    points = bifurcations("coral", ("g", 0.05, 9e7), cycles=False).points
+    assert [point.at for point in points] == pytest.approx([0.17952, 0.8 * 0.54 / 1.1, 0.8], abs=1e-8)
+
+
 def test_lorenz(make_model):
     box = "start = 1, min = -50, max = 50"
     rates = {"x": "10 * (y - x)", "y": "x * (r - z) - y", "z": "x * y - 8 / 3 * z"}
@@ -188,6 +203,7 @@ def test_explanations_tell_a_tipping_point_from_a_smooth_change():
     ("rate", "note"),
     [
         ("r + 2 + x^2", "no equilibrium"),
+        ("r - 1 - x^2", "except at r = 1 itself"),
         ("r - x + step(x - 0.5)", "breaks off"),
         ("5 * r - x", "leaves the model's range for x"),
         ("0 * r * x", "whole lines"),
@@ -203,6 +219,7 @@ def test_what_is_left_out_is_said(make_model, rate, note):
         (("g", 0.7, 0.1), "from low to high"),
         (("g", 0.3, 0.3 + 1e-12), "too narrow"),
         (("g", 0, math.inf), "finite"),
+        (("g", 0, 1e49), "too wide"),
         (("M", 0, 1), "is a variable"),
         (("tau", -1, 1), "cannot be negative"),
     ],

@@ -35,6 +35,13 @@ class Curve:
     def points(self) -> Floats:
         return np.array([step.point for step in self.steps])
 
+    @property
+    def upright(self) -> bool:
+        """Whether the parameter never moves along it. The tip of a fold can begin and end at one value too."""
+        unit = self.face.family.units(self.steps[0].point)[-1]
+        slope = max(abs(step.tangent[-1]) for step in self.steps)
+        return bool(np.ptp(self.points[:, -1]) < 1e-11 * unit and slope < 1e-8 * unit)
+
     def passes(self, seeds: Floats) -> Bools:
         """Which of `seeds` lie on the curve, to within the bulge of each step."""
         points, tangents = self.points, np.array([step.tangent for step in self.steps])

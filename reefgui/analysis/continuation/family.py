@@ -24,7 +24,7 @@ from reefgui.solvers.newton import find_all, new_search
 Vary = tuple[str, float, float]
 SLICES = 400
 _THOROUGH_EVERY, _LIGHT_EFFORT = 50, 3
-_NARROWEST = 1e-7
+_NARROWEST, _WIDEST = 1e-7, 1e8
 _CONVERGED, _ITERATIONS = 1e-9, 8
 
 
@@ -35,11 +35,16 @@ class Family:
         self.low, self.high = interval(name, low, high)
         if self.high - self.low < _NARROWEST * max(abs(self.low), abs(self.high), 1e-100):
             raise InputError(f"The range of {name} is too narrow: its ends must differ in the first seven digits.")
+        # A wide range must still show what happens at the parameter's usual size.
+        self._usual = max(1.0, abs(model.defaults[self.name]), self.low, -self.high)
+        if self.high - self.low > _WIDEST * self._usual:
+            raise InputError(f"The range of {name} is too wide: it may span at most {_WIDEST * self._usual:g}.")
         self.params = model.resolve_params({**(params or {}), name: self.low})
         model.resolve_params(self.params_at(self.high))
         self.size = len(model.variables)
         self.scale = np.append(np.ones(self.size), self.high - self.low)
         self._finest = 1e-2 * self.scale
+        self._finest[-1] = min(self._finest[-1], self._usual)
         self._search = new_search(model)
         compiled = native(model)
         self.per_head = [i for i, equation in enumerate(compiled.per_head_equations) if equation]
@@ -95,7 +100,7 @@ class Family:
         width = self.high - self.low
         # The offset keeps them off round numbers, which is where a textbook model has its bifurcations.
         even = self.low + width * (np.arange(SLICES) + 0.382) / SLICES
-        small = width * np.geomspace(1.1e-6, 0.021, 60)
+        small = np.geomspace(1.1e-4 * self._finest[-1], 0.021 * width, 60)
         values = np.concatenate([even, small, -small, [self.low, self.high]])
         return np.unique(values[(self.low <= values) & (values <= self.high)])
 
@@ -108,7 +113,8 @@ class Family:
             count = 0
             if np.isfinite(high - low).all() and (low < high).all():
                 self._packed[self._slot] = value
-                effort = _LIGHT_EFFORT if index % _THOROUGH_EVERY != 1 else thorough
+                # The tip of a fold may reach into the range by less than one slice, and show at the end alone.
+                effort = thorough if index % _THOROUGH_EVERY == 1 or value in (self.low, self.high) else _LIGHT_EFFORT
                 count = find_all(self._search, self._packed, low, high, found[:64], effort, 47 * index)
             found = self._search.found[:count].copy()
             yield np.column_stack([found, np.full(count, value)])
