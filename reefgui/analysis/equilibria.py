@@ -54,10 +54,14 @@ def equilibria(model: ModelLike, params: Values | None = None) -> list[Equilibri
     model = load_model(model)
     values = model.resolve_params(params)
     points, multiple = find_points(model, values)
-    result = [classify(model, values, point, multiple=flag) for point, flag in zip(points, multiple, strict=True)]
-    loose = [each for each in result if _lies_on_continuum(model, values, each.point)]
+    found, loose = [], []
+    for point, flag in zip(points, multiple, strict=True):
+        if _lies_on_continuum(model, values, point):
+            loose.append(point)
+        else:
+            found.append(classify(model, values, point, multiple=flag))
     samples = loose[:: max(1, -(-len(loose) // _SAMPLES_OF_A_CONTINUUM))]
-    return [each for each in result if each not in loose] + [replace(each, isolated=False) for each in samples]
+    return found + [replace(classify(model, values, point, multiple=True), isolated=False) for point in samples]
 
 
 def find_points(model: Model, params: Values) -> tuple[Floats, list[bool]]:

@@ -177,6 +177,8 @@ class _Return:
     def _lost(self, run: Run, tail: np.ndarray) -> str | None:
         if other := self._other_state(run.states[:, tail]):
             label = self.landscape.describe(self.landscape.equilibria.index(other), other.point).label
+            if not other.stable and ((other.point == 0) == (self.steady.point == 0)).all():
+                return "It never returns: the shock leaves it balanced exactly on an unstable state."
             return f"It never returns: the shock tips it to “{label}”."
         half = run.t >= run.t[-1] / 2
         earlier, later = (np.ptp(run.states[:, part], axis=1) / self.band for part in (half & ~tail, tail))

@@ -18,6 +18,8 @@ CYCLE = "cycle"
 _SCAN, _HALVINGS, _MOST_CHANGES = 41, 24, 20
 # As shares of the plotted ranges: a step between two scanned values that is looked into, and one that is a jump.
 _SUSPECT, _JUMP = 0.1, 2e-3
+# As a share of the parameter's range.
+_END = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +141,10 @@ def stream_threshold(
             if found and change.at - found[-1].at < sliver:
                 # A value that balances the start exactly on a saddle is the threshold, not a stretch of its own.
                 change = Change(change.at, found.pop().below, change.above)
-            found.append(change)
+            # What holds at an end alone, as where a rate or a supply is exactly zero, makes no threshold.
+            at_an_end = change.below.value == low or change.above.value == high
+            if not (at_an_end and change.above.value - change.below.value < _END * (high - low)):
+                found.append(change)
             yield Threshold(list(filter(search.counts, found)), scan, 0.6 + 0.4 * index / _SCAN)
             if change.above.name == above.name:
                 break
@@ -150,9 +155,10 @@ def stream_threshold(
 
 
 def _why_none(name: str, scan: list[Probe], outcome: str | None) -> str:
-    labels = list(dict.fromkeys(probe.label for probe in scan))
+    inner = scan[1:-1]
+    labels = list(dict.fromkeys(probe.label for probe in inner))
     where = f"For {name} from {scan[0].value:g} to {scan[-1].value:g}"
-    if len(labels) == 1 or outcome is None or any(probe.name == outcome for probe in scan):
+    if len(labels) == 1 or outcome is None or any(probe.name == outcome for probe in inner):
         return f"{where} the outcome does not change: this start leads to “{labels[0]}”."
     label = outcome_labels(scan[0].landscape.model).get(outcome, outcome)
     return f"{where} this start never leads to “{label}”."

@@ -151,10 +151,13 @@ class PathSolver:
                 f"The solution blows up: {name} grows without bound near {when}. "
                 f"If the equations should not do that, take a shorter step (dt) than {self.dt:g}."
             )
-        return (
+        text = (
             f"The equations reach a singularity at {when}: the rate or the noise of {name} has no finite value. "
             "Look for a division by zero, or a root or logarithm of a negative number."
         )
+        if batch.states[-1, int(note[CULPRIT]), path] < 0 and not self.problem.model.variables[name].nonnegative:
+            text += f" If {name} must not fall below zero, give it nonnegative = true in the model file."
+        return text
 
     def _prepare(self, paths: int) -> tuple[Plan, Block]:
         model, size, delays = lane_model(self.problem.model), len(self._plan.start), len(self._plan.reads)

@@ -106,6 +106,11 @@ def test_a_line_of_equilibria_is_sampled_and_marked(make_model):
     assert not any(each.isolated or each.stable or each.state["I"] for each in found)
 
 
+def test_a_double_zero_root_on_a_line_of_equilibria_is_critical(make_model):
+    found = reefgui.equilibria(make_model({"x": "x - x(t - 1)"}, x="start = 1, min = -2, max = 2"))
+    assert {(each.stability, each.unstable_roots) for each in found} == {("critical", 0)}
+
+
 def test_an_infinite_slope_does_not_hide_the_verdict():
     found = {each.name: each for each in reefgui.equilibria("harvest", {"n": 0.7, "K1": 0.2})}
     assert found["E3"].stable

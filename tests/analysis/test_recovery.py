@@ -94,3 +94,8 @@ def test_without_a_steady_state_there_is_a_reason():
 def test_bad_input_is_named(model, choices, message):
     with pytest.raises(InputError, match=message):
         recover(model, **choices)
+
+
+def test_a_shock_onto_the_tipping_point_itself_is_not_called_tipping(make_model):
+    allee = make_model({"x": "x * (4 * x - 1) * (1 - x)"}, x="start = 0.5, min = 0, max = 2")
+    assert "balanced exactly" in recover(allee, scale={"x": 0.25}).reason

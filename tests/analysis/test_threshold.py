@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from reefgui import InputError, simulate
 from reefgui.analysis.threshold import threshold
@@ -89,3 +89,14 @@ def test_a_range_without_a_change_gets_a_reason():
 def test_bad_input_is_named(vary, outcome, message):
     with pytest.raises(InputError, match=message):
         threshold("coral-delay", vary=vary, outcome=outcome)
+
+
+def test_what_holds_only_at_an_end_of_the_range_is_no_threshold(make_model):
+    lake = make_model({"x": "a - 0.52 * x + x^2 / (1 + x^2)"}, {"a": 0.02}, x="start = 0.1, min = 0, max = 3")
+    fold = minimize_scalar(lambda x: x**2 / (1 + x**2) - 0.52 * x, bounds=(0, 0.6))
+    assert [each.at for each in threshold(lake, vary=("a", 0, 0.2)).changes] == pytest.approx([-fold.fun], abs=1e-6)
+
+    logistic = make_model({"x": "r * x * (1 - x)"}, {"r": 1}, x="start = 0.1, min = 0, max = 3")
+    result = threshold(logistic, vary=("r", 0, 2))
+    assert result.at is None
+    assert "leads to “x”" in result.reason

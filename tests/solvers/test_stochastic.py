@@ -174,6 +174,11 @@ def test_a_long_memory_takes_fewer_lanes_and_gives_the_same_paths(linear):
     assert np.array_equal(solver.batch(0, 0, 11).states[:, :, 10], solver.batch(0, 10, 1).states[:, :, 0])
 
 
+def test_a_root_that_noise_takes_below_zero_is_told_the_remedy(make_model):
+    model = make_model({"x": "a * x^2 - b * (1 + sqrt(x))"}, {"a": 0.0, "b": 0.0}, '[noise]\nx = "0.001"')
+    assert "give it nonnegative = true" in simulate(model, {"b": 1}, until=3, seed=1).failure
+
+
 def test_failures_keep_the_partial_run_and_give_a_reason(make_model):
     model = make_model({"x": "a * x^2 - b * (1 + sqrt(x))"}, {"a": 0.0, "b": 0.0}, '[noise]\nx = "0.001"')
     for params, words, end in (({"a": 1}, "blows up", 1.0), ({"b": 1}, "singularity", 2 - 2 * np.log(2))):
