@@ -28,7 +28,7 @@ from reefgui.field.vocabulary import (
 
 # A part of a total that is counted in its stead.
 PART = "part"
-_MOST_COMPARED = 300
+_MOST_COMPARED, _MANY_LABELS = 300, 20
 # A label that is never less than some kinds of its group, in this many units, is their total.
 _ENOUGH_UNITS = 10
 
@@ -195,18 +195,19 @@ def _drop_parts(grouping: Grouping, covers: Covers, group: str) -> None:
     wholes = [name for name in members if meaning(name).whole]
     if len(members) < 2 or not wholes or grouping.chosen.issuperset(members):
         return
-    # Beside "CoralCov", the code CORAL stands for the coral that was not identified.
-    name, *rivals = [each for each in wholes if not each.isupper()] or wholes
+    # Among the codes of many species, CORAL is the coral that was not identified, and "CoralCov" is all of it.
+    spelt_out = [each for each in wholes if not each.isupper() and len(covers.labels) > _MANY_LABELS]
+    name, *rivals = spelt_out or wholes
     parts = [each for each in members if each != name]
     total, rest = covers.total([name]), np.nan_to_num(covers.total(parts))
     exceeded = np.mean((rest > 1.02 * total)[rest > 0]) if rest.any() else 0.0
-    never = not exceeded and np.count_nonzero(total > 0) >= _ENOUGH_UNITS and not any(map(_may_be_apart, parts))
-    if rivals or (len(wholes) > 1 and not never):
+    if rivals or (len(wholes) > 1 and exceeded):
         raise Question(f"Each of {some(wholes)} could be all of the {group}.", f"--{group} LABEL…")
-    if not rest.any() and len(wholes) == 1:
+    if len(wholes) == 1 and not rest.any():
         return
-    never &= len(wholes) > 1 or np.count_nonzero(rest) >= _ENOUGH_UNITS
-    if meaning(name).says_total or never or (exceeded < 0.05 and fills_the_reef((known - rest)[rest > 0])):
+    never = not exceeded and np.count_nonzero(rest) >= _ENOUGH_UNITS and not any(map(_may_be_apart, parts))
+    leaves_no_room = exceeded < 0.05 and fills_the_reef((known - rest)[rest > 0])
+    if meaning(name).says_total or len(wholes) > 1 or never or leaves_no_room:
         drop(parts, name)
     # Coral that was not identified is a small remainder; a large one may be the total beside other measures.
     elif exceeded < 0.3 or (group == CORAL and 4 * np.nansum(total) > rest.sum()):

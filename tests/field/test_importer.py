@@ -290,8 +290,10 @@ def test_a_site_among_the_names_of_quadrats_or_above_merged_columns():
 
 
 def test_a_total_beside_the_codes_of_its_parts():
-    rows = "".join(f"2019,1,{n},{n + 4}\n" for n in range(12))
-    assert read("Year,CORAL,OFRA,CoralCov\n" + rows).years[0].coral == pytest.approx(0.095)
+    species = ",".join(f"X{letter}" for letter in "ABCDEFGHIJKLMNOPQRST")
+    assert read(f"Year,CORAL,CoralCov,{species}\n2019,2,22{',1' * 20}").years[0].coral == pytest.approx(0.22)
+    with pytest.raises(InputError, match="could be all of the coral"):
+        read("Year,Coral,HC,SC\n2019,30,20,10")
 
 
 def test_a_unit_of_zeros_is_counted_with_a_note():
