@@ -1,5 +1,6 @@
 """Keeps Python's own machinery from stalling or crashing the GUI thread."""
 
+import ctypes
 import gc
 import sys
 import time
@@ -17,6 +18,8 @@ class Housekeeping(QObject):
     def __init__(self, parent: QObject):
         super().__init__(parent)
         self._ticks = 0
+        # glibc keeps each thread's freed arrays until it is asked to give them back.
+        self._trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
         # By default the GUI thread would wait 5 ms for a worker that runs Python, after every Qt call.
         sys.setswitchinterval(0.0002)
         gc.disable()
@@ -32,3 +35,5 @@ class Housekeeping(QObject):
         if time.thread_time() - began > _SLOW_COLLECTION_SECONDS:
             # What survived is mostly modules and compiled code, which live as long as the app.
             gc.freeze()
+        if self._trim and self._ticks % _TICKS_BETWEEN_FULL_COLLECTIONS == _TICKS_BETWEEN_FULL_COLLECTIONS // 2:
+            self._trim(0)

@@ -54,7 +54,7 @@ TYPED = (
     "<b>",
 )
 KEYS = (Qt.Key.Key_Left, Qt.Key.Key_Up, Qt.Key.Key_Right, Qt.Key.Key_Plus, Qt.Key.Key_Minus, Qt.Key.Key_Home)
-ACTIONS_BETWEEN_CHECKS = 200
+ACTIONS_BETWEEN_CHECKS = 250
 
 
 def pause(milliseconds):
