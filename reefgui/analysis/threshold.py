@@ -18,8 +18,6 @@ CYCLE = "cycle"
 _SCAN, _HALVINGS, _MOST_CHANGES = 41, 24, 20
 # As shares of the plotted ranges: a step between two scanned values that is looked into, and one that is a jump.
 _SUSPECT, _JUMP = 0.1, 2e-3
-# As a share of the parameter's range.
-_END = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,8 +140,7 @@ def stream_threshold(
                 # A value that balances the start exactly on a saddle is the threshold, not a stretch of its own.
                 change = Change(change.at, found.pop().below, change.above)
             # What holds at an end alone, as where a rate or a supply is exactly zero, makes no threshold.
-            at_an_end = change.below.value == low or change.above.value == high
-            if not (at_an_end and change.above.value - change.below.value < _END * (high - low)):
+            if min(change.below.value - low, high - change.above.value) >= sliver:
                 found.append(change)
             yield Threshold(list(filter(search.counts, found)), scan, 0.6 + 0.4 * index / _SCAN)
             if change.above.name == above.name:

@@ -96,6 +96,9 @@ def test_what_holds_only_at_an_end_of_the_range_is_no_threshold(make_model):
     fold = minimize_scalar(lambda x: x**2 / (1 + x**2) - 0.52 * x, bounds=(0, 0.6))
     assert [each.at for each in threshold(lake, vary=("a", 0, 0.2)).changes] == pytest.approx([-fold.fun], abs=1e-6)
 
+    budworm = make_model({"x": "r * x * (1 - x / 10) - x^2 / (1 + x^2)"}, {"r": 0.5}, x="start = 1, min = 0, max = 12")
+    assert threshold(budworm, vary=("r", 0, 1)).at == pytest.approx(0.559525, abs=1e-6)
+
     logistic = make_model({"x": "r * x * (1 - x)"}, {"r": 1}, x="start = 0.1, min = 0, max = 3")
     result = threshold(logistic, vary=("r", 0, 2))
     assert result.at is None
