@@ -9,7 +9,8 @@ from reefgui.models.parts import Quantity, Series
 
 
 def tr(text: str) -> str:
-    return QCoreApplication.translate("ReefGUI", text)
+    """pyside6-lupdate files the text of a bare `tr("…")` under the empty context, inside a class or not."""
+    return QCoreApplication.translate("", text)
 
 
 def tooltip(text: str) -> str:

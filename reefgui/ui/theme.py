@@ -13,7 +13,7 @@ from reefgui.models.parts import StateName
 _COLOURS = {
     "window": ("#f3f4f5", "#23272b"),
     "paper": ("#ffffff", "#191c1f"),
-    "button": ("#fbfbfc", "#343a40"),
+    "button": ("#fbfbfc", "#262b30"),
     "ink": ("#1c2226", "#e8ebed"),
     "muted": ("#5a656d", "#a3adb5"),
     "faint": ("#b4bcc2", "#59626a"),
@@ -85,8 +85,15 @@ def apply(theme: Theme) -> None:
         for member in members:
             palette.setColor(member, theme.colour(name))
     for member in roles["ink"]:
-        palette.setColor(QPalette.ColorGroup.Disabled, member, theme.colour("faint"))
+        palette.setColor(QPalette.ColorGroup.Disabled, member, theme.colour("muted", 0.6))
     QApplication.setPalette(palette)
+    # Fusion outlines a tick box in a shade of Window, and fills a slider's handle with Button: both lost in the dark.
+    outlined = dict.fromkeys(("QCheckBox", "QRadioButton", "QListWidget"), role.Window)
+    for kind, member in {**outlined, "QSlider": role.Button}.items():
+        own = QPalette(palette)
+        if theme.dark:
+            own.setColor(member, theme.colour("muted"))
+        QApplication.setPalette(own, kind)  # type: ignore[arg-type]
 
 
 def series_colour(model: Model, name: str) -> str:

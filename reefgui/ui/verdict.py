@@ -1,23 +1,36 @@
 """The result in plain words."""
 
+from reefgui.analysis.equilibria import Equilibrium
 from reefgui.analysis.fate import Fate
+from reefgui.models.model import Model
 from reefgui.project.snapshot import Snapshot
-from reefgui.ui.text import capitalised, duration, tr
+from reefgui.ui.text import amount, capitalised, duration, tr
+
+_MOST_VALUES = 3
 
 
 def verdict(snapshot: Snapshot) -> str:
     """Which states can last, and where this start goes."""
     if snapshot.fate is None:
         return tr("Working out where this start leads…")
-    return " ".join(filter(None, [_possible(snapshot), _from_here(snapshot, snapshot.fate)]))
+    return " ".join(filter(None, [possible(snapshot), _from_here(snapshot, snapshot.fate)]))
 
 
-def _possible(snapshot: Snapshot) -> str:
+def _called(model: Model, equilibrium: Equilibrium) -> str:
+    """A state that the model file does not name is known by its values, if they are few."""
+    present = [each for name, each in model.variables.items() if name in equilibrium.kind.present]
+    if equilibrium.kind in model.states or not 0 < len(present) <= _MOST_VALUES:
+        return equilibrium.label
+    return ", ".join(f"{each.symbol} = {amount(each, equilibrium.state[each.name])}" for each in present)
+
+
+def possible(snapshot: Snapshot) -> str:
+    """Which states can last, whatever the start."""
     if snapshot.no_equilibria_because:
         return ""
-    found = snapshot.equilibria or ()
-    stable = [each.label for each in found if each.stable]
-    critical = [each.label for each in found if each.stability == "critical"]
+    model, found = snapshot.setup.model, snapshot.equilibria or ()
+    stable = [_called(model, each) for each in found if each.stable]
+    critical = [_called(model, each) for each in found if each.stability == "critical"]
     if critical:
         return tr("These settings are critical: “{state}” is on the edge of stability.").format(state=critical[0])
     if not stable:
@@ -43,7 +56,7 @@ def _from_here(snapshot: Snapshot, fate: Fate) -> str:
     else:
         sentence = tr("{lead} is still changing after {time}.")
     return sentence.format(
-        lead=lead, state=fate.equilibrium and fate.equilibrium.label, time=duration(model, fate.time)
+        lead=lead, state=fate.equilibrium and _called(model, fate.equilibrium), time=duration(model, fate.time)
     )
 
 
@@ -62,7 +75,9 @@ def caveats(snapshot: Snapshot) -> list[str]:
         else:
             note = tr("“{state}” is unstable: it lasts only while nothing disturbs it.")
         cleared = " / ".join(model.variables[name].label.lower() for name in run.reached_zero)
-        notes.append(capitalised(note.format(state=fate.equilibrium.label, variable=cleared)))
+        notes.append(capitalised(note.format(state=_called(model, fate.equilibrium), variable=cleared)))
+    if snapshot.final_params != snapshot.setup.params:
+        notes.append(tr("The states are those after the scenario's last change, not those of the sliders."))
     notes += model.warnings(snapshot.setup.params)
     if run.seed is not None:
         notes.append(tr("The run in Explore is one random path. The flow, equilibria and stability ignore the noise."))

@@ -10,7 +10,7 @@ def legend(tab):
 
 def test_the_plane_names_each_basin_with_its_share(window):
     labels = legend(window.tabs.current)
-    assert {"Macroalgal reef: 47 %", "Coral reef: 53 %", "Tipping line", "Leaving the saddle"} <= set(labels)
+    assert {"Macroalgal reef: 47 %", "Coral reef: 53 %", "Tipping line", "After tipping"} <= set(labels)
 
 
 def test_an_old_shading_never_passes_as_current(window, settle):

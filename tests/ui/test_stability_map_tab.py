@@ -24,6 +24,13 @@ def roots(tab):
 
 def test_the_coral_map_is_labelled_and_follows_the_sliders(tab, settle):
     assert {"g0", "g1", "g2", "g3", "γ/3", "Hopf C", "Hopf B", "Hopf E*"} <= set(texts(tab))
+    # The name of the two-state region moves off the star, and stays in its region.
+    for g, tau in ((0.3, 0.75), (0.24, 0.9), (0.2, 1.0)):
+        tab.session.change_setup(lambda setup, g=g, tau=tau: setup.with_params({"g": g, "tau": tau}))
+        settle()
+        (name,) = (mark for text, mark in texts(tab).items() if text == "2 states" or " or" in text)
+        assert 0.18 < name.x < 0.39 and name.y < 1.7
+        assert abs(name.x - g) > 0.04
     assert texts(tab)["g3"].x == pytest.approx(0.352731, abs=1e-4)
     tab.session.change_setup(lambda setup: setup.with_params({"d": 0.3}))
     settle()

@@ -67,7 +67,7 @@ class ValuesPanel(QWidget):
             folded, layout = QWidget(), column()
             folded.setLayout(layout)
             fold = Fold(tr("More parameters ({count})").format(count=len(rest)), folded)
-            fold.heading.clicked.connect(lambda: layout.count() or self._add_parameters(rest, layout))
+            fold.heading.clicked.connect(lambda: None if layout.count() else self._add_parameters(rest, layout))
             self._layout.addWidget(fold)
         self._layout.addWidget(label(tr("Start"), bold=True))
         for name in model.free_variables:

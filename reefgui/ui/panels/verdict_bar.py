@@ -1,14 +1,19 @@
 """The verdict above the plots, with its caveats, or the reason why some input was refused."""
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from reefgui.jit.process import compiler_process
 from reefgui.ui import theme
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.session import Session
 from reefgui.ui.text import tooltip, tr
-from reefgui.ui.verdict import caveats, verdict
+from reefgui.ui.verdict import caveats, possible, verdict
 from reefgui.ui.widgets.basic import column, label
+
+# Above a survey or a paper's figure, where the left panel's start leads would be read as being about those.
+_TABS_ABOUT_OTHER_REEFS = ("my_reef", "papers")
+_WATCH_MS = 400
 
 
 class VerdictBar(QWidget):
@@ -24,23 +29,42 @@ class VerdictBar(QWidget):
         layout.setSpacing(2)
         self.setLayout(layout)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
-        session.changed.connect(self._follow_model)
+        self._tab = session.document.view.get("tab")
+        self._compiling = self._was_busy = False
+        session.changed.connect(self._follow_document)
         session.snapshot_changed.connect(self._follow)
         session.refused.connect(self._refuse)
         self._reserve_room()
         self._follow()
+        self._watch = QTimer(self, interval=_WATCH_MS)
+        self._watch.timeout.connect(self._watch_compiler)
+        self._watch.start()
 
-    def _follow_model(self) -> None:
-        if self._session.snapshot is None:
+    def _watch_compiler(self) -> None:
+        """Two looks must agree, so that the notice neither flashes up nor blinks between one kernel and the next."""
+        before, self._was_busy = self._was_busy, compiler_process.busy
+        if before == self._was_busy != self._compiling:
+            self._compiling = before
+            self._follow()
+
+    def _follow_document(self) -> None:
+        before, self._tab = self._tab, self._session.document.view.get("tab")
+        if self._session.snapshot is None or self._tab != before:
             self._follow()
 
     def _follow(self) -> None:
         snapshot = self._session.snapshot
         if snapshot is None:
-            self.headline.setText(tr("Preparing the model. The first time on a computer this takes a few seconds…"))
+            headline, notes = tr("Preparing the model. The first time on a computer this takes a few seconds…"), ""
+        elif self._tab in _TABS_ABOUT_OTHER_REEFS:
+            headline = possible(snapshot) if snapshot.fate and snapshot.final_params == snapshot.setup.params else ""
+            scope = tr("That is for the model and parameters on the left, whatever is shown below.")
+            notes = " ".join([scope] * bool(headline) + snapshot.setup.model.warnings(snapshot.setup.params))
         else:
-            self.headline.setText(verdict(snapshot))
-        notes = " ".join(caveats(snapshot)) if snapshot else ""
+            headline, notes = verdict(snapshot), " ".join(caveats(snapshot))
+        if self._compiling and snapshot:
+            notes = f"{tr('Preparing the calculations… Only their first use on a computer takes this long.')} {notes}"
+        self.headline.setText(headline)
         self.notes.setText(notes)
         self.notes.setToolTip(tooltip(notes))
 

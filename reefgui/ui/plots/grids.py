@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage
 
 from reefgui.arrays import Floats, Ints
@@ -93,6 +93,10 @@ class _RampKey(Mark):
     def paint_key(self, canvas: Canvas, box: QRectF) -> None:
         colour = f"#{int(self.heat._argb(canvas, np.array(self.share))) & 0xFFFFFF:06x}"
         Mark(colour=colour, opacity=self.heat.opacity).paint_key(canvas, box)
+        # A step of the ramp may be as pale as the paper.
+        canvas.painter.setPen(canvas.pen("faint", 0.6))
+        canvas.painter.setBrush(Qt.BrushStyle.NoBrush)
+        canvas.painter.drawRect(box.adjusted(3, 0, -3, 0))
 
 
 def roomiest_cell(inside: np.ndarray, aspect: float = 3.0) -> tuple[int, int, float]:

@@ -1,7 +1,7 @@
 """What a plot can show. Colours are names from the theme; a mark with a `label` is in the legend."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 
 from reefgui.ui.plots.canvas import Canvas, polygon
+
+# A larger marker would reach into the legend's next line.
+_LARGEST_KEY = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +94,8 @@ class Points(Mark):
         self._stamp(canvas, *map(np.atleast_1d, canvas.pixels(self.x, self.y)))
 
     def paint_key(self, canvas: Canvas, box: QRectF) -> None:
-        self._stamp(canvas, np.array([box.center().x()]), np.array([box.center().y()]))
+        key = replace(self, size=min(self.size, _LARGEST_KEY))
+        key._stamp(canvas, np.array([box.center().x()]), np.array([box.center().y()]))
 
     def _stamp(self, canvas: Canvas, across: np.ndarray, down: np.ndarray) -> None:
         painter, path = canvas.painter, canvas.marker(self.shape, self.size)

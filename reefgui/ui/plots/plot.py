@@ -176,7 +176,14 @@ class Plot(QWidget):
 
     def set_marks(self, marks: Sequence[Mark]) -> None:
         """Later marks are drawn over earlier ones."""
-        self._marks.marks, self._marks.message = marks, ""
+        self._show(marks, "")
+
+    def _show(self, marks: Sequence[Mark], message: str) -> None:
+        if bool(message) != bool(self.message):
+            # Beside a message the axes could be those of another model. They keep their room, so nothing jumps.
+            for side in self._ticks:
+                self.item.getAxis(side).setOpacity(0 if message else 1)
+        self._marks.marks, self._marks.message = marks, message
         self.legend.set_keys(keys_of(marks))
         self._marks.update()
 
@@ -188,8 +195,7 @@ class Plot(QWidget):
 
     def show_message(self, message: str) -> None:
         """Words in place of the marks: what is being waited for, or why there is nothing to draw."""
-        self.set_marks(())
-        self._marks.message = message
+        self._show((), message)
 
     def reset_zoom(self) -> None:
         (left, right), (bottom, top) = self._home

@@ -26,6 +26,19 @@ def tab_titles() -> dict[str, str]:
     }
 
 
+def _questions() -> dict[str, str]:
+    return {
+        "explore": tr("Where does this reef go?"),
+        "stability_map": tr("Which states can last, over a range of two parameters?"),
+        "bifurcations": tr("Where are the thresholds along one parameter?"),
+        "resilience": tr("How large a shock can the reef take, and how long does it need to recover?"),
+        "noise": tr("What is the chance of each outcome when the rates vary at random?"),
+        "scenarios": tr("What if a storm strikes, or management changes?"),
+        "my_reef": tr("What does the model make of my own surveys?"),
+        "papers": tr("Do the published results hold when computed afresh?"),
+    }
+
+
 class Tabs(QTabWidget):
     """The open tab is the view setting "tab". One that lacks room scrolls, so the window never outgrows the screen."""
 
@@ -38,7 +51,7 @@ class Tabs(QTabWidget):
         self.tabBar().setAccessibleName(tr("Views"))
         self._holders = {key: column() for key in self.keys}
         for key, title in tab_titles().items():
-            self.addTab(scrolling(self._holders[key], squeeze=True), title)
+            self.setTabToolTip(self.addTab(scrolling(self._holders[key], squeeze=True), title), _questions()[key])
         self.currentChanged.connect(self._choose)
         session.changed.connect(self._follow)
         self._follow()

@@ -25,6 +25,8 @@ class TextTable(QTableWidget):
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.verticalHeader().hide()
+        # The last column takes what is left. At its default width it would bring up a scroll bar too soon.
+        self.horizontalHeader().setDefaultSectionSize(60)
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
@@ -40,6 +42,7 @@ class TextTable(QTableWidget):
             self.setColumnCount(len(header))
             self.setHorizontalHeaderLabels(self.header)
             self._widen(reset=True)
+            self.updateGeometry()
         old, self.rows = self.rows, [list(row) for row in rows]
         self.setRowCount(len(rows))
         for j, row in enumerate(self.rows):
@@ -65,7 +68,7 @@ class TextTable(QTableWidget):
 
     def sizeHint(self) -> QSize:
         rows = (self._visible_rows or 8) * self.verticalHeader().defaultSectionSize()
-        return QSize(300, rows + self.fontMetrics().height() + 12)
+        return QSize(300, rows + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth())
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint() if self._visible_rows else super().minimumSizeHint()

@@ -24,8 +24,8 @@ class PointsPage(QWidget):
         self.words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.open = button(tr("Open in Explore"), self._open, tr("Start a run just beside this threshold"))
         layout = row(self.table, self.words)
-        layout.setStretch(0, 1)
-        layout.setStretch(1, 1)
+        layout.setStretch(0, 5)
+        layout.setStretch(1, 4)
         layout.setContentsMargins(6, 6, 6, 6)
         self.setLayout(layout)
         self.table.itemSelectionChanged.connect(self._explain)
@@ -48,7 +48,7 @@ class PointsPage(QWidget):
             for number, point in enumerate(points, 1)
         ]
         with QSignalBlocker(self.table):
-            self.table.set_rows(["", symbol, tr("What happens"), tr("To")], rows)
+            self.table.set_rows(["", symbol, tr("What happens"), tr("State affected")], rows)
             self.table.selectRow(index)
         self._explain()
 

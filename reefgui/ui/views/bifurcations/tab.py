@@ -191,7 +191,7 @@ class Tab(View):
         self._highlight(place or None)
         if not place:
             self._pointer.setText(
-                tr("Thick lines are states that last; filled points change them. Click either to open it in Explore.")
+                tr("Thick lines are states that last; filled points are their thresholds. Click either to explore it.")
             )
             return
         values = [f"{model.parameters[self.vary.span[0]].symbol} = {rounded(place.x, 4)}"]

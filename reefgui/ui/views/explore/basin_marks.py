@@ -123,7 +123,7 @@ def basin_shading(basins: Basins, orbits: Sequence[Floats] = (), *, one_axis: bo
     lines: list[Mark] = []
     if orbits:
         x, y = np.hstack([part for orbit in orbits for part in (orbit, np.full((2, 1), np.nan))])
-        lines.append(Line(x, y, "dot", 1.6, label=tr("Leaving the saddle")))
+        lines.append(Line(x, y, "dot", 1.6, label=tr("After tipping")))
     if basins.border.size:
         lines.append(Line(basins.border[0], basins.border[1], width=1.6, label=tr("Tipping line")))
     # Runs and nullclines crowd along the saddles' orbits, so the names keep off those.

@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QWidget
 
 from reefgui.analysis.simulation import MAX_SEED
 from reefgui.solvers.stochastic import is_noisy
+from reefgui.ui import theme
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.widgets.basic import STRETCH, Choice, button, label, row
@@ -17,13 +20,15 @@ class RunBar(QWidget):
         super().__init__()
         self._session = session
         self.until, self._unit = NumberField(tr("Run length"), 6), label()
-        self.at_zero, self._at_zero_title = Choice(tr("At zero"), 16), label(tr("At zero"))
+        self.at_zero, self._at_zero_title = Choice(tr("At zero"), 13), label(tr("At zero"))
         self.at_zero.setToolTip(tr("What a cover or a population does when it reaches zero"))
         self.reroll = button(tr("Another path"), self._reroll, tr("Draw another random path, with the next seed"))
         self.pin = button(tr("Pin run"), session.document.pin, tr("Keep this run on the plots, to compare"))
         self.unpin = button(tr("Clear pins"), session.document.clear_pins)
         left = (label(tr("Run for")), self.until, self._unit, label(" "), self._at_zero_title, self.at_zero)
-        self.setLayout(row(*left, self.reroll, STRETCH, self.pin, self.unpin))
+        self._hint = label(tr("Click the left plot to set the start"), tone="muted")
+        self.setLayout(row(*left, self.reroll, STRETCH, self._hint, self.pin, self.unpin))
+        self._hint.setHidden(theme.current().type_scale > 1)
         self.until.entered.connect(self._set_until)
         self.until.refused.connect(session.refused)
         self.at_zero.chosen.connect(self._set_rule)
@@ -43,6 +48,11 @@ class RunBar(QWidget):
         self.reroll.setVisible(is_noisy(setup.problem(1)))
         self.pin.setEnabled(setup not in pins)
         self.unpin.setEnabled(bool(pins))
+
+    @called_by_qt
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._hint.setVisible(theme.current().type_scale == 1)
 
     def _set_until(self, until: float) -> None:
         self._session.change_setup(lambda setup: replace(setup, until=until))

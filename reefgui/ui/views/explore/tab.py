@@ -1,7 +1,7 @@
 """Explore: the phase plane beside the time series, above the table of equilibria."""
 
 import numpy as np
-from PySide6.QtWidgets import QGridLayout
+from PySide6.QtWidgets import QWidget
 
 from reefgui.models.model import Model
 from reefgui.project.snapshot import Snapshot
@@ -14,7 +14,7 @@ from reefgui.ui.views.explore.playback import Playback
 from reefgui.ui.views.explore.run_bar import RunBar
 from reefgui.ui.views.explore.time_series import TimeSeries, main_series
 from reefgui.ui.views.view import View
-from reefgui.ui.widgets.basic import STRETCH, Choice, label, row
+from reefgui.ui.widgets.basic import STRETCH, Choice, column, label, row
 
 
 class Tab(View):
@@ -24,24 +24,21 @@ class Tab(View):
         self.run_bar, self.playback, self.table = RunBar(session), Playback(), EquilibriaTable()
         self.across, self.up = Choice(tr("Horizontal axis"), 9), Choice(tr("Vertical axis"), 9)
         self.shown = Choice(tr("Series shown"), 11)
-        self._against = label(tr("against"))
-        self._hint = label(tr("Click or drag to set the start"), tone="muted")
+        self._axis_row = QWidget()
+        self._axis_row.setLayout(row(self.up, label(tr("against")), self.across, STRETCH))
         self.basins = BasinBar(session)
         # What the plots hold, which lags behind the session while the tab is hidden.
         self._snapshot: Snapshot | None = None
         self._drawn: object = None
         self._model: Model | None = None
-        grid = QGridLayout(self)
-        grid.addWidget(self.run_bar, 0, 0, 1, 2)
-        grid.addWidget(self.phase_plane, 1, 0)
-        grid.addWidget(self.time_series, 1, 1)
-        grid.addLayout(row(self.up, self._against, self.across, STRETCH, self._hint), 2, 0)
-        grid.addLayout(row(self.playback, self.shown), 2, 1)
-        grid.addWidget(self.basins, 3, 0, 1, 2)
-        grid.addWidget(self.table, 4, 0, 1, 2)
-        grid.setRowStretch(1, 1)
-        grid.setColumnStretch(0, 1)
-        grid.setColumnStretch(1, 1)
+        plots = row(column(self.phase_plane, self._axis_row), column(self.time_series, row(self.playback, self.shown)))
+        # The phase plane has the longer legend.
+        plots.setStretch(0, 4)
+        plots.setStretch(1, 3)
+        layout = column(self.run_bar, plots, self.basins, self.table)
+        layout.setContentsMargins(9, 9, 9, 9)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
         self.across.chosen.connect(lambda name: self._choose_axis(0, name))
         self.up.chosen.connect(lambda name: self._choose_axis(1, name))
         self.shown.chosen.connect(lambda name: self.document.set_view({"explore.output": name}))
@@ -74,8 +71,7 @@ class Tab(View):
         options = [(name, each.label) for name, each in model.variables.items()]
         self.across.offer(options, axes[0])
         self.up.offer(options, axes[-1])
-        for widget in (self.across, self._against, self.up):
-            widget.setVisible(len(options) > 2)
+        self._axis_row.setVisible(len(options) > 2)
         outputs = [(name, model.outputs[name].label) for name in self._extra_outputs()]
         self.shown.offer([("", tr("All variables")), *outputs], self._output())
         self.shown.setVisible(bool(outputs))
@@ -89,7 +85,6 @@ class Tab(View):
         self._snapshot, self._drawn = snapshot, (snapshot, axes, output)
         if snapshot is None:
             for plot in (self.phase_plane, self.time_series):
-                plot.set_axes("", (0, 1), "", (0, 1))
                 plot.show_message(tr("Preparing the model…"))
             self.table.set_rows([], [])
             return

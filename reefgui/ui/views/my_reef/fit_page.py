@@ -80,7 +80,7 @@ class FitPage(Page):
             rows.append([model.parameters[name].symbol, rounded(value), open_ended])
         for name, value in fit.start.items():
             rows.append([tr("{0} in {1}").format(model.variables[name].symbol, fit.years[0]), percent(value), ""])
-        return [*rows, [tr("RMSE"), rounded(fit.rmse), ""]]
+        return [*rows, [tr("Misfit (RMSE)"), rounded(fit.rmse), ""]]
 
     def _notes(self, reef: Reef) -> str:
         if reef.subject is None:

@@ -46,8 +46,8 @@ class OutlookPage(Page):
             row(self.fit_button, STRETCH, self._progress),
         )
         top = row(self.plot, side)
-        top.setStretch(0, 4)
-        top.setStretch(1, 3)
+        top.setStretch(0, 1)
+        top.setStretch(1, 1)
         layout = column(top, self.words)
         layout.setStretch(0, 1)
         self.setLayout(layout)

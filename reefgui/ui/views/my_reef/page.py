@@ -33,7 +33,7 @@ class Page(View):
 
 
 def no_coral() -> str:
-    return tr("This model has no variable for coral, so it cannot be held against a survey. Choose a coral model.")
+    return tr("This model has no variable for coral, so it cannot be compared with a survey. Choose a coral model.")
 
 
 class PlanePage(Page):

@@ -46,7 +46,7 @@ class Tab(View):
         words = label(
             tr(
                 "This model has no noise, so every run from one start is the same.\n"
-                "Open a model that has, or give this one a [noise] table in the Model menu."
+                "Open one that has, or choose Model › Edit the equations and press Add noise."
             ),
             wrap=True,
         )

@@ -11,7 +11,7 @@ from reefgui.ui.text import duration, rounded, tr
 from reefgui.ui.views.parameter_range import ParameterRange
 from reefgui.ui.views.resilience.page import Page, first_parameter, move_on_click
 from reefgui.ui.views.resilience.recovery_jobs import Blow, Curve, stream_courses, stream_curve
-from reefgui.ui.views.resilience.recovery_plots import draw_amounts, draw_curve, draw_distances, measure_titles, titled
+from reefgui.ui.views.resilience.recovery_plots import draw_amounts, draw_curve, draw_distances, measure_titles
 from reefgui.ui.widgets.basic import STRETCH, column, label, row
 from reefgui.ui.widgets.numbers import NumberField
 
@@ -145,8 +145,8 @@ class RecoveryPage(Page):
         return tr("Back at “{state}” after {time}. Path length: {length}. Mean speed: {speed}.").format(
             state=state,
             time=duration(model, result.time, 4),
-            length=titled(rounded(result.path_length or 0.0), titles["path_length"][1]),
-            speed=titled(rounded(result.speed), titles["speed"][1]),
+            length=f"{rounded(result.path_length or 0.0)} {titles['path_length'][1]}".strip(),
+            speed=f"{rounded(result.speed)} {titles['speed'][1]}".strip(),
         )
 
 

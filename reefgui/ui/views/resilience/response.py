@@ -5,7 +5,7 @@ import re
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from reefgui.analysis.response import MOST_LEVELS, Response, stream_response
 from reefgui.checks import parse_number
@@ -17,7 +17,7 @@ from reefgui.ui.text import axis_title, named, rounded, tooltip, tr
 from reefgui.ui.theme import LINE_STYLES, SERIES_COLOURS
 from reefgui.ui.views.parameter_range import ParameterRange
 from reefgui.ui.views.resilience.page import Page, first_parameter, move_on_click, span_from_zero
-from reefgui.ui.widgets.basic import STRETCH, label, row
+from reefgui.ui.widgets.basic import STRETCH, column, label, row
 
 
 class ResponsePage(Page):
@@ -32,18 +32,21 @@ class ResponsePage(Page):
         self.levels.setAccessibleName(tr("Levels"))
         self.levels.setToolTip(tooltip(tr("Up to six values, with spaces between them")))
         self._output = self._by = ""
-        self.lay_out(
-            row(label(tr("Show")), self.output, self.across, STRETCH),
-            row(label(tr("One curve for each level of")), self.by, self.levels),
+        self._controls = QWidget()
+        self._controls.setLayout(
+            column(
+                row(label(tr("Show")), self.output, self.across, STRETCH),
+                row(label(tr("One curve for each level of")), self.by, self.levels),
+            )
         )
+        self.lay_out(self._controls)
         self.levels.editingFinished.connect(self._set_levels)
         move_on_click(self.plot, session, self.across)
 
     def refresh(self) -> None:
         setup, model = self.session.setup, self.session.setup.model
         self._output = self.offer_outputs(self.output)
-        for widget in (self.across, self.by, self.levels):
-            widget.setEnabled(len(model.parameters) > 1)
+        self._controls.setVisible(len(model.parameters) > 1)
         if len(model.parameters) < 2:
             self.decline(tr("These curves need two parameters, and this model has fewer."))
             return

@@ -41,7 +41,7 @@ class ThresholdPage(Page):
         self._output = self.offer_outputs(self.output)
         options = [("", tr("Any change")), *((name, capitalised(text)) for name, text in outcome_labels(model).items())]
         outcome = self.offer(self.outcome, "resilience.outcome", options, next(iter(model.outcomes), "")) or None
-        self.vary.setEnabled(bool(model.parameters))
+        self.vary.setVisible(bool(model.parameters))
         if not model.parameters:
             self.decline(tr("This model has no parameters."))
             return

@@ -119,13 +119,13 @@ def outcome_table(setup: Setup, comparison: Comparison, series: str) -> tuple[li
     at_end, lowest = (
         (tr("{series} at the end, median"), tr("Lowest median"))
         if noisy
-        else (tr("{series} at the end"), tr("Lowest {series}"))
+        else (tr("{series} at the end"), tr("{series} at its lowest"))
     )
     header = [
         tr("Scenario"),
         *(tr("Chance of {outcome}").format(outcome=model.outcomes[name].label) for name in outcomes),
         *(at_end.format(series=model.series[name].label) for name in names),
-        *([] if outcomes else [lowest.format(series=model.series[series].symbol)]),
+        *([] if outcomes else [lowest.format(series=model.series[series].label)]),
         tr("Long run, no noise") if noisy else tr("In the long run"),
     ]
     rows = []

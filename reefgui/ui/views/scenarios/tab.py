@@ -61,6 +61,8 @@ class Tab(View):
         right = column(controls, plots)
         right.setStretch(1, 1)
         top = row(self.editor, right)
+        top.setSpacing(14)
+        right.setSpacing(6)
         top.setStretch(0, 3)
         top.setStretch(1, 7)
         foot = row(self._note, self.progress)

@@ -14,11 +14,15 @@ from reefgui.ui.plots.grids import Heat, Regions, roomiest_cell
 from reefgui.ui.plots.marks import Mark, Text
 from reefgui.ui.text import capitalised, tr
 
-_SPARE_COLOURS = ("predator", "turf", "grazed", "fish", "accent", "coral", "macroalgae")
+_SPARE_COLOURS = ("predator", "turf", "grazed", "fish", "coral", "macroalgae")
 _SECONDS_BETWEEN_PICTURES = 0.1
 _OUTLYING = 3
 # The half-height that a label needs, as a share of the map.
 _ROOM_FOR_LABEL, _ROOM_BETWEEN_CURVES = 0.025, 0.05
+# From the centre, across and up, as shares of the map.
+_REACH_OF_A_NAME, _REACH_OF_THE_STAR = (0.1, 0.07), (0.025, 0.035)
+# A name is moved under a slider, so on a coarser grid.
+_STRIDE = 2
 # Light enough throughout for the curves to show on it.
 _RAMP = ("#8465b4", "#5592c4", "#45b3a3", "#9ad36a", "#f0e060")
 
@@ -98,6 +102,31 @@ def _kinds(model: Model, regions: list[Region]) -> list[Mark]:
     return kinds
 
 
+def clear_of_star(name: Text, result: StabilityMap, star: tuple[float, float]) -> Text | None:
+    """A region's name, moved within its region if the star would cover it. None if there is no room."""
+    x, y = result.x[::_STRIDE], result.y[::_STRIDE]
+    sizes = np.array([np.ptp(result.x), np.ptp(result.y)])
+    if (abs(np.subtract((name.x, name.y), star)) > sizes * _REACH_OF_A_NAME).any():
+        return name
+    index = result.cells[abs(result.y - name.y).argmin(), abs(result.x - name.x).argmin()]
+    wide, tall = sizes * _REACH_OF_THE_STAR
+    free = result.cells[::_STRIDE, ::_STRIDE] == index
+    free[np.ix_(abs(y - star[1]) < tall, abs(x - star[0]) < wide)] = False
+    if not free.any():
+        return None
+    j, i, room = roomiest_cell(free, aspect=2.0)
+    return _name(result.regions[index], x[i], y[j], room)
+
+
+def _name(region: Region, x: float, y: float, room: float) -> Text | None:
+    """Where a list of states does not fit, their number does, and the legend has the list."""
+    if len(region.states) > 1 and _ROOM_FOR_LABEL / 2 <= room < _ROOM_BETWEEN_CURVES:
+        return Text(x, y, tr("{count} states").format(count=len(region.states)))
+    letters = 16 if room >= _ROOM_BETWEEN_CURVES else 11
+    text = textwrap.fill(capitalised(region.label), letters, break_long_words=False)
+    return Text(x, y, text) if room >= _ROOM_FOR_LABEL else None
+
+
 def region_labels(result: StabilityMap, covered: np.ndarray | None = None) -> list[Text]:
     """Each where its region has most room, off the `covered` cells if there is room enough beside them."""
     labels = []
@@ -107,7 +136,6 @@ def region_labels(result: StabilityMap, covered: np.ndarray | None = None) -> li
             if covered is not None and (inside & ~covered).any():
                 clear = roomiest_cell(inside & ~covered, aspect=1.5)
                 j, i, room = clear if clear[2] >= _ROOM_BETWEEN_CURVES else (j, i, room)
-            if room >= _ROOM_FOR_LABEL:
-                text = textwrap.fill(capitalised(region.label), 16)
-                labels.append(Text(result.x[i], result.y[j], text))
+            if name := _name(region, result.x[i], result.y[j], room):
+                labels.append(name)
     return labels

@@ -72,7 +72,7 @@ class Roots(View):
         self.plot.set_axes(tr("Growth, Re λ") + unit, (-wide, wide), tr("Swing, Im λ") + unit, (-tall, tall), 0.05)
         far = 1e3 * max(wide, tall)
         marks: list[Mark] = [
-            Area([0, far, far, 0], [-far, -far, far, far], colour="shade", label=tr("Disturbances grow")),
+            Area([0, far, far, 0], [-far, -far, far, far], colour="shade", label=tr("Unstable if a mark is here")),
             Rule(y=0.0, style="solid", colour="faint"),
             Rule(x=0.0, style="solid", colour="muted"),
         ]

@@ -8,14 +8,21 @@ from PySide6.QtWidgets import QSizePolicy
 
 from reefgui.analysis.boundaries import MAX_CURVES
 from reefgui.analysis.map_values import RETURN_RATE
-from reefgui.ui.plots.marks import Mark, Points, Text
+from reefgui.ui.plots.marks import Mark, Points
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import axis_title, capitalised, rounded, tr
 from reefgui.ui.views.parameter_range import ParameterRange
 from reefgui.ui.views.stability_map.curves import Layer, Overlay, stream_overlay
 from reefgui.ui.views.stability_map.options import Options, OptionsBar
-from reefgui.ui.views.stability_map.picture import Picture, Shading, quantity_title, stream_pictures, stream_shadings
+from reefgui.ui.views.stability_map.picture import (
+    Picture,
+    Shading,
+    clear_of_star,
+    quantity_title,
+    stream_pictures,
+    stream_shadings,
+)
 from reefgui.ui.views.stability_map.roots import Roots
 from reefgui.ui.views.view import View
 from reefgui.ui.widgets.basic import STRETCH, column, label, row
@@ -24,7 +31,6 @@ from reefgui.ui.widgets.progress import Progress
 # Cells along each axis. A delay moves no equilibrium, which makes a map over it far cheaper.
 _CELLS, _CELLS_OVER_A_DELAY = 140, 300
 _SHADED_CELLS = 110
-_ROOM_FOR_A_NAME = (0.08, 0.055)
 
 
 class Tab(View):
@@ -115,6 +121,7 @@ class Tab(View):
             self._shaded_by, self.shading = choice, None
         if not self._options.quantity:
             self._shading_channel.request(tuple, key=())
+            self.shading_progress.hide()
             return
         x, y = (*self.across.span, _SHADED_CELLS), (*self.up.span, _SHADED_CELLS)
         job = partial(stream_shadings, model, x, y, self._others(), *choice)
@@ -172,7 +179,7 @@ class Tab(View):
         layer = self.overlay.layers.get(self._options.curves) if self.overlay else None
         layer = layer or Layer([], [], self.picture.labels)
         colours: list[Mark] = [self.picture.cells]
-        names = [name for name in layer.region_names if not self._under_the_star(name)]
+        names = [clear_of_star(name, self.picture.map, self._here()) for name in layer.region_names]
         if self._options.quantity:
             if not self.shading or not self.shading.heat:
                 done = self.shading and self.shading.map.progress == 1
@@ -180,12 +187,7 @@ class Tab(View):
                 return
             colours, names = [self.shading.heat], []
         here = Points(*self._here(), "star", 16, label=tr("Current settings"))
-        self.plot.set_marks([*colours, *layer.lines, *names, *layer.labels, here])
-
-    def _under_the_star(self, name: Text) -> bool:
-        """Such a name is left to the legend: moved aside, it could land in another region."""
-        gaps = abs(np.subtract((name.x, name.y), self._here())) / np.ptp(self.plot.spans, axis=1)
-        return bool((gaps < _ROOM_FOR_A_NAME).all())
+        self.plot.set_marks([*colours, *layer.lines, *filter(None, names), *layer.labels, here])
 
     def _hint(self) -> str:
         if self._options.quantity == RETURN_RATE:

@@ -1,0 +1,80 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QCoreApplication, QTranslator
+from PySide6.QtWidgets import QCheckBox
+
+from reefgui.jit.process import CompilerProcess
+from reefgui.project.scenario import Scenario
+from reefgui.project.setup import Setup
+from reefgui.solvers.timeline import Change
+from reefgui.ui import theme
+from reefgui.ui.plots.plot import Plot
+from reefgui.ui.views import tabs
+from reefgui.ui.views.my_reef.checklist import Checklist
+
+
+def test_text_that_qt_extracts_and_compiles_is_what_the_interface_looks_up(qapp, tmp_path):
+    tools = [shutil.which(f"pyside6-{name}", path=Path(sys.executable).parent) for name in ("lupdate", "lrelease")]
+    if not all(tools):
+        pytest.skip("Qt's translation tools are not beside this Python.")
+    source, compiled = tmp_path / "fr.ts", tmp_path / "fr.qm"
+    subprocess.run([tools[0], tabs.__file__, "-ts", source], check=True)
+    text = source.read_text(encoding="utf-8")
+    source.write_text(text.replace('<translation type="unfinished">', "<translation>traduit"), encoding="utf-8")
+    subprocess.run([tools[1], source, "-qm", compiled], check=True)
+    translator = QTranslator()
+    assert translator.load(str(compiled))
+    QCoreApplication.installTranslator(translator)
+    try:
+        # One text from a function, and one from a method of a class.
+        assert {tabs.tab_titles()["explore"], tabs.tr("Views")} == {"traduit"}
+    finally:
+        QCoreApplication.removeTranslator(translator)
+
+
+def test_the_verdict_gives_the_values_of_unnamed_states_and_leaves_the_start_out_above_a_survey(
+    window, settle, make_model
+):
+    document, headline = window.session.document, window.verdict.headline
+    document.set_view({"tab": "my_reef"})
+    assert headline.text() == "Two states are possible: macroalgal reef or coral reef."
+    assert "on the left" in window.verdict.notes.text()
+    document.set_view({"tab": "explore", "explore.basins": False})
+    assert "This start leads to" in headline.text()
+    document.put_scenario(Scenario("Ban", (Change(5, "g", 0.6),)))
+    settle()
+    assert "after the scenario's last change" in window.verdict.notes.text()
+    document.choose_scenario(None)
+    document.set_setup(Setup.of(make_model({"x": "-(x - 1) * (x - 2) * (x - 3)"}, x="start = 2.5, min = 0, max = 4")))
+    settle()
+    assert headline.text().startswith("Two states are possible: x = 1 or x = 3. This start leads to “x = 3”")
+
+
+def test_a_wait_for_the_compiler_is_explained_while_it_lasts(window, qtbot, monkeypatch):
+    for busy in (True, False):
+        monkeypatch.setattr(CompilerProcess, "busy", busy)
+        qtbot.waitUntil(lambda busy=busy: ("first use" in window.verdict.notes.text()) is busy)
+
+
+def test_a_message_hides_the_axes_of_what_was_drawn_before(qtbot):
+    plot = Plot("Plot")
+    qtbot.addWidget(plot)
+    plot.set_axes("Old model", (0, 1), "Old model", (0, 1))
+    plot.show_message("Nothing to draw")
+    assert plot.item.getAxis("left").opacity() == 0
+    plot.set_marks(())
+    assert plot.item.getAxis("left").opacity() == 1
+
+
+def test_an_unticked_box_shows_in_the_dark(window, qtbot):
+    theme.apply(theme.Theme(dark=True))
+    checklist = Checklist("List")
+    checklist.offer({"key": ""}, [])
+    for widget, painted in ((checklist, checklist.viewport()), (QCheckBox(), None)):
+        qtbot.addWidget(widget)
+        image = (painted or widget).grab().toImage()
+        assert max(image.pixelColor(x, 8).lightness() for x in range(10)) > 100
