@@ -1,0 +1,93 @@
+"""Takes the pictures in docs/images from the real window: `python dev.py screenshots`."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+import numpy as np
+from PySide6.QtGui import QImage
+
+from reefgui import load_model
+from reefgui.project.scenario import Scenario
+from reefgui.project.setup import Setup
+from reefgui.solvers.timeline import Change, Shock
+from reefgui.ui import theme
+from reefgui.ui.application import start_qt
+from reefgui.ui.selfcheck import settle
+from reefgui.ui.window import MainWindow
+
+# What a 1366 × 768 screen leaves below a title bar.
+SIZE = (1366, 734)
+
+
+def scenes(window: MainWindow) -> Iterator[str]:
+    """Sets up each picture in turn, and yields its name."""
+    document, coral = window.session.document, Setup.of(load_model("coral"))
+
+    def show(setup: Setup, tab: str, view: dict[str, object] | None = None) -> None:
+        document.set_setup(setup)
+        document.set_view({"tab": tab, **(view or {})})
+
+    show(coral, "explore")
+    yield "explore"
+    show(Setup.of(load_model("coral-delay")), "stability_map")
+    yield "stability-map"
+    show(coral, "bifurcations", {"bifurcations.page": "ramp"})
+    yield "hysteresis"
+    show(Setup.of(load_model("coral-noise")), "noise")
+    yield "noise"
+    show(coral, "my_reef")
+    window.tabs.current.open_example()
+    yield "my-reef"
+    show(coral.with_start({"M": 0.25, "C": 0.35}), "scenarios")
+    storm = Shock(5, "C", 0.3)
+    document.put_scenario(Scenario("Storm", (storm,)))
+    document.put_scenario(Scenario("Storm, then a fishing ban", (storm, Change(15, "g", 0.45))))
+    yield "scenarios"
+
+
+def in_256_colours(image: QImage) -> QImage:
+    """A third of the size on disk. Each colour chosen is the one that the earlier ones serve worst."""
+    image = image.convertToFormat(QImage.Format.Format_RGB32)
+    colours, counts = np.unique(np.frombuffer(image.constBits(), np.uint32), return_counts=True)
+    channels = colours.view(np.uint8).reshape(-1, 4).astype(float)
+    errors, table = np.full(len(colours), 1e6), []
+    for _ in range(256):
+        worst = (counts * errors).argmax()
+        table.append(int(colours[worst]))
+        errors = np.minimum(errors, ((channels - channels[worst]) ** 2).sum(axis=1))
+    return image.convertToFormat(QImage.Format.Format_Indexed8, table)
+
+
+def take_pictures(folder: Path) -> None:
+    start_qt()
+    theme.apply(theme.Theme())
+    window = MainWindow()
+    window.before_closing.clear()
+    window.resize(*SIZE)
+    window.show()
+    folder.mkdir(exist_ok=True)
+    try:
+        for name in scenes(window):
+            path = folder / f"{name}.png"
+            problem = window.tabs.current.problem() if settle(window) else "It is still computing."
+            if problem:
+                raise SystemExit(f"{name}: {problem}")
+            if not in_256_colours(window.grab().toImage()).save(str(path), quality=0):
+                raise SystemExit(f"Cannot write {path}.")
+            print(path)
+    finally:
+        window.close()
+
+
+if __name__ == "__main__":
+    # Elsewhere the offscreen platform lacks the system's fonts.
+    if sys.platform == "linux":
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    with tempfile.TemporaryDirectory() as state:
+        os.environ["REEFGUI_STATE"] = state
+        take_pictures(Path(__file__).parent / "images")
