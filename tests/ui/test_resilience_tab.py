@@ -96,6 +96,8 @@ def test_the_pyramid_comes_with_trophic_levels_and_turns_with_fishing(open_page,
     window.session.change_setup(lambda setup: setup.with_params({"l": 0.0002}))
     settle()
     assert "upright" in page.answer.text()
+    # The model goes while the page is still computing for it.
+    window.session.change_setup(lambda setup: setup.with_params({"l": 0.0001}))
     window.session.document.set_setup(Setup.of(load_model("coral")))
     assert not page.isVisible()
     assert "pyramid" not in list(window.tabs.current.pages())

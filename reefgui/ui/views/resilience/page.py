@@ -54,7 +54,8 @@ class Page(View):
                 self.plot.show_message(tr("Computing…"))
 
     def _note_stop(self, busy: bool) -> None:
-        if not busy and self.answer.text() == tr("Computing…"):
+        """A page that has left the screen says nothing: the model may be one that it cannot show."""
+        if not busy and self.isVisible() and self.answer.text() == tr("Computing…"):
             self.answer.setText(tr("Cancelled before the end."))
             if self.result is None:
                 self.say(self.answer.text())

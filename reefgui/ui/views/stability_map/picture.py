@@ -21,8 +21,8 @@ _OUTLYING = 3
 _ROOM_FOR_LABEL, _ROOM_BETWEEN_CURVES = 0.025, 0.05
 # From the centre, across and up, as shares of the map.
 _REACH_OF_A_NAME, _REACH_OF_THE_STAR = (0.1, 0.07), (0.025, 0.035)
-# A name is moved under a slider, so on a coarser grid.
-_STRIDE = 2
+# A name is moved under a slider, so on a grid of about this many cells across.
+_COARSE_CELLS = 70
 # Light enough throughout for the curves to show on it.
 _RAMP = ("#8465b4", "#5592c4", "#45b3a3", "#9ad36a", "#f0e060")
 
@@ -104,13 +104,14 @@ def _kinds(model: Model, regions: list[Region]) -> list[Mark]:
 
 def clear_of_star(name: Text, result: StabilityMap, star: tuple[float, float]) -> Text | None:
     """A region's name, moved within its region if the star would cover it. None if there is no room."""
-    x, y = result.x[::_STRIDE], result.y[::_STRIDE]
+    stride = max(1, len(result.x) // _COARSE_CELLS)
+    x, y = result.x[::stride], result.y[::stride]
     sizes = np.array([np.ptp(result.x), np.ptp(result.y)])
     if (abs(np.subtract((name.x, name.y), star)) > sizes * _REACH_OF_A_NAME).any():
         return name
     index = result.cells[abs(result.y - name.y).argmin(), abs(result.x - name.x).argmin()]
     wide, tall = sizes * _REACH_OF_THE_STAR
-    free = result.cells[::_STRIDE, ::_STRIDE] == index
+    free = result.cells[::stride, ::stride] == index
     free[np.ix_(abs(y - star[1]) < tall, abs(x - star[0]) < wide)] = False
     if not free.any():
         return None
