@@ -10,7 +10,7 @@ from jitcdde import jitcdde, t, y
 from scipy.integrate import solve_ivp
 
 import reefgui
-from benchmarks.figures import Figure, median_seconds
+from benchmarks.figures import Figure, median_seconds, median_seconds_by_turns
 
 G, TAU, START, TIMES = 0.3, 2.0, [0.4, 0.2], np.arange(1, 1001) / 10
 
@@ -57,7 +57,7 @@ def measure() -> Iterator[Figure]:
     def ours():
         return reefgui.simulate(model, {"g": G, "tau": TAU}, {"M": 0.4, "C": 0.2}, until=100, every=0.1, rtol=1e-8)
 
-    our_time, their_time = median_seconds(ours, 200), median_seconds(theirs, 50)
+    our_time, their_time = median_seconds_by_turns([ours, theirs], 20, 10)
     their_error = abs(theirs() - truth).max()
     yield Figure("coral-delay, 100 years: jitcdde", 1e3 * their_time, "ms")
     yield Figure("the same: reefgui.simulate", 1e3 * our_time, "ms")

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.figures import Figure, median_seconds
+from benchmarks.figures import Figure, median_seconds, median_seconds_by_turns
 from reefgui.analysis.ensemble import ensemble
 from reefgui.analysis.sweep import sweep
 from reefgui.models.library import load_model
@@ -81,8 +81,8 @@ def measure() -> Iterator[Figure]:
             model, {"g": G, "tau": TAU, "beta": BETA}, START, paths=paths, until=UNTIL, dt=DT, threads=threads
         )
 
-    theirs = 1e9 * median_seconds(numpy_paths, 3) / (NUMPY_PATHS * STEPS)
-    alone, together = (1e9 * median_seconds(lambda n=n: ours(threads=n), 3) / (OUR_PATHS * STEPS) for n in (1, None))
+    seconds = median_seconds_by_turns([numpy_paths, lambda: ours(threads=1), ours], 7)
+    theirs, alone, together = 1e9 * np.array(seconds) / (np.array([NUMPY_PATHS, OUR_PATHS, OUR_PATHS]) * STEPS)
     if shutil.which("xppaut"):
         yield Figure("coral-noise, a step of one path: XPPAUT", xppaut := xppaut_ns(), "ns")
         yield Figure("speed over XPPAUT", xppaut / together, "x")

@@ -2,8 +2,8 @@
 
 import math
 import statistics
-import time
-from collections.abc import Callable
+import timeit
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 
@@ -28,11 +28,15 @@ class Figure:
 
 
 def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """After one run that is not counted, in which anything needed compiles."""
-    work()
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
+    return median_seconds_by_turns([work], repeats)[0]
+
+
+def median_seconds_by_turns(works: Sequence[Callable[[], object]], turns: int, repeats: int = 1) -> list[float]:
+    """Peers take turns, so that a slow spell of the machine falls on all. The first run is not counted."""
+    times: list[list[float]] = [[] for _ in works]
+    for work in works:
         work()
-        times.append(time.perf_counter() - began)
-    return statistics.median(times)
+    for _ in range(turns):
+        for work, own in zip(works, times, strict=True):
+            own += timeit.repeat(work, repeat=repeats, number=1)
+    return list(map(statistics.median, times))

@@ -14,7 +14,7 @@ from reefgui.models.factors import divide_out
 from reefgui.models.model import Model, Values
 
 Span = tuple[float, float]
-_CONTOUR_GRID = 90
+_CONTOUR_GRID = 70
 _ARROW_GRID = 15
 
 
@@ -64,12 +64,12 @@ def portrait(model: Model, params: Values, state: Values, axes: Sequence[str], s
     for index, (name, rate) in enumerate(zip(axes, rates, strict=True)):
         # Dividing the variable out keeps its zero line from swallowing the branches that meet it.
         per_head = divide_out(rate, name)
-        levels = np.ma.masked_invalid(evaluate(per_head or rate, grid_values) + 0 * x)
+        levels = evaluate(per_head or rate, grid_values) + 0 * x
         found: Any = contourpy.contour_generator(x, y, levels, line_type="ChunkCombinedNan").lines(0.0)[0][0]
         lines = np.empty((2, 0)) if found is None else found.T.copy()
         if lines.size:
             # The sign also changes across a pole, which is no nullcline.
-            typical = np.median(abs(levels.compressed()))
+            typical = np.median(abs(levels[np.isfinite(levels)][::7]))
             lines[:, ~(abs(evaluate(per_head or rate, on_plane(*lines)) + 0 * lines[0]) <= typical)] = np.nan
         if per_head:
             zero_line = np.array([[np.nan, 0.0, 0.0], [np.nan, *spans[1 - index]]])
