@@ -5,6 +5,7 @@ python -m tests.ui.random_use ACTIONS [SEED] runs a long trial and prints the me
 
 import collections
 import gc
+import logging
 import os
 import random
 import sys
@@ -23,9 +24,8 @@ from PySide6.QtWidgets import (
     QTabBar,
 )
 
-from reefgui.ui import theme
+from reefgui.ui import engine, theme
 from reefgui.ui.application import start_qt
-from reefgui.ui.engine import Channel
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.selfcheck import settle
 from reefgui.ui.views.explore.playback import Playback
@@ -55,6 +55,7 @@ TYPED = (
 )
 KEYS = (Qt.Key.Key_Left, Qt.Key.Key_Up, Qt.Key.Key_Right, Qt.Key.Key_Plus, Qt.Key.Key_Minus, Qt.Key.Key_Home)
 ACTIONS_BETWEEN_CHECKS = 250
+_SECONDS_BEFORE_GIVING_UP = 4
 
 
 def pause(milliseconds):
@@ -99,6 +100,9 @@ class Crowd:
 
     def run(self, count, on_check=lambda: None):
         usual_hook, sys.excepthook = sys.excepthook, lambda _, error, __: self.faults.append(error)
+        crashes = logging.Handler(logging.ERROR)
+        crashes.emit = lambda record: self.faults.append(record.exc_info[1])
+        engine.log.addHandler(crashes)
         font, colours = QApplication.font(), theme.current()
         try:
             for number in range(1, count + 1):
@@ -108,6 +112,7 @@ class Crowd:
                     on_check()
         finally:
             sys.excepthook = usual_hook
+            engine.log.removeHandler(crashes)
             close_window(self.window)
             QApplication.setFont(font)
             theme.apply(colours)
@@ -117,11 +122,12 @@ class Crowd:
         self.recent.append(f"{self.window.session.setup.model.id} {action.__name__}")
         action()
         self.done[action.__name__] += 1
-        pause(self.random.choice((0, 0, 0, 1, 3, 15)))
-        for other in QApplication.topLevelWidgets():
-            if other.isVisible() and other is not self.window:
+        # Often the next action comes before the window has had time to answer.
+        if (wait := self.random.choice((None, None, None, 0, 0, 2, 15))) is not None:
+            pause(wait)
+        for other in QApplication.topLevelWindows():
+            if other.isVisible() and other is not self.window.windowHandle():
                 other.close()
-        self.faults += [channel.crash for channel in self.window.findChildren(Channel) if channel.crash]
         if self.faults:
             setup = self.window.session.setup
             raise AssertionError(f"After {list(self.recent)}, at {setup}") from self.faults[0]
@@ -203,6 +209,9 @@ class Crowd:
                 progress.button.click()
         for playback in self.window.findChildren(Playback):
             playback.finish()
+        if not settle(self.window, _SECONDS_BEFORE_GIVING_UP):
+            # Some settings ask for hours of work. Leaving the tab must end it.
+            document.set_view({"tab": "explore", "explore.basins": False})
         assert settle(self.window), f"Hung after {list(self.recent)}, at {document.setup}, {document.view}"
         assert self.window.session.snapshot.setup == document.setup
         twin = open_window()
