@@ -50,10 +50,15 @@ def start_qt() -> QApplication:
     return app
 
 
+def can_draw_text() -> bool:
+    """Qt lists these three names even where there is no font behind them."""
+    return bool(set(QFontDatabase.families()) - {"Monospace", "Sans Serif", "Serif"})
+
+
 def _ensure_font(app: QApplication) -> None:
     """The Linux bundle carries a font, for a system that has none."""
     spares = list((RESOURCES / "fonts").glob("*.ttf"))
-    if spares and not QFontDatabase.families():
+    if spares and not can_draw_text():
         (family, *_) = QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(spares[0])))
         app.setFont(QFont(family, 9))
 

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QWidget
 from reefgui.models.library import list_models
 from reefgui.project.lessons.reader import built_in_lessons
 from reefgui.project.setup import Setup
-from reefgui.ui.application import start_qt
+from reefgui.ui.application import can_draw_text, start_qt
 from reefgui.ui.help.browser import HelpBrowser
 from reefgui.ui.menus.help import show_help
 from reefgui.ui.menus.lessons import LessonsMenu
@@ -98,6 +98,8 @@ def _check(window: MainWindow, shown: QWidget, screenshot: Path | None) -> str:
     picture = shown.grab()
     if screenshot and not picture.save(str(screenshot)):
         return f"Cannot write {screenshot}."
+    if not can_draw_text():
+        return "This system has no font to draw text with."
     snapshot = window.session.snapshot
     if snapshot is None or snapshot.fate is None or snapshot.run.failure:
         return "The run was not completed."
