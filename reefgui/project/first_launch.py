@@ -47,6 +47,7 @@ def _tasks() -> Iterator[Callable[[], object]]:
     from reefgui.analysis.boundaries import stream_boundaries
     from reefgui.analysis.ensemble import ensemble
     from reefgui.analysis.equilibria import equilibria
+    from reefgui.analysis.hysteresis import stream_ramp
     from reefgui.analysis.map_values import RETURN_RATE, stream_values
     from reefgui.analysis.simulation import simulate
     from reefgui.analysis.stability_map import stability_map
@@ -62,4 +63,5 @@ def _tasks() -> Iterator[Callable[[], object]]:
         yield partial(final, stream_boundaries(model, x, y))
         yield partial(final, stream_values(model, (*x, 2), (*y, 2), None, RETURN_RATE))
         yield partial(bifurcations, model, x)
+        yield partial(final, stream_ramp(model, x, duration=model.until))
         yield partial(ensemble, model, paths=2000)
