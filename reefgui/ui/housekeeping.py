@@ -4,7 +4,9 @@ import ctypes
 import gc
 import sys
 import time
+from collections.abc import Callable
 
+import numpy as np
 from PySide6.QtCore import QObject, QTimer
 
 _TICK_MS = 100
@@ -12,6 +14,7 @@ _TICKS_BETWEEN_FULL_COLLECTIONS = 50
 _SLOW_COLLECTION_SECONDS = 0.035
 # What is frozen is never collected, so freezing without end would be a leak.
 _MOST_FREEZES = 3
+_M_ARENA_MAX = -8
 
 
 class Housekeeping(QObject):
@@ -20,8 +23,7 @@ class Housekeeping(QObject):
     def __init__(self, parent: QObject):
         super().__init__(parent)
         self._ticks = self._freezes = 0
-        # glibc keeps each thread's freed arrays until it is asked to give them back.
-        self._trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+        self._trim = _trimmer()
         # By default the GUI thread would wait 5 ms for a worker that runs Python, after every Qt call.
         sys.setswitchinterval(0.0002)
         gc.disable()
@@ -40,3 +42,13 @@ class Housekeeping(QObject):
             gc.freeze()
         if self._trim and self._ticks % _TICKS_BETWEEN_FULL_COLLECTIONS == _TICKS_BETWEEN_FULL_COLLECTIONS // 2:
             self._trim(0)
+
+
+def _trimmer() -> Callable[[int], int] | None:
+    """glibc keeps freed arrays until asked, and cannot give back a thread's own heap or part of a huge page."""
+    libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+    if libc is None or not hasattr(libc, "malloc_trim"):
+        return None
+    libc.mallopt(_M_ARENA_MAX, 1)
+    np._core.multiarray._set_madvise_hugepage(False)  # type: ignore[attr-defined]
+    return libc.malloc_trim
