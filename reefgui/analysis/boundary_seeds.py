@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reefgui.analysis.equilibria import THOROUGH
+from reefgui.analysis.equilibria import line_effort
 from reefgui.arrays import Floats, Ints
 from reefgui.models.model import Model, Values
 from reefgui.solvers.characteristic import new_scratch, polish, split_blocks, typical_rate
@@ -69,7 +69,7 @@ class Surveyor:
         steps = (np.arange(_CELLS) - position) / (_CELLS - 2)
         places[..., along], places[..., 1 - along] = steps.clip(_INSET, 1 - _INSET)[:, None], position
         facts = np.full((_CELLS, _MOST_EQUILIBRIA, 3), -1, np.int64)
-        efforts = max(2, THOROUGH * 4 // max(8, len(self._search.faces))), _LIGHT_EFFORT
+        efforts = line_effort(self._search), _LIGHT_EFFORT
         survey(self.plane, self._search, self.scratch, efforts, places, facts)
         digests = np.sort(facts @ np.array([1_000_003**2, 1_000_003, 1]), axis=1)
         changes = []

@@ -11,9 +11,9 @@ from reefgui.models.model import Model, Values
 from reefgui.models.native import call, native
 from reefgui.models.parts import StateName
 from reefgui.solvers.characteristic import CRITICAL, CRITICAL_AT_FOLD, typical_rate
-from reefgui.solvers.newton import MULTIPLE, find_all, new_search
+from reefgui.solvers.newton import MULTIPLE, Search, find_all, new_search
 
-THOROUGH = 100
+_THOROUGH = 100
 _SAMPLES_OF_A_CONTINUUM = 5
 _CROWD = 40
 
@@ -64,12 +64,21 @@ def equilibria(model: ModelLike, params: Values | None = None) -> list[Equilibri
     return found + [replace(classify(model, values, point, multiple=True), isolated=False) for point in samples]
 
 
+def full_effort(search: Search) -> int:
+    """For `find_all` where nothing may be missed. A model with many faces gets fewer starts on each."""
+    return max(2, _THOROUGH * 16 // max(16, len(search.faces)))
+
+
+def line_effort(search: Search) -> int:
+    """For the first cell of a line of a map, whose neighbours add starts of their own."""
+    return max(2, _THOROUGH * 4 // max(8, len(search.faces)))
+
+
 def find_points(model: Model, params: Values) -> tuple[Floats, list[bool]]:
     """The equilibria as rows, and for each whether it is a multiple root. `params` are resolved."""
     search, size = new_search(model), len(model.variables)
     packed, (low, high) = native(model).pack(params), model.box(params)
-    effort = max(2, THOROUGH * 16 // max(16, len(search.faces)))
-    count = find_all(search, packed, low, high, np.empty((0, size)), effort, 0)
+    count = find_all(search, packed, low, high, np.empty((0, size)), full_effort(search), 0)
     points, multiple = search.found[:count], search.kinds[:count] == MULTIPLE
     keep = _without_crowds(model, params, points)
     for index in np.flatnonzero(multiple).tolist():

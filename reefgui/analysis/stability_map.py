@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reefgui.analysis.equilibria import THOROUGH
+from reefgui.analysis.equilibria import line_effort
 from reefgui.arrays import Floats, Ints
 from reefgui.checks import interval, whole
 from reefgui.errors import InputError
@@ -171,7 +171,7 @@ class ParameterGrid:
         states = np.full((*shape, MOST_STABLE, size), np.nan)
         search, scratch = new_search(model), new_scratch(size)
         efforts = (
-            max(2, THOROUGH * 4 // max(8, len(search.faces))),
+            line_effort(search),
             0 if self._same_states else _LIGHT_EFFORT,
         )
         model_facts = (compiled.linearisation, len(model.conserved), 1 / model.until)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from reefgui.analysis.equilibria import THOROUGH
+from reefgui.analysis.equilibria import full_effort
 from reefgui.arrays import Floats, Ints
 from reefgui.checks import interval
 from reefgui.errors import InputError
@@ -107,7 +107,7 @@ class Family:
     def stream_seeds(self) -> Iterator[Floats]:
         """The equilibria at each slice, as rows of points."""
         found = np.empty((0, self.size))
-        thorough = max(2, THOROUGH * 16 // max(16, len(self._search.faces)))
+        thorough = full_effort(self._search)
         for index, value in enumerate(self.slices()):
             low, high = (bound[:-1] for bound in self.bounds(value))
             count = 0
