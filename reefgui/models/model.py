@@ -28,6 +28,7 @@ from reefgui.models.scope import split_past_name
 
 Values = Mapping[str, float]
 COVER_SLACK = 1e-9
+_MOST_LISTED = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -188,7 +189,7 @@ class Model:
 
     def state_name(self, present: frozenset[str]) -> StateName:
         """The name of an equilibrium at which the variables in `present` are not zero."""
-        present = present - {each.variable for each in self.conserved}
+        present = present - self._implied
         for state in self.states:
             if state.present == present:
                 return state
@@ -196,6 +197,29 @@ class Model:
         label = " + ".join(self.variables[name].label for name in names)
         colour = self.variables[names[0]].colour if len(names) == 1 else ""
         return StateName("+".join(names) or "zero", label or "all at zero", "", colour, present)
+
+    def state_title(self, name: str) -> str:
+        """What to call the state `name` in a table or a legend: its label in the file, or else who is present."""
+        for state in self.states:
+            if state.name == name:
+                return state.label
+        counted = [each for each in self.variables.values() if each.name not in self._implied]
+        present = [each.label for each in counted if each.name in name.split("+")]
+        absent = [each.label for each in counted if each.name not in name.split("+")]
+        if not present:
+            return "all at zero"
+        if len(present) > _MOST_LISTED and len(absent) < len(present):
+            return f"all but {_listed(absent)}" if absent else "all present"
+        return f"{_listed(present)} {'only' if absent else 'present'}"
+
+    @cached_property
+    def _implied(self) -> frozenset[str]:
+        """The variables that a conserved total settles, and that so tell no states apart."""
+        return frozenset(each.variable for each in self.conserved)
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else words[0]
 
 
 def at_rest(expression: Node) -> Node:

@@ -1,6 +1,7 @@
 import codecs
 import re
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -79,6 +80,28 @@ def test_the_frozen_sample_means_what_it_did():
     ]
     assert model.study == {"g": (0.1, 1, 4), "theta": (0.2, 1.5, 3)}
     assert [(each.params, each.start, each.until) for each in model.presets] == [({"g": 1.2}, {"A": 0.5}, 30)]
+
+
+@pytest.mark.parametrize(
+    ("variables", "present", "title"),
+    [
+        ("x", "x", "x present"),
+        ("x", "", "all at zero"),
+        ("xy", "y", "Sharks only"),
+        ("xyz", "xyz", "x, Sharks and z present"),
+        ("uvwxy", "uvwx", "all but Sharks"),
+        ("uvwxy", "uvwxy", "all present"),
+    ],
+)
+def test_a_state_without_a_name_is_called_by_who_is_present(make_model, variables, present, title):
+    model = make_model(dict.fromkeys(variables, "0"), y='start = 1, label = "Sharks"')
+    name = model.state_name(frozenset(present)).name
+    assert (name, model.state_title(name)) == ("+".join(present) or "zero", title)
+
+
+def test_a_named_state_keeps_its_label_and_a_conserved_variable_is_left_out():
+    assert load_model("harvest").state_title("E2") == "macroalgae with fish"
+    assert replace(load_model("turf-delay"), states=()).state_title("M+C") == "Macroalgae and Coral present"
 
 
 def test_the_manual_has_every_key_of_the_sample_and_every_function():
