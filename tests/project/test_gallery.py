@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -70,7 +71,8 @@ def test_every_figure_and_example_is_there():
 )
 def test_a_chart_crosses_zero_at_the_known_points(key, curve, zeros):
     entry = ENTRIES[key]
-    x, y = entry.chart.x, next(filter(None, stream_findings(entry))).curves[curve]
+    chart = replace(entry.chart, curves=dict([list(entry.chart.curves.items())[curve]]))
+    x, (y,) = chart.x, next(filter(None, stream_findings(replace(entry, chart=chart)))).curves
     crossings = np.flatnonzero(y[:-1] * y[1:] < 0)
     assert all(x[k] < zero < x[k + 1] for k, zero in zip(crossings, zeros, strict=True))
 
