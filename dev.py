@@ -80,6 +80,8 @@ def can_load(library: str) -> bool:
 
 
 def install_system_packages() -> None:
+    if sys.platform != "linux":
+        return
     missing = [package for library, package in QT_LIBRARIES.items() if not can_load(library)]
     if not any(Path("/usr/share/fonts").rglob("*.[ot]t[fc]")):
         missing.append("fonts-dejavu-core")
@@ -114,8 +116,11 @@ def main(arguments: list[str]) -> int:
             file=sys.stderr,
         )
         return 1
-    if sys.platform == "linux" and task != "lint":
+    if task != "lint":
         install_system_packages()
+    if task == "test" and sys.platform == "win32":
+        # The tests take text files to be UTF-8, and Qt off screen does not look for Windows' fonts by itself.
+        os.environ.update(PYTHONUTF8="1", QT_QPA_FONTDIR=str(Path(os.environ["WINDIR"], "Fonts")))
     if task == "run":
         # Stay in the caller's folder, where the files named in the arguments are.
         return subprocess.run([PYTHON, ROOT / "main.py", *passed_on]).returncode

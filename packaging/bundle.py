@@ -28,27 +28,27 @@ def icon_png(size: int) -> bytes:
     return bytes(buffer.data().data())
 
 
-def write_icons() -> None:
+def write_icons(folder: Path) -> None:
     """Both formats are a list of PNG pictures behind a short header. Qt writes only one size of each."""
-    BUILD.mkdir(exist_ok=True)
+    folder.mkdir(exist_ok=True)
     pictures = {size: icon_png(size) for size in (16, 32, 48, 256)}
     header, offset = struct.pack("<HHH", 0, 1, len(pictures)), 6 + 16 * len(pictures)
     for size, data in pictures.items():
         header += struct.pack("<BBBBHHII", size % 256, size % 256, 0, 0, 1, 32, len(data), offset)
         offset += len(data)
-    (BUILD / "reefgui.ico").write_bytes(header + b"".join(pictures.values()))
+    (folder / "reefgui.ico").write_bytes(header + b"".join(pictures.values()))
 
     def chunk(kind: bytes, data: bytes) -> bytes:
         return kind + struct.pack(">I", 8 + len(data)) + data
 
     sizes = {b"ic07": 128, b"ic08": 256, b"ic09": 512}
-    (BUILD / "reefgui.icns").write_bytes(chunk(b"icns", b"".join(chunk(k, icon_png(n)) for k, n in sizes.items())))
+    (folder / "reefgui.icns").write_bytes(chunk(b"icns", b"".join(chunk(k, icon_png(n)) for k, n in sizes.items())))
 
 
 def strip_symbols(internal: Path) -> None:
     """Only where there is much to gain: stripping can break libraries that were patched after linking."""
     patterns = ("libpython*.so*", "python3*/lib-dynload/*.so", "llvmlite/binding/*.so", "numba/**/*.so")
-    if sys.platform == "linux" and shutil.which("strip"):
+    if shutil.which("strip"):
         subprocess.run(["strip", *(path for pattern in patterns for path in internal.glob(pattern))], check=True)
 
 
@@ -56,8 +56,9 @@ def archive(folder: Path, stem: str) -> Path:
     if sys.platform == "win32":
         return Path(shutil.make_archive(str(DIST / stem), "zip", DIST, folder.name))
     if sys.platform == "darwin":
-        # ditto keeps the links and signatures inside the .app.
-        subprocess.run(["ditto", "-c", "-k", "--keepParent", folder, DIST / f"{stem}.zip"], check=True)
+        # ditto keeps the links in the .app. Unless set apart, Finder's notes unpack as files that break its signature.
+        options = ["-c", "-k", "--keepParent", "--sequesterRsrc"]
+        subprocess.run(["ditto", *options, folder, DIST / f"{stem}.zip"], check=True)
         return DIST / f"{stem}.zip"
     with tarfile.open(DIST / f"{stem}.tar.xz", "w:xz", preset=1) as file:
         file.add(folder, folder.name)
@@ -68,15 +69,17 @@ def main(arguments: list[str]) -> None:
     sys.path.insert(0, str(ROOT))
     from reefgui.version import __version__
 
-    write_icons()
+    write_icons(BUILD)
     spec = ROOT / "packaging" / "reefgui.spec"
     subprocess.run([sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", spec], cwd=ROOT, check=True)
     folder = DIST / "ReefGUI"
     if sys.platform == "darwin":
+        # The .app holds its own copy of everything in the folder.
         shutil.rmtree(folder)
         folder.mkdir()
         (DIST / "ReefGUI.app").rename(folder / "ReefGUI.app")
-    strip_symbols(folder / "_internal")
+    elif sys.platform == "linux":
+        strip_symbols(folder / "_internal")
     write_notices(folder, BUILD / "reefgui" / "COLLECT-00.toc")
     unpacked = sum(path.lstat().st_size for path in folder.rglob("*") if not path.is_dir())
     print(f"{folder.relative_to(ROOT)}: {unpacked / 1e6:.0f} MB", flush=True)

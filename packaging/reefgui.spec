@@ -20,6 +20,8 @@ UNUSED_FILES = [
     *(f"*/plugins/{kind}/*" for kind in ("tls", "networkinformation", "generic", "egldeviceintegrations")),
     *("*/plugins/xcbglintegrations/*", "*/plugins/wayland-graphics-*", "*qgtk3*", "*virtualkeyboard*", "*qpdf*"),
     *("*qvnc*", "*qeglfs*", "*qminimalegl*", "*qlinuxfb*", "*qvkkhr*", "*opengl32sw*", "*/translations/*"),
+    # Qt needs Windows' own. A copy picked up from the builder's PATH, such as conda's, would stop it from loading.
+    "icuuc.dll",
 ]
 # PyInstaller leaves these to the system, but Qt cannot load without them and a bare system has none.
 LINUX_EXTRAS = ["libEGL.so.1", "libGL.so.1", "libGLX.so.0", "libGLdispatch.so.0", "libxcb.so.1"]
@@ -72,13 +74,18 @@ if sys.platform == "win32":
     from PyInstaller.utils.win32 import versioninfo as info
 
     numbers = (*map(int, __version__.split(".")), 0)
-    texts = {"ProductName": "ReefGUI", "FileDescription": "ReefGUI", "ProductVersion": __version__}
-    table = info.StringTable("040904B0", [info.StringStruct(*item) for item in texts.items()])
-    version = info.VSVersionInfo(info.FixedFileInfo(numbers, numbers), [info.StringFileInfo([table])])
+    texts = [info.StringStruct(key, "ReefGUI") for key in ("ProductName", "FileDescription")]
+    texts += [info.StringStruct(key, __version__) for key in ("ProductVersion", "FileVersion")]
+    # Windows finds the texts through the Translation entry. Both say: US English, Unicode.
+    strings = info.StringFileInfo([info.StringTable("040904B0", texts)])
+    languages = info.VarFileInfo([info.VarStruct("Translation", [0x0409, 0x04B0])])
+    version = info.VSVersionInfo(info.FixedFileInfo(numbers, numbers), [strings, languages])
     looks = {"icon": str(ROOT / "build" / "reefgui.ico"), "version": version}
     # A program without a console cannot print, so the commands get a twin that has one.
+    # Their names must differ in more than case.
     programs = [program("ReefGUI", console=False, **looks), program("reefgui-cli", console=True, **looks)]
 else:
+    # With a console, the .app would be marked as background only. It prints to a terminal all the same.
     programs = [program("reefgui", console=sys.platform != "darwin")]
 
 folder = COLLECT(*programs, binaries, datas, name="ReefGUI", upx=False)
@@ -92,6 +99,9 @@ if sys.platform == "darwin":
         bundle_identifier="org.reefgui.app",
         version=__version__,
         info_plist={
+            "CFBundleVersion": __version__,
+            # What the pinned Qt's libraries ask for.
+            "LSMinimumSystemVersion": "14.4",
             "NSPrincipalClass": "NSApplication",
             "CFBundleDocumentTypes": [
                 {

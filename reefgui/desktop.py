@@ -4,6 +4,7 @@ macOS needs none of this: it reads the .app's own description.
 """
 
 import contextlib
+import ctypes
 import re
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from reefgui.errors import InputError
 from reefgui.files import write_atomically
 from reefgui.paths import ICON
 
+WINDOWS_PROGRAM = "ReefGUI.exe"
 _MIME_TYPE = "application/x-reefgui-project"
 _MIME_INFO = f"""<?xml version="1.0" encoding="UTF-8"?>
 <mime-info xmlns="http://www.freedesktop.org/standards/shared-mime-info">
@@ -33,10 +35,10 @@ def can_associate() -> bool:
 def associate(program: Path) -> None:
     try:
         if sys.platform == "win32":
-            import ctypes
             import winreg
 
-            for key, value in registry_entries(program.with_name("ReefGUI.exe")).items():
+            # The window may have been opened by the console twin.
+            for key, value in registry_entries(program.with_name(WINDOWS_PROGRAM)).items():
                 winreg.SetValue(winreg.HKEY_CURRENT_USER, rf"Software\Classes\{key}", winreg.REG_SZ, value)
             # SHCNE_ASSOCCHANGED, so that Explorer notices at once.
             ctypes.windll.shell32.SHChangeNotify(0x08000000, 0, None, None)

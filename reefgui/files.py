@@ -4,6 +4,8 @@ import codecs
 import contextlib
 import os
 import shutil
+import sys
+import time
 from pathlib import Path
 
 from reefgui.errors import InputError
@@ -14,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PAUSES_WHILE_IN_USE = (0.01, 0.03, 0.1, 0.3, 0.6)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -69,11 +72,21 @@ def write_atomically(path: Path, data: bytes) -> None:
             os.fsync(file.fileno())
         if path.is_file():
             shutil.copymode(path, draft)
-        draft.replace(path)
+        _replace(draft, path)
         _sync_folder(path.parent)
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while any program has either file open, as a virus scanner does for a moment after a write."""
+    for seconds in _PAUSES_WHILE_IN_USE if sys.platform == "win32" else ():
+        with contextlib.suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(seconds)
+    draft.replace(path)
 
 
 def _sync_folder(folder: Path) -> None:

@@ -29,6 +29,7 @@ def state_folder() -> Path:
 def _writable(preferred: str, purpose: str) -> Path:
     if _can_write(Path(preferred)):
         return Path(preferred)
+    # Windows has no user ids, but gives each user a temporary folder of their own.
     user = os.getuid() if hasattr(os, "getuid") else None
     spare = Path(tempfile.gettempdir()) / f"reefgui-{purpose}-{user or 0}"
     # The cache holds machine code, so a folder that another user could write to is never used.
@@ -40,7 +41,8 @@ def _writable(preferred: str, purpose: str) -> Path:
 
 
 def _can_write(folder: Path) -> bool:
-    if not folder.is_absolute() and folder.parts[:1] == ("~",):
+    # The "~" stays where the user has no home.
+    if folder.parts[:1] == ("~",):
         return False
     probe = folder / f".probe-{os.urandom(6).hex()}"
     try:

@@ -12,7 +12,8 @@ def _lacks_display() -> bool:
 
 
 def open_window(file: str | None) -> int:
-    if file is not None and not os.path.lexists(file):
+    # Where there is no console to print to, the window says so instead.
+    if file is not None and sys.__stderr__ and not os.path.lexists(file):
         raise InputError(f"There is no file {file}.")
     if _lacks_display():
         raise InputError("There is no display to open the window on. For the commands, see reefgui --help.")

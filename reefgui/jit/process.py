@@ -5,9 +5,11 @@ The window turns this on; a script has no need of it. If the process fails, the 
 """
 
 import contextlib
+import ctypes
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -15,6 +17,7 @@ from typing import Any
 from reefgui.paths import cache_folder
 
 _IDLE_SECONDS = 60
+_WINDOWS_IDLE_PRIORITY = 0x40
 
 
 class CompilerProcess:
@@ -60,6 +63,15 @@ def _serve(pipe: Any) -> None:
                 os.environ["REEFGUI_CACHE"], task, args = pipe.recv()
                 task(*args)
             pipe.send(None)
+
+
+def lower_priority() -> None:
+    """Leaves the processor to every other process that wants it."""
+    if sys.platform == "win32":
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(this_process, _WINDOWS_IDLE_PRIORITY)
+    else:
+        os.nice(19)
 
 
 compiler_process = CompilerProcess()
