@@ -1,15 +1,17 @@
 """The entry point: a command, or else the window."""
 
 import argparse
+import errno
 import importlib
 import multiprocessing
 import os
 import pkgutil
 import sys
 from collections.abc import Sequence
-from types import ModuleType
+from pathlib import Path
 
 from reefgui.cli import commands
+from reefgui.cli.progress import INTERRUPTED
 from reefgui.cli.window import open_window
 from reefgui.errors import InputError, unknown_name
 from reefgui.version import __version__
@@ -20,43 +22,67 @@ def main(argv: Sequence[str] | None = None) -> int:
     # In a frozen app the compiler's process starts as another copy of the program.
     multiprocessing.freeze_support()
     words = list(sys.argv[1:] if argv is None else argv)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    _prepare_streams()
     try:
         return _dispatch(words)
     except InputError as error:
         print(f"reefgui: error: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:
+        return INTERRUPTED
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         # The reader has left, as `head` does. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
 
 
+def _prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            # A Windows program without a console has neither.
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8", errors="replace"))  # noqa: SIM115
+        elif hasattr(stream, "reconfigure"):
+            # Windows would write to a file or pipe in a code page that lacks most letters.
+            stream.reconfigure(encoding="utf-8" if sys.platform == "win32" else None, errors="backslashreplace")
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    # Windows reports one as an invalid argument.
+    on_windows = (sys.platform, error.errno, error.filename) == ("win32", errno.EINVAL, None)
+    return on_windows or isinstance(error, BrokenPipeError)
+
+
 def _dispatch(words: list[str]) -> int:
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     if not words:
         return open_window(None)
-    first = words[0]
-    if first not in names and not first.startswith("-"):
+    first, names = words[0], [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    # Only the commands that are needed are imported, with their libraries.
+    if first in names:
+        names = [first]
+    elif first == "--version":
+        names = []
+    elif not first.startswith("-"):
         if len(words) == 1 and (os.path.lexists(first) or "." in first):
             return open_window(first)
         raise InputError(f"{unknown_name('command', first, names)} See reefgui --help.")
+    arguments = _parser(names).parse_args(words)
+    return int(arguments.run(arguments))
+
+
+def _parser(names: list[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="reefgui",
         description="Explore coral-reef models. With no command, or with a FILE, opens the window.",
     )
     parser.add_argument("--version", action="version", version=f"ReefGUI {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    # Only the command in use is imported, with the libraries it needs.
-    for name in [first] if first in names else [] if first == "--version" else names:
-        command: ModuleType = importlib.import_module(f"{commands.__name__}.{name}")
+    for name in names:
+        command = importlib.import_module(f"{commands.__name__}.{name}")
         subparser = subparsers.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
         command.add_arguments(subparser)
         subparser.add_argument("--json", action="store_true", help="print one JSON object")
         subparser.set_defaults(run=command.run)
-    arguments = parser.parse_args(words)
-    return int(arguments.run(arguments))
+    return parser

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 Result = TypeVar("Result")
+# The exit code that shells give to a program ended by Ctrl+C.
+INTERRUPTED = 130
 _WIDTH = 30
 
 

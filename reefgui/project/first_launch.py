@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from reefgui.errors import InputError
+from reefgui.jit.process import lower_priority
 from reefgui.models.library import list_models
 from reefgui.paths import cache_folder
 from reefgui.streams import final
@@ -28,8 +29,7 @@ def _marker() -> Path:
 
 def _compile_all(cache: Path) -> None:
     os.environ["REEFGUI_CACHE"] = str(cache)
-    if hasattr(os, "nice"):
-        os.nice(19)
+    lower_priority()
     for task in _tasks():
         if (app := multiprocessing.parent_process()) and not app.is_alive():
             return
