@@ -5,7 +5,7 @@ from typing import Any
 
 from reefgui.version import __version__ as __version__
 
-# Imported on first use, so that the window can open before numba has loaded.
+# Imported on first use, so that a script or a command loads only the libraries that it needs.
 _HOMES = {
     "InputError": "errors",
     "list_models": "models.library",

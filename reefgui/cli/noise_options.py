@@ -6,15 +6,13 @@ from reefgui.analysis.ensemble import DEFAULT_RADIUS
 from reefgui.cli import options
 from reefgui.solvers.workspace import AT_ZERO
 
-INTERRUPTED = 130
-
 
 def add_paths(parser: ArgumentParser, default: int) -> None:
     options.add_model(parser, start=True)
     parser.add_argument("--paths", type=int, default=default, help="how many random paths (default: %(default)s)")
-    parser.add_argument("--until", type=float, help="the length of the run (default: the model's)")
+    options.add_until(parser)
     parser.add_argument("--dt", type=float, help="the step (default: from the model's time scales)")
     parser.add_argument("--seed", type=int, default=0, help="picks the random numbers (default: 0)")
     parser.add_argument("--threads", type=int, help="changes the speed, never the result (default: all cores)")
-    parser.add_argument("--at-zero", choices=AT_ZERO, default="hold", help="what a variable does on reaching zero")
+    options.add_at_zero(parser, AT_ZERO)
     parser.add_argument("--radius", type=float, help=f"goes with the starting angle theta (default: {DEFAULT_RADIUS})")

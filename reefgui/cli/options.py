@@ -1,7 +1,7 @@
 """Arguments that several commands share."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from reefgui.checks import parse_number
 from reefgui.cli.output import warn
@@ -21,12 +21,25 @@ def add_assignments(parser: ArgumentParser, flag: str, purpose: str) -> None:
     parser.add_argument(flag, nargs="+", action="extend", default=[], metavar="NAME=VALUE", help=purpose)
 
 
+def add_until(parser: ArgumentParser) -> None:
+    parser.add_argument("--until", type=float, help="the length of the run (default: the model's)")
+
+
+def add_at_zero(parser: ArgumentParser, rules: Sequence[str]) -> None:
+    parser.add_argument("--at-zero", choices=rules, default="hold", help="what a variable does on reaching zero")
+
+
 def model_and_params(arguments: Namespace) -> tuple[Model, dict[str, float]]:
     """The model with all its parameters. Warns of the conditions that they break."""
     model = load_model(arguments.model)
     params = model.resolve_params(assignments(arguments.set))
     warn(model.warnings(params))
     return model, params
+
+
+def check_unused_start(arguments: Namespace, model: Model, params: dict[str, float]) -> None:
+    """A command that needs no start still takes --start, so that a script can give all commands the same flags."""
+    model.resolve_start(params, assignments(arguments.start))
 
 
 def assignments(words: Iterable[str]) -> dict[str, float]:

@@ -1,30 +1,20 @@
 """Results go to standard output; warnings and progress go to standard error."""
 
 import json
-import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
+from reefgui.project.plain_data import plain
 
 
 def print_json(result: Mapping[str, Any]) -> None:
-    print(json.dumps(_strict(result), allow_nan=False))
+    print(json.dumps(plain(result), allow_nan=False))
 
 
-def _strict(value: Any) -> Any:
-    """Plain lists and numbers, with null for what is not finite and [re, im] for a complex number."""
-    if isinstance(value, np.ndarray | np.generic):
-        plain = value.dtype.kind in "biuf" and np.isfinite(value).all()
-        return value.tolist() if plain else _strict(value.tolist())
-    if isinstance(value, Mapping):
-        return {key: _strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    if isinstance(value, complex):
-        return _strict([value.real, value.imag])
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def picked(result: object, *names: str) -> dict[str, Any]:
+    """Some attributes of a result, as keys for its JSON."""
+    return {name: getattr(result, name) for name in names}
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -37,6 +27,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
 
 
-def warn(messages: Iterable[str]) -> None:
-    for message in messages:
+def warn(messages: Iterable[str | None]) -> None:
+    for message in filter(None, messages):
         print(f"reefgui: {message}", file=sys.stderr)

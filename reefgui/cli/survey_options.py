@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from reefgui.cli.output import picked
 from reefgui.field.importer import build_mapping, read_survey
 from reefgui.field.mapping import CHOICES, write_json
 from reefgui.field.surveys import Survey
@@ -18,16 +19,16 @@ _LISTS = (
     ("--unit-column", "unit_columns", "COL", "in a long table, the columns that tell sampling units apart"),
     ("--missing", "missing", "CODE", "further codes for a missing value"),
 )
-_SINGLES = (
-    ("date_column", "the column with the date or the year"),
-    ("label_column", "in a long table, the column that says what is covered"),
-    ("value_column", "in a long table, the column of covers"),
-    ("layout", "how the table is laid out"),
-    ("units", "what the covers are given as"),
-    ("date_order", "the order of dates with a two-digit year"),
-    ("repeats", "what to do with a label that comes twice in one sampling unit"),
-    ("encoding", "of a text file, as in cp1250"),
-)
+_SINGLES = {
+    "date_column": "the column with the date or the year",
+    "label_column": "in a long table, the column that says what is covered",
+    "value_column": "in a long table, the column of covers",
+    "layout": "how the table is laid out",
+    "units": "what the covers are given as",
+    "date_order": "the order of dates with a two-digit year",
+    "repeats": "what to do with a label that comes twice in one sampling unit",
+    "encoding": "of a text file, as in cp1250",
+}
 
 
 def add_survey(parser: ArgumentParser) -> None:
@@ -36,7 +37,7 @@ def add_survey(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("how to read the file, where that is not clear from the file itself")
     for flag, name, metavar, purpose in _LISTS:
         group.add_argument(flag, dest=name, nargs="+", action="extend", default=[], metavar=metavar, help=purpose)
-    for name, purpose in _SINGLES:
+    for name, purpose in _SINGLES.items():
         takes = "COL" if name.endswith("column") else None
         group.add_argument(f"--{name.replace('_', '-')}", choices=CHOICES.get(name), metavar=takes, help=purpose)
     group.add_argument("--year", type=int, help="the year of a file that has no dates")
@@ -45,7 +46,7 @@ def add_survey(parser: ArgumentParser) -> None:
 
 
 def read(arguments: Namespace) -> Survey:
-    settings = {name: getattr(arguments, name) for name in ("year", *(each[1] for each in _LISTS), *dict(_SINGLES))}
+    settings = picked(arguments, "year", *(name for _, name, _, _ in _LISTS), *_SINGLES)
     labels = {group: settings.pop(group) for group in (*GROUPS, OTHER)}
     mapping = build_mapping(arguments.mapping, labels, settings)
     result = read_survey(arguments.file, mapping, arguments.site)

@@ -9,8 +9,6 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from reefgui.errors import InputError, quoted, unknown_name
 from reefgui.files import read_text
 from reefgui.models.library import list_models
@@ -18,6 +16,7 @@ from reefgui.models.model import Model
 from reefgui.models.reader import read_model
 from reefgui.models.table import Table
 from reefgui.project.document import MAX_PINS, Content
+from reefgui.project.plain_data import plain
 from reefgui.project.saving import save_bytes
 from reefgui.project.scenario import Scenario, checked_together
 from reefgui.project.setup import Setup
@@ -79,18 +78,7 @@ def _json(data: Any, indent: int | None) -> str:
     try:
         return json.dumps(data, ensure_ascii=False, allow_nan=False, indent=indent)
     except (ValueError, TypeError):
-        return json.dumps(_plain(data), ensure_ascii=False, allow_nan=False, indent=indent)
-
-
-def _plain(value: Any) -> Any:
-    """NumPy's numbers as Python's, and null for what is not finite."""
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        return json.dumps(plain(data), ensure_ascii=False, allow_nan=False, indent=indent)
 
 
 def _setup_data(setup: Setup) -> dict[str, Any]:

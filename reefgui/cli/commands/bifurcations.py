@@ -7,7 +7,7 @@ from dataclasses import asdict
 from reefgui.analysis.bifurcations import bifurcations
 from reefgui.analysis.continuation.results import Diagram
 from reefgui.cli import options
-from reefgui.cli.output import print_json, print_table, warn
+from reefgui.cli.output import picked, print_json, print_table, warn
 
 _BRANCH_KEYS = ("name", "label", "at", "values", "stable", "stability", "unstable_roots")
 _CYCLE_KEYS = ("at", "period", "low", "high")
@@ -21,16 +21,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     model, params = options.model_and_params(arguments)
-    model.resolve_start(params, options.assignments(arguments.start))
+    options.check_unused_start(arguments, model, params)
     diagram = bifurcations(model, options.span(arguments.vary), params, cycles=not arguments.no_cycles)
-    warn([*diagram.notes, *filter(None, [diagram.failure])])
+    warn([*diagram.notes, diagram.failure])
     if arguments.json:
         print_json(
             {
                 "parameter": diagram.parameter,
                 "points": [asdict(point) for point in diagram.points],
-                "branches": [{key: getattr(each, key) for key in _BRANCH_KEYS} for each in diagram.branches],
-                "cycles": [{key: getattr(each, key) for key in _CYCLE_KEYS} for each in diagram.cycles],
+                "branches": [picked(each, *_BRANCH_KEYS) for each in diagram.branches],
+                "cycles": [picked(each, *_CYCLE_KEYS) for each in diagram.cycles],
                 "notes": diagram.notes,
                 "failure": diagram.failure,
             }

@@ -4,13 +4,13 @@ from argparse import ArgumentParser, Namespace
 
 from reefgui.analysis.cycle import cycle
 from reefgui.cli import options
-from reefgui.cli.output import print_json, print_table, warn
+from reefgui.cli.output import picked, print_json, print_table, warn
 from reefgui.solvers.workspace import AT_ZERO
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_model(parser, start=True)
-    parser.add_argument("--at-zero", choices=AT_ZERO, default="hold", help="what a variable does on reaching zero")
+    options.add_at_zero(parser, AT_ZERO)
 
 
 def run(arguments: Namespace) -> int:
@@ -19,9 +19,9 @@ def run(arguments: Namespace) -> int:
     if model.is_noisy(params):
         warn(["The noise is ignored."])
     if result.kind == "failed":
-        warn([str(result.reason)])
+        warn([result.reason])
     if arguments.json:
-        print_json({key: getattr(result, key) for key in ("period", "range", "outputs", "kind", "reason", "state")})
+        print_json(picked(result, "period", "range", "outputs", "kind", "reason", "state"))
     elif result.period is None:
         print(f"No cycle. {result.reason}")
     else:

@@ -6,9 +6,9 @@ from typing import Any
 from reefgui.analysis.ensemble import pose_ensemble, stream_ensemble
 from reefgui.analysis.tally import LEVELS, Ensemble
 from reefgui.cli import options
-from reefgui.cli.noise_options import INTERRUPTED, add_paths
-from reefgui.cli.output import print_json, print_table, warn
-from reefgui.cli.progress import follow
+from reefgui.cli.noise_options import add_paths
+from reefgui.cli.output import picked, print_json, print_table, warn
+from reefgui.cli.progress import INTERRUPTED, follow
 from reefgui.errors import InputError
 
 _KEYS = (
@@ -28,15 +28,15 @@ def run(arguments: Namespace) -> int:
     model, params = options.model_and_params(arguments)
     if arguments.every is not None and not arguments.json:
         raise InputError("--every gives its series in the JSON object only. Add --json.")
-    settings = [getattr(arguments, name) for name in ("until", "every", "at_zero", "theta", "radius")]
-    problem = pose_ensemble(model, params, options.assignments(arguments.start), *settings)
-    effort = {name: getattr(arguments, name) for name in ("paths", "seed", "dt", "threads")}
+    settings = picked(arguments, "until", "every", "at_zero", "theta", "radius")
+    problem = pose_ensemble(model, params, options.assignments(arguments.start), **settings)
+    effort = picked(arguments, "paths", "seed", "dt", "threads")
     result, cut_short = follow(stream_ensemble(problem, **effort), lambda each: each.paths / arguments.paths)
     halved = None
     if arguments.check and not cut_short:
         stream = stream_ensemble(problem, **effort, halved=True)
         halved, cut_short = follow(stream, lambda each: each.paths / arguments.paths)
-    warn([*result.warnings, *["Interrupted: these are the paths finished so far."] * cut_short])
+    warn([*result.warnings, "Interrupted: these are the paths finished so far." if cut_short else None])
     if arguments.json:
         print_json(_as_json(result, arguments.every is not None) | ({"half_step": _as_json(halved)} if halved else {}))
     else:
@@ -46,14 +46,22 @@ def run(arguments: Namespace) -> int:
 
 def _as_json(result: Ensemble, over_time: bool = False) -> dict[str, Any]:
     outcomes = {name: {**each._asdict(), "label": result.kinds[name].label} for name, each in result.outcomes.items()}
-    data = {"outcomes": outcomes, **{key: getattr(result, key) for key in _KEYS}}
+    data = {"outcomes": outcomes, **picked(result, *_KEYS)}
     data |= {"until": result.t[-1], "start": result.problem.start}
     series = {"t": result.t, "shares": result.shares, "levels": LEVELS, "bands": result.bands, "tipped": result.tipped}
     return data | series if over_time else data
 
 
 def _print(result: Ensemble, halved: Ensemble | None) -> None:
-    header = ["outcome", "meaning", "paths", "share", "95 % low", "95 % high", *["at half the step"] * bool(halved)]
+    header = [
+        "outcome",
+        "meaning",
+        "paths",
+        "share",
+        "95 % low",
+        "95 % high",
+        *(["at half the step"] if halved else []),
+    ]
     rows = [
         [name, result.kinds[name].label, *each, *([halved.outcomes[name].share] if halved else [])]
         for name, each in result.outcomes.items()

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from reefgui.analysis.equilibria import equilibria
 from reefgui.cli import options
-from reefgui.cli.output import print_json, print_table, warn
+from reefgui.cli.output import picked, print_json, print_table, warn
 
 _KEYS = ("name", "label", "state", "stable", "stability", "unstable_roots", "roots", "isolated")
 
@@ -15,27 +15,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     model, params = options.model_and_params(arguments)
-    model.resolve_start(params, options.assignments(arguments.start))
+    options.check_unused_start(arguments, model, params)
     found = equilibria(model, params)
     if not found:
         warn(["There is no equilibrium between the min and max of the variables."])
     if not all(each.isolated for each in found):
         warn(["Some equilibria form a whole line or surface; a few samples of it are listed."])
     if arguments.json:
-        entries = [
-            {key: getattr(each, key) for key in _KEYS} | {"outputs": model.output_values(params, each.state)}
-            for each in found
-        ]
+        entries = [picked(each, *_KEYS) | {"outputs": model.output_values(params, each.state)} for each in found]
         print_json({"equilibria": entries})
     else:
         rows = [
-            (
-                each.name,
-                *each.state.values(),
-                each.stability,
-                each.unstable_roots,
-                _roots_text(each.roots.tolist()),
-            )
+            (each.name, *each.state.values(), each.stability, each.unstable_roots, _roots_text(each.roots.tolist()))
             for each in found
         ]
         print_table(["name", *model.variables, "stability", "unstable roots", "rightmost roots"], rows)

@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> int:
     warn(survey.notes)
     result = fit(model, survey, params, options.assignments(arguments.start), free=free, variables=variables)
     if arguments.json:
-        warn(filter(None, [*result.notes, result.failure]))
+        warn([*result.notes, result.failure])
         found = asdict(result)
         print_json({key: found[key] for key in (*_KEYS, "notes", "failure")})
     else:
@@ -50,7 +50,7 @@ def run(arguments: Namespace) -> int:
         rows += [("RMSE", result.rmse, ""), ("RMSE of a flat line", result.flat_rmse, "")]
         print_table(["", "value", "95 % interval"], rows)
         print("", *result.notes, sep="\n")
-        warn(filter(None, [result.failure]))
+        warn([result.failure])
     return 1 if result.failure else 0
 
 

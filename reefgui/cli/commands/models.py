@@ -14,13 +14,7 @@ def run(arguments: Namespace) -> int:
     models = list_models()
     if arguments.json:
         entries = [
-            {
-                "id": m.id,
-                "name": m.name,
-                "summary": m.summary,
-                "variables": m.variable_names,
-                "parameters": m.defaults,
-            }
+            {"id": m.id, "name": m.name, "summary": m.summary, "variables": m.variable_names, "parameters": m.defaults}
             for m in models
         ]
         print_json({"models": entries})

@@ -5,16 +5,14 @@ from pathlib import Path
 
 from reefgui.cli import options
 from reefgui.cli.output import print_json
-from reefgui.models.xpp.writer import export_ode
+from reefgui.models.xpp.writer import AT_ZERO_FOR_XPPAUT, export_ode
 from reefgui.project.saving import save_bytes
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_model(parser, start=True)
-    parser.add_argument("--until", type=float, help="the length of the run (default: the model's)")
-    parser.add_argument(
-        "--at-zero", choices=("hold", "continue"), default="hold", help="what a variable does on reaching zero"
-    )
+    options.add_until(parser)
+    options.add_at_zero(parser, AT_ZERO_FOR_XPPAUT)
     parser.add_argument("--output", "-o", type=Path, metavar="FILE", help="where to write it (default: print it)")
 
 

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from reefgui.analysis.recovery import DEFAULT_WITHIN, recover
 from reefgui.checks import parse_number
 from reefgui.cli import options
-from reefgui.cli.output import print_json, print_table
+from reefgui.cli.output import picked, print_json, print_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,10 +25,8 @@ def run(arguments: Namespace) -> int:
     result = recover(model, params, start, scale=scale, within=parse_number("The margin (within)", arguments.within))
     steady = result.equilibrium
     if arguments.json:
-        where = steady and {"name": steady.name, "state": steady.state}
-        print_json(
-            {key: getattr(result, key) for key in ("time", "path_length", "speed", "reason")} | {"equilibrium": where}
-        )
+        where = steady and picked(steady, "name", "state")
+        print_json(picked(result, "time", "path_length", "speed", "reason") | {"equilibrium": where})
     elif steady and result.time is not None:
         header = [
             "equilibrium",

@@ -1,10 +1,11 @@
 """Give the sensitivity indices of a variable or output at the steady state reached from the start."""
 
+import math
 from argparse import ArgumentParser, Namespace
 
 from reefgui.analysis.sensitivity import sensitivity
 from reefgui.cli import options
-from reefgui.cli.output import print_json, print_table
+from reefgui.cli.output import picked, print_json, print_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,16 +18,20 @@ def run(arguments: Namespace) -> int:
     result = sensitivity(model, params, options.assignments(arguments.start), of=arguments.of)
     steady = result.equilibrium
     if arguments.json:
-        where = steady and {"name": steady.name, "state": steady.state}
-        print_json(
-            {key: getattr(result, key) for key in ("value", "indices", "slopes", "reason")} | {"equilibrium": where}
-        )
+        where = steady and picked(steady, "name", "state")
+        print_json(picked(result, "value", "indices", "slopes", "reason") | {"equilibrium": where})
     else:
         if result.reason:
             print(result.reason)
         if steady and result.value is not None:
             print(f"{result.of} = {result.value:.6g} at the equilibrium {steady.name}")
             names = sorted(result.indices, key=lambda name: -abs(result.indices[name]))
-            rows = [(name, params[name], result.indices[name], result.slopes[name]) for name in names]
-            print_table(["parameter", "value", "index", "slope"], [[c if c == c else "-" for c in row] for row in rows])
+            rows = [
+                (name, params[name], _or_dash(result.indices[name]), _or_dash(result.slopes[name])) for name in names
+            ]
+            print_table(["parameter", "value", "index", "slope"], rows)
     return int(result.failed)
+
+
+def _or_dash(value: float) -> float | str:
+    return "-" if math.isnan(value) else value

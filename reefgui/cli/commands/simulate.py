@@ -7,7 +7,7 @@ from typing import Any
 
 from reefgui.analysis.simulation import DEFAULT_RTOL, simulate
 from reefgui.cli import options
-from reefgui.cli.output import print_json, warn
+from reefgui.cli.output import picked, print_json, warn
 from reefgui.errors import InputError
 from reefgui.project.project_file import is_project, read_project
 from reefgui.project.running import scenario_setup, simulate_setup
@@ -19,7 +19,7 @@ from reefgui.spreadsheet import write_csv
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_model(parser, start=True)
     parser.epilog = "MODEL may also be a project (.reef). Its saved settings then take the place of the defaults."
-    parser.add_argument("--until", type=float, help="the length of the run (default: the model's)")
+    options.add_until(parser)
     parser.add_argument("--every", type=float, help="the time between samples (default: a thousandth of the run)")
     parser.add_argument("--rtol", type=float, default=DEFAULT_RTOL, help="relative tolerance (default: %(default)g)")
     parser.add_argument("--at-zero", choices=AT_ZERO, help="what a variable does on reaching zero (default: hold)")
@@ -34,10 +34,10 @@ def run(arguments: Namespace) -> int:
     result, more = _run_project(arguments) if is_project(arguments.model) else (_run_model(arguments), {})
     model = result.problem.model
     zeros = [f"{model.variables[name].zero_label} at t = {time:.10g}" for name, time in result.reached_zero.items()]
-    warn([*zeros, *result.warnings, *filter(None, [result.failure])])
+    warn([*zeros, *result.warnings, result.failure])
     if arguments.json:
         keys = ("t", "values", "outputs", "reached_zero", "warnings", "failure", "seed")
-        print_json({key: getattr(result, key) for key in keys} | more)
+        print_json(picked(result, *keys) | more)
     else:
         columns = {"t": result.t, **result.values, **result.outputs}
         write_csv(sys.stdout, list(columns), zip(*columns.values(), strict=True))
@@ -45,8 +45,8 @@ def run(arguments: Namespace) -> int:
 
 
 def _settings(arguments: Namespace) -> dict[str, Any]:
-    names = ("until", "every", "rtol", "at_zero", "seed", "dt")
-    return {name: getattr(arguments, name) for name in names if getattr(arguments, name) is not None}
+    settings = picked(arguments, "until", "every", "rtol", "at_zero", "seed", "dt")
+    return {name: value for name, value in settings.items() if value is not None}
 
 
 def _run_model(arguments: Namespace) -> Run:

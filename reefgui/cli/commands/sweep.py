@@ -6,9 +6,9 @@ from argparse import ArgumentParser, Namespace
 from reefgui.analysis.ensemble import DEFAULT_RADIUS
 from reefgui.analysis.sweep import Study, is_angle, ranges_or_default, stream_sweep
 from reefgui.cli import options
-from reefgui.cli.noise_options import INTERRUPTED, add_paths
-from reefgui.cli.output import print_json, warn
-from reefgui.cli.progress import follow
+from reefgui.cli.noise_options import add_paths
+from reefgui.cli.output import picked, print_json, warn
+from reefgui.cli.progress import INTERRUPTED, follow
 from reefgui.errors import InputError
 from reefgui.spreadsheet import write_csv
 
@@ -28,29 +28,23 @@ def run(arguments: Namespace) -> int:
     model, params = options.model_and_params(arguments)
     over = ranges_or_default(model, arguments.over and _ranges(arguments.over))
     start = options.assignments(arguments.start)
-    if twice := [name for name in (*options.assignments(arguments.set), *start) if name in over]:
-        warn([f"{name} is swept, so the single value given for it is not used." for name in twice])
+    given = [*options.assignments(arguments.set), *start]
+    warn(f"{name} is swept, so the single value given for it is not used." for name in given if name in over)
     if arguments.radius is not None and not any(is_angle(model, name) for name in over):
         warn(["The radius is not used, because the starting angle theta is not swept."])
     until = model.until if arguments.until is None else arguments.until
     radius = DEFAULT_RADIUS if arguments.radius is None else arguments.radius
-    study = Study(
-        model, over, params, start, arguments.paths, until, radius, arguments.dt, arguments.seed, arguments.at_zero
-    )
+    chosen = picked(arguments, "paths", "seed", "at_zero")
+    study = Study(model, over, params, start, until=until, radius=radius, chosen_dt=arguments.dt, **chosen)
     result, cut_short = follow(stream_sweep(study, threads=arguments.threads), lambda each: each.progress)
-    warn([*result.warnings, *["Interrupted: these are the cells finished so far."] * cut_short])
+    warn([*result.warnings, "Interrupted: these are the cells finished so far." if cut_short else None])
     failed = int(result.incidents["failed"].sum())
     if arguments.json:
-        settings = {name: getattr(study, name) for name in ("paths", "seed", "dt", "until", "radius", "at_zero")}
         labels = {name: each.label for name, each in study.kinds.items()}
+        settings = picked(study, "paths", "seed", "dt", "until", "radius", "at_zero")
         print_json(
-            {
-                "cells": result.cells,
-                "axes": result.axes,
-                "labels": labels,
-                "failed": failed,
-                "warnings": result.warnings,
-            }
+            picked(result, "cells", "axes")
+            | {"labels": labels, "failed": failed, "warnings": result.warnings}
             | settings
         )
     else:

@@ -15,6 +15,7 @@ from reefgui.models.scope import split_past_name
 from reefgui.models.spelling import ATOM, COMPARISON, PRODUCT, Spelt, spell_number, spell_one
 from reefgui.models.xpp.formula import RESERVED
 
+AT_ZERO_FOR_XPPAUT = ("hold", "continue")
 # XPPAUT's buffers: it overruns them without a word.
 _LONGEST_NAME = 9
 _LONGEST_PAST = 79
@@ -39,8 +40,8 @@ def export_ode(
     `at_zero` is "hold", or "continue" for the bare equations. Bad input raises InputError.
     """
     model = load_model(model)
-    if at_zero not in ("hold", "continue"):
-        raise InputError(unknown_name("at-zero rule for XPPAUT", at_zero, ("hold", "continue")))
+    if at_zero not in AT_ZERO_FOR_XPPAUT:
+        raise InputError(unknown_name("at-zero rule for XPPAUT", at_zero, AT_ZERO_FOR_XPPAUT))
     values = model.resolve_params(params)
     total = positive("The length of the run (until)", model.until if until is None else until)
     writer = _Writer(model, values, model.resolve_start(values, start), total, hold=at_zero == "hold")
