@@ -61,6 +61,10 @@ class Draft:
     def _document(self) -> Any:
         return tomlkit.parse(self.text)
 
+    def _forget_document(self) -> None:
+        """After a change to the text that did not go through it. It is parsed again when next needed."""
+        self.__dict__.pop("_document", None)
+
     def _keep(self, text: str) -> None:
         file = Table.parse(text, "")
         self.text, self.data = file.whole_text, file.data
@@ -93,7 +97,7 @@ class Draft:
         if json.dumps(self.data, sort_keys=True, default=str) != json.dumps(wanted, sort_keys=True, default=str):
             # tomlkit misplaces entries among dotted keys, so such a file is laid out afresh, comments first.
             self._keep("".join(f"{line}\n" for line in comments(self.text)) + tomlkit.dumps(wanted))
-            self.__dict__.pop("_document", None)
+            self._forget_document()
 
     def free_name(self, *wishes: str) -> str:
         taken = {name for table in _DECLARING for name in self.names(table)}
@@ -142,7 +146,7 @@ class Draft:
         for start, end, is_key in sorted({mention[1:] for mention in self._mentions(old)}, reverse=True):
             text = text[:start] + (tomlkit.key(new).as_string() if is_key else new) + text[end:]
         self._keep(text)
-        self.__dict__.pop("_document", None)
+        self._forget_document()
 
     def remove(self, name: str) -> None:
         """With whatever describes it, such as a preset's value for it. Other equations that use it are left."""

@@ -4,7 +4,7 @@ import graphlib
 import math
 from collections.abc import Collection
 
-from reefgui.errors import unknown_name
+from reefgui.errors import quoted, unknown_name
 from reefgui.models.expression import ZERO, Node, number, substitute, walk
 from reefgui.models.parser import NAME, ExpressionError, NamesAsWritten, Scope, parse
 from reefgui.models.scope import ModelScope, split_past_name
@@ -13,6 +13,7 @@ from reefgui.models.table import Table
 LIMITS = {"variables": 40, "parameters": 300, "definitions": 300, "outputs": 100}
 MAX_OPERATIONS = 4000
 MAX_OPERATIONS_IN_ALL = 100_000
+_LONGEST_NAME = 60
 
 
 class EquationsReader:
@@ -30,11 +31,9 @@ class EquationsReader:
             if len(table) > limit:
                 raise self._file.error(kind, f"The model has {len(table)} {kind}; the limit is {limit}.")
             for name in table:
-                if not NAME.fullmatch(name) or len(name) > 60:
-                    raise table.error(
-                        name,
-                        f"{name[:60]!r} cannot be a name: use up to 60 letters, digits and _, a letter first.",
-                    )
+                if not NAME.fullmatch(name) or len(name) > _LONGEST_NAME:
+                    advice = f"use up to {_LONGEST_NAME} letters, digits and _, a letter first"
+                    raise table.error(name, f"{quoted(name)} cannot be a name: {advice}.")
                 if name == "t":
                     raise table.error(name, "The name t stands for time. Choose another.")
                 # An output may show a definition under the same name.
@@ -76,13 +75,10 @@ class EquationsReader:
             raise table.error(key, f"With its definitions written out, the model has more than the limit of {limit}.")
         if any(not math.isfinite(each.value) or (each.op == "/" and each.args[1] is ZERO) for each in nodes):
             raise table.error(key, f"{table.title(key)} divides by zero, or holds a number that is not finite.")
-        if may_use is not None:
-            for name in sorted(result.symbols - {*may_use, *self.scope.parameters}):
-                base, delay = split_past_name(name)
-                raise table.error(
-                    key,
-                    f"{table.title(key)} cannot depend on {'' if delay is None else 'the past of '}{base}.",
-                )
+        if may_use is not None and (forbidden := result.symbols - {*may_use, *self.scope.parameters}):
+            name, delay = split_past_name(min(forbidden))
+            what = name if delay is None else f"the past of {name}"
+            raise table.error(key, f"{table.title(key)} cannot depend on {what}.")
         return result
 
     def per_variable(self, kind: str, *, required: bool) -> tuple[Node, ...]:

@@ -61,6 +61,7 @@ def node(op: str, *args: Node, name: str = "", value: float = 0.0) -> Node:
 
 
 def number(value: float) -> Node:
+    # Adding zero turns -0.0 into 0.0, so that there is one ZERO.
     return node("number", value=float(value) + 0.0)
 
 

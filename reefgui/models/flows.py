@@ -70,6 +70,7 @@ def flows(model: Model) -> list[Flow]:
 
 def remainder(model: Model) -> str | None:
     """The output, if any, that is whatever surface the covers leave."""
+    # Two arbitrary states tell it from any other output.
     state = {name: np.array([0.03, 0.11]) / (index + 1) for index, name in enumerate(model.variables)}
     left = 1 - sum(state[name] for name in model.covers)
     for name, output in model.outputs.items():

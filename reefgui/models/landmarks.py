@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from reefgui.errors import unknown_name
 from reefgui.models.equations_reader import EquationsReader
 from reefgui.models.expression import ONE, Evaluator, Node, symbol
 from reefgui.models.table import Table
@@ -33,6 +32,7 @@ class Landmark:
     def gaps(self, params: Mapping[str, Any]) -> Any:
         """For parameters that are numbers or arrays. NaN where the landmark does not apply."""
         gap, applies = self._evaluator(params)
+        # The last term gives the result the shape of the parameter, even if the gap does not depend on it.
         return np.where(applies != 0, gap, np.nan) + 0 * params[self.parameter]
 
     def at(self, params: Mapping[str, float], low: float, high: float) -> list[float]:
@@ -44,7 +44,9 @@ class Landmark:
                 values = np.linspace(*ends, _SAMPLES)
                 signs = np.sign(self.gaps({**params, self.parameter: values}))
                 crossings = np.flatnonzero((signs[:-1] != 0) & (signs[:-1] * signs[1:] <= 0))
-                narrower += [(values[k], values[k + 1]) for k in crossings[: None if ends == (low, high) else 1]]
+                # Once a crossing is bracketed, further ones inside the bracket are rounding errors.
+                kept = crossings if ends == (low, high) else crossings[:1]
+                narrower += [(values[k], values[k + 1]) for k in kept]
             brackets = narrower
         return [float(end) for _, end in brackets]
 
@@ -60,9 +62,8 @@ def read_landmarks(file: Table, equations: EquationsReader) -> tuple[Landmark, .
 
 def _landmark(table: Table, equations: EquationsReader) -> Landmark:
     table.allow("name", "parameter", "value", "zero_of", "when", "let", "description")
-    scope, parameter, terms = equations.scope, table.text("parameter"), table.table("let")
-    if parameter not in scope.parameters:
-        raise table.error("parameter", unknown_name("parameter", parameter, scope.parameters))
+    scope, terms = equations.scope, table.table("let")
+    parameter = table.choice("parameter", "parameter", scope.parameters)
     for name in terms:
         if name in (*scope.parameters, *scope.variables, *scope.definitions, "t", "pi"):
             raise terms.error(name, f"The name {name} is already taken.")

@@ -7,7 +7,7 @@ from pathlib import Path
 from reefgui.errors import InputError, unknown_name
 from reefgui.files import read_text
 from reefgui.models.model import Model
-from reefgui.models.reader import MAX_BYTES, read_model
+from reefgui.models.reader import MAX_CHARACTERS, read_model
 from reefgui.paths import RESOURCES
 
 ModelLike = Model | str | os.PathLike[str]
@@ -52,7 +52,8 @@ def is_ode(path: Path) -> bool:
 
 
 def read_model_text(path: Path) -> str:
-    text = read_text(path, 4 * MAX_BYTES)
-    if len(text) > MAX_BYTES:
-        raise InputError(f"{path.name} is longer than the limit of {MAX_BYTES:,} characters.")
+    # No encoding needs more than four bytes for a character.
+    text = read_text(path, 4 * MAX_CHARACTERS)
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"{path.name} is longer than the limit of {MAX_CHARACTERS:,} characters.")
     return text

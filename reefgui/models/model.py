@@ -13,18 +13,8 @@ from reefgui.checks import finite
 from reefgui.errors import InputError, unknown_name
 from reefgui.models.expression import ZERO, Evaluator, Node, evaluate, substitute, symbol
 from reefgui.models.landmarks import Landmark
-from reefgui.models.parts import (
-    Condition,
-    Conserved,
-    Outcome,
-    Output,
-    Parameter,
-    Preset,
-    Series,
-    StateName,
-    Variable,
-)
-from reefgui.models.scope import split_past_name
+from reefgui.models.parts import Condition, Conserved, Outcome, Output, Parameter, Preset, Series, StateName, Variable
+from reefgui.models.scope import is_past, split_past_name
 
 Values = Mapping[str, float]
 COVER_SLACK = 1e-9
@@ -33,7 +23,7 @@ _MOST_LISTED = 3
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Model:
-    """A model read by `load_model`. Its `id`, `name`, `variable_names` and `defaults` are public."""
+    """A model read by `load_model`. Scripts mostly want its `id`, `name`, `variable_names` and `defaults`."""
 
     id: str
     text: str
@@ -224,5 +214,5 @@ def _listed(words: list[str]) -> str:
 
 def at_rest(expression: Node) -> Node:
     """The expression with every past value replaced by the present one."""
-    pasts = {name: symbol(split_past_name(name)[0]) for name in expression.symbols if "@" in name}
+    pasts = {name: symbol(split_past_name(name)[0]) for name in expression.symbols if is_past(name)}
     return substitute(expression, pasts) if pasts else expression

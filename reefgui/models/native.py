@@ -17,20 +17,17 @@ from reefgui.models.derivative import derivative
 from reefgui.models.expression import Node, symbol
 from reefgui.models.factors import divide_out
 from reefgui.models.model import Model, Values, at_rest
-from reefgui.models.scope import past_name, split_past_name
+from reefgui.models.scope import is_past, past_name, split_past_name
 
 
 class NativeModel:
     def __init__(self, model: Model):
         self.model = model
         names = model.variable_names
-        self.state_symbols = [
-            *names,
-            *(past_name(name, k) for k in range(len(model.delays)) for name in names),
-        ]
+        self.state_symbols = [*names, *(past_name(name, k) for k in range(len(model.delays)) for name in names)]
         used = set().union(*(each.symbols for each in (*model.rates, *model.noise)))
         # A delayed definition reads its parameters as they were then, which matters once events change them.
-        delayed = sorted(name for name in used if "@" in name and split_past_name(name)[0] in model.parameters)
+        delayed = sorted(name for name in used if is_past(name) and split_past_name(name)[0] in model.parameters)
         self.slot_symbols = [*model.parameters, *delayed]
         self.slots = [split_past_name(name) for name in self.slot_symbols]
 

@@ -32,31 +32,16 @@ OPERATORS = {
     "!=": _comparison(np.not_equal, "!="),
 }
 
+_ALIKE_IN_NUMPY_AND_MATH = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh"
 FUNCTIONS = {
-    **{
-        name: Operation(1, getattr(np, name), f"math.{name}({{0}})")
-        for name in (
-            "exp",
-            "log",
-            "log10",
-            "sqrt",
-            "sin",
-            "cos",
-            "tan",
-            "asin",
-            "acos",
-            "atan",
-            "sinh",
-            "cosh",
-            "tanh",
-        )
-    },
+    **{name: Operation(1, getattr(np, name), f"math.{name}({{0}})") for name in _ALIKE_IN_NUMPY_AND_MATH.split()},
     "atan2": Operation(2, np.arctan2, "math.atan2({0}, {1})"),
     "erf": Operation(1, np.vectorize(math.erf, otypes=[float]), "math.erf({0})"),
     "abs": Operation(1, np.abs, "abs({0})"),
     "sign": Operation(1, np.sign, "1.0 if {0} > 0.0 else -1.0 if {0} < 0.0 else {0}"),
     "floor": Operation(1, np.floor, "{0} // 1.0"),
     "mod": Operation(2, np.mod, "{0} % {1}"),
+    # a != a passes a NaN on, as NumPy does.
     "min": Operation(2, np.minimum, "{0} if ({0} < {1}) | ({0} != {0}) else {1}"),
     "max": Operation(2, np.maximum, "{0} if ({0} > {1}) | ({0} != {0}) else {1}"),
     "step": Operation(1, lambda a: np.greater_equal(a, 0) * 1.0, "1.0 if {0} >= 0.0 else 0.0"),
@@ -64,13 +49,6 @@ FUNCTIONS = {
     "safediv": Operation(2, lambda a, b: np.where(a == 0, 0.0, np.divide(a, b)), "0.0 if {0} == 0.0 else {0} / {1}"),
 }
 
-ALIASES = {
-    "ln": "log",
-    "heaviside": "step",
-    "heav": "step",
-    "arcsin": "asin",
-    "arccos": "acos",
-    "arctan": "atan",
-}
+ALIASES = {"ln": "log", "heaviside": "step", "heav": "step", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 OPERATIONS = OPERATORS | FUNCTIONS
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")

@@ -83,6 +83,17 @@ def parse(text: str, scope: Scope | None = None) -> Node:
     return _Parser(text, scope or Scope()).whole()
 
 
+def read_number(text: str) -> Node:
+    if not math.isfinite(float(text)):
+        raise InputError(f"The number {quoted(text)} is too large.")
+    return number(float(text))
+
+
+def check_count(function: str, args: list[Node], wanted: int) -> None:
+    if len(args) != wanted:
+        raise InputError(f"{function} takes {wanted} argument{'s' * (wanted > 1)}, not {len(args)}.")
+
+
 class _Parser:
     def __init__(self, text: str, scope: Scope):
         matches = _TOKEN.finditer(text.translate(_TYPOGRAPHIC))
@@ -171,9 +182,7 @@ class _Parser:
         self._position += 1
         try:
             if token.kind == "number":
-                if not math.isfinite(float(token.text)):
-                    raise InputError(f"The number {quoted(token.text)} is too large.")
-                return number(float(token.text))
+                return read_number(token.text)
             bracket = self._take("(")
             return self._call(token.text, bracket) if bracket else self._scope.name(token.text)
         except ExpressionError:
@@ -198,9 +207,7 @@ class _Parser:
             raise InputError(f"{name}(…) takes one time, as in {name}(t - tau).")
         if function in ("min", "max") and len(args) > 2:
             return functools.reduce(lambda a, b: node(function, a, b), args)
-        arity = FUNCTIONS[function].arity
-        if len(args) != arity:
-            raise InputError(f"{name} takes {arity} argument{'s' * (arity > 1)}, not {len(args)}.")
+        check_count(name, args, FUNCTIONS[function].arity)
         return node(function, *args)
 
     def _close(self, bracket: _Token) -> None:

@@ -11,21 +11,13 @@ from reefgui.models.equations_reader import EquationsReader
 from reefgui.models.expression import ZERO, Node, evaluate, number
 from reefgui.models.landmarks import read_landmarks
 from reefgui.models.model import Model
-from reefgui.models.parts import (
-    Condition,
-    Conserved,
-    Outcome,
-    Output,
-    Parameter,
-    Preset,
-    StateName,
-    Variable,
-)
+from reefgui.models.parts import Condition, Conserved, Outcome, Output, Parameter, Preset, StateName, Variable
 from reefgui.models.table import Table
 
 FORMAT = 1
-MAX_BYTES = 200_000
+MAX_CHARACTERS = 200_000
 COLOURS = ("coral", "macroalgae", "turf", "grazed", "fish", "predator")
+_DEFAULT_UNTIL = 50.0
 
 _TOP_KEYS = (
     *("format", "name", "summary", "citation", "assumptions", "time_unit", "until", "map"),
@@ -39,10 +31,10 @@ _RANGE_KEYS = ("min", "max", "plot_min", "plot_max")
 
 def read_model(text: str, model_id: str = "model", source: str = "") -> Model:
     """The model in `text`. `source` is the file's name, for messages. Raises ModelError."""
-    if len(text) > MAX_BYTES:
-        raise ModelError(f"The model is longer than the limit of {MAX_BYTES:,} characters.", source=source)
+    if len(text) > MAX_CHARACTERS:
+        raise ModelError(f"The model is longer than the limit of {MAX_CHARACTERS:,} characters.", source=source)
     file = Table.parse(text, source)
-    _check_format(file)
+    file.check_format(FORMAT, "model file")
     file.allow(*_TOP_KEYS)
     equations = EquationsReader(file)
     parameters = {name: _parameter(file.table("parameters"), name) for name in file.table("parameters")}
@@ -58,7 +50,7 @@ def read_model(text: str, model_id: str = "model", source: str = "") -> Model:
         citation=file.text("citation", ""),
         assumptions=file.texts("assumptions"),
         time_unit=file.text("time_unit", ""),
-        until=_until(file) or 50.0,
+        until=_until(file) or _DEFAULT_UNTIL,
         variables=variables,
         parameters=_with_delay_sliders(parameters, delays),
         rates=rates,
@@ -83,22 +75,12 @@ def read_model(text: str, model_id: str = "model", source: str = "") -> Model:
     return model
 
 
-def _check_format(file: Table) -> None:
-    if "format" not in file:
-        raise file.error("format", f"A model file starts with the line: format = {FORMAT}")
-    version = file.number("format")
-    if version > FORMAT:
-        raise file.error("format", f"This file has format {version:g}, from a newer ReefGUI. Update the app.")
-    if version != FORMAT:
-        raise file.error("format", f"There is no format {version:g}. Write: format = {FORMAT}")
-
-
 def _check_values(model: Model, file: Table) -> None:
     """Fail now, rather than in some later view, if the defaults or a preset cannot be used."""
     defaults = model.defaults
     for delay in model.delays:
         if delay.symbols and not 0 <= (value := evaluate(delay, defaults)) < math.inf:
-            name = min(sorted(delay.symbols), key=lambda each: defaults[each])
+            name = min(sorted(delay.symbols), key=defaults.__getitem__)
             raise file.table("parameters").error(
                 name, f"A delay cannot be negative or undefined, but one is {value:g} with {name} = {defaults[name]:g}."
             )
@@ -127,7 +109,7 @@ def _member(table: Table, key: str, name: str, kind: str, known: Collection[str]
 
 
 def _colour(table: Table) -> str:
-    return _member(table, "colour", table.text("colour"), "colour", COLOURS) if "colour" in table else ""
+    return table.choice("colour", "colour", COLOURS, "")
 
 
 def _quantity(table: Table, name: str) -> dict[str, Any]:
@@ -147,7 +129,8 @@ def _series(table: Table, name: str) -> dict[str, Any]:
 def _parameter(parameters: Table, name: str) -> Parameter:
     table = parameters.entry(name, "value").allow("value", "min", "max", "main", *_QUANTITY_KEYS)
     value = table.number("value")
-    reach = min(2 * abs(value), 1e300) or 1.0
+    # By default a slider runs from zero to twice the value. An end that is given moves the other out of its way.
+    reach = 2 * abs(value) or 1.0
     low = table.number("min", min(-reach if value < 0 else 0.0, table.number("max", reach) - 1e-3 * reach))
     high = table.number("max", reach if reach > low else low + reach)
     if not low < high:
@@ -238,7 +221,7 @@ def _condition(table: Table, equations: EquationsReader) -> Condition:
 
 def _preset(table: Table) -> Preset:
     table.allow("name", "description", "set", "start", "until")
-    params, start = ({name: each.number(name) for name in each} for each in (table.table("set"), table.table("start")))
+    params, start = table.numbers("set"), table.numbers("start")
     return Preset(table.text("name"), table.text("description", ""), params, start, _until(table))
 
 

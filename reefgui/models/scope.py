@@ -15,6 +15,10 @@ def past_name(name: str, delay: int) -> str:
     return f"{name}@{delay}"
 
 
+def is_past(name: str) -> bool:
+    return "@" in name
+
+
 def split_past_name(name: str) -> tuple[str, int | None]:
     base, _, delay = name.partition("@")
     return base, int(delay) if delay else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from reefgui.checks import finite
@@ -73,6 +73,13 @@ class Table:
                 raise self.error(key, unknown_name("key", key, keys))
         return self
 
+    def check_format(self, newest: int, what: str) -> None:
+        version = self.number("format", 0)
+        if version > newest:
+            raise self.error("format", f"This {what} has format {version:g}, from a newer ReefGUI. Update the app.")
+        if version != newest:
+            raise self.error("format", f"A {what} starts with the line: format = {newest}")
+
     def get(self, key: str, kind: Any, wanted: str, default: Any = _REQUIRED) -> Any:
         if key not in self.data:
             if default is _REQUIRED:
@@ -91,6 +98,13 @@ class Table:
             raise self.error(key, f"{self.title(key)} must be a list of texts in quotes.")
         return tuple(items)
 
+    def choice(self, key: str, what: str, known: Collection[str], default: str = _REQUIRED) -> str:
+        """A text that must be one of the `known` names of a `what`."""
+        name = self.text(key, default)
+        if key in self and name not in known:
+            raise self.error(key, unknown_name(what, name, known))
+        return name
+
     def flag(self, key: str) -> bool:
         return self.get(key, bool, "true or false", False)
 
@@ -100,6 +114,11 @@ class Table:
             return finite(self.title(key), value)
         except InputError as error:
             raise self.error(key, str(error)) from None
+
+    def numbers(self, key: str) -> dict[str, float]:
+        """A table that holds only numbers, such as `set = { g = 0.3 }`."""
+        table = self.table(key)
+        return {name: table.number(name) for name in table}
 
     def table(self, key: str) -> Table:
         return self._child(self.get(key, dict, "a table", {}), key)

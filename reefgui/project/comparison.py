@@ -11,6 +11,7 @@ from reefgui.project.scenario import Scenario
 from reefgui.project.setup import Setup
 from reefgui.project.snapshot import Snapshot, stream_snapshot
 from reefgui.solvers.stochastic import is_noisy
+from reefgui.solvers.timeline import Event
 
 PATHS = 2000
 _SAMPLES = 400
@@ -50,8 +51,8 @@ def stream_comparison(
     setup: Setup, scenarios: Sequence[Scenario], previous: Comparison = ()
 ) -> Iterator[Comparison | None]:
     """All the runs first, then their fates. Results in `previous` are used again."""
-    entries = [_posed("", setup, Scenario("none"), previous)]
-    entries += [_posed(each.name, setup, each, previous) for each in scenarios]
+    entries = [_posed("", setup, (), previous)]
+    entries += [_posed(each.name, setup, each.events, previous) for each in scenarios]
     streams = [_stream_one(entry) for entry in entries]
     quiet_until = time.monotonic() + _QUIET_SECONDS
     for last_round in (False, True):
@@ -62,9 +63,9 @@ def stream_comparison(
         yield tuple(entries)
 
 
-def _posed(name: str, base: Setup, scenario: Scenario, previous: Comparison) -> Compared:
+def _posed(name: str, base: Setup, events: tuple[Event, ...], previous: Comparison) -> Compared:
     try:
-        setup = scenario.applied_to(base)
+        setup = replace(base, events=events)
     except InputError as error:
         return Compared(name, None, str(error))
     known = next((each for each in previous if each.setup == setup and each.finished), None)

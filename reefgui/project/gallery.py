@@ -49,11 +49,8 @@ class Check:
             return f"{value:.{self.decimals}f}"
         if value.is_integer():
             return f"{value + 0.0:.0f}"
-        decimals = max(
-            3 - math.floor(math.log10(abs(value))),
-            0,
-            0 if self._printed_decimals is None else self._printed_decimals + 1,
-        )
+        for_four_digits = 3 - math.floor(math.log10(abs(value)))
+        decimals = max(for_four_digits, 0 if self._printed_decimals is None else self._printed_decimals + 1)
         return f"{value:.{min(decimals, 12)}f}"
 
     @property
@@ -113,10 +110,7 @@ def papers() -> tuple[Paper, ...]:
 
 def read_paper(text: str, source: str = "") -> Paper:
     file = Table.parse(text, source)
-    version = file.number("format")
-    if version != FORMAT:
-        advice = "It is from a newer ReefGUI; update the app." if version > FORMAT else f"Write: format = {FORMAT}"
-        raise file.error("format", f"This gallery file has format {version:g}. {advice}")
+    file.check_format(FORMAT, "gallery file")
     file.allow("format", "title", "citation", "entries")
     entries: dict[str, Entry] = {}
     for table in file.tables("entries"):
@@ -148,7 +142,8 @@ def _chart(table: Table, setup: Setup) -> Chart:
     table.allow("over", "title", "let", "curves")
     curves = {}
     for curve in table.tables("curves"):
-        curve.data.update({"let": table.table("let").data} if "let" in table else {})
+        if "let" in table:
+            curve.data["let"] = table.table("let").data
         curves[curve.text("label")] = read_measurement(curve, setup, ("label",))
     return Chart(
         read_range(table, "over", [*setup.model.parameters, *setup.model.variables]), table.text("title"), curves
@@ -162,7 +157,6 @@ def stream_findings(entry: Entry) -> Iterator[Findings | None]:
         yield (findings := replace(findings, curves=curves))
     for check in entry.checks:
         value = yield from check.measurement.stream()
-        value = value if value is None or isinstance(value, str) else float(value)
         yield (findings := replace(findings, values=(*findings.values, value)))
 
 

@@ -23,7 +23,8 @@ class Measurement:
 
         Another `setup` of the same model may stand in for the one it was read for.
         """
-        return (yield from self._measure(self.setup if setup is None else read_setup(self._table, setup)))
+        value = yield from self._measure(self.setup if setup is None else read_setup(self._table, setup))
+        return value if value is None or isinstance(value, str) else float(value)
 
     def value(self, setup: Setup | None = None) -> Value:
         steps = self.stream(setup)

@@ -16,7 +16,6 @@ from reefgui.models.model import Model, Values, at_rest
 from reefgui.models.parser import parse
 from reefgui.models.scope import ModelScope
 from reefgui.models.table import Table
-from reefgui.project.scene import numbers
 from reefgui.project.setup import Setup
 from reefgui.solvers.run import Run
 
@@ -40,7 +39,7 @@ def kind(name: str, *keys: str) -> Callable[[Reader], Reader]:
 
 def read_measure(table: Table, model: Model, also: Collection[str] = ()) -> Measure:
     """`also` are keys of the table that the caller reads."""
-    read, keys = KINDS[one_of(table, "kind", "kind of measurement", KINDS)]
+    read, keys = KINDS[table.choice("kind", "kind of measurement", KINDS)]
     return read(table.allow("kind", *keys, *also), model)
 
 
@@ -51,13 +50,6 @@ def last_of(stream: Iterable[Result | None]) -> Generator[None, None, Result]:
         yield None
     assert result is not None
     return result
-
-
-def one_of(table: Table, key: str, what: str, known: Collection[str], default: str | None = None) -> str:
-    name = table.text(key) if default is None else table.text(key, default)
-    if key in table and name not in known:
-        raise table.error(key, unknown_name(what, name, known))
-    return name
 
 
 def _formula(table: Table, model: Model, extra: Collection[str] = ()) -> Callable[[Values, dict[str, Any]], Any]:
@@ -85,7 +77,7 @@ def _with_outputs(setup: Setup, state: Values) -> dict[str, Any]:
     return {**state, **setup.model.output_values(setup.params, state)}
 
 
-def _number(value: Any) -> float | None:
+def finite_or_none(value: Any) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
@@ -102,7 +94,7 @@ def _at_the_start(table: Table, model: Model) -> Measure:
 
     def measure(setup: Setup) -> Steps:
         yield None
-        return _number(formula(setup.params, _with_outputs(setup, setup.start)))
+        return finite_or_none(formula(setup.params, _with_outputs(setup, setup.start)))
 
     return measure
 
@@ -112,7 +104,7 @@ def _along_the_run(table: Table, model: Model) -> Measure:
     """`of` at a time, or at the "start", the "end", its "min" or its "max"."""
     formula = _formula(table, model)
     timed = isinstance(table.data.get("at"), int | float)
-    at = "end" if timed else one_of(table, "at", "moment", ("start", "end", "min", "max"), "end")
+    at = "end" if timed else table.choice("at", "moment", ("start", "end", "min", "max"), "end")
     if timed and table.number("at") <= 0:
         raise table.error("at", 'The time must be greater than zero. For time zero, write at = "start".')
 
@@ -120,15 +112,15 @@ def _along_the_run(table: Table, model: Model) -> Measure:
         setup = replace(setup, until=table.number("at")) if timed else setup
         run = yield from _run(setup, _SAMPLES_FOR_AN_EXTREME if at in ("min", "max") else 1)
         params: dict[str, Any] = {**setup.params, **run.problem.timeline.changing_params(run.t)}
-        values = formula(params, {**run.values, **run.outputs}) + 0 * run.t
-        return _number({"start": values[0], "end": values[-1], "min": values.min(), "max": values.max()}[at])
+        values = np.broadcast_to(formula(params, {**run.values, **run.outputs}), run.t.shape)
+        return finite_or_none({"start": values[0], "end": values[-1], "min": values.min(), "max": values.max()}[at])
 
     return measure
 
 
 @kind("zero_time", "of")
 def _zero_time(table: Table, model: Model) -> Measure:
-    name = one_of(table, "of", "variable", model.variables)
+    name = table.choice("of", "variable", model.variables)
 
     def measure(setup: Setup) -> Steps:
         return (yield from _run(setup, 1)).reached_zero.get(name)
@@ -156,7 +148,7 @@ def _fate_of(setup: Setup) -> Generator[None, None, Fate]:
 @kind("fate", "of")
 def _fate(table: Table, model: Model) -> Measure:
     """The "name" of the equilibrium reached (else "swings", "drifts" or "ends"), or the "time" it takes."""
-    wanted = one_of(table, "of", "part of a fate", ("name", "time"), "name")
+    wanted = table.choice("of", "part of a fate", ("name", "time"), "name")
 
     def measure(setup: Setup) -> Steps:
         fate = yield from _fate_of(setup)
@@ -169,7 +161,7 @@ def _fate(table: Table, model: Model) -> Measure:
 
 @kind("count", "of")
 def _count(table: Table, model: Model) -> Measure:
-    only_stable = one_of(table, "of", "thing to count", ("stable", "equilibria"), "stable") == "stable"
+    only_stable = table.choice("of", "thing to count", ("stable", "equilibria"), "stable") == "stable"
 
     def measure(setup: Setup) -> Steps:
         yield None
@@ -194,8 +186,8 @@ def _at_equilibrium(table: Table, model: Model, read: Callable[[Setup, Equilibri
 
     Without a `state`, at the one that the start leads to.
     """
-    name = one_of(table, "state", "state", [state.name for state in model.states], "")
-    near = numbers(table.table("near"))
+    name = table.choice("state", "state", state_names(model), "")
+    near = table.numbers("near")
     for variable in near:
         if variable not in model.variables:
             raise table.error("near", unknown_name("variable", variable, model.variables))
@@ -219,7 +211,7 @@ def _equilibrium(table: Table, model: Model) -> Measure:
     formula = _formula(table, model)
 
     def read(setup: Setup, found: Equilibrium) -> Value:
-        return _number(formula(setup.params, _with_outputs(setup, found.state)))
+        return finite_or_none(formula(setup.params, _with_outputs(setup, found.state)))
 
     return _at_equilibrium(table, model, read)
 
@@ -236,7 +228,7 @@ def _polynomial(table: Table, model: Model) -> Measure:
         if len(found.roots) < len(names):
             return None
         coefficients = dict(zip(names, np.poly(found.roots)[1:].real, strict=True))
-        return _number(formula(setup.params, {**_with_outputs(setup, found.state), **coefficients}))
+        return finite_or_none(formula(setup.params, {**_with_outputs(setup, found.state), **coefficients}))
 
     return _at_equilibrium(table, model, read)
 
@@ -254,7 +246,7 @@ def _unstable_roots(table: Table, model: Model) -> Measure:
 @kind("root", "state", "near", "index", "part")
 def _root(table: Table, model: Model) -> Measure:
     """The "real" or "imaginary" part of a characteristic root, counted from 0 at the right."""
-    index, part = position(table), one_of(table, "part", "part", ("real", "imaginary"), "real")
+    index, part = read_index(table), table.choice("part", "part", ("real", "imaginary"), "real")
 
     def read(_: Setup, found: Equilibrium) -> Value:
         if index >= len(found.roots):
@@ -264,7 +256,11 @@ def _root(table: Table, model: Model) -> Measure:
     return _at_equilibrium(table, model, read)
 
 
-def position(table: Table) -> int:
+def state_names(model: Model) -> list[str]:
+    return [state.name for state in model.states]
+
+
+def read_index(table: Table) -> int:
     index = table.get("index", int, "a whole number", 0)
     if index < 0:
         raise table.error("index", "index counts from 0, and cannot be negative.")

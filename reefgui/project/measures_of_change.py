@@ -1,5 +1,6 @@
 """Measurements that take a search or many runs. Each imports its analysis when used, to keep reading quick."""
 
+import math
 from collections.abc import Callable, Generator, Hashable, Iterable
 from typing import Any
 
@@ -7,8 +8,16 @@ from reefgui.checks import interval
 from reefgui.errors import InputError
 from reefgui.models.model import Model
 from reefgui.models.table import Table
-from reefgui.project.measures import Measure, Steps, kind, last_of, one_of, position, read_measure
-from reefgui.project.scene import numbers
+from reefgui.project.measures import (
+    Measure,
+    Steps,
+    finite_or_none,
+    kind,
+    last_of,
+    read_index,
+    read_measure,
+    state_names,
+)
 from reefgui.project.setup import Setup
 
 _REMEMBERED = 8
@@ -46,11 +55,11 @@ def _bifurcation(table: Table, model: Model) -> Measure:
 
     They are in rising order, or in order of their distance from the value `near`.
     """
-    vary, index = read_range(table, "vary", model.parameters), position(table)
+    vary, index = read_range(table, "vary", model.parameters), read_index(table)
     near = table.number("near", vary[1])
-    wanted = one_of(table, "type", "bifurcation", ("transcritical", "fold", "hopf"), "")
-    state = one_of(table, "state", "state", [state.name for state in model.states], "")
-    part = one_of(table, "of", "part of a bifurcation", ("at", "period", "criticality"), "at")
+    wanted = table.choice("type", "bifurcation", ("transcritical", "fold", "hopf"), "")
+    state = table.choice("state", "state", state_names(model), "")
+    part = table.choice("of", "part of a bifurcation", ("at", "period", "criticality"), "at")
 
     def measure(setup: Setup) -> Steps:
         from reefgui.analysis.bifurcations import stream_diagram
@@ -69,7 +78,7 @@ def _bifurcation(table: Table, model: Model) -> Measure:
 def _turning_point(table: Table, model: Model) -> Measure:
     """The lowest value of `vary` at which a Hopf curve of `state` turns back, in the plane with `against`."""
     x, y = (read_range(table, key, model.parameters) for key in ("vary", "against"))
-    state = one_of(table, "state", "state", [state.name for state in model.states])
+    state = table.choice("state", "state", state_names(model))
 
     def measure(setup: Setup) -> Steps:
         from reefgui.analysis.boundaries import stream_boundaries
@@ -85,7 +94,7 @@ def _turning_point(table: Table, model: Model) -> Measure:
 def _landmark(table: Table, model: Model) -> Measure:
     """From the model file's formula, within the range of its parameter's slider."""
     landmarks = {each.name: each for each in model.landmarks}
-    landmark = landmarks[one_of(table, "name", "landmark", landmarks)]
+    landmark = landmarks[table.choice("name", "landmark", landmarks)]
     slider = model.parameters[landmark.parameter]
 
     def measure(setup: Setup) -> Steps:
@@ -97,12 +106,14 @@ def _landmark(table: Table, model: Model) -> Measure:
 
 @kind("threshold", "vary", "outcome")
 def _threshold(table: Table, model: Model) -> Measure:
-    vary, outcome = read_range(table, "vary", model.parameters), one_of(table, "outcome", "outcome", model.outcomes)
+    vary, outcome = read_range(table, "vary", model.parameters), table.choice("outcome", "outcome", model.outcomes)
 
     def measure(setup: Setup) -> Steps:
         from reefgui.analysis.threshold import stream_threshold
 
-        stream = stream_threshold(model, setup.params, setup.chosen_start, vary=vary, outcome=outcome)
+        stream = stream_threshold(
+            model, setup.params, setup.chosen_start, vary=vary, outcome=outcome, at_zero=setup.at_zero
+        )
         return (yield from last_of(stream)).at
 
     return measure
@@ -110,8 +121,8 @@ def _threshold(table: Table, model: Model) -> Measure:
 
 @kind("recovery", "scale", "within", "of")
 def _recovery(table: Table, model: Model) -> Measure:
-    scale, within = numbers(table.table("scale")), table.number("within", 1e-3)
-    part = one_of(table, "of", "part of a recovery", ("time", "path_length", "speed"), "time")
+    scale, within = table.numbers("scale"), table.number("within", 1e-3)
+    part = table.choice("of", "part of a recovery", ("time", "path_length", "speed"), "time")
     if not scale or not set(scale) <= set(model.variables):
         raise table.error("scale", f"scale must give a factor for one or more of {', '.join(model.variables)}.")
 
@@ -120,7 +131,9 @@ def _recovery(table: Table, model: Model) -> Measure:
 
         recovery = yield from _once(
             _key(setup, "recovery", within, *scale.items()),
-            lambda: stream_recover(model, setup.params, setup.chosen_start, scale=scale, within=within),
+            lambda: stream_recover(
+                model, setup.params, setup.chosen_start, scale=scale, within=within, at_zero=setup.at_zero
+            ),
         )
         return getattr(recovery, part)
 
@@ -129,23 +142,23 @@ def _recovery(table: Table, model: Model) -> Measure:
 
 @kind("sensitivity", "of", "to")
 def _sensitivity(table: Table, model: Model) -> Measure:
-    output, parameter = one_of(table, "of", "output", model.series), one_of(table, "to", "parameter", model.parameters)
+    output, parameter = table.choice("of", "output", model.series), table.choice("to", "parameter", model.parameters)
 
     def measure(setup: Setup) -> Steps:
         from reefgui.analysis.sensitivity import stream_sensitivity
 
         result = yield from _once(
             _key(setup, "sensitivity", output),
-            lambda: stream_sensitivity(model, setup.params, setup.chosen_start, of=output),
+            lambda: stream_sensitivity(model, setup.params, setup.chosen_start, of=output, at_zero=setup.at_zero),
         )
-        return result.indices.get(parameter)
+        return finite_or_none(result.indices.get(parameter, math.nan))
 
     return measure
 
 
 @kind("cycle", "of")
 def _cycle(table: Table, model: Model) -> Measure:
-    one_of(table, "of", "part of a cycle", ("period",), "period")
+    table.choice("of", "part of a cycle", ("period",), "period")
 
     def measure(setup: Setup) -> Steps:
         from reefgui.analysis.cycle import stream_cycle
@@ -158,7 +171,7 @@ def _cycle(table: Table, model: Model) -> Measure:
 @kind("chance", "outcome", "paths")
 def _chance(table: Table, model: Model) -> Measure:
     """The share of paths, from 0 to 1, that end in an outcome."""
-    outcome, paths = one_of(table, "outcome", "outcome", model.outcomes), table.get("paths", int, "a count", 4000)
+    outcome, paths = table.choice("outcome", "outcome", model.outcomes), table.get("paths", int, "a count", 4000)
 
     def measure(setup: Setup) -> Steps:
         from reefgui.analysis.ensemble import stream_ensemble

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from reefgui.errors import InputError, quoted, unknown_name
+from reefgui.errors import InputError, quoted
 from reefgui.files import read_text
 from reefgui.models.library import list_models
 from reefgui.models.model import Model
@@ -19,8 +19,9 @@ from reefgui.project.document import MAX_PINS, Content
 from reefgui.project.plain_data import plain
 from reefgui.project.saving import save_bytes
 from reefgui.project.scenario import Scenario, checked_together
+from reefgui.project.scene import read_change, read_shock
 from reefgui.project.setup import Setup
-from reefgui.solvers.timeline import MAX_EVENTS, Change, Event, Shock
+from reefgui.solvers.timeline import MAX_EVENTS, Event, Shock
 from reefgui.version import __version__
 
 SUFFIX = ".reef"
@@ -71,7 +72,8 @@ def _text_of(project: Project) -> str:
         "view": project.view,
     }
     # Sections can be large, and are written many times faster without indentation.
-    return f'{_json(readable, 2)[:-2]},\n  "sections": {_json(content.sections, None)}\n}}\n'
+    still_open = _json(readable, 2).removesuffix("\n}")
+    return f'{still_open},\n  "sections": {_json(content.sections, None)}\n}}\n'
 
 
 def _json(data: Any, indent: int | None) -> str:
@@ -165,7 +167,7 @@ def _project(file: Table) -> Project:
         pins=tuple(_setup(pin, model) for pin in pins),
         sections=file.table("sections").data,
         scenarios=checked_together(
-            Scenario(each.allow("name", "events").text("name"), read_events(each)) for each in file.tables("scenarios")
+            Scenario(each.allow("name", "events").text("name"), _events(each)) for each in file.tables("scenarios")
         ),
         chosen=file.text("scenario", ""),
         notes=notes,
@@ -174,7 +176,9 @@ def _project(file: Table) -> Project:
 
 
 def _model(table: Table) -> Model:
-    table.allow("id", "lines").get("lines", list, "a list of texts")
+    table.allow("id", "lines").get(
+        "lines", list, "a list of texts"
+    )  # `texts` alone would take a missing list as empty.
     model_id, text = table.text("id", "model"), "\n".join(table.texts("lines"))
     # The project's own text always rules, so that a later version of a built-in model changes no result.
     built_in = next((model for model in list_models() if (model.id, model.text) == (model_id, text)), None)
@@ -183,19 +187,18 @@ def _model(table: Table) -> Model:
 
 def _setup(table: Table, model: Model) -> Setup:
     table.allow("parameters", "start", "until", "at_zero", "seed", "events")
-    params, start = ({name: part.number(name) for name in part} for part in map(table.table, ("parameters", "start")))
     return Setup(
         model,
-        model.resolve_params(params),
-        start,
+        model.resolve_params(table.numbers("parameters")),
+        table.numbers("start"),
         table.number("until", model.until),
         table.text("at_zero", "hold"),
         table.get("seed", int, "a whole number", 0),
-        read_events(table),
+        _events(table),
     )
 
 
-def read_events(table: Table) -> tuple[Event, ...]:
+def _events(table: Table) -> tuple[Event, ...]:
     """The list "events" of a table. Whether they fit a model is checked when they are applied."""
     entries = table.tables("events")
     if len(entries) > MAX_EVENTS:
@@ -204,11 +207,5 @@ def read_events(table: Table) -> tuple[Event, ...]:
 
 
 def _event(table: Table) -> Event:
-    kind = table.text("kind")
-    if kind == "shock":
-        table.allow("kind", "time", "variable", "scale")
-        return Shock(table.number("time"), table.text("variable"), table.number("scale"))
-    if kind == "change":
-        table.allow("kind", "time", "parameter", "value", "duration")
-        return Change(table.number("time"), table.text("parameter"), table.number("value"), table.number("duration", 0))
-    raise InputError(unknown_name("kind of event", kind, ("shock", "change")))
+    is_shock = table.choice("kind", "kind of event", ("shock", "change")) == "shock"
+    return read_shock(table, "kind") if is_shock else read_change(table, "kind")

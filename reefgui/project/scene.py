@@ -4,14 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from reefgui.errors import InputError, ModelError, unknown_name
+from reefgui.errors import InputError, ModelError
 from reefgui.models.library import list_models, load_model
+from reefgui.models.model import Model
 from reefgui.models.table import Table
 from reefgui.project.document import MAX_PINS, Document
 from reefgui.project.setup import Setup
 from reefgui.solvers.timeline import Change, Event, Shock
 
-SETUP_KEYS = ("model", "preset", "set", "start", "until", "at_zero", "seed", "events")
+# In the order in which they are applied.
+KEYS_WITHIN_A_MODEL = ("preset", "set", "start", "until", "at_zero", "seed", "events")
+SETUP_KEYS = ("model", *KEYS_WITHIN_A_MODEL)
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ def read_scene(table: Table, base: Setup | None = None) -> Scene:
     """Without a `model` key, the scene is `base` with changes. Each pin is the scene's setup with changes."""
     table.allow(*SETUP_KEYS, "pins", "tab", "view", "sections")
     setup = read_setup(table, base)
-    pins = tuple(read_setup(pin.allow(*SETUP_KEYS[1:]), setup) for pin in table.tables("pins"))
+    pins = tuple(read_setup(pin.allow(*KEYS_WITHIN_A_MODEL), setup) for pin in table.tables("pins"))
     if len(pins) > MAX_PINS:
         raise table.error("pins", f"There are {len(pins)} pinned runs; the limit is {MAX_PINS}.")
     return Scene(setup, pins, table.text("tab", ""), _settings(table.table("view")), table.table("sections").data)
@@ -46,8 +49,8 @@ def read_setup(table: Table, base: Setup | None = None) -> Setup:
     """`base` with the changes under the table's SETUP_KEYS. A `model` or a `preset` starts afresh."""
     key = "model"
     try:
-        setup = Setup.of(load_model(_built_in(table.text("model")))) if base is None or key in table else base
-        for key in SETUP_KEYS[1:]:
+        setup = Setup.of(_built_in(table)) if base is None or key in table else base
+        for key in KEYS_WITHIN_A_MODEL:
             if key in table:
                 setup = _changed(setup, table, key)
     except ModelError:
@@ -57,25 +60,20 @@ def read_setup(table: Table, base: Setup | None = None) -> Setup:
     return setup
 
 
-def _built_in(model_id: str) -> str:
+def _built_in(table: Table) -> Model:
     """A scene may come from anyone, so it cannot name a file to read."""
-    known = [model.id for model in list_models()]
-    if model_id not in known:
-        raise InputError(unknown_name("model", model_id, known))
-    return model_id
+    return load_model(table.choice("model", "model", [model.id for model in list_models()]))
 
 
 def _changed(setup: Setup, table: Table, key: str) -> Setup:
     match key:
         case "preset":
             presets = {preset.name: preset for preset in setup.model.presets}
-            if table.text(key) not in presets:
-                raise InputError(unknown_name("preset", table.text(key), presets))
-            return Setup.of(setup.model, presets[table.text(key)])
+            return Setup.of(setup.model, presets[table.choice(key, "preset", presets)])
         case "set":
-            return setup.with_params(numbers(table.table(key)))
+            return setup.with_params(table.numbers(key))
         case "start":
-            return setup.with_start(numbers(table.table(key)))
+            return setup.with_start(table.numbers(key))
         case "until":
             return replace(setup, until=table.number(key))
         case "at_zero":
@@ -83,18 +81,21 @@ def _changed(setup: Setup, table: Table, key: str) -> Setup:
         case "seed":
             return replace(setup, seed=table.get(key, int, "a whole number"))
         case _:
-            return replace(setup, events=tuple(_event(each) for each in table.tables(key)))
-
-
-def numbers(table: Table) -> dict[str, float]:
-    return {name: table.number(name) for name in table}
+            return replace(setup, events=tuple(map(_event, table.tables(key))))
 
 
 def _event(table: Table) -> Event:
-    if "variable" in table:
-        table.allow("time", "variable", "scale")
-        return Shock(table.number("time"), table.text("variable"), table.number("scale"))
-    table.allow("time", "parameter", "value", "duration")
+    return read_shock(table) if "variable" in table else read_change(table)
+
+
+def read_shock(table: Table, *also: str) -> Shock:
+    """`also` are keys of the table that the caller reads."""
+    table.allow(*also, "time", "variable", "scale")
+    return Shock(table.number("time"), table.text("variable"), table.number("scale"))
+
+
+def read_change(table: Table, *also: str) -> Change:
+    table.allow(*also, "time", "parameter", "value", "duration")
     return Change(table.number("time"), table.text("parameter"), table.number("value"), table.number("duration", 0.0))
 
 

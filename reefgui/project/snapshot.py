@@ -14,7 +14,8 @@ from reefgui.models.model import Model
 from reefgui.project.setup import Setup
 from reefgui.solvers.run import Run
 
-_SAMPLES = (1000, 20_000)
+# A run of the model's usual length gets the fewest, and a longer one more in proportion.
+_FEWEST_SAMPLES, _MOST_SAMPLES = 1000, 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +42,9 @@ class Snapshot:
         return [(setup, run) for setup, run in pairs if run.finished]
 
 
-def stream_setup(setup: Setup) -> Iterator[Run]:
+def _stream_run(setup: Setup) -> Iterator[Run]:
     """The run of a setup, sampled finely enough to draw. One that is refused ends at its start, saying why."""
-    samples = min(max(_SAMPLES[0], round(_SAMPLES[0] * setup.until / setup.model.until)), _SAMPLES[1])
+    samples = min(max(_FEWEST_SAMPLES, round(_FEWEST_SAMPLES * setup.until / setup.model.until)), _MOST_SAMPLES)
     problem = setup.problem(samples)
     try:
         yield from stream_run(problem, seed=setup.seed)
@@ -59,7 +60,7 @@ def stream_snapshot(setup: Setup, pins: tuple[Setup, ...], previous: Snapshot | 
     for each in (*pins, setup):
         run = next((run for other, run in known if other == each), None)
         if run is None:
-            for run in stream_setup(each):
+            for run in _stream_run(each):
                 if not run.finished:
                     yield Snapshot(setup, run, pins, tuple(runs)) if len(runs) == len(pins) else None
         assert run is not None

@@ -13,7 +13,7 @@ from reefgui.models import landmarks, reader
 from reefgui.models.expression import evaluate
 from reefgui.models.operations import ALIASES, FUNCTIONS
 from reefgui.models.places import places
-from reefgui.models.reader import MAX_BYTES, read_model
+from reefgui.models.reader import MAX_CHARACTERS, read_model
 from reefgui.models.spelling import spell
 
 TESTS = Path(__file__).parent.parent
@@ -198,7 +198,7 @@ DOUBLING = "".join(f'd{n + 1} = "d{n} * d{n} + sin(d{n})"\n' for n in range(290)
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (LOGISTIC + "#" * MAX_BYTES, "limit of 200,000"),
+        (LOGISTIC + "#" * MAX_CHARACTERS, "limit of 200,000"),
         ("a = " + "[" * 50_000, "nested too deeply"),
         ("a." * 50_000 + "a = 1", "nested too deeply"),
         ("format = " + "9" * 50_000, "not valid TOML"),
@@ -216,7 +216,7 @@ def test_limits_are_named(text, words):
 
 
 def test_files_that_are_no_model_files(tmp_path):
-    (tmp_path / "big.toml").write_bytes(b" " * (4 * MAX_BYTES + 1))
+    (tmp_path / "big.toml").write_bytes(b" " * (4 * MAX_CHARACTERS + 1))
     (tmp_path / "picture.toml").write_bytes(b"\x89PNG\x00\x01\x02" * 9)
     for name, words in (
         ("big.toml", "larger than"),

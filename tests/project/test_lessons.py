@@ -143,6 +143,26 @@ def test_a_lesson_can_bring_its_own_model(read, tmp_path):
     assert solved(read(OWN_MODEL_LESSON).steps[0]).answer == pytest.approx(0.1353353)
 
 
+@pytest.mark.parametrize(
+    ("model", "measurement", "answer"),
+    [
+        ("coral", 'kind = "stable_states"', "coral, macroalgae"),
+        ("harvest", 'kind = "bifurcation", vary = ["K1", 0.49, 0.52], of = "criticality"', "supercritical"),
+    ],
+)
+def test_a_choice_can_name_whatever_a_measurement_answers(read, model, measurement, answer):
+    lesson = read(f"""format = 1
+        title = "Names"
+        model = "{model}"
+        [[steps]]
+        title = "One"
+        question = "Which?"
+        task = "Look."
+        choices = [{{ text = "Nothing", is = "none" }}, {{ text = "This", is = "{answer}" }}]
+        measure.answer = {{ {measurement} }}""")
+    assert solved(lesson.steps[0]).right == 1
+
+
 def test_no_built_in_task_is_done_before_it_is_begun():
     for step in (step for lesson in built_in_lessons() for step in lesson.steps):
         first = step.scene.setup

@@ -1,4 +1,5 @@
 import pytest
+from scipy.special import lambertw
 
 import reefgui
 from reefgui.errors import ModelError
@@ -64,6 +65,7 @@ def test_a_faulty_scene_is_refused(text, message):
         ('kind = "equilibrium"; state = "coexistence"; of = "C"; set = { g = 0.5 }', None),
         ('kind = "root"; state = "macroalgae"; index = 1', -0.5),
         ('kind = "polynomial"; state = "macroalgae"; of = "Q2"', 0.1275 * 0.5),
+        ('kind = "sensitivity"; of = "M"; to = "g"', None),
         ('kind = "threshold"; vary = ["g", 0.1, 0.6]; outcome = "coral"; start = { M = 0.4, C = 0.2 }', 0.328703),
     ],
 )
@@ -71,6 +73,22 @@ def test_measurements_meet_independent_values(text, expected):
     setup = Setup.of(reefgui.load_model("coral")).with_start({"M": 0.3, "C": 0.3})
     value = read_measurement(table(text), setup).value()
     assert value == (pytest.approx(expected, rel=1e-5) if isinstance(expected, float) else expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "held"),
+    [
+        ('kind = "sensitivity"; of = "y"; to = "k"', 1),
+        ('kind = "recovery"; scale = { y = 0.5 }', -lambertw(-0.0005, -1).real),
+        ('kind = "threshold"; vary = ["k", 2, 3]; outcome = "high"', 2.5),
+    ],
+)
+def test_a_measurement_obeys_the_rule_at_zero(make_model, text, held):
+    """x runs out early on, which ends the run under "stop". After the shock it is t·exp(-t) below its steady 0.5."""
+    more, x = '[outcomes]\nhigh = "y > 2.5"', "start = 0.01, nonnegative = true"
+    setup = Setup.of(make_model({"x": "y - 1.5 - x", "y": "k - y"}, {"k": 2}, more, x=x))
+    assert read_measurement(table(text), setup).value() == pytest.approx(held, rel=1e-3)
+    assert read_measurement(table(f'{text}; at_zero = "stop"'), setup).value() is None
 
 
 def test_a_measurement_follows_another_setup_with_its_own_changes_on_top():

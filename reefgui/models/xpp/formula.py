@@ -4,15 +4,14 @@ Powers and comparisons bind tightest and run left to right, so 2^3^2 is 64 and 1
 `&` binds as `*` does, and `|` as `+`.
 """
 
-import math
 import re
 from collections.abc import Callable
 from typing import Protocol
 
 from reefgui.errors import InputError, ModelError, quoted
-from reefgui.models.expression import ONE, ZERO, Node, node, number, symbol
+from reefgui.models.expression import ONE, ZERO, Node, node, symbol
 from reefgui.models.operations import COMPARISONS, FUNCTIONS
-from reefgui.models.parser import MAX_LENGTH, MAX_NESTING
+from reefgui.models.parser import MAX_LENGTH, MAX_NESTING, check_count, read_number
 from reefgui.models.xpp.statements import NAME, NUMBER, Statement, unsupported
 
 _ALIKE = "sin cos tan asin acos atan atan2 sinh cosh tanh exp log log10 sqrt abs sign min max mod erf"
@@ -119,7 +118,7 @@ class _Parser:
             raise self._unexpected("a number or a name")
         self._tokens.pop()
         try:
-            return self._word(text) if re.match(NAME, text) else _finite(text)
+            return self._word(text) if re.match(NAME, text) else read_number(text)
         except ModelError:
             raise
         except InputError as error:
@@ -150,14 +149,3 @@ class _Parser:
         check_count(written, args, FUNCTIONS[BUILT_IN[word]].arity)
         result = node(BUILT_IN[word], *args)
         return node("-", ONE, result) if word == "erfc" else result
-
-
-def check_count(function: str, args: list[Node], wanted: int) -> None:
-    if len(args) != wanted:
-        raise InputError(f"{function} takes {wanted} argument{'s' * (wanted > 1)}, not {len(args)}.")
-
-
-def _finite(text: str) -> Node:
-    if not math.isfinite(float(text)):
-        raise InputError(f"The number {quoted(text)} is too large.")
-    return number(float(text))

@@ -4,7 +4,7 @@ import functools
 
 from reefgui.errors import InputError
 from reefgui.models.derivative import derivative
-from reefgui.models.expression import TWO, ZERO, Node, apply, node, walk
+from reefgui.models.expression import TWO, ZERO, Node, apply, symbol, walk
 from reefgui.models.xpp.program import rewrite
 
 
@@ -35,6 +35,6 @@ def _simplified(each: Node) -> Node:
 def present_slope(expression: Node, name: str) -> Node:
     """The derivative by a variable's present value, with its past held still."""
     pasts = {f"@{index}": each for index, each in enumerate(walk([expression])) if each.op == "at"}
-    stand_ins = {past: node("symbol", name=key) for key, past in pasts.items()}
+    stand_ins = {past: symbol(key) for key, past in pasts.items()}
     slope = derivative(rewrite(expression, lambda each: stand_ins.get(each, each)), name)
     return rewrite(slope, lambda each: pasts.get(each.name, each))

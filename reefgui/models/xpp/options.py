@@ -1,6 +1,7 @@
 """The `@` options of an .ode file: those that carry over, those that cannot matter, and those that are refused."""
 
 import copy
+import math
 import re
 from collections.abc import Iterable
 
@@ -23,6 +24,7 @@ _REFUSED = {
     "stoch": "Averaging over runs",
     "dll_": "Compiled code",
 }
+# The first letters of its methods for differential equations, from Euler to the symplectic one.
 _METHODS = "emragvbqsc582y"
 
 
@@ -90,5 +92,7 @@ class Options:
         if self._words.get("axes", "").startswith("3"):
             return {}
         names = {"x": self._words.get("xp", "t"), "y": self._words.get("yp", first_variable.lower())}
-        ranges = {name: (self.number(f"{axis}lo", 1e300), self.number(f"{axis}hi", 0)) for axis, name in names.items()}
+        ranges = {
+            name: (self.number(f"{axis}lo", math.inf), self.number(f"{axis}hi", 0)) for axis, name in names.items()
+        }
         return {name: (low, high) for name, (low, high) in ranges.items() if low < high}

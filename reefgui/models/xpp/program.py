@@ -7,7 +7,8 @@ from reefgui.errors import InputError, ModelError, unknown_name
 from reefgui.models.equations_reader import LIMITS, MAX_OPERATIONS_IN_ALL
 from reefgui.models.expression import TIME, Node, node, number, symbol, walk
 from reefgui.models.operations import FUNCTIONS
-from reefgui.models.xpp.formula import BUILT_IN, RESERVED, check_count, read_formula
+from reefgui.models.parser import check_count
+from reefgui.models.xpp.formula import BUILT_IN, RESERVED, read_formula
 from reefgui.models.xpp.options import Options
 from reefgui.models.xpp.statements import Statement, read_statements
 
@@ -26,8 +27,7 @@ class Program:
     """Names ignore case in the file. Here each has the spelling of its declaration."""
 
     def __init__(self, text: str):
-        statements = list(read_statements(text))
-        self.statements = statements
+        self.statements = list(read_statements(text))
         for kind, limit in _MOST_STATEMENTS.items():
             if extra := self.of_kind(kind)[limit:]:
                 raise extra[0].error(f"The file has more than the limit of {limit} {kind} statements.")
@@ -40,7 +40,7 @@ class Program:
         self._spellings = {"t": "t", "pi": "pi"}
         self._functions: dict[str, Node | None] = {}
         self._operations = 0
-        for statement in statements:
+        for statement in self.statements:
             self._declare_all(statement)
         if not self.names["equation"]:
             raise ModelError("The file has no differential equation, such as x'=-x.", 1)

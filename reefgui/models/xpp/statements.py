@@ -70,7 +70,7 @@ class Statement:
         return ModelError(reason, self.line + breaks, column)
 
     def assignments(self) -> Iterator[tuple[str, str, int]]:
-        """The items of a list such as `a=1, b=2 c`: name, value and offset."""
+        """The items of a list such as `a=1, b=2 c`: name, value and offset. `c` has the value "", and `c=` has "?"."""
         for item in re.finditer(r"([^\s,;={}]+)(?:\s*=\s*([^\s,;{}]*))?|=", self.body):
             yield item[1] or "=", item[2] or ("" if item[2] is None else "?"), item.start()
 

@@ -11,7 +11,7 @@ import tomlkit
 from reefgui.errors import InputError, ModelError
 from reefgui.models.expression import TWO, ZERO, Node, evaluate, node, symbol, walk
 from reefgui.models.model import Model
-from reefgui.models.reader import FORMAT, MAX_BYTES, default_reach, read_model
+from reefgui.models.reader import FORMAT, MAX_CHARACTERS, default_reach, read_model
 from reefgui.models.spelling import spell
 from reefgui.models.xpp.noise import present_slope, split_noise
 from reefgui.models.xpp.probe import Probe
@@ -24,8 +24,8 @@ _MAIN_PARAMETERS = 6
 def read_ode(text: str, model_id: str = "model", source: str = "") -> Model:
     """The model in an .ode file, whose `text` is the translation. Errors point into the original."""
     try:
-        if len(text) > MAX_BYTES:
-            raise ModelError(f"The model is longer than the limit of {MAX_BYTES:,} characters.")
+        if len(text) > MAX_CHARACTERS:
+            raise ModelError(f"The model is longer than the limit of {MAX_CHARACTERS:,} characters.")
         lines = _Translation(Program(text)).lines(model_id)
     except ModelError as error:
         raise ModelError(error.reason, error.line, error.column, source) from None
@@ -77,14 +77,8 @@ class _Translation:
         for name in self._variables:
             with _blaming(program.declared[name]):
                 self._add_equation(name, program.declared[name])
-        for name, formula in program.definitions.items():
-            if self._wieners.isdisjoint(self._written_out[name].symbols):
-                self._add("definitions", name, self._text(formula, program.declared[name]), program.declared[name])
-        for index, (name, value) in enumerate(program.parameters.items()):
-            is_main = index < _MAIN_PARAMETERS < len(program.parameters)
-            self._add(
-                "parameters", name, {"value": value} | ({"main": True} if is_main else {}), program.declared[name]
-            )
+        self._add_definitions()
+        self._add_parameters()
         self._add_variables()
         self._add_outputs()
 
@@ -154,7 +148,7 @@ class _Translation:
 
     def _text(self, formula: Node, statement: Statement) -> str:
         with _blaming(statement):
-            spell(formula)
+            spell(formula)  # Refuses a formula that is too long, before any work is spent on it.
             return spell(rewrite(formula, self._check))
 
     def _check(self, each: Node) -> Node:
@@ -199,6 +193,19 @@ class _Translation:
             "A term has been added to its equation, to give the same result in the sense of Itô."
         )
         return drift + noise * slope / TWO
+
+    def _add_definitions(self) -> None:
+        """Those that hold a wiener are written out in the equations instead."""
+        for name, formula in self._program.definitions.items():
+            if self._wieners.isdisjoint(self._written_out[name].symbols):
+                statement = self._program.declared[name]
+                self._add("definitions", name, self._text(formula, statement), statement)
+
+    def _add_parameters(self) -> None:
+        parameters = self._program.parameters
+        for index, (name, value) in enumerate(parameters.items()):
+            main = {"main": True} if index < _MAIN_PARAMETERS < len(parameters) else {}
+            self._add("parameters", name, {"value": value, **main}, self._program.declared[name])
 
     def _add_variables(self) -> None:
         windows = self._program.options.windows(self._variables[0])

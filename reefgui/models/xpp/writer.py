@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from reefgui.checks import positive
 from reefgui.errors import InputError, unknown_name
-from reefgui.models.expression import ZERO, Node, node, number, substitute, symbol, walk
+from reefgui.models.expression import ZERO, Node, node, number, walk
 from reefgui.models.factors import divide_out
 from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import Model, Values
@@ -187,6 +187,5 @@ class _Writer:
         base, index = split_past_name(name)
         if index is None or base in self._model.parameters:
             return self._names.get(base, base)
-        present = {each: symbol(split_past_name(each)[0]) for each in self._model.delays[index].symbols}
-        past = f"delay({self._names[base]},{self._formula(substitute(self._model.delays[index], present)).text})"
+        past = f"delay({self._names[base]},{self._formula(self._model.delays[index]).text})"
         return f"max(0,{past})" if base in self._held else past

@@ -68,13 +68,12 @@ def stream_answer_key(lesson: Lesson) -> Generator[None, None, list[Finding | st
 
 
 def _find(step: Step, setup: Setup) -> Generator[None, None, Finding]:
-    values: dict[str, Value] = {**values_of(setup)}
+    values: dict[str, Value] = dict(values_of(setup))
     for name, measurement in step.measurements.items():
         if isinstance(measurement, Node):
             values[name] = _computed(measurement, values)
         else:
-            value = yield from measurement.stream(setup)
-            values[name] = value if value is None or isinstance(value, str) else float(value)
+            values[name] = yield from measurement.stream(setup)
     answer = NOTHING if values[ANSWER] is None else values[ANSWER]
     fits = [bool(_computed(choice.when, values)) if choice.when else choice.name == answer for choice in step.choices]
     goal_met = step.goal is None or bool(_computed(step.goal, values))

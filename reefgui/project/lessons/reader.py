@@ -7,7 +7,7 @@ from collections.abc import Collection, Sized
 from dataclasses import replace
 from pathlib import Path
 
-from reefgui.errors import InputError, ModelError, unknown_name
+from reefgui.errors import InputError, ModelError, quoted, unknown_name
 from reefgui.files import read_bytes, read_text, unicode_encoding
 from reefgui.models.expression import Node, symbol
 from reefgui.models.library import load_model
@@ -18,30 +18,29 @@ from reefgui.paths import RESOURCES
 from reefgui.project.lessons.checking import values_of
 from reefgui.project.lessons.lesson import ANSWER, NOTHING, PLACEHOLDER, Lesson, Option, Step
 from reefgui.project.measurement import Measurement, read_measurement
-from reefgui.project.scene import SETUP_KEYS, Scene, read_scene, read_setup
+from reefgui.project.measures import state_names
+from reefgui.project.scene import KEYS_WITHIN_A_MODEL, Scene, read_scene, read_setup
 from reefgui.project.setup import Setup
 
 FORMAT = 1
 MAX_BYTES = 200_000
 _LIMITS = {"steps": 40, "choices": 8, "measure": 12, "sliders": 4}
 _LONGEST_TEXT = 2000
+_DEFAULT_MINUTES = 15
 _TOP_KEYS = (
-    "format",
-    "title",
-    "summary",
-    "minutes",
-    "model",
-    "model_file",
-    "setup",
-    "takeaways",
-    "discussion",
-    "steps",
+    *("format", "title", "summary", "minutes", "model", "model_file"),
+    *("setup", "takeaways", "discussion", "steps"),
 )
 _STEP_KEYS = (
     *("title", "text", "setup", "question", "choices", "unit", "within"),
     *("task", "sliders", "solution", "goal", "hint", "measure", "explanation"),
 )
-_OTHER_ANSWERS = (NOTHING, "swings", "drifts", "ends", "stable", "unstable", "critical", "zero")
+# What a measurement can answer besides the model's own names: a fate, a stability, or the kind of a Hopf point.
+_OTHER_ANSWERS = (
+    *(NOTHING, "zero", "swings", "drifts", "ends"),
+    *("stable", "unstable", "critical", "undetermined"),
+    *("supercritical", "subcritical", "degenerate"),
+)
 
 
 def built_in_files() -> list[Path]:
@@ -58,20 +57,23 @@ def load_lesson(path: Path, tabs: Collection[str] = ()) -> Lesson:
     text = read_text(path, MAX_BYTES)
     _check_encoding(path, text)
     file = Table.parse(text, path.name)
-    _check_format(file)
+    file.check_format(FORMAT, "lesson")
+    if "equations" in file:
+        raise file.error("equations", "This is a model, not a lesson. Open it from the File menu.")
     file.allow(*_TOP_KEYS)
-    common = _scene(file.table("setup").allow(*SETUP_KEYS[1:], "tab", "view"), _base(file, path.parent), tabs)
+    common = _scene(file.table("setup").allow(*KEYS_WITHIN_A_MODEL, "tab", "view"), _base(file, path.parent), tabs)
     steps = file.tables("steps")
     if not steps:
         raise file.error("steps", "A lesson needs at least one [[steps]] table.")
     _check_count(file, "steps", steps)
-    if file.number("minutes", 15) <= 0:
+    minutes = file.number("minutes", _DEFAULT_MINUTES)
+    if minutes <= 0:
         raise file.error("minutes", "minutes must be greater than zero.")
     return Lesson(
         text=text,
         title=_prose(file, "title"),
         summary=_prose(file, "summary", optional=True),
-        minutes=file.number("minutes", 15),
+        minutes=minutes,
         steps=tuple(_step(table, common, tabs) for table in steps),
         takeaways=tuple(map(_unwrapped, file.texts("takeaways"))),
         discussion=_prose(file, "discussion", optional=True),
@@ -80,22 +82,10 @@ def load_lesson(path: Path, tabs: Collection[str] = ()) -> Lesson:
 
 def _check_encoding(path: Path, text: str) -> None:
     """A file that is not Unicode is read as Western European. Any other alphabet then comes out as runs of accents."""
-    data = read_bytes(path, MAX_BYTES)
-    if (garbled := re.search(r"[^\x00-\x7f]{4}", text)) and garbled[0] not in data.decode(
-        unicode_encoding(data), "replace"
-    ):
+    data, garbled = read_bytes(path, MAX_BYTES), re.search(r"[^\x00-\x7f]{4}", text)
+    if garbled and garbled[0] not in data.decode(unicode_encoding(data), "replace"):
         reason = "These letters cannot be read. Save the file again with the encoding UTF-8."
         raise ModelError(reason, text.count("\n", 0, garbled.start()) + 1, source=path.name)
-
-
-def _check_format(file: Table) -> None:
-    version = file.number("format", 0)
-    if version > FORMAT:
-        raise file.error("format", f"This lesson has format {version:g}, from a newer ReefGUI. Update the app.")
-    if version != FORMAT:
-        raise file.error("format", f"A lesson starts with the line: format = {FORMAT}")
-    if "equations" in file:
-        raise file.error("equations", "This is a model, not a lesson. Open it from the File menu.")
 
 
 def _check_count(table: Table, key: str, items: Sized) -> None:
@@ -188,7 +178,7 @@ def _measurements(step: Table, setup: Setup) -> dict[str, Measurement | Node]:
     result: dict[str, Measurement | Node] = {}
     for name in table:
         if not NAME.fullmatch(name) or (name in values_of(setup) and name != ANSWER):
-            raise table.error(name, f"{name[:60]!r} cannot name a measurement. Use one word that the model does not.")
+            raise table.error(name, f"{quoted(name)} cannot name a measurement. Use one word that the model does not.")
         if isinstance(table.data[name], str):
             result[name] = _expression(table, name, [*values_of(setup), *result])
         else:
@@ -211,9 +201,11 @@ def _option(table: Table, names: Collection[str], model: Model) -> Option:
     table.allow("text", "is", "when")
     if ("is" in table) == ("when" in table):
         raise table.error("text", 'A choice says when it is right, with either is = "a name" or when = "answer > 1".')
-    name, known = table.text("is", ""), [*(state.name for state in model.states), *model.outcomes, *_OTHER_ANSWERS]
-    if "is" in table and name not in known and not set(name.split("+")) <= set(model.variables):
-        raise table.error("is", unknown_name("answer", name, dict.fromkeys(known)))
+    name, known = table.text("is", ""), [*state_names(model), *model.outcomes, *_OTHER_ANSWERS]
+    # The kind stable_states answers with a list, and a state that the file does not name is called "x+y".
+    for each in name.split(", ") if "is" in table and name not in known else ():
+        if each not in known and not set(each.split("+")) <= set(model.variables):
+            raise table.error("is", unknown_name("answer", each, dict.fromkeys(known)))
     return Option(_prose(table, "text"), name, _expression(table, "when", names) if "when" in table else None)
 
 
