@@ -1,7 +1,6 @@
 """Finds the survey on a sheet: below its titles, and the right way up."""
 
 import itertools
-import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -11,11 +10,13 @@ from reefgui.errors import InputError
 from reefgui.field import vocabulary
 from reefgui.field.mapping import SurveyMapping
 from reefgui.field.sheets import Rows, Sheet, cell_text, is_recognised
-from reefgui.field.spellings import is_missing, looks_like_date, number
+from reefgui.field.spellings import is_missing, is_number, looks_like_date
 from reefgui.field.table import Block
 from reefgui.field.vocabulary import GROUPS, heading_rank, is_value_heading, key_of, known, meaning, mentions, words
 
-_TITLE_ROWS = 120
+# How far down the headings may stand, and how far to the right a column of labels.
+_TITLE_ROWS, _LEADING_COLUMNS = 120, 12
+_MANY_HEADINGS = 4
 _MAX_TRANSPOSED_CELLS = 10_000_000
 
 
@@ -27,31 +28,40 @@ def names_a_group(text: str, mapping: SurveyMapping) -> bool:
 
 def find_block(sheet: Sheet, mapping: SurveyMapping) -> Block | None:
     """None if the sheet has nothing like a table."""
-    head = sheet.head
-    at = _header_row(head, mapping)
-    header = head[at] if at is not None else []
-    labels = None if mapping.layout in ("wide", "long") else _label_position(head, mapping)
-    if labels is None and mapping.layout == "transposed":
-        labels = 0
+    at = _header_row(sheet.head, mapping)
+    labels = None if mapping.layout in ("wide", "long") else _label_position(sheet.head, mapping)
+    if mapping.layout == "transposed":
+        return _transposed(sheet, labels or 0, mapping)
     if labels is not None:
-        leading = not any(cell for row in head for cell in row[:labels] if not _is_number(cell))
-        has_value = bool(mapping.value_column) or any(map(is_value_heading, header))
-        spread = [i for i, cell in enumerate(header) if i > labels and (looks_like_date(cell) or _names_a_unit(cell))]
-        spread = [i for i in spread if not _is_summary(header[i])]
-        keyed = any(_has_role(cell) for i, cell in enumerate(header) if i != labels and i not in spread)
-        repeated = max(Counter(row[labels] for row in head if _is_label_row(row, labels, mapping)).values(), default=0)
-        if mapping.layout == "transposed" or _block_end(head, labels) < len(head):
-            return _transposed(sheet, labels, mapping)
-        if at is not None and spread and (len(spread) > 1 or not has_value) and (keyed or not leading or repeated > 1):
-            if not any(is_value_heading(cell) and not _is_summary(cell) for cell in header):
-                return _stacked(_upright(sheet, at), spread)
-        elif leading and not keyed and not mapping.label_column and (len(spread) > 1 or not has_value):
-            return _transposed(sheet, labels, mapping)
+        return _with_labels_running_down(sheet, at, labels, mapping)
     return None if at is None else _upright(sheet, at)
 
 
-def _is_number(text: str) -> bool:
-    return not math.isnan(number(text))
+def _with_labels_running_down(sheet: Sheet, at: int | None, labels: int, mapping: SurveyMapping) -> Block | None:
+    """A transposed table, a long one, or a long one whose covers are spread over years or transects.
+
+    `at` is the row of the headings, and `labels` the column of the labels.
+    """
+    head = sheet.head
+    if _block_end(head, labels) < len(head):
+        return _transposed(sheet, labels, mapping)
+    header = [] if at is None else head[at]
+    spread = [
+        i
+        for i, cell in enumerate(header)
+        if i > labels and (looks_like_date(cell) or _names_a_unit(cell)) and not _is_summary(cell)
+    ]
+    one_value_column = len(spread) < 2 and bool(mapping.value_column or any(map(is_value_heading, header)))
+    labels_lead = not any(cell for row in head for cell in row[:labels] if not is_number(cell))
+    has_keys = any(_has_role(cell) for i, cell in enumerate(header) if i != labels and i not in spread)
+    names = [row[labels] for row in head if _is_label_row(row, labels, mapping)]
+    labels_repeat = len(set(names)) < len(names)
+    if at is not None and spread and not one_value_column and (has_keys or not labels_lead or labels_repeat):
+        if not any(is_value_heading(cell) and not _is_summary(cell) for cell in header):
+            return _stacked(_upright(sheet, at), spread)
+    elif labels_lead and not has_keys and not mapping.label_column and not one_value_column:
+        return _transposed(sheet, labels, mapping)
+    return None if at is None else _upright(sheet, at)
 
 
 def _has_role(heading: str) -> bool:
@@ -78,9 +88,9 @@ def _header_row(head: list[list[str]], mapping: SurveyMapping) -> int | None:
     best, most = None, (0, 0)
     for index, row in enumerate(head[:_TITLE_ROWS]):
         cells = [cell for cell in row if cell]
-        numbers = sum(_is_number(cell) and not looks_like_date(cell) for cell in cells)
+        numbers = sum(is_number(cell) and not looks_like_date(cell) for cell in cells)
         # Among many headings, a label may have a number for its code.
-        if numbers and (5 * numbers > len(cells) or sum(map(is_recognised, cells)) < 4):
+        if numbers and (numbers > len(cells) / 5 or sum(map(is_recognised, cells)) < _MANY_HEADINGS):
             continue
         # A row of data whose cover is missing is no header.
         if best is not None and most[0] > 1 and any(map(is_missing, cells)):
@@ -93,15 +103,15 @@ def _header_row(head: list[list[str]], mapping: SurveyMapping) -> int | None:
 
 
 def _is_label_row(row: Sequence[str], position: int, mapping: SurveyMapping) -> bool:
-    return len(row) > position and any(map(_is_number, row[position + 1 :])) and names_a_group(row[position], mapping)
+    return len(row) > position and any(map(is_number, row[position + 1 :])) and names_a_group(row[position], mapping)
 
 
 def _label_position(head: list[list[str]], mapping: SurveyMapping) -> int | None:
     """The column in which the names of covers run down the sheet, unless they run across it."""
     for row in head[:_TITLE_ROWS]:
-        if not any(map(_is_number, row)) and sum(len(cell) > 1 and names_a_group(cell, mapping) for cell in row) > 1:
+        if not any(map(is_number, row)) and sum(len(cell) > 1 and names_a_group(cell, mapping) for cell in row) > 1:
             return None
-    for position in range(min(12, max(map(len, head), default=0))):
+    for position in range(min(_LEADING_COLUMNS, max(map(len, head), default=0))):
         if any(len(row[position]) > 1 for row in head if _is_label_row(row, position, mapping)):
             return position
     return None
@@ -135,7 +145,7 @@ def _upright(sheet: Sheet, at: int) -> Block:
     elif sum(map(bool, above)) > 1:
         header = [own or (upper if _has_role(upper) else "") for own, upper in zip(header, above, strict=True)]
     units = blank
-    if not any(_is_number(cell) or looks_like_date(cell) for cell in below):
+    if not any(is_number(cell) or looks_like_date(cell) for cell in below):
         if any(map(_is_statistic, below)) and any(mentions(cell, "words", "mean") for cell in below):
             header, first = _joined(header, below), next_row + 1
         elif any(map(vocabulary.stated_units, below)) or any(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in below):
@@ -196,7 +206,7 @@ def _transposed(sheet: Sheet, labels: int, mapping: SurveyMapping) -> Block | No
     grid = grid[: _block_end(grid, 0)]
     width = max(map(len, grid), default=0)
     grid = [row + [""] * (width - len(row)) for row in grid]
-    measured = [row for row in grid if row[0] and any(map(_is_number, row[1:]))]
+    measured = [row for row in grid if row[0] and any(map(is_number, row[1:]))]
     covers = [row for row in measured if names_a_group(row[0], mapping)] or measured
     if not covers:
         return None
@@ -204,11 +214,12 @@ def _transposed(sheet: Sheet, labels: int, mapping: SurveyMapping) -> Block | No
     units = [
         i
         for i in range(1, width)
-        if any(_is_number(row[i]) for row in covers) and not any(_is_summary(row[i]) for row in top)
+        if any(is_number(row[i]) for row in covers) and not any(_is_summary(row[i]) for row in top)
     ]
 
     def describes_units(row: list[str]) -> bool:
-        if any(cell.endswith(":") for cell in row[1:] + row[:1] * (not _has_role(row[0]))):
+        # A colon marks a field of a form, such as "Observer:".
+        if any(cell.endswith(":") for cell in (row[1:] if _has_role(row[0]) else row)):
             return False
         filled = sum(bool(row[i]) for i in units)
         if _has_role(row[0]) or row in measured:
@@ -239,4 +250,4 @@ def _heading_for(corner: str, cells: list[str]) -> str:
         return corner
     if all(map(looks_like_date, cells)):
         return "Year"
-    return "Replicate" if all(_names_a_unit(cell) or _is_number(cell) for cell in cells) else "Site"
+    return "Replicate" if all(_names_a_unit(cell) or is_number(cell) for cell in cells) else "Site"

@@ -1,8 +1,7 @@
 """The cover of each label in each sampling unit, from a wide table or a long one."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from reefgui.field.mapping import Question, SurveyMapping
 from reefgui.field.roles import Roles, is_unit_column, ranked
 from reefgui.field.rows import counted
 from reefgui.field.spellings import is_missing
-from reefgui.field.table import SHEET_COLUMN, Column, Table, combined, count_of
+from reefgui.field.table import SHEET_COLUMN, Column, Table, combined, count_of, paired
 from reefgui.field.vocabulary import (
     ALGAE,
     GROUPS,
@@ -30,6 +29,10 @@ from reefgui.field.vocabulary import (
 _DATE_PARTS = ("month", "day", "mes", "mois")
 # Repeats in fewer rows than this are slips of entry rather than a part of the design.
 _RARE = 0.02
+# A column with more values than this, as a share of the rows, describes single rows rather than sampling units.
+_NEARLY_UNIQUE = 0.7
+# A column tells units apart if it leaves less than this share of the repeated labels.
+_CLEARLY_FEWER = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +43,6 @@ class Label:
     column: Column
     rows: Ints
     units: Ints
-
-    def values(self, missing: Bools) -> Floats:
-        codes = self.column.codes[self.rows]
-        return np.where(missing[codes], np.nan, self.column.numbers[codes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +55,7 @@ class Covers:
     unit_columns: tuple[str, ...] = ()
     # Each point has one label, so no label can be the total of others.
     tallied: bool = False
-
-    @cached_property
-    def _missing(self) -> dict[Column, Bools]:
-        return {}
+    _missing: dict[Column, Bools] = field(default_factory=dict, init=False)
 
     def missing(self, column: Column) -> Bools:
         """Of each text of a column."""
@@ -68,7 +64,10 @@ class Covers:
         return self._missing[column]
 
     def values(self, name: str) -> Floats:
-        return self.labels[name].values(self.missing(self.labels[name].column))
+        """Of each of a label's rows, with NaN where it is missing."""
+        label = self.labels[name]
+        codes = label.column.codes[label.rows]
+        return np.where(self.missing(label.column)[codes], np.nan, label.column.numbers[codes])
 
     def total(self, names: Iterable[str]) -> Floats:
         """For each unit. An absent label counts as zero; NaN if the labels present are all missing."""
@@ -103,7 +102,7 @@ def cover_columns(table: Table, roles: Roles, mapping: SurveyMapping) -> list[Co
         if not column.is_numeric or kind == MEASURE or described or column.name.lower() in _DATE_PARTS:
             return False
         numbers = column.numbers[np.isfinite(column.numbers)]
-        return kind != UNKNOWN or not (is_unit_column(column) or not 0 <= np.median(numbers) <= 100)
+        return kind != UNKNOWN or (not is_unit_column(column) and bool(0 <= np.median(numbers) <= 100))
 
     return [each for each in table.columns if each not in (*roles.times, *roles.sites) and may_be_cover(each)]
 
@@ -123,6 +122,7 @@ def long_covers(
     label = _with_kinds_of_algae(label, finer)
     for condition in ranked(table.columns, "condition"):
         label = _with_the_dead_apart(label, condition)
+    # A number for what each row is about: its label, with its species or the like.
     entries = combined([label.codes[rows], *(each.codes[rows] for each in finer)], len(rows))
     units, used = _sampling_units(table, roles, rows, site_years, entries, finer, mapping)
     if mapping.units != "points":
@@ -187,24 +187,27 @@ def _sampling_units(
     else:
         used = [*roles.times, *filter(is_unit_column, free), *ranked(free, "site"), *ranked(free, "stratum")]
         used += [each for each in free if each.name == SHEET_COLUMN or each.name.lower() in _DATE_PARTS]
-        used += ranked(free, "image") * (roles.value is None)
+        used += ranked(free, "image") if roles.value is None else []
         # Transects at different depths often have the same number. A depth for every row is not of the unit.
-        used += [each for each in ranked(free, "depth") if len(np.unique(each.codes[rows])) < 0.7 * len(rows)]
+        used += [
+            each for each in ranked(free, "depth") if len(np.unique(each.codes[rows])) < _NEARLY_UNIQUE * len(rows)
+        ]
     used = list(dict.fromkeys(used))
     units = combined([site_years, *(each.folded().codes[rows] for each in used)], len(rows))
 
     def repeats(numbering: Ints) -> int:
-        return len(rows) - count_of(combined([numbering * count_of(entries) + entries], len(rows)))
+        return len(rows) - count_of(paired(numbering, entries))
 
+    # While labels still repeat within a unit, any column that ends that is taken to name units too.
     left = 0 if mapping.unit_columns or mapping.units == "points" else repeats(units)
     for column in free:
         if left and column not in used:
-            split = combined([units * len(column.texts) + column.codes[rows]], len(rows))
+            split = paired(units, column.codes[rows])
             # A record number also ends all repeats, but by giving each row a unit of its own.
-            shared = count_of(split) < 0.7 * len(rows) or count_of(entries) == 1
+            shared = count_of(split) < _NEARLY_UNIQUE * len(rows) or count_of(entries) == 1
             # "Count" may number the replicates, and then each has every label.
             complete = count_of(entries) > 1 and count_of(split) * count_of(entries) <= len(rows)
-            if (complete or (shared and _may_name_units(column))) and (fewer := repeats(split)) < 0.8 * left:
+            if (complete or (shared and _may_name_units(column))) and (fewer := repeats(split)) < _CLEARLY_FEWER * left:
                 units, left = split, fewer
                 used.append(column)
     return units, tuple(each.name for each in used if each not in roles.sites)
@@ -234,26 +237,27 @@ def _settle_repeats(
     notes: list[str],
 ) -> Ints:
     """A label given twice in a unit is either two patches, to add, or two unnamed replicates, to average."""
-    pairs = combined([units * count_of(entries) + entries], len(rows))
+    pairs = paired(units, entries)
     extra = len(rows) - count_of(pairs)
     if not extra or mapping.repeats == "add":
         return units
     order = np.argsort(pairs, kind="stable")
+    # 0 where an entry comes for the first time in its unit, 1 for the second, and so on.
     turn = np.empty(len(rows), np.int64)
     turn[order] = np.arange(len(rows)) - np.searchsorted(pairs[order], pairs[order])
     row = rows[turn.argmax()]
     example = f"{quoted(label.text(row))} comes again for the same site, date and unit in {table.place(row)}"
-    if not mapping.repeats:
-        sums = np.bincount(units, np.nan_to_num(value.numbers[value.codes[rows]]))[np.unique(units[turn > 0])]
-        full = np.isclose(sums, 100, atol=1).all() or np.isclose(sums, 1, atol=0.01).all()
-        if not full and _repeat_whole(units, turn):
-            notes.append(f"{example}. So do all the labels there, so such rows count as further units.")
-            return combined([units, turn], len(rows))
-        if full or extra < _RARE * len(rows):
-            notes.append(f"{example}. {counted(extra, 'such row')} added to the first.")
-            return units
-        raise Question(
-            f"{example}, and nothing says whether such rows are parts to add or replicates to average.",
-            "--repeats add or average, or --unit-column",
-        )
-    return combined([units, turn], len(rows))
+    if mapping.repeats == "average":
+        return combined([units, turn], len(rows))
+    sums = np.bincount(units, np.nan_to_num(value.numbers[value.codes[rows]]))[np.unique(units[turn > 0])]
+    full = np.isclose(sums, 100, atol=1).all() or np.isclose(sums, 1, atol=0.01).all()
+    if not full and _repeat_whole(units, turn):
+        notes.append(f"{example}. So do all the labels there, so such rows count as further units.")
+        return combined([units, turn], len(rows))
+    if full or extra < _RARE * len(rows):
+        notes.append(f"{example}. {counted(extra, 'such row')} added to the first.")
+        return units
+    raise Question(
+        f"{example}, and nothing says whether such rows are parts to add or replicates to average.",
+        "--repeats add or average, or --unit-column",
+    )

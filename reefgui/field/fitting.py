@@ -13,6 +13,7 @@ from reefgui.field import importer
 from reefgui.field.fit_result import Fit, Hindcast, fingerprint_of, points
 from reefgui.field.mapping import Question
 from reefgui.field.objective import FAILED, Objective, Point
+from reefgui.field.rows import counted
 from reefgui.field.subject import Subject, acting_parameters, subject_of
 from reefgui.field.surveys import Survey, Year
 from reefgui.field.uncertainty import Scatter, scatter_about, stream_draws, stream_profile
@@ -24,12 +25,19 @@ Free = str | Sequence[str] | Mapping[str, tuple[float, float] | None]
 Result = TypeVar("Result")
 # For each fitted parameter: places that are tried, and descents from the best of them.
 _TRIALS, _DESCENTS = 120, 5
+_EXTRA_DESCENTS = 3
+# Two descents begin at least this far apart, as a share of some bound.
+_APART = 0.08
 _MOST_HELD_BACK, _FEWEST_FOR_HINDCAST = 5, 6
 # An interval wider than this share of the bounds pins nothing down.
 _WIDE = 0.5
 _AT_BOUND = 1e-3
 # A model has to be this much better than a baseline to count as better.
 _MARGIN = 0.9
+# A correlation of the residuals from one survey to the next that is worth a warning.
+_PERSISTENT = 0.3
+# The share of the work that is done when each stage begins.
+_PROFILES, _HINDCAST, _DRAWS = 0.2, 0.5, 0.7
 
 
 def fit(
@@ -69,29 +77,31 @@ def stream_fit(
     """The share of the work done, and at last the Fit."""
     model = subject.model
     values = model.resolve_params(params)
+    # Only to check the starts that are held.
     model.resolve_start(values, {**dict.fromkeys(subject.variables.values(), 0.0), **(start or {})})
     objective = Objective.of(subject, values, start or {}, _bounds(model, values, free), years)
     _check_enough(objective)
-    minima = yield from _at(0.0, _search(objective))
+    minima = yield from _reporting(0.0, _search(objective))
     result = _best_fit(objective, minima[0], fingerprint_of(subject, years))
     if np.isnan(objective.predict(minima[0].place)).any():
         yield replace(result, failure="The model could not be run over the survey's years at any values tried.")
         return
     scatter, plausible, intervals = scatter_about(objective, minima[0]), [], {}
     for index, name in enumerate(objective.bounds):
-        share = 0.2 + 0.3 * index / len(objective.bounds)
-        inside = yield from _at(share, stream_profile(objective, minima, index, scatter))
+        share = _PROFILES + (_HINDCAST - _PROFILES) * index / len(objective.bounds)
+        inside = yield from _reporting(share, stream_profile(objective, minima, index, scatter))
         plausible += inside
         intervals[name] = [objective.value(name, end(each.place[index] for each in inside)) for end in (min, max)]
-    hindcast = yield from _at(0.5, _hindcast(objective))
-    places = yield from _at(0.7, stream_draws(objective, minima[0], plausible or minima[:1], scatter, draws))
+    hindcast = yield from _reporting(_HINDCAST, _hindcast(objective))
+    places = yield from _reporting(_DRAWS, stream_draws(objective, minima[0], plausible or minima[:1], scatter, draws))
     unpinned = [name for name, (low, high) in intervals.items() if _is_open(low, high, *objective.bounds[name])]
     drawn = [[objective.unpack(place)[0][name] for name in objective.bounds] for place in places]
     result = replace(result, intervals=intervals, hindcast=hindcast, unpinned=unpinned, draws=drawn)
     yield replace(result, notes=[*_verdicts(result), *_cautions(result, objective, scatter)])
 
 
-def _at(share: float, work: Generator[None, None, Result]) -> Generator[float, None, Result]:
+def _reporting(share: float, work: Generator[None, None, Result]) -> Generator[float, None, Result]:
+    """Reports one share of progress for as long as the work goes on."""
     while True:
         try:
             next(work)
@@ -123,7 +133,7 @@ def _check_enough(objective: Objective) -> None:
     if years < 3 or values <= objective.size:
         raise InputError(
             f"A fit needs at least 3 survey years, and more yearly means than the {objective.size} values it fits. "
-            f"This site has {years} year{'s' * (years != 1)} and {values} mean{'s' * (values != 1)}."
+            f"This site has {counted(years, 'year')} and {counted(values, 'mean')}."
         )
 
 
@@ -140,7 +150,9 @@ def _search(objective: Objective) -> Generator[None, None, list[Point]]:
         yield None
     origins = [guess]
     for trial in sorted(trials, key=lambda each: each.cost):
-        if len(origins) <= 3 + _DESCENTS * count and all(abs(trial.place - each).max() > 0.08 for each in origins):
+        if len(origins) <= _EXTRA_DESCENTS + _DESCENTS * count and all(
+            abs(trial.place - each).max() > _APART for each in origins
+        ):
             origins.append(trial.place)
     minima = []
     for origin in origins:
@@ -234,7 +246,7 @@ def _cautions(result: Fit, objective: Objective, scatter: Scatter) -> list[str]:
             )
         elif min(value - least, most - value) < _AT_BOUND * (most - least):
             notes.append(f"{symbol} ends at the limit of its range, {value:.3g}, so the data would push it further.")
-    if scatter.persistence > 0.3:
+    if scatter.persistence > _PERSISTENT:
         notes.append(
             "The model misses on the same side for years on end, so something it lacks is at work, such as storms, "
             "bleaching or disease. The intervals are widened for that."

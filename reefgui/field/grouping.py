@@ -28,9 +28,20 @@ from reefgui.field.vocabulary import (
 
 # A part of a total that is counted in its stead.
 PART = "part"
-_MOST_COMPARED, _MANY_LABELS = 300, 20
+# The kinds of label that are known to be a share of the seabed, and all those that may be one.
+KNOWN_COVERS = (*GROUPS, OTHER, ALGAE)
+POSSIBLE_COVERS = (*KNOWN_COVERS, UNKNOWN, PART)
+# The share by which a sum of rounded parts may miss their total.
+ROUNDING = 0.02
+# A rule about sums counts as holding if it does in this share of the units: the rest are slips or gaps.
+MOST_UNITS, NEARLY_ALL_UNITS = 0.7, 0.8
+# Comparing labels takes time in the square of their number.
+_MOST_COMPARED, _MOST_TRIED_AS_ANY_TOTAL = 300, 30
+_MANY_LABELS = 20
+_ALIKE_IN_SPELLING = 0.88
 # A label that is never less than some kinds of its group, in this many units, is their total.
 _ENOUGH_UNITS = 10
+_HARDLY_EVER, _OFTEN = 0.05, 0.3
 
 
 @dataclass
@@ -137,11 +148,8 @@ def _prefer_hard_coral(grouping: Grouping, covers: Covers) -> None:
     hard = [name for name in wholes if not is_loose(name)]
     if hard and any(mentions(name, CORAL, "soft") for name in covers.labels):
         for name in wholes:
-            if (
-                is_loose(name)
-                and name not in grouping.chosen
-                and not (covers.total([name]) < covers.total(hard[:1])).any()
-            ):
+            undecided = is_loose(name) and name not in grouping.chosen
+            if undecided and not (covers.total([name]) < covers.total(hard[:1])).any():
                 grouping.kinds[name] = PART
                 grouping.notes.append(f"{quoted(name)} may include soft coral, so {quoted(hard[0])} is used.")
 
@@ -149,13 +157,15 @@ def _prefer_hard_coral(grouping: Grouping, covers: Covers) -> None:
 def _is_misspelt(label: str, grouping: Grouping) -> bool:
     """Rather than a species that was not seen this season."""
     unchosen = [name for name in grouping.kinds if name not in grouping.chosen]
-    return meaning(label).kind not in GROUPS or bool(difflib.get_close_matches(label, unchosen, cutoff=0.88))
+    return meaning(label).kind not in GROUPS or bool(
+        difflib.get_close_matches(label, unchosen, cutoff=_ALIKE_IN_SPELLING)
+    )
 
 
 def fills_the_reef(sums: Floats) -> bool:
     """Whether most of these sums are all of the seabed, as a percentage or a fraction."""
     sums = sums[sums > 0]
-    return bool(len(sums)) and any(np.mean(abs(sums / whole - 1) < 0.02) > 0.7 for whole in (1, 100))
+    return bool(len(sums)) and any(np.mean(abs(sums / whole - 1) < ROUNDING) > MOST_UNITS for whole in (1, 100))
 
 
 def _agree(total: Floats, parts: Floats) -> bool:
@@ -163,34 +173,42 @@ def _agree(total: Floats, parts: Floats) -> bool:
     telling = (total > 0) & np.isfinite(parts) | (parts > 0) & np.isfinite(total)
     if not telling.any():
         return False
-    slack = 0.02 * total[telling] + 0.005 * np.nanmax(total)
-    return bool(np.mean(abs(total - parts)[telling] <= slack) >= 0.8)
+    slack = ROUNDING * total[telling] + 0.005 * np.nanmax(total)
+    return bool(np.mean(abs(total - parts)[telling] <= slack) >= NEARLY_ALL_UNITS)
+
+
+def _drop(grouping: Grouping, parts: Sequence[str], total: str) -> None:
+    if grouping.chosen.issuperset([total, *parts]):
+        group = grouping.kinds[total]
+        raise Question(
+            f"{quoted(total)} is the total of {some(parts)}, so adding them would count {group} twice.",
+            f"--{group} and either the total or its parts",
+        )
+    grouping.kinds |= dict.fromkeys(parts, PART)
+    grouping.notes.append(f"{quoted(total)} is taken to include {some(parts)}, which are not added again.")
 
 
 def _drop_parts(grouping: Grouping, covers: Covers, group: str) -> None:
-    def drop(parts: Sequence[str], total: str) -> None:
-        if total in grouping.chosen and grouping.chosen.issuperset(parts):
-            raise Question(
-                f"{quoted(total)} is the total of {some(parts)}, so adding them would count {group} twice.",
-                f"--{group} and either the total or its parts",
-            )
-        grouping.kinds |= dict.fromkeys(parts, PART)
-        grouping.notes.append(f"{quoted(total)} is taken to include {some(parts)}, which are not added again.")
-
     members = grouping.of(group)
     if len(members) < 2:
         return
-    everything = covers.total(grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN, PART))
-    known = covers.total(grouping.of(*GROUPS, OTHER, ALGAE))
+    everything, known = (covers.total(grouping.of(*kinds)) for kinds in (POSSIBLE_COVERS, KNOWN_COVERS))
     holding = covers.total(members) > 0
+    # If the labels add up to the whole seabed, none is counted twice.
     if fills_the_reef(everything[holding]) or fills_the_reef(known[holding]):
         return
-    for name in sorted(members, key=lambda each: (not meaning(each).says_total, not meaning(each).whole))[
-        :_MOST_COMPARED
-    ]:
-        parts = _parts_of(name, grouping.of(group), covers) if grouping.kinds[name] == group else []
-        if parts:
-            drop(parts, name)
+    likely_totals = sorted(members, key=lambda each: (not meaning(each).says_total, not meaning(each).whole))
+    for name in likely_totals[:_MOST_COMPARED]:
+        if grouping.kinds[name] == group and (parts := _parts_of(name, grouping.of(group), covers)):
+            _drop(grouping, parts, name)
+    _settle_whole(grouping, covers, group, known)
+
+
+def _settle_whole(grouping: Grouping, covers: Covers, group: str, known: Floats) -> None:
+    """A label that names the whole group, but is not the sum of the others, is either their total or a remainder.
+
+    `known` is the sum of all the known covers in each unit.
+    """
     members = grouping.of(group)
     wholes = [name for name in members if meaning(name).whole]
     if len(members) < 2 or not wholes or grouping.chosen.issuperset(members):
@@ -200,17 +218,18 @@ def _drop_parts(grouping: Grouping, covers: Covers, group: str) -> None:
     name, *rivals = spelt_out or wholes
     parts = [each for each in members if each != name]
     total, rest = covers.total([name]), np.nan_to_num(covers.total(parts))
-    exceeded = np.mean((rest > 1.02 * total)[rest > 0]) if rest.any() else 0.0
+    # The share of units in which the others come to more than it.
+    exceeded = np.mean((rest > (1 + ROUNDING) * total)[rest > 0]) if rest.any() else 0.0
     if rivals or (len(wholes) > 1 and exceeded):
         raise Question(f"Each of {some(wholes)} could be all of the {group}.", f"--{group} LABEL…")
     if len(wholes) == 1 and not rest.any():
         return
-    never = not exceeded and np.count_nonzero(rest) >= _ENOUGH_UNITS and not any(map(_may_be_apart, parts))
-    leaves_no_room = exceeded < 0.05 and fills_the_reef((known - rest)[rest > 0])
-    if meaning(name).says_total or len(wholes) > 1 or never or leaves_no_room:
-        drop(parts, name)
+    never_less = not exceeded and np.count_nonzero(rest) >= _ENOUGH_UNITS and not any(map(_may_be_apart, parts))
+    leaves_no_room = exceeded < _HARDLY_EVER and fills_the_reef((known - rest)[rest > 0])
+    if meaning(name).says_total or len(wholes) > 1 or never_less or leaves_no_room:
+        _drop(grouping, parts, name)
     # Coral that was not identified is a small remainder; a large one may be the total beside other measures.
-    elif exceeded < 0.3 or (group == CORAL and 4 * np.nansum(total) > rest.sum()):
+    elif exceeded < _OFTEN or (group == CORAL and 4 * np.nansum(total) > rest.sum()):
         raise Question(f"{quoted(name)} may or may not include {some(parts)}.", f"--{group} LABEL…")
     else:
         grouping.notes.append(
@@ -228,7 +247,7 @@ def _parts_of(name: str, members: list[str], covers: Covers) -> list[str]:
     others = [each for each in members if each != name]
     own = set(words(name)) - {TOTAL, "all", "spp", "sp"}
     candidates = [[each for each in others if own < set(words(each))]]
-    if meaning(name).whole or meaning(name).says_total or len(members) <= 30:
+    if meaning(name).whole or meaning(name).says_total or len(members) <= _MOST_TRIED_AS_ANY_TOTAL:
         candidates = [others, *candidates, [each for each in others if not meaning(each).whole]]
     total = covers.total([name]) if any(candidates) else np.zeros(0)
     for parts in candidates:

@@ -89,9 +89,10 @@ def check_format(data: Any, newest: int, what: str) -> None:
 
 
 def read_json(path: Path) -> Any:
+    text = read_text(path, _MAX_BYTES)
     try:
-        return json.loads(read_text(path, _MAX_BYTES))
-    except (json.JSONDecodeError, RecursionError) as error:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path.name} is not a survey mapping: {error}.") from error
 
 

@@ -25,6 +25,7 @@ from reefgui.solvers.timeline import Change, Event
 HORIZONS = (10, 25, 50)
 DRAWS = 100
 _CASES, _PATHS = 200, 16
+# How far past the value that is needed the remedy goes, as a share of that value.
 _BEYOND = 0.2
 
 

@@ -10,7 +10,7 @@ from reefgui.arrays import Bools, Floats, Ints
 from reefgui.errors import InputError, quoted, unknown_name
 from reefgui.field import scale
 from reefgui.field.covers import Covers, cover_columns, long_covers, wide_covers
-from reefgui.field.grouping import PART, Grouping, fills_the_reef, first_grouping, settle_groups, some
+from reefgui.field.grouping import POSSIBLE_COVERS, Grouping, fills_the_reef, first_grouping, settle_groups, some
 from reefgui.field.mapping import Question, SurveyMapping
 from reefgui.field.roles import Roles, find_roles, holds_file_names, is_unit_column, other_site_columns, ranked
 from reefgui.field.rows import (
@@ -27,9 +27,11 @@ from reefgui.field.sheet_choice import choose_blocks, export_of, with_units_of_e
 from reefgui.field.sheets import Sheet, open_sheets
 from reefgui.field.surveys import Survey, Year, yearly_means
 from reefgui.field.table import Column, Table, combined, count_of, stream_table
-from reefgui.field.vocabulary import ALGAE, CORAL, GROUPS, MACROALGAE, OTHER, UNKNOWN, key_of, words
+from reefgui.field.vocabulary import GROUPS, key_of, words
 
 MAX_LABELS = 5000
+# As a share of the units. Fewer are taken for slips of entry.
+_TOO_MANY_OVERFULL = 0.2
 
 
 class Source:
@@ -115,7 +117,7 @@ class _Interpreter:
         data = self._without(data, (sites.codes == 0) & bool(roles.sites), "no site")
         rows = np.flatnonzero(data)
         if not len(rows):
-            advice = " If they are formulas, open and save the workbook first." * bool(table.blocks[0].sheet)
+            advice = " If they are formulas, open and save the workbook first." if table.blocks[0].sheet else ""
             raise InputError(f"There are no rows of covers below the headings.{advice}")
         yield
         if roles.label:
@@ -206,7 +208,7 @@ class _Interpreter:
                 f"Coral and macroalgae add up to more than all of the seabed in {counted(int(over.sum()), 'unit')}, "
                 f"first in {self.table.place(covers.first_rows[over.argmax()])}."
             )
-            if over.sum() > 0.2 * checked.sum():
+            if over.sum() > _TOO_MANY_OVERFULL * checked.sum():
                 raise Question(cause, "--units, --coral and --macroalgae, or --unit-column")
             self.notes.append(cause)
         for values in (coral, macroalgae):
@@ -229,17 +231,13 @@ class _Interpreter:
         sheets = f" on {some([each.sheet for each in blocks])}" if blocks[0].sheet else ""
         units = {"percent": "percentages", "fraction": "fractions", "points": "counts of points"}[reading.units]
         notes = [f"Read a {reading.layout} table{f' from {program}' if program else ''}{sheets}, as {units}."]
-        notes += [
-            f"{group.capitalize()} is {some(grouping.of(group))}."
-            for group in (CORAL, MACROALGAE)
-            if grouping.of(group)
-        ]
+        notes += [f"{group.capitalize()} is {some(grouping.of(group))}." for group in GROUPS if grouping.of(group)]
         if roles.times:
             notes.append(f"Years are from {quoted(roles.times[0].name)}.")
         elif not self.mapping.year:
             notes.append("No column gives a date, so all rows count as one survey of unknown year.")
         if roles.sites:
-            start = "the start of " * any(map(holds_file_names, roles.sites))
+            start = "the start of " if any(map(holds_file_names, roles.sites)) else ""
             notes.append(f"Sites are from {start}{some([each.name for each in roles.sites])}.")
         else:
             notes.append("No column gives a site, so all rows count as one.")
@@ -266,7 +264,7 @@ class _Interpreter:
                 )
 
     def _note_empty_units(self, covers: Covers, grouping: Grouping, checked: Bools) -> None:
-        sums = covers.total(grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN, PART))
+        sums = covers.total(grouping.of(*POSSIBLE_COVERS))
         if (empty := checked & (sums == 0)).any() and fills_the_reef(sums):
             self.notes.append(
                 f"Every cover is zero in {counted(int(empty.sum()), 'unit')}, from "

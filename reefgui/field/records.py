@@ -96,7 +96,7 @@ def remembered() -> list[Recipe]:
 def remember(recipe: Recipe) -> None:
     """An empty mapping forgets what was kept for such files."""
     others = [each for each in remembered() if not each.suits(recipe.headings)]
-    recipes = [recipe] * (recipe.mapping != SurveyMapping()) + others
+    recipes = others if recipe.mapping == SurveyMapping() else [recipe, *others]
     with contextlib.suppress(InputError):
         write_json(_memory(), {"format": FORMAT, "recipes": [each.to_json() for each in recipes[:_MOST_REMEMBERED]]})
 

@@ -1,6 +1,7 @@
 """Which columns of a table hold the time, the site, the labels and the covers."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +23,8 @@ from reefgui.field.vocabulary import (
     meaning,
     mentions,
 )
+
+_MOSTLY, _NEARLY_ALL = 0.6, 0.9
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ def is_unit_column(column: Column) -> bool:
 
 
 def holds_file_names(column: Column) -> bool:
+    # The last few cells may be those of summary rows.
     return bool(column.sample) and all(
         text.rpartition(".")[2].lower() in known("words", "image_endings")
         for text in column.sample[:-3] or column.sample[:1]
@@ -89,7 +93,8 @@ def _label(table: Table, mapping: SurveyMapping) -> Column | None:
     texts = [each for each in table.columns if each.sample and not each.is_numeric]
     texts = [each for each in texts if not mentions(each.name, "columns", "remarks") and not is_unit_column(each)]
     candidates = [each for each in texts if any(names_a_group(text, mapping) for text in each.sample)]
-    candidates = candidates or ranked(texts, "label")[:1] * any(is_value_heading(each.name) for each in table.columns)
+    if not candidates and any(is_value_heading(each.name) for each in table.columns):
+        candidates = ranked(texts, "label")[:1]
     if not candidates and mapping.layout == "long":
         raise Question("No column holds the names of the covers.", "--label-column")
     return max(candidates, key=merit, default=None)
@@ -136,14 +141,20 @@ def _times(table: Table, free: list[Column], mapping: SurveyMapping) -> tuple[Co
     hinted = ranked(free, "period") + [each for each in free if mentions(each.name, "columns", "year")]
     others = [each for each in free if meaning(each.name).kind == UNKNOWN and heading_rank(each.name, "site") is None]
     for column in hinted + [each for each in others if not is_unit_column(each)]:
-        if sum(map(looks_like_date, column.sample)) > 0.6 * len(column.sample):
+        if _share(column, looks_like_date) > _MOSTLY:
             return (column,)
     for column in filter(holds_file_names, free):
-        if sum(bool(re.search(r"\d{8}|\d{4}-\d\d-\d\d", text) and year_in(text)) for text in column.sample) > 0.9 * len(
-            column.sample
-        ):
+        if _share(column, _holds_full_date) > _NEARLY_ALL:
             return (column,)
     return tuple(each for each in hinted if mentions(each.name, "columns", "year"))[:1]
+
+
+def _share(column: Column, test: Callable[[str], bool]) -> float:
+    return sum(map(test, column.sample)) / len(column.sample)
+
+
+def _holds_full_date(text: str) -> bool:
+    return bool(re.search(r"\d{8}|\d{4}-\d\d-\d\d", text) and year_in(text))
 
 
 def _sites(table: Table, free: list[Column], mapping: SurveyMapping) -> tuple[Column, ...]:

@@ -137,11 +137,12 @@ def row_years(table: Table, times: Sequence[Column], checked: Bools, mapping: Su
         written = checked & ~column.where(lambda text: is_missing(text, mapping.missing))
         if unread is None or not (unread[1] & (years == 0)).any():
             unread = column, written
+        # Up to 12, as in 2011-12, the second part may as well be a month.
         if any(is_season(text) and int(text[-2:]) > 12 for text in column.sample):
             notes.append(f"Seasons in {quoted(column.name)} count as the year in which they begin.")
     if unread and (bad := unread[1] & (years == 0)).any():
         row, column = int(bad.argmax()), unread[0]
-        short = "--date-order if it is a year of two digits, " * (len(column.text(row)) <= 2)
+        short = "--date-order if it is a year of two digits, " if len(column.text(row)) <= 2 else ""
         raise Question(
             f"{quoted(column.text(row))} in {table.place(row)}, column {quoted(column.name)}, is not a date or a "
             "calendar year.",

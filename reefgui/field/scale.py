@@ -7,17 +7,28 @@ import numpy as np
 from reefgui.arrays import Bools, Floats, Ints
 from reefgui.errors import quoted
 from reefgui.field.covers import Covers
-from reefgui.field.grouping import PART, Grouping, fills_the_reef
+from reefgui.field.grouping import (
+    KNOWN_COVERS,
+    MOST_UNITS,
+    NEARLY_ALL_UNITS,
+    PART,
+    POSSIBLE_COVERS,
+    ROUNDING,
+    Grouping,
+    fills_the_reef,
+)
 from reefgui.field.mapping import Question
 from reefgui.field.roles import ranked
 from reefgui.field.table import Table
-from reefgui.field.vocabulary import ALGAE, GROUPS, OTHER, TOTAL, UNKNOWN, meaning, stated_units
+from reefgui.field.vocabulary import GROUPS, TOTAL, UNKNOWN, meaning, stated_units
 
 WHOLE = {"percent": 100.0, "fraction": 1.0}
-# Rounded parts may add up to a little more than the whole.
-SLACK = 1.02
+SLACK = 1 + ROUNDING
 # In more units than this, covers do not come to the same sum by chance.
 _ENOUGH_UNITS = 5
+_SAME = 0.005
+# Percentages hardly ever stay at or below 1 in this share of the units, nor in one year or site where others reach 10.
+_SUSPECT_SHARE, _CLEARLY_PERCENT = 0.6, 10
 _FLAGS = "--units percent, fraction or points"
 
 
@@ -25,30 +36,32 @@ def find_units(table: Table, covers: Covers, grouping: Grouping, batches: Sequen
     """`batches` number the units by year and by site, since either may have been entered in its own way."""
     members = grouping.of(*GROUPS)
     columns = {covers.labels[name].column for name in members}
-    if all(
-        "%" in text for column in columns for text in column.sample if text[0] in "123456789" or "." in text
-    ) and any("%" in text for column in columns for text in column.sample):
+    texts = [text for column in columns for text in column.sample]
+    # A zero may lack its sign.
+    if any("%" in text for text in texts) and all(
+        "%" in text for text in texts if text[0] in "123456789" or "." in text
+    ):
         return "percent"
     stated = {stated_units(f"{each.name} {each.unit}") for each in columns} | set(map(stated_units, members))
     if {"percent", "fraction"} <= stated:
         raise Question("Some covers are headed as percentages and some as fractions. Give all in one way.", _FLAGS)
     largest = np.zeros(len(covers.first_rows))
-    for name in grouping.of(*GROUPS, OTHER, ALGAE, PART):
+    for name in grouping.of(*KNOWN_COVERS, PART):
         if name in members or name not in grouping.chosen:
             np.fmax.at(largest, covers.labels[name].units, covers.values(name))
-    sums = covers.total(grouping.of(*GROUPS, OTHER, ALGAE))
+    sums = covers.total(grouping.of(*KNOWN_COVERS))
     _refuse_counts(table, covers, grouping, sums)
     if largest.max() <= 1:
         if "percent" in stated and not fills_the_reef(sums) and largest.any():
             raise Question("The covers are headed as percentages, but none is above 1, as with fractions.", _FLAGS)
         return "fraction"
-    if "fraction" in stated or ("percent" not in stated and np.mean(largest[largest > 0] <= 1) > 0.6):
+    if "fraction" in stated or ("percent" not in stated and np.mean(largest[largest > 0] <= 1) > _SUSPECT_SHARE):
         raise Question(f"The covers look like fractions, but reach {largest.max():g}.", _FLAGS)
     for kind, numbering in batches:
         peaks = np.zeros(int(numbering.max()) + 1)
         np.maximum.at(peaks, numbering, largest)
         small = (peaks > 0) & (peaks < 1)
-        if small.any() and np.median(peaks[(peaks > 0) & ~small]) > 10:
+        if small.any() and np.median(peaks[(peaks > 0) & ~small]) > _CLEARLY_PERCENT:
             place = table.place(covers.first_rows[small[numbering].argmax()])
             raise Question(
                 f"The covers are percentages, but those of one {kind} (see {place}) are all below 1, like fractions.",
@@ -61,19 +74,21 @@ def _refuse_counts(table: Table, covers: Covers, grouping: Grouping, sums: Float
     """Covers that add up to the number of points, or to a fixed length of tape, are not percentages."""
     if fills_the_reef(sums) or not (sums > 0).any():
         return
-    everything = covers.total(grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN, PART))
+    everything = covers.total(grouping.of(*POSSIBLE_COVERS))
     stated = []
     for column in ranked(table.columns, "points"):
         totals = column.numbers[column.codes[covers.first_rows]]
-        if any(np.mean(np.isclose(each, totals, rtol=0.02)) > 0.7 for each in (sums, everything)):
+        if any(np.mean(np.isclose(each, totals, rtol=ROUNDING)) > MOST_UNITS for each in (sums, everything)):
             stated.append((column.name, totals))
     for name in grouping.of(TOTAL):
         totals = covers.total([name])
         usual = np.median(totals[totals > 0]) if (totals > 0).sum() > 2 else np.nan
-        if np.mean(np.isclose(totals, usual, rtol=0.005)) > 0.8 and not (0.9 < usual < 1.1 or 90 < usual < 110):
+        if np.mean(np.isclose(totals, usual, rtol=_SAME)) > NEARLY_ALL_UNITS and not (
+            0.9 < usual < 1.1 or 90 < usual < 110
+        ):
             stated.append((name, totals))
     surveyed = sums[sums > 0]
-    if len(surveyed) > _ENOUGH_UNITS and np.allclose(surveyed, surveyed[0], rtol=0.005) and _varies(covers, grouping):
+    if len(surveyed) > _ENOUGH_UNITS and np.allclose(surveyed, surveyed[0], rtol=_SAME) and _varies(covers, grouping):
         stated.append((f"{surveyed[0]:.3g}", surveyed))
     for name, totals in stated:
         if not fills_the_reef(totals):
@@ -91,7 +106,7 @@ def unit_wholes(table: Table, covers: Covers, grouping: Grouping, units: str) ->
     # Labels that the user has left out of a group still cover seabed, unless a chosen total includes them.
     included = [group for group in GROUPS if any(meaning(name).whole for name in grouping.of(group))]
     left_out = [name for name in grouping.of(PART) if meaning(name).kind not in included and not meaning(name).whole]
-    shares = grouping.of(TOTAL)[:1] or [*grouping.of(*GROUPS, OTHER, ALGAE, UNKNOWN), *left_out]
+    shares = grouping.of(TOTAL)[:1] or [*grouping.of(*KNOWN_COVERS, UNKNOWN), *left_out]
     counts = covers.total(covers.labels if covers.tallied else shares)
     values = {label.column for label in covers.labels.values()}
     if points := [each for each in ranked(table.columns, "points") if each not in values]:

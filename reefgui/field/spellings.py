@@ -29,6 +29,10 @@ def number(text: str) -> float:
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
 
 
+def is_number(text: str) -> bool:
+    return not math.isnan(number(text))
+
+
 def is_missing(text: str, codes: Sequence[str] = ()) -> bool:
     if not text or text in codes:
         return True
@@ -64,9 +68,9 @@ def is_season(text: str) -> bool:
 
 
 def looks_like_date(text: str) -> bool:
-    if not math.isnan(number(text)):
+    if is_number(text):
         return text.isdigit() and year_in(text) > 0
-    return bool(_SHORT_DATE.fullmatch(text)) or (year_in(text) > 0 and sum(map(str.isalpha, text)) <= 9)
+    return bool(_SHORT_DATE.fullmatch(text)) or (year_in(text) > 0 and sum(map(str.isalpha, text)) <= len("September"))
 
 
 def years_of(texts: Sequence[str], order: str = "") -> list[int]:

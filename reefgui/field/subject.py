@@ -28,14 +28,18 @@ class Subject:
     @property
     def year(self) -> float:
         """In the model's unit of time."""
-        return _UNITS_A_YEAR.get(self.model.time_unit.lower().removesuffix("s"), 1.0)
+        return _UNITS_A_YEAR.get(self._time_unit, 1.0)
+
+    @property
+    def _time_unit(self) -> str:
+        return self.model.time_unit.lower().removesuffix("s")
 
     @property
     def caveats(self) -> list[str]:
         model, notes = self.model, []
         if others := [name for name in self.variables.values() if name not in model.covers]:
             notes.append(f"The model does not declare {' and '.join(others)} as cover, but is compared as if it did.")
-        if model.time_unit.lower().removesuffix("s") not in _UNITS_A_YEAR:
+        if self._time_unit not in _UNITS_A_YEAR:
             notes.append("The model's unit of time is taken to be a year.")
         return notes
 

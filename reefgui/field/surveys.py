@@ -45,7 +45,7 @@ class Survey:
         """The name as the survey spells it. None stands for the only site."""
         if site is None:
             if len(self.by_site) > 1:
-                names = ", ".join(self.sites[:30]) + ", ..." * (len(self.sites) > 30)
+                names = ", ".join(self.sites[:30]) + (", ..." if len(self.sites) > 30 else "")
                 raise InputError(f"The survey has {len(self.sites)} sites. Choose one with --site: {names}.")
             return next(iter(self.by_site))
         for name in self.by_site:
@@ -62,12 +62,16 @@ class Survey:
         check_format(data, FORMAT, "survey")
         try:
             by_site = {site: tuple(_checked(Year(*row)) for row in rows) for site, rows in data["sites"].items()}
-            ordered = all(a.year < b.year for rows in by_site.values() for a, b in zip(rows, rows[1:]))  # type: ignore[operator]  # noqa: B905, RUF007
-            if not by_site or not all(by_site.values()) or not ordered:
+            if not by_site or not all(map(_in_order, by_site.values())):
                 raise ValueError("years are missing or out of order")
             return cls(str(data["name"]), by_site, notes=tuple(map(str, data["notes"])))
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise InputError(f"The saved survey is damaged: {quoted(error)}.") from error
+
+
+def _in_order(years: Sequence[Year]) -> bool:
+    """A year without a date can only stand alone."""
+    return len(years) == 1 or (bool(years) and bool((np.diff(series(years, "year")) > 0).all()))
 
 
 def _checked(year: Year) -> Year:

@@ -1,7 +1,6 @@
 """A sheet as columns. Each distinct cell is kept and parsed once, so a million rows cost little more than reading."""
 
 import itertools
-import math
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass
@@ -14,12 +13,13 @@ from numpy.typing import NDArray
 from reefgui.arrays import Bools, Floats, Ints
 from reefgui.errors import InputError, quoted, unknown_name
 from reefgui.field.sheets import MAX_CELLS, MAX_ROWS, Rows, cell_text
-from reefgui.field.spellings import is_missing, number
+from reefgui.field.spellings import is_missing, is_number, number
 from reefgui.field.vocabulary import key_of
 
 SHEET_COLUMN = "Sheet name"
 # Small chunks stay in the processor's cache, and are freed before the garbage collector looks at them.
 _CHUNK_CELLS, _CHUNKS_A_REPORT = 2500, 20
+_SAMPLED_TEXTS, _SAMPLED_ROWS = 2000, 300
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,13 @@ class Column:
     @cached_property
     def sample(self) -> list[str]:
         """Distinct cells from all over the column, less the missing ones."""
-        return [text for text in self.texts[:: len(self.texts) // 2000 + 1] if not is_missing(text)]
+        return [text for text in self.texts[:: len(self.texts) // _SAMPLED_TEXTS + 1] if not is_missing(text)]
 
     @cached_property
     def is_numeric(self) -> bool:
-        cells = [self.texts[code] for code in self.codes[:: len(self.codes) // 300 + 1]]
+        cells = [self.texts[code] for code in self.codes[:: len(self.codes) // _SAMPLED_ROWS + 1]]
         cells = [text for text in cells if not is_missing(text)] or self.sample
-        return 2 * sum(not math.isnan(number(text)) for text in cells) >= max(1, len(cells))
+        return 2 * sum(is_number(text) for text in cells) >= max(1, len(cells))
 
     def where(self, test: Callable[[str], bool]) -> Bools:
         return np.fromiter(map(test, self.texts), bool, len(self.texts))[self.codes]
@@ -109,7 +109,12 @@ def combined(keys: Iterable[NDArray[Any]], length: int) -> Ints:
     return result
 
 
-def count_of(numbering: Ints) -> int:
+def paired(first: Ints, second: NDArray[Any]) -> Ints:
+    """As `combined` for two keys that each count from 0, at half the cost."""
+    return np.unique(first * count_of(second) + second, return_inverse=True)[1]
+
+
+def count_of(numbering: NDArray[Any]) -> int:
     return int(numbering.max(initial=-1)) + 1
 
 
@@ -154,7 +159,7 @@ def _refuse_overlong(block: Block, chunk: list[Sequence[Any]], first: int) -> No
     width = len(block.header)
     if max(map(len, chunk)) > width:
         for index, row in enumerate(chunk):
-            if any(map(cell_text, row[width:])) and sum(not math.isnan(number(cell_text(c))) for c in row) > 1:
+            if any(map(cell_text, row[width:])) and sum(is_number(cell_text(cell)) for cell in row) > 1:
                 raise InputError(
                     f"There are {len(row)} cells in {block.place(first + index)}, but {width} headings. A name or a "
                     f"decimal comma may have been split at {block.separator!r}: put such cells in quotation marks."
@@ -171,4 +176,4 @@ def _refuse_swallowed_rows(table: Table) -> None:
 
 
 def _holds_numbers(text: str, separator: str) -> bool:
-    return any(not math.isnan(number(cell)) for cell in text.replace("\n", separator).split(separator))
+    return any(map(is_number, text.replace("\n", separator).split(separator)))

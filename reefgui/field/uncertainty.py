@@ -15,7 +15,10 @@ _YEARS_TO_TRUST = 5
 _MOST_STEPS, _LONGEST_STEP = 40, 0.1
 # The share by which a profile may miss the level at the end of an interval.
 _NEAR_ENOUGH = 0.02
+# The tolerance of the many refits, which need less than the best fit does.
 _LOOSE = 1e-4
+# Keeps a divisor from being zero.
+_TINY = 1e-300
 # No survey measures a cover more finely, so a closer fit than this says no more about a parameter.
 _FINEST = 1e-4
 
@@ -42,15 +45,15 @@ def scatter_about(objective: Objective, best: Point) -> Scatter:
             sampling = objective.errors[row, seen] ** 2
             sampling = sampling if np.isfinite(sampling).all() else np.zeros(seen.sum())
             # Half is shared out evenly, since standard errors from a few transects are rough themselves.
-            sampling *= 0.5 * min(1.0, variance / max(sampling.mean(), 1e-300))
+            sampling *= 0.5 * min(1.0, variance / max(sampling.mean(), _TINY))
             spreads[row, seen] = np.sqrt(sampling + variance - sampling.mean())
     scores = np.divide(gaps, spreads, out=np.zeros(gaps.shape), where=known)
-    persistence = float(np.sum(scores[:, 1:] * scores[:, :-1]) / max(np.sum(scores**2), 1e-300))
+    persistence = float(np.sum(scores[:, 1:] * scores[:, :-1]) / max(np.sum(scores**2), _TINY))
     persists = persistence > 1 / np.sqrt(known.sum()) and pooled > _FINEST**2
     persistence = min(persistence, _MOST_PERSISTENCE) if persists else 0.0
     between = np.eye(len(scores))
     if len(scores) == 2 and known.all(axis=0).sum() > 4:
-        between[0, 1] = between[1, 0] = 2 * trust * (scores[0] @ scores[1]) / (np.sum(scores**2) + 1e-300)
+        between[0, 1] = between[1, 0] = 2 * trust * (scores[0] @ scores[1]) / (np.sum(scores**2) + _TINY)
     turns = np.arange(len(objective.years))
     correlation = np.kron(between, persistence ** abs(turns - turns[:, None]))
     covariance = (correlation * np.outer(spreads, spreads))[np.ix_(known.ravel(), known.ravel())]

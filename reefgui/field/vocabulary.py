@@ -88,7 +88,7 @@ def is_value_heading(heading: str) -> bool:
 
 
 def stated_units(heading: str) -> str:
-    """ "percent", "fraction" or nothing."""
+    """Gives "percent", "fraction" or nothing."""
     if mentions(heading, "words", "fraction") or re.search(r"\b0\s*(?:-|–|to)\s*1\b", heading):
         return "fraction"
     return "percent" if "%" in heading or mentions(heading, "words", "percent") else ""

@@ -392,6 +392,14 @@ def test_a_jumble_is_read_or_refused_but_never_crashes(rows):
     assert (reading.survey is None) != (reading.problem is None)
 
 
+@pytest.mark.parametrize("text", ["", "{", "[" * 5000, '{"year": ' + "1" * 5000 + "}"], ids=range(4))
+def test_a_mapping_file_that_is_not_json_is_refused(tmp_path, text):
+    (tmp_path / "survey.csv").write_text(CLEAN, encoding="utf-8")
+    (tmp_path / "m.json").write_text(text)
+    with pytest.raises(InputError, match="not a survey mapping"):
+        survey(tmp_path / "survey.csv", mapping=tmp_path / "m.json")
+
+
 def test_stored_formats():
     assert Survey.from_json(json.loads(json.dumps(read(CLEAN).to_json()))).by_site == read(CLEAN).by_site
     frozen = SurveyMapping.from_json(json.loads((DATA / "survey-mapping-1.json").read_text()))
