@@ -41,16 +41,15 @@ def thresholds(d):
     return 0.1 * d + 0.7 * d**2, 0.8 * (0.1 + d) / 1.1
 
 
-def delayed(m, c, until, g=0.3, tau=0.75, beta=0, dt=0.01):
-    """Euler-Maruyama steps with macroalgae held at zero. With arrays for a start, it follows many paths."""
-    random, grazed, steps = np.random.default_rng(1), [g * m / (1 - c)] * round(tau / dt), []
+def delayed(m, c, until, g=0.3, tau=0.75, dt=0.01):
+    """Macroalgae and coral after each of Euler's steps, with macroalgae held at zero."""
+    grazed, steps = [g * m / (1 - c)] * round(tau / dt), []
     for index in range(round(until / dt)):
         grazed.append(g * m / (1 - c))
-        turf, shake = 1 - m - c, beta and beta * m * (1 - m) * random.normal(0, dt**0.5, np.shape(m))
-        m, c = m + dt * (m * (0.1 * c + 0.8 * turf) - grazed[index]) + shake, c + dt * c * (turf - 0.44 - 0.1 * m)
-        m = m * (m > 0)
+        turf = 1 - m - c
+        m, c = max(0, m + dt * (m * (0.1 * c + 0.8 * turf) - grazed[index])), c + dt * c * (turf - 0.44 - 0.1 * m)
         steps.append((m, c))
-    return np.array(steps).swapaxes(0, 1)
+    return np.transpose(steps)
 
 
 def with_bare_patches(m, c, until, tau, dt=0.01):
@@ -146,7 +145,7 @@ def test_delay():
 
 
 def test_noise_and_risk():
-    """Each chance is from 20,000 paths of `delayed`, which take too long to repeat here."""
+    """Each chance is from 20,000 NumPy paths, too slow to repeat here: the steps of `delayed` plus β·M·(1 − M)·dW."""
     steps = found(4)
     chances = [
         {"share": 0.852},
