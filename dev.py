@@ -99,6 +99,16 @@ def install_system_packages() -> None:
     print(f"Qt needs system libraries. Install them with:\n\n    sudo {' '.join(install)}\n", flush=True)
 
 
+def prepare_tests_on_windows() -> None:
+    """The tests take text files to be UTF-8. Off screen, Qt knows one folder of fonts and uses the first by name."""
+    fonts = ROOT / "build" / "test-fonts"
+    fonts.mkdir(parents=True, exist_ok=True)
+    for name in ("segoeui.ttf", "segoeuib.ttf", "segoeuii.ttf", "seguisym.ttf"):
+        if (font := Path(os.environ["WINDIR"], "Fonts", name)).exists():
+            shutil.copyfile(font, fonts / name)
+    os.environ.update(PYTHONUTF8="1", QT_QPA_FONTDIR=str(fonts))
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script is run by whichever Python is at hand)
         print("ReefGUI needs Python 3.11 or newer.", file=sys.stderr)
@@ -119,8 +129,7 @@ def main(arguments: list[str]) -> int:
     if task != "lint":
         install_system_packages()
     if task == "test" and sys.platform == "win32":
-        # The tests take text files to be UTF-8, and Qt off screen does not look for Windows' fonts by itself.
-        os.environ.update(PYTHONUTF8="1", QT_QPA_FONTDIR=str(Path(os.environ["WINDIR"], "Fonts")))
+        prepare_tests_on_windows()
     if task == "run":
         # Stay in the caller's folder, where the files named in the arguments are.
         return subprocess.run([PYTHON, ROOT / "main.py", *passed_on]).returncode
