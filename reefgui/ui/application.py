@@ -36,7 +36,9 @@ class _Application(QApplication):
 def start_qt() -> QApplication:
     """The application, set up once however often this is called."""
     existing = QApplication.instance()
-    app = existing if isinstance(existing, QApplication) else _Application(sys.argv[:1])
+    # macOS repeats each argument as a file to open, and Qt drops only those that it was given.
+    arguments = sys.argv if sys.platform == "darwin" else sys.argv[:1]
+    app = existing if isinstance(existing, QApplication) else _Application(arguments)
     if not app.findChild(Housekeeping):
         app.setApplicationName("ReefGUI")
         app.setApplicationVersion(__version__)

@@ -4,11 +4,12 @@ import logging
 import os
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 
@@ -21,6 +22,25 @@ Job = Callable[[], Iterable[Any]]
 log = logging.getLogger(__name__)
 # The window repaints after a change before a slow job competes with it.
 _HEAD_START_MS = 15
+
+
+class _Advancing(Protocol):
+    @property
+    def progress(self) -> float: ...
+
+
+Result = TypeVar("Result", bound=_Advancing)
+
+
+def paced(stream: Iterable[Result | None], seconds: float = 0.1) -> Iterator[Result | None]:
+    """Passes on an unfinished result only every so many `seconds`, since each costs a picture."""
+    due = 0.0
+    for result in stream:
+        if result is None or (result.progress < 1 and time.monotonic() < due):
+            yield None
+        else:
+            yield result
+            due = time.monotonic() + seconds
 
 
 @dataclass(frozen=True)

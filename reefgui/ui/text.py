@@ -1,11 +1,13 @@
 """Words and numbers as the interface shows them."""
 
 import html
+from collections.abc import Sequence
 
+import numpy as np
 from PySide6.QtCore import QCoreApplication
 
 from reefgui.models.model import Model
-from reefgui.models.parts import Quantity, Series
+from reefgui.models.parts import Quantity, Series, StateName
 
 
 def tr(text: str) -> str:
@@ -27,7 +29,15 @@ def capitalised(text: str) -> str:
 def rounded(value: float, digits: int = 3) -> str:
     """To so many significant digits, with an exponent only for the very large and the very small."""
     value = float(f"{value:.{digits}g}") + 0.0
+    if 1e-6 <= abs(value) < 1e-4:
+        return np.format_float_positional(value).replace("-", "−")
     return (f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.{max(digits, 4)}g}").replace("-", "−")
+
+
+def percent(share: float) -> str:
+    """A chance, without the sign. It never rounds a rare event to 0, or a near certainty to 100."""
+    digits = next((n for n in range(1, 7) if min(share, 1 - share) > 0.95 * 10.0 ** -(n + 2)), 0)
+    return f"{100 * share:.{digits}f}"
 
 
 def amount(series: Series, value: float) -> str:
@@ -37,8 +47,18 @@ def amount(series: Series, value: float) -> str:
     return f"{rounded(round(100 * value, 2))} %" if series.cover else rounded(value)
 
 
+def time_unit(model: Model) -> str:
+    return model.time_unit or tr("time units")
+
+
+def per_time(model: Model) -> str:
+    """Such as "per year", or empty if the model names no unit of time."""
+    unit = model.time_unit
+    return unit and tr("per {unit}").format(unit=unit.removesuffix("s") if len(unit) > 3 else unit)
+
+
 def duration(model: Model, time: float, digits: int = 2) -> str:
-    return f"{rounded(time, digits)} {model.time_unit or tr('time units')}"
+    return f"{rounded(time, digits)} {time_unit(model)}"
 
 
 def named(quantity: Quantity) -> str:
@@ -46,9 +66,39 @@ def named(quantity: Quantity) -> str:
     return quantity.label if quantity.symbol == quantity.label else f"{quantity.label}, {quantity.symbol}"
 
 
+def with_unit(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
 def axis_title(quantity: Quantity) -> str:
-    return f"{named(quantity)} ({quantity.unit})" if quantity.unit else named(quantity)
+    return with_unit(named(quantity), quantity.unit)
 
 
 def time_title(model: Model) -> str:
-    return f"{tr('Time')} ({model.time_unit})" if model.time_unit else tr("Time")
+    return with_unit(tr("Time"), model.time_unit)
+
+
+def shared_unit(model: Model, names: Sequence[str]) -> str:
+    units = {model.series[name].unit for name in names}
+    return units.pop() if len(units) == 1 else ""
+
+
+def amounts_title(model: Model, names: Sequence[str]) -> str:
+    """For an axis that these variables and outputs share."""
+    if len(names) == 1:
+        return axis_title(model.series[names[0]])
+    title = tr("Cover") if all(model.series[name].cover for name in names) else tr("Amount")
+    return with_unit(title, shared_unit(model, names))
+
+
+def state_title(model: Model, state: StateName, text: str = "") -> str:
+    """What to call a state, alone or in a `text` that begins with its label.
+
+    The label of one that the model file does not name, such as "x + y", would be taken for a variable or a sum.
+    """
+    return (text or state.label).replace(state.label, model.state_title(state.name), 1)
+
+
+def state_heading(model: Model, title: str) -> str:
+    """A state's title with a capital, unless it begins with the name of a variable."""
+    return title if title.partition(" ")[0].rstrip(",") in model.variables else capitalised(title)

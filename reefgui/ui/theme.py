@@ -1,6 +1,7 @@
 """Colours by name, in a light and a dark theme. The series' colours follow Okabe and Ito's palette."""
 
 import functools
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtGui import QColor, QFont, QFontInfo, QPalette
@@ -26,8 +27,12 @@ _COLOURS = {
     "grazed": ("#b85c94", "#dd93bd"),
     "fish": ("#0072b2", "#56b4e9"),
     "predator": ("#7a4bb0", "#b99aea"),
+    "sand": ("#8a6b3f", "#c9a877"),
+    "sky": ("#3fa7dc", "#b4e2fa"),
 }
 SERIES_COLOURS = ("fish", "coral", "macroalgae", "predator", "turf", "grazed")
+# For lines that are no variables, where the colours of coral, macroalgae and turf would mislead.
+COMPARISON_COLOURS = ("fish", "grazed", "predator", "sand", "sky", "muted")
 LINE_STYLES = ("solid", "dash", "dot", "dashdot")
 _OWN_STYLES = {"coral": "solid", "macroalgae": "dash", "turf": "dot", "grazed": "dashdot"}
 
@@ -96,12 +101,22 @@ def apply(theme: Theme) -> None:
         QApplication.setPalette(own, kind)  # type: ignore[arg-type]
 
 
+def not_taken(looks: Sequence[str], taken: Iterable[str]) -> list[str]:
+    """The colours or styles that are left, or all of them again if none is."""
+    used = set(taken)
+    return [look for look in looks if look not in used] or list(looks)
+
+
+def comparison_look(index: int) -> tuple[str, str]:
+    """The colour and the style of one among several lines that are compared."""
+    return COMPARISON_COLOURS[index % len(COMPARISON_COLOURS)], LINE_STYLES[index % len(LINE_STYLES)]
+
+
 def series_colour(model: Model, name: str) -> str:
     """The colour that the model file gives a variable or output, or else one that no other has."""
     if model.series[name].colour:
         return model.series[name].colour
-    taken = {each.colour for each in model.series.values()}
-    spare = [colour for colour in SERIES_COLOURS if colour not in taken] or list(SERIES_COLOURS)
+    spare = not_taken(SERIES_COLOURS, (each.colour for each in model.series.values()))
     return spare[[other for other, each in model.series.items() if not each.colour].index(name) % len(spare)]
 
 
@@ -109,8 +124,7 @@ def series_style(model: Model, name: str) -> str:
     """A line style to go with the colour, which is never the only cue."""
     if model.series[name].colour in _OWN_STYLES:
         return _OWN_STYLES[model.series[name].colour]
-    taken = {_OWN_STYLES.get(each.colour) for each in model.series.values()}
-    spare = [style for style in LINE_STYLES if style not in taken] or list(LINE_STYLES)
+    spare = not_taken(LINE_STYLES, (_OWN_STYLES.get(each.colour, "") for each in model.series.values()))
     others = [other for other, each in model.series.items() if each.colour not in _OWN_STYLES]
     return spare[others.index(name) % len(spare)]
 

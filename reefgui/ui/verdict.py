@@ -4,7 +4,7 @@ from reefgui.analysis.equilibria import Equilibrium
 from reefgui.analysis.fate import Fate
 from reefgui.models.model import Model
 from reefgui.project.snapshot import Snapshot
-from reefgui.ui.text import amount, capitalised, duration, tr
+from reefgui.ui.text import amount, capitalised, duration, state_title, tr
 
 _MOST_VALUES = 3
 
@@ -20,7 +20,7 @@ def _called(model: Model, equilibrium: Equilibrium) -> str:
     """A state that the model file does not name is known by its values, if they are few."""
     present = [each for name, each in model.variables.items() if name in equilibrium.kind.present]
     if equilibrium.kind in model.states or not 0 < len(present) <= _MOST_VALUES:
-        return equilibrium.label
+        return state_title(model, equilibrium.kind)
     return ", ".join(f"{each.symbol} = {amount(each, equilibrium.state[each.name])}" for each in present)
 
 

@@ -80,9 +80,8 @@ def close_window(window):
 
 
 def plotted(window):
-    """The data of each plot on screen. Not the study's: it keeps earlier cells, and stays cancelled, by design."""
-    kept = [plot for page in window.findChildren(StudyPage) for plot in page.findChildren(Plot)]
-    plots = [plot for plot in window.tabs.current.findChildren(Plot) if plot.isVisible() and plot not in kept]
+    """The data of each plot on screen."""
+    plots = [plot for plot in window.tabs.current.findChildren(Plot) if plot.isVisible()]
     return {plot.title: [(mark.label, mark.columns()) for mark in plot.marks if mark.columns()] for plot in plots}
 
 
@@ -207,6 +206,11 @@ class Crowd:
         for progress in self.window.findChildren(Progress):
             if progress.isVisible() and progress.button.text() != "Cancel":
                 progress.button.click()
+        for study in self.window.findChildren(StudyPage):
+            # A cancelled study stays so. Starting it and taking that back leaves the cells on screen to compute.
+            if study.isVisible() and study.runner.button.text() != "Cancel":
+                study.runner.button.click()
+        document.set_view({"noise.study.started": False})
         for playback in self.window.findChildren(Playback):
             playback.finish()
         if not settle(self.window, _SECONDS_BEFORE_GIVING_UP):

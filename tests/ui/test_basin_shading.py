@@ -34,7 +34,7 @@ def test_a_quick_return_to_the_old_settings_shades_again(window, settle):
 def test_moving_the_start_keeps_the_shading_and_renews_the_margin(window, settle):
     basins = window.tabs.current.basins
     picture = basins.picture
-    assert basins.margin.startswith("No loss of coral tips this start; a rise from 20 %")
+    assert basins.margin.startswith("More coral (35.6 % instead of 20 %) would tip")
     window.session.change_setup(lambda setup: setup.with_start({"M": 0.2, "C": 0.5}))
     assert not basins.margin
     settle()
@@ -51,7 +51,7 @@ def test_the_switch_removes_and_restores_the_shading(window, settle):
         assert ("Tipping line" in legend(tab)) is wanted
 
 
-@pytest.mark.parametrize(("model", "words"), [("coral-delay", "constant pasts"), ("harvest", "slice x = 0.3")])
+@pytest.mark.parametrize(("model", "words"), [("coral-delay", "an unchanging past"), ("harvest", "Parrotfish = 0.3")])
 def test_it_says_what_the_shading_assumes(window, settle, model, words):
     window.session.document.set_setup(Setup.of(load_model(model)))
     settle()

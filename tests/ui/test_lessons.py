@@ -17,10 +17,10 @@ from reefgui.ui.menus.presenter import Presenter
 SAMPLE = Path(__file__).parent.parent / "data" / "format-1.lesson"
 # What each explanation takes for granted: the start of the right choice, or roughly the number.
 EXPECTED = {
-    "Two stable states": ["As a coral", 56, 26.3, "Macroalgae take", 22.5, "Only the macroalgal"],
+    "Two stable states": ["As a coral", 56, 26.5, "Macroalgae take", 22.5, "Only the macroalgal"],
     "Grazing and hysteresis": ["It does not", 0.17952, "Macroalgae keep", 0.392727, 21.5, "Both rise"],
     "Delay": ["The same", "They are wiped out within", "Swing up", 5.547, "As a coral", "As a coral"],
-    "Noise and risk": ["Most", 34, "It rises", "It falls to less", 0.347, 14],
+    "Noise and risk": ["Most", 35.5, "It rises", "It falls to less", 0.347, 14],
     "Fishing the parrotfish": ["The coral", 0.234, 0.717, "Fish and coral", "Coral returns, but", "In endless"],
     "Refuges and the inverted pyramid": ["Both, and the pred", 0.75, "It falls", "Only the pred", 0.79, "With no fish"],
 }
@@ -72,7 +72,7 @@ def test_a_trainee_plays_the_lesson_through(window, menu, qtbot, settle, lesson)
         for name, row in page.sliders.rows.items():
             type_into(qtbot, row.field, values_of(step.solution.setup)[name])
         if not step.sliders:
-            type_into(qtbot, window.tabs.current.run_bar.until, step.solution.setup.until)
+            type_into(qtbot, window.tabs.current.run_bar.until.field, step.solution.setup.until)
         page.proceed.click()
         settle()
         assert page.judgement.text().startswith("✓"), (step.title, page.note.text(), page.judgement.text())

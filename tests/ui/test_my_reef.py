@@ -66,11 +66,11 @@ def test_pasted_cells_without_dates_or_macroalgae(tab, settle):
         tab.document.set_view({"my_reef.page": key})
         settle()
         assert not tab.problem()
-    assert "coral 35.0 ± 5.0 %, macroalgae unknown" in tab.page("survey").headline.text()
+    assert "coral 35.0 ± 5.0 %, macroalgae unknown" in tab.page["survey"].headline.text()
     tab.document.set_view({"my_reef.page": "fit"})
-    tab.page("fit").fit_button.click()
+    tab.page["fit"].fit_button.click()
     settle()
-    assert "no dates" in tab.page("fit").notes.text()
+    assert "no dates" in tab.page["fit"].notes.text()
 
 
 def test_typed_covers_are_checked_and_can_be_added_to(tab, settle):
@@ -97,7 +97,7 @@ def test_sites_are_ranked_and_follow_the_grazing(tab, settle):
     tab.open_example()
     tab.document.set_view({"my_reef.page": "sites"})
     settle()
-    page = tab.page("sites")
+    page = tab.page["sites"]
     assert (page.table.rows[0][0], page.table.rows[0][-1]) == ("Simulated Lagoon", "macroalgal reef")
     distances = [float(row[4].replace("−", "-").rstrip(" ≈")) for row in page.table.rows]
     assert distances == sorted(distances) and distances[0] < 0 < distances[-1]
@@ -113,7 +113,7 @@ def test_a_fit_goes_on_behind_another_tab_and_reaches_the_report(tab, settle, tm
     assert final(stream_paragraphs(document.content, document.view)) == []
     tab.open_example()
     document.set_view({"my_reef.page": "fit", "my_reef.site": "Simulated Lagoon"})
-    tab.page("fit").fit_button.click()
+    tab.page["fit"].fit_button.click()
     document.set_view({"tab": "explore"})
     settle()
     fit = reef_of(tab).fit
@@ -121,16 +121,18 @@ def test_a_fit_goes_on_behind_another_tab_and_reaches_the_report(tab, settle, tm
     document.put_scenario(Scenario("Reserve", (Change(0, "g", 0.6),)))
     document.set_view({"tab": "my_reef", "my_reef.page": "outlook"})
     settle()
-    page = tab.page("outlook")
+    page = tab.page["outlook"]
     assert [(row[0], row[-1]) for row in page.table.rows[:2]] == [("No change", "under 5 %"), ("Reserve", "over 95 %")]
     assert page.table.rows[2][0].startswith("g = ")
     write_project(tmp_path / f"reef{SUFFIX}", Project(document.content, document.view))
     reopened = read_project(tmp_path / f"reef{SUFFIX}")
-    [text] = final(stream_paragraphs(reopened.content, reopened.view))
-    assert text == page.words.text().replace("\u00a0", " ")
-    assert "grazing must rise above" in text and "as turf" in text
-    tab.page("fit").refresh()
-    tab.page("fit").use_button.click()
+    found, doubts = final(stream_paragraphs(reopened.content, reopened.view))
+    answer, *sentences = f"{page.answer.text()}\n{page.words.toPlainText()}".replace("\u00a0", " ").splitlines()
+    assert "grazing must rise above" in answer and answer in found and "as turf" in doubts
+    sentences.remove("How far to trust this")
+    assert " ".join(sentences) == f"{found} {doubts}".replace(f"{answer} ", "")
+    tab.page["fit"].refresh()
+    tab.page["fit"].use_button.click()
     assert document.setup.params["g"] == fit.parameters["g"]
     assert document.setup.start["C"] == pytest.approx(reef_of(tab).years[-1].coral)
     document.set_setup(Setup.of(load_model("coral-delay")))

@@ -9,7 +9,7 @@ from reefgui.analysis.sweep import sweep
 from reefgui.models.library import load_model
 from reefgui.project.setup import Setup
 from reefgui.ui.plots.grids import Heat
-from reefgui.ui.views.noise.choices import percent
+from reefgui.ui.text import percent
 
 SMALL = [["g", 0.2, 0.4, 3], ["tau", 0.5, 1, 2], ["beta", 0, 1, 3], ["theta", 0.3, 1.2, 2]]
 
@@ -21,7 +21,7 @@ def show(window, settle):
         settings = {"tab": "noise", "noise.page": page, "noise.paths": 1000, "noise.study.paths": 100}
         window.session.document.set_view(settings | {f"noise.study.{key}": value for key, value in view.items()})
         settle()
-        return window.tabs.current.page(page)
+        return window.tabs.current.page[page]
 
     return open_page
 
@@ -37,7 +37,7 @@ def test_a_model_without_noise_offers_one_that_has(window, settle):
     tab.open_example.click()
     settle()
     assert not tab.without_noise.isVisible()
-    assert tab.page("paths").result.paths == 100
+    assert tab.page["paths"].result.paths == 100
 
 
 def test_paths_follow_the_sliders_and_can_be_checked_at_half_the_step(window, show, settle):
@@ -52,7 +52,7 @@ def test_paths_follow_the_sliders_and_can_be_checked_at_half_the_step(window, sh
     counts = {row[0]: row[1] for row in page.table.rows}
     assert counts["Coral reef"] == str(expected.outcomes["coral"].paths)
     assert counts["Macroalgae cleared"] == str(expected.cleared["M"])
-    assert (counts["Left the feasible triangle"], counts["Failed"]) == (str(expected.left_triangle), "0")
+    assert (counts["Had an impossible cover"], counts["Failed"]) == (str(expected.left_triangle), "0")
     assert "Half step" not in page.table.header
     assert {"Median", "50 %", "90 % of paths"} <= {mark.label for mark in page.fan.marks}
     assert page.tipping.marks[0].y.sum() == pytest.approx(100 * expected.outcomes["coral"].share)
@@ -121,7 +121,7 @@ def test_a_users_model_of_one_variable(window, show, make_model, rate, params):
         show(key, model)
         window.grab()
         assert window.tabs.current.problem() == ""
-    page = window.tabs.current.page("paths")
+    page = window.tabs.current.page["paths"]
     assert [row[1] for row in page.table.rows if row[0] == "Failed"] == ["1,000" if params else "0"]
 
 

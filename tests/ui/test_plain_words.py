@@ -78,3 +78,12 @@ def test_an_unticked_box_shows_in_the_dark(window, qtbot):
         qtbot.addWidget(widget)
         image = (painted or widget).grab().toImage()
         assert max(image.pixelColor(x, 8).lightness() for x in range(10)) > 100
+
+
+def test_a_state_without_a_name_is_not_mistaken_for_a_variable(window, settle, make_model):
+    model = make_model({"x": "x * (1 - x)"}, x='start = 0.1, min = 0, max = 2, label = "Urchins", nonnegative = true')
+    window.session.document.set_setup(Setup.of(model))
+    settle()
+    tab = window.tabs.current
+    assert [row[0] for row in tab.table.rows] == ["Urchins present", "All at zero"]
+    assert "Urchins present: 100 %" in [key.label for key in tab.phase_plane.legend.keys]

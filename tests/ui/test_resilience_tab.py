@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 
 from reefgui import load_model
 from reefgui.project.setup import Setup
+from reefgui.ui.plots.marks import Area
 
 
 @pytest.fixture
@@ -14,7 +15,7 @@ def open_page(window, settle):
         document.set_view({"tab": "resilience", "resilience.page": key, **view})
         document.set_setup(Setup.of(load_model(model)))
         settle()
-        return window.tabs.current.page(key)
+        return window.tabs.current.page[key]
 
     return show
 
@@ -38,8 +39,23 @@ def test_sensitivity_bars_are_the_indices(open_page):
 
 
 def test_pages_open_on_a_variable_that_is_there(open_page):
-    assert "Macroalgae is 62.5 %" in open_page("sensitivity", "coral").answer.text()
+    assert "Macroalgae settles at 62.5 %" in open_page("sensitivity", "coral").answer.text()
     assert open_page("recovery", "coral").answer.text().startswith("Back at “macroalgal reef”")
+
+
+def test_response_curves_open_on_a_parameter_that_moves_them(open_page):
+    page = open_page("response", "coral-noise")
+    tops = {mark.label: np.nanmax(mark.y) for mark in page.plot.marks if mark.columns() and np.nanmax(mark.y) > 0}
+    assert tops == pytest.approx({f"d = {d}": 1 - d for d in (0.44, 0.54, 0.64, 0.74)})
+    assert not {"coral", "macroalgae", "turf"} & {mark.colour for mark in page.plot.marks}
+
+
+def test_threshold_bands_leave_no_gap_and_call_no_empty_reef_a_pyramid(open_page):
+    page = open_page("threshold")
+    bands = [mark for mark in page.plot.marks if isinstance(mark, Area)]
+    names = ["Blows up", "Fishless reef", "Upright pyramid", "Inverted pyramid", "Upright pyramid"]
+    assert [band.label for band in bands] == names
+    assert [band.x[0] for band in bands] == [0.2, *(band.x[1] for band in bands[:-1])] and bands[-1].x[1] == 1.5
 
 
 def test_recovery_follows_the_typed_shock(open_page, qtbot, settle, window):
@@ -111,7 +127,7 @@ def test_every_page_copes_with_odd_models(open_page, make_model, settle, window,
         settle()
         window.grab()
         assert not tab.problem()
-        assert "Computing…" not in (tab.page(key).answer.text(), tab.page(key).plot.message)
+        assert "Computing…" not in (tab.page[key].answer.text(), tab.page[key].plot.message)
 
 
 @pytest.mark.parametrize("junk", [-7, ["refuge", "l", {}]])

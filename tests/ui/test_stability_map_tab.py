@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QToolTip
 
 import reefgui
 from reefgui.project.setup import Setup
@@ -20,6 +21,19 @@ def texts(tab):
 
 def roots(tab):
     return np.concatenate([mark.x + 1j * mark.y for mark in tab.roots.plot.marks if isinstance(mark, Points)])
+
+
+def test_pointing_at_the_name_of_a_line_gives_its_meaning(tab, monkeypatch):
+    said = []
+    monkeypatch.setattr(QToolTip, "showText", lambda place, text, widget: said.append(text))
+    for point in (
+        (texts(tab)["g0"].x, texts(tab)["g0"].y),
+        (texts(tab)["Hopf C"].x, texts(tab)["Hopf C"].y),
+        (0.05, 3),
+    ):
+        tab.plot.hovered.emit(point)
+    assert "Below this grazing the coral reef is unstable." in said[0]
+    assert "swings about “coral reef”" in said[1] and said[2] == ""
 
 
 def test_the_coral_map_is_labelled_and_follows_the_sliders(tab, settle):

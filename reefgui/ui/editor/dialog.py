@@ -19,7 +19,7 @@ from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
 from reefgui.ui.widgets.equations import Equations
-from reefgui.ui.widgets.notices import ask
+from reefgui.ui.widgets.messages import ask
 
 _PREFERRED_SIZE = QSize(1180, 640)
 _CHECK_AFTER_MS = 200
@@ -72,7 +72,8 @@ class ModelEditor(QDialog):
     def _lay_out(self) -> None:
         self._heading = label(bold=True)
         content = QWidget()
-        content.setLayout(column(self._heading, self.typeset, STRETCH, label(_guide(), wrap=True, tone="muted")))
+        guide = column(label(tr("How to write formulas"), bold=True), label(_guide(), wrap=True, tone="muted"))
+        content.setLayout(column(self._heading, self.typeset, STRETCH, guide))
         side = QScrollArea(widgetResizable=True)
         side.setWidget(content)
         side.setFrameShape(QFrame.Shape.NoFrame)

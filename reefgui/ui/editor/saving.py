@@ -12,8 +12,7 @@ from reefgui.project.saving import save_bytes
 from reefgui.project.setup import Setup
 from reefgui.ui.files.choose import choose_file, file_filter, file_name
 from reefgui.ui.text import tr
-from reefgui.ui.widgets.messages import tell
-from reefgui.ui.widgets.notices import notify
+from reefgui.ui.widgets.messages import notify, tell
 
 
 def save_model(parent: QWidget, name: str, text: str, then: Callable[[], object] = bool) -> None:

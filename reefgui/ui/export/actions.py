@@ -16,8 +16,7 @@ from reefgui.ui.export.figure_sheet import csv_bytes, figure_encoder, figure_ima
 from reefgui.ui.files.choose import choose_file, file_filter, file_name
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.text import tr
-from reefgui.ui.widgets.messages import tell
-from reefgui.ui.widgets.notices import notify
+from reefgui.ui.widgets.messages import notify, tell
 from reefgui.ui.widgets.table import TextTable
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".csv")

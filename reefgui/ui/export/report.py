@@ -21,6 +21,7 @@ from reefgui.ui.views.explore.basin_jobs import stream_pictures
 from reefgui.ui.views.explore.basin_marks import Shading
 from reefgui.ui.views.explore.equilibria_table import EquilibriaTable
 from reefgui.ui.views.explore.phase_plane import PhasePlane
+from reefgui.ui.views.explore.run_bar import at_zero_titles
 from reefgui.ui.views.explore.time_series import TimeSeries, main_series
 from reefgui.ui.views.my_reef.report import stream_paragraphs
 from reefgui.ui.views.scenarios import results
@@ -184,10 +185,9 @@ def _settings(content: Content) -> Iterator[list[Block]]:
             for name, each in quantities.items()
         ]
         yield table([title, tr("Symbol"), *runs, tr("Unit")], rows)
-    rules = {"hold": tr("Hold at zero"), "stop": tr("Stop the run"), "continue": tr("Go on (unphysical)")}
     rows = [
         [tr("Run length"), *(f"{each.until:.12g} {model.time_unit}" for each in setups)],
-        [tr("At zero"), *(rules[each.at_zero] for each in setups)],
+        [tr("At zero"), *(at_zero_titles()[each.at_zero] for each in setups)],
         [tr("Seed"), *(str(each.seed) for each in setups)],
         [tr("Events"), *("; ".join(described(model, e) for e in each.events) or tr("None") for each in setups)],
     ]

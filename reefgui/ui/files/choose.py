@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from reefgui.project.recent import recent_files
 from reefgui.ui.text import tr
-from reefgui.ui.widgets.notices import ask
+from reefgui.ui.widgets.messages import ask
 
+SURVEY_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _last_folder: Path | None = None
 
 
@@ -22,7 +23,9 @@ def file_filter(title: str, suffixes: Sequence[str]) -> str:
 
 def file_name(title: str, suffix: str) -> str:
     """A name that every system accepts."""
-    return (" ".join(re.sub(r'[\x00-\x1f<>:"/\\|?*]', " ", title).split())[:80].strip(". ") or "ReefGUI") + suffix
+    stem = " ".join(re.sub(r'[\x00-\x1f<>:"/\\|?*]', " ", title).split())[:80].strip(". ") or "ReefGUI"
+    # Windows keeps these names for devices.
+    return re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", r"\1_", stem) + suffix
 
 
 def choose_file(

@@ -13,8 +13,7 @@ from reefgui.errors import InputError
 from reefgui.project.project_file import Project, read_project
 from reefgui.ui.files.autosave import Autosave, Slot, claim_abandoned, saved_at
 from reefgui.ui.text import tr
-from reefgui.ui.widgets.messages import tell
-from reefgui.ui.widgets.notices import ask, notify
+from reefgui.ui.widgets.messages import ask, notify, tell
 from reefgui.ui.window import MainWindow
 
 _EVERY_MS = 1000

@@ -17,8 +17,7 @@ from reefgui.project.setup import Setup
 from reefgui.ui.files.choose import choose_file, file_filter, file_name
 from reefgui.ui.files.recovery import Recovery
 from reefgui.ui.text import tr
-from reefgui.ui.widgets.messages import tell
-from reefgui.ui.widgets.notices import ask, notify
+from reefgui.ui.widgets.messages import ask, notify, tell
 from reefgui.ui.window import MainWindow
 
 
@@ -27,7 +26,6 @@ class Opener:
     title: str
     suffixes: Sequence[str]
     open: Callable[[Path], object]
-    accepts: Callable[[Path], bool] | None = None
 
 
 def work_of(window: MainWindow) -> "Work":
@@ -71,15 +69,9 @@ class Work(QObject):
         """Whether all the work is on disk when this returns. Never raises."""
         return self.recovery.save_now()
 
-    def add_opener(
-        self,
-        title: str,
-        suffixes: Sequence[str],
-        opener: Callable[[Path], object],
-        accepts: Callable[[Path], bool] | None = None,
-    ) -> None:
-        """Send files with these suffixes to `opener`, which may raise InputError. `accepts` splits a shared suffix."""
-        self._openers.append(Opener(title, suffixes, opener, accepts))
+    def add_opener(self, title: str, suffixes: Sequence[str], opener: Callable[[Path], object]) -> None:
+        """Send files with these suffixes to `opener`, which may raise InputError."""
+        self._openers.append(Opener(title, suffixes, opener))
 
     def new(self) -> None:
         self._after_saving(lambda: self._begin(Project(Content(Setup.of(list_models()[0]))), None))
@@ -96,7 +88,7 @@ class Work(QObject):
         suffixes = (Path(path.stem).suffix.lower(), ".txt") if path.suffix.lower() == ".txt" else (path.suffix.lower(),)
         openers = (each for suffix in suffixes for each in reversed(self._openers) if suffix in each.suffixes)
         try:
-            opener = next((each for each in openers if not each.accepts or each.accepts(path)), None)
+            opener = next(openers, None)
             if opener is None:
                 kinds = "; ".join(f"{each.title.lower()} ({' '.join(each.suffixes)})" for each in self._openers)
                 raise InputError(tr("ReefGUI opens {kinds}.").format(kinds=kinds))

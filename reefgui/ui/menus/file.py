@@ -7,12 +7,11 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from reefgui.project.recent import recent_files, set_recent_files
+from reefgui.ui.files.choose import SURVEY_SUFFIXES
 from reefgui.ui.files.drops import Drops
 from reefgui.ui.files.work import Work, work_of
 from reefgui.ui.text import tr
 from reefgui.ui.window import MainWindow
-
-_SURVEY_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def install(window: MainWindow) -> None:
@@ -27,7 +26,7 @@ def install(window: MainWindow) -> None:
     window.add_action("file", tr("Save &as…"), work.save_as, "Ctrl+Shift+S")
     menu.addSeparator()
     window.add_action("file", tr("&Quit"), window.close, "Ctrl+Q")
-    work.add_opener(tr("Surveys"), _SURVEY_SUFFIXES, partial(_open_survey, window))
+    work.add_opener(tr("Surveys"), SURVEY_SUFFIXES, partial(_open_survey, window))
     Drops(window)
 
 

@@ -14,7 +14,7 @@ from reefgui.project.saving import save_bytes
 from reefgui.ui.files.choose import choose_file, file_filter, file_name
 from reefgui.ui.files.work import work_of
 from reefgui.ui.text import tr
-from reefgui.ui.widgets.messages import tell
+from reefgui.ui.widgets.messages import notify, tell
 from reefgui.ui.window import MainWindow
 
 if TYPE_CHECKING:
@@ -48,7 +48,6 @@ class LessonsMenu(QObject):
         menu.aboutToShow.connect(lambda: copy.setEnabled(self._lesson is not None))
         self._channel.replied.connect(self._write_key)
         self._channel.failed.connect(self._refuse)
-        self._channel.busy_changed.connect(self._show_busy)
         work_of(window).add_opener(tr("Lessons"), (SUFFIX,), self.open)
 
     @property
@@ -113,6 +112,7 @@ class LessonsMenu(QObject):
         from reefgui.ui.lessons.worksheet import stream_keys
 
         self._key_file = path
+        notify(self._window, tr("Working out the answer key…"))
         self._channel.request(partial(stream_keys, lessons))
 
     def _write_key(self, keys: dict[Lesson, Any]) -> None:
@@ -131,10 +131,8 @@ class LessonsMenu(QObject):
             save_bytes(path, data)
         except InputError as error:
             self._refuse(str(error))
+        else:
+            notify(self._window, tr("Saved {file}").format(file=path))
 
     def _refuse(self, reason: str) -> None:
         tell(self._window, tr("The file was not saved."), reason)
-
-    def _show_busy(self, busy: bool) -> None:
-        self._window.statusBar().showMessage(tr("Working out the answer key…"))
-        self._window.statusBar().setVisible(busy)

@@ -58,7 +58,7 @@ class VerdictBar(QWidget):
             headline, notes = tr("Preparing the model. The first time on a computer this takes a few seconds…"), ""
         elif self._tab in _TABS_ABOUT_OTHER_REEFS:
             headline = possible(snapshot) if snapshot.fate and snapshot.final_params == snapshot.setup.params else ""
-            scope = tr("That is for the model and parameters on the left, whatever is shown below.")
+            scope = tr("The line above is about the model and parameters on the left, not about what is below.")
             notes = " ".join([scope] * bool(headline) + snapshot.setup.model.warnings(snapshot.setup.params))
         else:
             headline, notes = verdict(snapshot), " ".join(caveats(snapshot))

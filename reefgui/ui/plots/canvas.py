@@ -1,5 +1,7 @@
 """Draws in data coordinates with a QPainter, on the screen or into a file alike."""
 
+import itertools
+
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
@@ -103,8 +105,10 @@ class Canvas:
             .adjusted(-3, -1, 3, 1)
         )
         area, width, height = self.area, box.width(), box.height()
-        for shift in (0, -0.5, 0.5, -1, 1, -2, 2):
-            left, top = at.x() - anchor[0] * width, at.y() + (shift - anchor[1]) * height
+        # A label beside its point tries the other side before it strays towards another point.
+        sides = [anchor[0]] if 0 <= anchor[0] <= 1 else [anchor[0], 1 - anchor[0]]
+        for shift, side in itertools.product((0, 0.5, -0.5, 1, 1.5, -1, 2, -2), sides):
+            left, top = at.x() - side * width, at.y() + (shift - anchor[1]) * height
             box.moveTo(
                 max(area.left(), min(left, area.right() - width)),
                 max(area.top(), min(top, area.bottom() - height)),

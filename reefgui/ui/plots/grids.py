@@ -11,6 +11,7 @@ from PySide6.QtGui import QImage
 from reefgui.arrays import Floats, Ints
 from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.marks import Mark
+from reefgui.ui.text import rounded
 
 _PRINTED_PIXELS = 1200
 
@@ -75,11 +76,11 @@ class Heat(Grid):
         self.paint_pixels(canvas, self._argb(canvas, (self.values - self.low) / ((self.high - self.low) or 1.0)))
 
     def keys(self) -> Sequence[Mark]:
-        steps = zip(np.linspace(0, 1, 5), np.linspace(self.low, self.high, 5), strict=True)
-        return [
-            _RampKey(self, share, label=f"{value:.3g}" if share < 1 else f"{value:.3g}   {self.label}")
-            for share, value in steps
-        ]
+        values = np.linspace(self.low, self.high, 5).tolist()
+        choices = ([rounded(value, digits) for value in values] for digits in (2, 3, 4, 6))
+        texts = next((texts for texts in choices if len(set(texts)) == 5), list(map(rounded, values)))
+        texts[-1] += f"   {self.label}"
+        return [_RampKey(self, index / 4, label=text) for index, text in enumerate(texts)]
 
     def columns(self) -> dict[str, Any]:
         return self.columns_with("value", self.values)

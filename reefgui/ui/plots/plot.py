@@ -1,6 +1,5 @@
 """A plot: pyqtgraph's axes and zoom around a list of marks, with its legend below."""
 
-import html
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +11,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from reefgui.ui import theme
 from reefgui.ui.guard import called_by_qt
+from reefgui.ui.plots.axis import Axis
 from reefgui.ui.plots.canvas import Canvas, Span
 from reefgui.ui.plots.figure import Figure, Ticks
 from reefgui.ui.plots.legend import Legend, keys_of
@@ -107,7 +107,9 @@ class Plot(QWidget):
         self._home: tuple[Span, Span] = ((0.0, 1.0), (0.0, 1.0))
         self._ticks: dict[str, Ticks | None] = {"bottom": None, "left": None}
         self._box = _Box()
-        self.graphics = pg.PlotWidget(viewBox=self._box, enableMenu=False)
+        self.graphics = pg.PlotWidget(
+            viewBox=self._box, axisItems={side: Axis(side) for side in self._ticks}, enableMenu=False
+        )
         self.graphics.setAccessibleName(title)
         self.graphics.setMinimumSize(200, 130)
         self.graphics.installEventFilter(self)
@@ -125,9 +127,6 @@ class Plot(QWidget):
         self.item.autoBtn.clicked.connect(self.reset_zoom)
         self.item.autoBtn.setToolTip(tr("Reset the zoom"))
         self.item.hideButtons()
-        for side in ("left", "bottom"):
-            self.item.getAxis(side).enableAutoSIPrefix(False)
-            self.item.getAxis(side).setStyle(maxTickLevel=1, maxTextLevel=0, tickLength=4)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -226,7 +225,7 @@ class Plot(QWidget):
 
     def _write_titles(self) -> None:
         for side, title in zip(("bottom", "left"), self.axis_titles, strict=True):
-            self.item.getAxis(side).setLabel(html.escape(title), color=self._marks.colours.colour("ink").name())
+            self.item.getAxis(side).set_title(title, self._marks.colours.colour("ink").name())
 
     @called_by_qt
     def changeEvent(self, event: QEvent) -> None:

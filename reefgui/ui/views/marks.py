@@ -55,3 +55,11 @@ def span_with(span: Span, *arrays: Floats) -> Span:
         float(np.ceil(gap / step - 1e-3)) * step for gap in (span[0] - values.min(), values.max() - span[1])
     )
     return span[0] - below, span[1] + above
+
+
+def amounts_span(model: Model, names: Sequence[str], values: Floats) -> Span:
+    """From zero to the whole reef for covers, and otherwise to a round number above the values."""
+    if all(model.series[name].cover for name in names):
+        return span_with((0.0, 1.0), values)
+    largest = float(np.max(abs(values[np.isfinite(values)]), initial=0.0))
+    return span_with((0.0, 10 ** np.floor(np.log10(max(largest, 1e-100))) if largest else 1.0), 1.03 * values)

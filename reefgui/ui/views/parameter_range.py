@@ -1,14 +1,23 @@
 """Choosing a parameter and a range of it, kept in the document's view settings."""
 
+import math
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from reefgui.checks import interval
 from reefgui.errors import InputError
+from reefgui.models.model import Model
+from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import named, tr
 from reefgui.ui.widgets.basic import Choice, label, row
 from reefgui.ui.widgets.numbers import NumberField
+
+
+def first_parameter(model: Model) -> str:
+    """The one to vary until the user chooses."""
+    return (*model.map_axes, *model.parameters)[0]
 
 
 class ParameterRange(QWidget):
@@ -45,6 +54,26 @@ class ParameterRange(QWidget):
         self.low.set_value(self.span[1])
         self.high.set_value(self.span[2])
         return self.span
+
+    def others(self) -> dict[str, float]:
+        """The parameters that stay as they are."""
+        return {name: value for name, value in self._session.setup.params.items() if name != self.span[0]}
+
+    def move_on_click(self, plot: Plot) -> None:
+        """A click or an arrow key on a plot over this parameter sets it."""
+        plot.picked.connect(lambda x, _, gesture: self.move_to(x, gesture) if plot.marks else None)
+        plot.nudged.connect(lambda dx, _: self.nudge(dx) if plot.marks else None)
+
+    def move_to(self, value: float, gesture: object = None) -> None:
+        """Set the parameter, to within a thousandth of the range or better."""
+        name, low, high = self.span
+        if name in self._session.setup.params:
+            value = min(max(round(value, 3 - math.floor(math.log10(min(high - low, 1e300)))), low), high)
+            self._session.change_setup(lambda setup: setup.with_params({name: value}), gesture)
+
+    def nudge(self, step: float) -> None:
+        if step:
+            self.move_to(self._session.setup.params.get(self.span[0], 0.0) + step)
 
     def _choose(self, name: str) -> None:
         self.chosen.emit(name)

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QFont, QPalette, QWheelEvent
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QFont, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -12,6 +12,9 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QPushButton,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -26,6 +29,7 @@ _TONES = {
     "warning": QPalette.ColorRole.BrightText,
 }
 STRETCH = None
+_LONGEST_CHOICE = 36
 
 
 def label(text: str = "", *, wrap: bool = False, tone: str = "ink", bold: bool = False) -> QLabel:
@@ -85,7 +89,10 @@ def clear(layout: QLayout) -> None:
 
 
 class Choice(QComboBox):
-    """A drop-down list of (value, text). `chosen` comes from the user only, never from `offer`."""
+    """A drop-down list of (value, text), at least `characters` wide and wider for a long text if there is room.
+
+    `chosen` comes from the user only, never from `offer`.
+    """
 
     chosen = Signal(object)
 
@@ -100,6 +107,7 @@ class Choice(QComboBox):
         self.currentIndexChanged.connect(self._announce)
 
     def offer(self, options: Sequence[tuple[Any, str]], current: Any) -> None:
+        before = self.currentText()
         with QSignalBlocker(self):
             if list(options) != self._options:
                 self._options = list(options)
@@ -107,10 +115,39 @@ class Choice(QComboBox):
                 self.addItems([text for _, text in options])
                 self.view().setMinimumWidth(min(600, self.view().sizeHintForColumn(0) + 30))
             self.setCurrentIndex(next((i for i, (value, _) in enumerate(options) if value == current), -1))
+        if self.currentText() != before:
+            self.updateGeometry()
 
     def _announce(self, index: int) -> None:
         if index >= 0:
+            self.updateGeometry()
             self.chosen.emit(self._options[index][0])
+
+    def _look(self) -> tuple[QStyleOptionComboBox, int]:
+        """How Qt would draw it, and the width that this leaves for the text."""
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        part = QStyle.ComplexControl.CC_ComboBox, option, QStyle.SubControl.SC_ComboBoxEditField
+        return option, self.style().subControlRect(*part, self).width() - 2
+
+    def sizeHint(self) -> QSize:
+        least, frame = super().sizeHint(), self.width() - self._look()[1]
+        wanted = self.fontMetrics().horizontalAdvance(self.currentText()[:_LONGEST_CHOICE]) + frame + 2
+        return least.expandedTo(QSize(wanted, 0))
+
+    @called_by_qt
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Qt would cut a long text off, and with it the symbol at its end."""
+        option, room = self._look()
+        shortened = self.fontMetrics().elidedText(self.currentText(), Qt.TextElideMode.ElideMiddle, room)
+        if shortened == self.currentText():
+            super().paintEvent(event)
+            return
+        option.currentText = shortened
+        painter = QStylePainter(self)
+        with painter:
+            painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
     @called_by_qt
     def wheelEvent(self, event: QWheelEvent) -> None:

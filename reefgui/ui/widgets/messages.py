@@ -1,16 +1,69 @@
-"""A message is a plain headline with advice below it."""
+"""A message, a question with named answers, and a passing notice. None of them blocks."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox, QWidget
+from collections.abc import Callable, Sequence
 
-from reefgui.ui.text import tooltip
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
+
+from reefgui.ui.text import tooltip, tr
+from reefgui.ui.widgets.basic import label
+
+Answer = tuple[str, Callable[[], object]]
+_NOTICE_MS = 4000
 
 
-def tell(parent: QWidget | None, headline: str, advice: str = "") -> QMessageBox:
-    """Show a message over the window without waiting for it to be dismissed."""
-    box = QMessageBox(QMessageBox.Icon.Warning, "ReefGUI", tooltip(headline), QMessageBox.StandardButton.Ok, parent)
+def _box(parent: QWidget | None, icon: QMessageBox.Icon, headline: str, advice: str) -> QMessageBox:
+    """A plain headline with advice below it."""
+    box = QMessageBox(icon, "ReefGUI", tooltip(headline), parent=parent)
     box.setTextFormat(Qt.TextFormat.RichText)
     box.setInformativeText(tooltip(advice))
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return box
+
+
+def tell(parent: QWidget | None, headline: str, advice: str = "") -> QMessageBox:
+    box = _box(parent, QMessageBox.Icon.Warning, headline, advice)
+    box.setStandardButtons(QMessageBox.StandardButton.Ok)
     box.open()
     return box
+
+
+def ask(parent: QWidget, headline: str, advice: str, safe: Answer, risky: Answer, cancel: str = "") -> QMessageBox:
+    """Enter gives the `safe` answer, and Escape does nothing."""
+    box = _box(parent, QMessageBox.Icon.Question, headline, advice)
+    role = QMessageBox.ButtonRole
+    buttons = [box.addButton(safe[0], role.AcceptRole), box.addButton(risky[0], role.DestructiveRole)]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(box.addButton(cancel or tr("Cancel"), role.RejectRole))
+    answers: Sequence[Answer] = (safe, risky)
+
+    def answer() -> None:
+        if box.clickedButton() in buttons:
+            # Later, so that the box has gone before another opens or the window closes.
+            QTimer.singleShot(0, parent, answers[buttons.index(box.clickedButton())][1])  # type: ignore[arg-type]
+
+    box.finished.connect(answer)
+    box.open()
+    return box
+
+
+def notify(widget: QWidget, text: str) -> None:
+    """A line at the foot of the window for a few seconds. It lies over the content, so that nothing moves."""
+    window = widget.window()
+    if earlier := window.findChild(QLabel, "notice"):
+        earlier.setObjectName("")
+        earlier.hide()
+    notice = label()
+    notice.setParent(window)
+    notice.setObjectName("notice")
+    notice.setText(notice.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, window.width() - 80))
+    notice.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+    notice.setAutoFillBackground(True)
+    notice.setBackgroundRole(QPalette.ColorRole.Highlight)
+    notice.setForegroundRole(QPalette.ColorRole.HighlightedText)
+    notice.setMargin(8)
+    notice.adjustSize()
+    notice.move((window.width() - notice.width()) // 2, window.height() - notice.height() - 16)
+    notice.show()
+    QTimer.singleShot(_NOTICE_MS, notice, notice.deleteLater)

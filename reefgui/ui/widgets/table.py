@@ -3,20 +3,31 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QSizePolicy, QTableWidget, QTableWidgetItem
 
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tooltip
 
+_PADDING = 14
+_MOST_CHARACTERS = 48
+_ROWS_MEASURED = 50
+
 
 class TextTable(QTableWidget):
-    """With `visible_rows` it is just that high; otherwise it takes the room it is given."""
+    """With `visible_rows` it is just that high, and if `snug` no higher than its rows. Otherwise it fills its room.
 
-    def __init__(self, name: str, visible_rows: int = 0):
+    Where the columns do not fit, the titles go onto two lines, and then the last column wraps.
+    """
+
+    def __init__(self, name: str, visible_rows: int = 0, *, snug: bool = False):
         super().__init__()
-        self._visible_rows = visible_rows
+        self._visible_rows, self._snug = visible_rows, snug
         self.header: list[str] = []
         self.rows: list[list[str]] = []
+        # Of the cells in each column. They never shrink under one header, so that columns keep still under a slider.
+        self._widths: list[int] = []
+        self._titles: list[str] = []
         self.setAccessibleName(name)
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -25,24 +36,21 @@ class TextTable(QTableWidget):
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.verticalHeader().hide()
-        # The last column takes what is left. At its default width it would bring up a scroll bar too soon.
-        self.horizontalHeader().setDefaultSectionSize(60)
+        self.verticalHeader().setMinimumSectionSize(1)
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        if visible_rows:
-            self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self._fit()
+        if visible_rows or snug:
+            policy = QSizePolicy.Policy
+            self.setSizePolicy(policy.Expanding, policy.Maximum if snug else policy.Fixed)
+        self._follow_font()
 
     def set_rows(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         """Only cells that differ are touched, so this can follow a slider."""
         if list(header) != self.header:
-            self.header, self.rows = list(header), []
+            self.header, self.rows, self._titles, self._widths = list(header), [], [], [0] * len(header)
             self.clear()
             self.setColumnCount(len(header))
-            self.setHorizontalHeaderLabels(self.header)
-            self._widen(reset=True)
-            self.updateGeometry()
         old, self.rows = self.rows, [list(row) for row in rows]
         self.setRowCount(len(rows))
         for j, row in enumerate(self.rows):
@@ -51,30 +59,86 @@ class TextTable(QTableWidget):
                     item = QTableWidgetItem(text)
                     item.setToolTip(tooltip(text))
                     self.setItem(j, i, item)
-        self._widen(reset=False)
+        self._measure()
+        if self._snug:
+            self.updateGeometry()
 
-    def _widen(self, *, reset: bool) -> None:
-        metrics = self.fontMetrics()
-        for i, title in enumerate(self.header[:-1]):
-            needed = 18 + max(map(metrics.horizontalAdvance, [title, *(row[i] for row in self.rows[:50])]))
-            if reset or needed > self.columnWidth(i):
-                self.setColumnWidth(i, min(needed, 40 * metrics.averageCharWidth()))
+    def _measure(self) -> None:
+        advance, rows = self.fontMetrics().horizontalAdvance, self.rows[:_ROWS_MEASURED]
+        self._widths = [max([old, *(advance(row[i]) for row in rows)]) for i, old in enumerate(self._widths)]
+        self._arrange()
 
-    def _fit(self) -> None:
-        self.verticalHeader().setMinimumSectionSize(1)
+    def _needs(self, titles: Sequence[str]) -> list[int]:
+        advance, widest = self.fontMetrics().horizontalAdvance, _MOST_CHARACTERS * self.fontMetrics().averageCharWidth()
+        limits = [*[widest] * (len(titles) - 1), self._widths[-1]]
+        return [
+            _PADDING + max(min(cells, limit), *map(advance, title.split("\n")))
+            for title, cells, limit in zip(titles, self._widths, limits, strict=True)
+        ]
+
+    def _arrange(self) -> None:
+        if not self.header:
+            return
+        # As if there were a scroll bar, or its coming and going would change the layout that brought it.
+        room = self.width() - 2 * self.frameWidth() - self.verticalScrollBar().sizeHint().width()
+        titles, needs = self.header, self._needs(self.header)
+        if sum(needs) > room:
+            folded = self._needs(list(map(_on_two_lines, titles)))
+            titles = [_on_two_lines(text) if a < b else text for text, a, b in zip(titles, folded, needs, strict=True)]
+            needs = folded
+        if titles != self._titles:
+            self._titles = list(titles)
+            self.setHorizontalHeaderLabels(titles)
+            self.updateGeometry()
+        cramped = sum(needs) > room
+        for index, width in enumerate(needs[:-1]):
+            self.setColumnWidth(index, width)
+        self.horizontalHeader().setStretchLastSection(not cramped)
+        if cramped:
+            self.setColumnWidth(len(needs) - 1, max(self._longest_last_word(), room - sum(needs[:-1])))
+        if cramped or self.wordWrap():
+            self.setWordWrap(cramped)
+            for row in range(self.rowCount()):
+                wrapped = cramped and row < _ROWS_MEASURED
+                self.setRowHeight(row, max(self._row_height, self.sizeHintForRow(row) if wrapped else 0))
+
+    def _longest_last_word(self) -> int:
+        """The last column is no narrower than this. The table scrolls sideways instead."""
+        words = " ".join([self.header[-1], *(row[-1] for row in self.rows[:_ROWS_MEASURED])]).split()
+        widths = (self.fontMetrics().horizontalAdvance(word[:_MOST_CHARACTERS]) for word in words)
+        return _PADDING + max(widths, default=0)
+
+    @property
+    def _row_height(self) -> int:
+        return self.verticalHeader().defaultSectionSize()
+
+    def _follow_font(self) -> None:
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
-        self._widen(reset=True)
+        self._widths = [0] * len(self.header)
+        self._measure()
         self.updateGeometry()
 
     def sizeHint(self) -> QSize:
-        rows = (self._visible_rows or 8) * self.verticalHeader().defaultSectionSize()
+        rows = self.verticalHeader().length() if self._snug else (self._visible_rows or 8) * self._row_height
         return QSize(300, rows + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth())
 
     def minimumSizeHint(self) -> QSize:
-        return self.sizeHint() if self._visible_rows else super().minimumSizeHint()
+        return self.sizeHint() if self._visible_rows else super().minimumSizeHint().boundedTo(self.sizeHint())
+
+    @called_by_qt
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._arrange()
 
     @called_by_qt
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.FontChange:
-            self._fit()
+            self._follow_font()
+
+
+def _on_two_lines(title: str) -> str:
+    """Broken at the space nearest to its middle."""
+    spaces = [index for index, letter in enumerate(title) if letter == " "]
+    at = min(spaces, key=lambda index: abs(2 * index + 1 - len(title)), default=None)
+    return title if at is None else f"{title[:at]}\n{title[at + 1 :]}"

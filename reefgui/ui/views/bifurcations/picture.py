@@ -1,6 +1,5 @@
 """The marks of a bifurcation diagram, and the places on it that a click can open."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,9 +10,11 @@ from reefgui.analysis.continuation.family import Vary
 from reefgui.analysis.continuation.results import Branch, Diagram, Envelope, Point
 from reefgui.arrays import Floats
 from reefgui.models.model import Model, Values
+from reefgui.ui.engine import paced
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Band, Line, Mark, Points, Text
-from reefgui.ui.text import capitalised, duration, rounded, tr
+from reefgui.ui.text import duration, rounded, state_heading, tr
+from reefgui.ui.theme import not_taken
 
 # In place of a variable on the upright axis. No variable can have this name.
 PERIOD = "(period)"
@@ -24,13 +25,7 @@ _SECONDS_BETWEEN_PICTURES = 0.2
 
 
 def stream_diagrams(model: Model, vary: Vary, params: Values) -> Iterator[Diagram | None]:
-    due = 0.0
-    for diagram in stream_diagram(model, vary, params):
-        if diagram is None or (diagram.progress < 1 and time.monotonic() < due):
-            yield None
-        else:
-            yield diagram
-            due = time.monotonic() + _SECONDS_BETWEEN_PICTURES
+    return paced(stream_diagram(model, vary, params), _SECONDS_BETWEEN_PICTURES)
 
 
 def kind_name(point: Point) -> str:
@@ -61,6 +56,9 @@ class Picture:
         self._branches = [] if shown == PERIOD else [(b, self._height(b.at, b.values)) for b in diagram.branches]
         self._spots = [self._spot(point) for point in diagram.points]
         self._colours = _colours(diagram.branches)
+
+    def _title(self, branch: Branch) -> str:
+        return state_heading(self.model, self.model.state_title(branch.name))
 
     def _height(self, at: Floats, values: dict[str, Floats]) -> Floats:
         params = {**self._params, self.diagram.parameter: at}
@@ -114,7 +112,7 @@ class Picture:
         weak: list[Mark] = []
         strong: list[Mark] = []
         for branch, y in self._branches:
-            stability, name = np.array(branch.stability), capitalised(branch.label)
+            stability, name = np.array(branch.stability), self._title(branch)
             stable = branch.stable[:-1] | branch.stable[1:]
             unstable = ~stable & ((stability[:-1] == "unstable") | (stability[1:] == "unstable"))
             neither = ~stable & ~unstable & (abs(np.diff(branch.at)) > 1e-4 * np.ptp(branch.at))
@@ -142,9 +140,11 @@ class Picture:
     def _labels(self) -> list[Mark]:
         low, high = self.diagram.low, self.diagram.high
         crowded = len(self._spots) > _MOST_NUMBERED
+        numbered = enumerate(zip(self.diagram.points, self._spots, strict=True), 1)
+        # Those that matter get the first choice of places.
         labels: list[Mark] = [
             Text(spot.x, spot.y, str(number), (-0.25, 1.25), colour="ink" if point.changes_stability else "muted")
-            for number, (point, spot) in enumerate(zip(self.diagram.points, self._spots, strict=True), 1)
+            for number, (point, spot) in sorted(numbered, key=lambda pair: not pair[1][0].changes_stability)
             if np.isfinite(spot.y) and (point.changes_stability or not crowded)
         ]
         for cycles in [] if self.shown == PERIOD else self.diagram.cycles:
@@ -195,7 +195,7 @@ class Picture:
             return float(np.interp(position, np.arange(len(values)), values))
 
         stable = bool(branch.stable[int(position) : int(position) + 2].any())
-        text = (tr("{state}, stable") if stable else tr("{state}, not stable")).format(state=capitalised(branch.label))
+        text = (tr("{state}, stable") if stable else tr("{state}, not stable")).format(state=self._title(branch))
         state = {name: there(values) for name, values in branch.values.items()}
         return Place(there(branch.at), there(heights), state, text, None, stable)
 
@@ -203,7 +203,7 @@ class Picture:
 def _colours(branches: list[Branch]) -> dict[str, str]:
     """A state keeps the model file's colour; the others that are ever stable take spare ones."""
     colours = {branch.name: branch.colour for branch in branches if branch.colour and branch.stable.any()}
-    spare = [colour for colour in _SPARE_COLOURS if colour not in colours.values()] or ["ink"]
+    spare = not_taken(_SPARE_COLOURS, colours.values())
     others = dict.fromkeys(branch.name for branch in branches if branch.stable.any() and branch.name not in colours)
     return colours | {name: spare[index % len(spare)] for index, name in enumerate(others)}
 

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy, QWidget
 
 from reefgui.analysis.continuation.results import Diagram, Point
 from reefgui.models.model import Model
-from reefgui.ui.text import capitalised, rounded, tr
+from reefgui.ui.text import rounded, state_heading, tr
 from reefgui.ui.views.bifurcations.picture import kind_name
 from reefgui.ui.widgets.basic import button, row
 from reefgui.ui.widgets.table import TextTable
@@ -24,8 +24,8 @@ class PointsPage(QWidget):
         self.words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.open = button(tr("Open in Explore"), self._open, tr("Start a run just beside this threshold"))
         layout = row(self.table, self.words)
-        layout.setStretch(0, 5)
-        layout.setStretch(1, 4)
+        layout.setStretch(0, 3)
+        layout.setStretch(1, 2)
         layout.setContentsMargins(6, 6, 6, 6)
         self.setLayout(layout)
         self.table.itemSelectionChanged.connect(self._explain)
@@ -44,7 +44,7 @@ class PointsPage(QWidget):
             index = next((i for i, point in enumerate(points) if point.changes_stability), 0)
         symbol = model.parameters[diagram.parameter].symbol if diagram else ""
         rows = [
-            [str(number), rounded(point.at, 7), kind_name(point), capitalised(point.label)]
+            [str(number), rounded(point.at, 7), kind_name(point), state_heading(model, model.state_title(point.name))]
             for number, point in enumerate(points, 1)
         ]
         with QSignalBlocker(self.table):

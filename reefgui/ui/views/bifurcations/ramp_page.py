@@ -14,8 +14,9 @@ from reefgui.ui.plots.marks import Arrows, Band, Line, Mark, Points
 from reefgui.ui.session import Session
 from reefgui.ui.text import duration, rounded, tooltip, tr
 from reefgui.ui.views.explore.playback import Playback
+from reefgui.ui.views.setting import Setting
 from reefgui.ui.views.view import View
-from reefgui.ui.widgets.basic import STRETCH, Choice, column, label, row
+from reefgui.ui.widgets.basic import STRETCH, column, label, row
 from reefgui.ui.widgets.progress import Progress
 
 # Each way, in the model's own run lengths.
@@ -33,7 +34,8 @@ class RampPage(View):
         self._vary: Vary | None = None
         self._model: Model | None = None
         self._diagram: Diagram | None = None
-        self.first, self.length = Choice(tr("Direction of the ramp"), 13), Choice(tr("Time for each way"), 21)
+        self.first = Setting(self.document, "bifurcations.ramp.first", tr("Direction of the ramp"), 13)
+        self.length = Setting(self.document, "bifurcations.ramp.length", tr("Time for each way"), 18)
         self.trickle = QCheckBox(tr("Trickle of newcomers"))
         self.trickle.setAccessibleName(tr("Trickle of newcomers"))
         self.trickle.setToolTip(tooltip(tr("Larvae, spores or fish arrive from elsewhere when almost none are left")))
@@ -50,8 +52,6 @@ class RampPage(View):
         layout.setContentsMargins(6, 6, 6, 2)
         layout.setSpacing(3)
         self.setLayout(layout)
-        self.first.chosen.connect(partial(self._choose, "first"))
-        self.length.chosen.connect(partial(self._choose, "length"))
         self.trickle.clicked.connect(self._set_trickle)
         self.playback.moved.connect(self.moved)
 
@@ -70,12 +70,10 @@ class RampPage(View):
         model = setup.model
         if vary is None or vary[0] not in model.parameters:
             return
-        first = self.setting("bifurcations.ramp.first", ("down", "up"), "down")
-        length = self.setting("bifurcations.ramp.length", _LENGTHS, _USUAL_LENGTH)
         trickle = bool(self.setting("bifurcations.ramp.trickle", (True, False), True))
-        self.first.offer([("down", tr("Down, then up")), ("up", tr("Up, then down"))], first)
+        first = self.first.follow([("down", tr("Down, then up")), ("up", tr("Up, then down"))], "down")
         times = [(each, tr("{time} each way").format(time=duration(model, each * model.until, 3))) for each in _LENGTHS]
-        self.length.offer(times, length)
+        length = self.length.follow(times, _USUAL_LENGTH)
         self.trickle.setChecked(trickle)
         others = {name: value for name, value in setup.params.items() if name != vary[0]}
         options = {"duration": length * model.until, "down_first": first == "down", "at_zero": setup.at_zero}
@@ -85,11 +83,8 @@ class RampPage(View):
             self._model = model
             self._fail(tr("Running the ramp…"))
 
-    def _choose(self, key: str, value: object) -> None:
-        self.document.set_view({f"bifurcations.ramp.{key}": value})
-
     def _set_trickle(self) -> None:
-        self._choose("trickle", self.trickle.isChecked())
+        self.document.set_view({"bifurcations.ramp.trickle": self.trickle.isChecked()})
 
     def _receive(self, reply: float | Ramp) -> None:
         if isinstance(reply, Ramp):

@@ -10,18 +10,18 @@ from PySide6.QtWidgets import QTabWidget
 
 from reefgui.analysis.continuation.results import Diagram
 from reefgui.analysis.fate import plot_spans
-from reefgui.models.model import Model
 from reefgui.project.setup import Setup
 from reefgui.ui.plots.marks import Mark, Points, Rule
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import amount, axis_title, rounded, tr
+from reefgui.ui.text import amount, axis_title, rounded, tr, with_unit
 from reefgui.ui.views.bifurcations.picture import PERIOD, Picture, Place, stream_diagrams
 from reefgui.ui.views.bifurcations.points_page import PointsPage
 from reefgui.ui.views.bifurcations.ramp_page import RampPage
-from reefgui.ui.views.parameter_range import ParameterRange
+from reefgui.ui.views.parameter_range import ParameterRange, first_parameter
+from reefgui.ui.views.setting import Setting
 from reefgui.ui.views.view import View
-from reefgui.ui.widgets.basic import STRETCH, Choice, column, label, row
+from reefgui.ui.widgets.basic import STRETCH, column, label, row
 from reefgui.ui.widgets.progress import Progress
 
 _PAGES = ("points", "ramp")
@@ -36,7 +36,7 @@ class Tab(View):
         super().__init__(session)
         self.plot = Plot(tr("Bifurcation diagram"))
         self.vary = ParameterRange(session, "bifurcations.vary", tr("Vary"))
-        self.shown = Choice(tr("Show"), 16)
+        self.shown = Setting(self.document, "bifurcations.show", tr("Show"), 16)
         self.points, self.ramp = PointsPage(), RampPage(session)
         self.panes = QTabWidget()
         self.panes.setAccessibleName(tr("Thresholds and hysteresis"))
@@ -59,7 +59,6 @@ class Tab(View):
         layout.setSpacing(4)
         layout.setStretch(1, 1)
         self.setLayout(layout)
-        self.shown.chosen.connect(self._choose_shown)
         self.panes.currentChanged.connect(self._choose_page)
         self.points.chosen.connect(self._highlight)
         self.points.opened.connect(self._open_point)
@@ -75,7 +74,7 @@ class Tab(View):
             yield page
 
     def refresh(self) -> None:
-        model, params = self.session.setup.model, self.session.setup.params
+        model = self.session.setup.model
         for widget in (self.vary, self._show_label, self.shown, self._pointer, self.panes):
             widget.setVisible(bool(model.parameters))
         if not model.parameters:
@@ -84,10 +83,10 @@ class Tab(View):
             self.ramp.follow(None)
             self._fail(tr("A bifurcation diagram needs a parameter, and this model has none."))
             return
-        vary = self.vary.refresh((*model.map_axes, *model.parameters)[0])
+        vary = self.vary.refresh(first_parameter(model))
         choices = [(name, series.label) for name, series in model.series.items()]
         self.shown.offer([*choices, (PERIOD, tr("Period of cycles"))], self._shown())
-        others = {name: value for name, value in params.items() if name != vary[0]}
+        others = self.vary.others()
         self._channel.request(partial(stream_diagrams, model, vary, others), key=(model, vary, others))
         if self._subject != (model, vary):
             self._subject = (model, vary)
@@ -108,9 +107,6 @@ class Tab(View):
 
     def _ramping(self) -> bool:
         return self.panes.currentWidget() is self.ramp
-
-    def _choose_shown(self, name: str) -> None:
-        self.document.set_view({"bifurcations.show": name})
 
     def _choose_page(self, index: int) -> None:
         self.document.set_view({"bifurcations.page": _PAGES[index]})
@@ -138,7 +134,7 @@ class Tab(View):
         if self._subject != (model, self.vary.span):
             return
         name, low, high = self.vary.span
-        title = _period_title(model) if shown == PERIOD else axis_title(model.series[shown])
+        title = with_unit(tr("Period"), model.time_unit) if shown == PERIOD else axis_title(model.series[shown])
         span = None
         if diagram:
             self.picture = Picture(model, setup.params, diagram, shown)
@@ -202,8 +198,8 @@ class Tab(View):
     def _pick(self, x: float, y: float, gesture: object = None) -> None:
         if place := self._near(x, y):
             self._open(place, gesture)
-        else:
-            self._move_to(x, gesture)
+        elif self.picture:
+            self.vary.move_to(x, gesture)
 
     def _open_point(self, index: int) -> None:
         if self.diagram:
@@ -214,19 +210,9 @@ class Tab(View):
         if self.session.change_setup(partial(_setup_at, self.vary.span[0], place), gesture):
             self.document.set_view({"tab": "explore"})
 
-    def _move_to(self, x: float, gesture: object = None) -> None:
-        if self.picture:
-            name, low, high = self.vary.span
-            value = float(np.clip(round(x, 3 - int(np.floor(np.log10(high - low)))), low, high))
-            self.session.change_setup(lambda setup: setup.with_params({name: value}), gesture)
-
     def _nudge(self, dx: float, _: float) -> None:
-        if self.picture and dx:
-            self._move_to(self.session.setup.params[self.vary.span[0]] + dx)
-
-
-def _period_title(model: Model) -> str:
-    return f"{tr('Period')} ({model.time_unit})" if model.time_unit else tr("Period")
+        if self.picture:
+            self.vary.nudge(dx)
 
 
 def _setup_at(name: str, place: Place, setup: Setup) -> Setup:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from reefgui.project.setup import Setup
 from reefgui.ui.session import Session
-from reefgui.ui.text import rounded, tooltip, tr
+from reefgui.ui.text import amount, tooltip, tr
 from reefgui.ui.views.explore.basin_jobs import Picture, final_params, shaded_ranges, stream_margin, stream_pictures
 from reefgui.ui.views.explore.basin_marks import Shading
 from reefgui.ui.views.view import View
@@ -105,15 +105,14 @@ class BasinBar(View):
 
     def _scope(self, setup: Setup, picture: Picture) -> str:
         """What the shading takes for granted."""
-        model, terms = setup.model, []
-        if fixed := picture.basins.fixed:
-            values = ", ".join(f"{model.variables[name].symbol} = {rounded(value)}" for name, value in fixed.items())
-            terms.append(tr("the slice {values}").format(values=values))
+        model = setup.model
+        held = [(model.variables[name], value) for name, value in picture.basins.fixed.items()]
+        terms = [f"{each.label} = {amount(each, value)}" for each, value in held]
         if any(model.delay_values(final_params(setup))):
             own = any(each.history for each in model.variables.values())
-            terms.append(tr("the model's own past") if own else tr("constant pasts"))
+            terms.append(tr("the model's own past") if own else tr("an unchanging past"))
         if model.is_noisy(setup.params):
             terms.append(tr("no noise"))
         if setup.events:
-            terms.append(tr("the final settings without events"))
-        return tr("Shaded for {terms}.").format(terms=", ".join(terms)) if terms else ""
+            terms.append(tr("the final settings with no events"))
+        return tr("The shading assumes {terms}.").format(terms=", ".join(terms)) if terms else ""

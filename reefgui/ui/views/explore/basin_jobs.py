@@ -12,7 +12,7 @@ from reefgui.analysis.tipping import Tipping, stream_outgoing, stream_tipping, v
 from reefgui.models.model import Model, Values
 from reefgui.project.setup import Setup
 from reefgui.ui.text import amount, tr
-from reefgui.ui.views.explore.basin_marks import Shading, basin_shading, per_cent
+from reefgui.ui.views.explore.basin_marks import Shading, basin_shading, end_title, per_cent
 from reefgui.ui.views.marks import span_with
 
 # Longer than a frame of a dragged slider, which would only cancel the work after slowing the plots down.
@@ -57,7 +57,7 @@ def stream_pictures(setup: Setup, axes: Sequence[str]) -> Iterator[Picture | Non
             for run in stream_outgoing(landscape):
                 orbits += [] if run is None else [np.array([run[name] for name in axes])]
                 yield None
-        yield Picture(basins, basin_shading(basins, orbits or (), one_axis=len(axes) == 1))
+        yield Picture(basins, basin_shading(setup.model, basins, orbits or (), one_axis=len(axes) == 1))
         due = time.monotonic() + _SECONDS_BETWEEN_PICTURES
 
 
@@ -84,12 +84,12 @@ def margin_sentence(model: Model, loss: Tipping, gain: Tipping | None = None) ->
     words = {"name": variable.label.lower() if variable.label != variable.name else variable.name}
     if found.after and found.value is not None:
         words |= {
-            "state": found.after.label,
+            "state": end_title(model, found.after) if found.after.equilibrium else found.after.label,
             "old": amount(variable, found.origin),
             "new": amount(variable, found.value),
         }
     if gain and gain.after:
-        text = tr("No loss of {name} tips this start; a rise from {old} to {new} tips it to “{state}”.")
+        text = tr("More {name} ({new} instead of {old}) would tip this start to “{state}”. Less would not.")
     elif gain:
         text = tr("No loss of {name} tips this start.")
     elif loss.value == 0:

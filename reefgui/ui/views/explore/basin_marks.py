@@ -10,10 +10,12 @@ import numpy as np
 from reefgui.analysis.attractors import Destination
 from reefgui.analysis.basins import Basins
 from reefgui.arrays import Floats
+from reefgui.models.model import Model
 from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.grids import Regions, roomiest_cell
 from reefgui.ui.plots.marks import Line, Mark, Rule, Text
-from reefgui.ui.text import capitalised, rounded, tr
+from reefgui.ui.text import rounded, state_heading, state_title, tr
+from reefgui.ui.theme import not_taken
 
 _KIND_COLOURS = {"swings": "grazed", "stops": "turf", "fails": "warning", "undecided": "muted"}
 _SPARE_COLOURS = ("fish", "turf", "predator", "macroalgae", "coral", "grazed")
@@ -78,7 +80,7 @@ class _Strips(Regions):
 def destination_colours(ends: Sequence[Destination]) -> list[str]:
     """A state keeps its own colour unless another has taken it. The rest get spare ones."""
     wishes = [end.equilibrium.kind.colour if end.equilibrium else _KIND_COLOURS.get(end.kind, "") for end in ends]
-    spare = [colour for colour in _SPARE_COLOURS if colour not in wishes] or list(_SPARE_COLOURS)
+    spare = not_taken(_SPARE_COLOURS, wishes)
     colours: list[str] = []
     for wish in wishes:
         if not wish or wish in colours:
@@ -87,17 +89,17 @@ def destination_colours(ends: Sequence[Destination]) -> list[str]:
     return colours
 
 
-def end_title(end: Destination) -> str:
+def end_title(model: Model, end: Destination) -> str:
+    """In lower case, for use within a sentence."""
+    if end.equilibrium:
+        return state_title(model, end.equilibrium.kind, end.label)
     titles = {
-        "swings": tr("Keeps cycling"),
-        "rests": tr("Rests elsewhere"),
-        "stops": tr("Stops at zero"),
-        "fails": tr("Blows up"),
-        "undecided": tr("Undecided"),
+        "swings": tr("keeps cycling"),
+        "rests": tr("rests elsewhere"),
+        "stops": tr("stops at zero"),
+        "fails": tr("blows up"),
     }
-    # A label that starts with a variable's own name keeps its case.
-    named = end.equilibrium is not None and end.label.split()[0] in end.equilibrium.state
-    return titles.get(end.kind) or (end.label if named else capitalised(end.label))
+    return titles.get(end.kind, tr("undecided"))
 
 
 def per_cent(share: float) -> str:
@@ -108,9 +110,9 @@ def per_cent(share: float) -> str:
     return f"{rounded(value, 1) if value < 1 else rounded(100 - float(f'{100 - value:.1g}'), 8)} %"
 
 
-def basin_shading(basins: Basins, orbits: Sequence[Floats] = (), *, one_axis: bool = False) -> Shading:
+def basin_shading(model: Model, basins: Basins, orbits: Sequence[Floats] = (), *, one_axis: bool = False) -> Shading:
     """`orbits` are rows x, y of what leaves the saddles."""
-    titles = [end_title(end) for end in basins.destinations]
+    titles = [state_heading(model, end_title(model, end)) for end in basins.destinations]
     about = "" if basins.progress == 1 else "≈"
     kinds = [
         Mark(colour=colour, opacity=_OPACITY, label=f"{title}: {about}{per_cent(share)}")

@@ -8,7 +8,7 @@ from reefgui.analysis.equilibria import Equilibrium
 from reefgui.models.model import Model
 from reefgui.project.snapshot import Snapshot
 from reefgui.ui import theme
-from reefgui.ui.text import amount, capitalised, duration, tr
+from reefgui.ui.text import amount, duration, state_heading, state_title, tr
 from reefgui.ui.widgets.table import TextTable
 
 _MOST_ROWS = 200
@@ -57,12 +57,11 @@ class EquilibriaTable(TextTable):
             "undetermined": tr("□ Unknown"),
         }
         rows = []
-        for each in sorted(snapshot.equilibria or (), key=lambda each: list(words).index(each.stability) > 0)[
-            :_MOST_ROWS
-        ]:
+        for each in sorted(snapshot.equilibria or (), key=lambda each: not each.stable)[:_MOST_ROWS]:
             values = {**each.state, **model.output_values(snapshot.final_params, each.state)}
             coded = each.name if each.name[:1].isupper() else each.kind.symbol
-            name = capitalised(each.label) + (f" ({coded})" if coded and coded != each.label else "")
+            name = state_heading(model, state_title(model, each.kind))
+            name += f" ({coded})" if coded and coded != each.label and each.kind in model.states else ""
             amounts = [amount(series, float(values[series.name])) for series in model.series.values()]
             rows.append([name, *amounts, words[each.stability], behaviour(model, each)])
         header = [

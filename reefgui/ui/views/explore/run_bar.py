@@ -11,38 +11,34 @@ from reefgui.ui import theme
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
+from reefgui.ui.views.setting import RunLength
 from reefgui.ui.widgets.basic import STRETCH, Choice, button, label, row
-from reefgui.ui.widgets.numbers import NumberField
+
+
+def at_zero_titles() -> dict[str, str]:
+    return {"hold": tr("Hold at zero"), "stop": tr("Stop the run"), "continue": tr("Go on (unphysical)")}
 
 
 class RunBar(QWidget):
     def __init__(self, session: Session):
         super().__init__()
         self._session = session
-        self.until, self._unit = NumberField(tr("Run length"), 6), label()
+        self.until = RunLength(session)
         self.at_zero, self._at_zero_title = Choice(tr("At zero"), 13), label(tr("At zero"))
         self.at_zero.setToolTip(tr("What a cover or a population does when it reaches zero"))
         self.reroll = button(tr("Another path"), self._reroll, tr("Draw another random path, with the next seed"))
         self.pin = button(tr("Pin run"), session.document.pin, tr("Keep this run on the plots, to compare"))
         self.unpin = button(tr("Clear pins"), session.document.clear_pins)
-        left = (label(tr("Run for")), self.until, self._unit, label(" "), self._at_zero_title, self.at_zero)
+        left = (self.until, label(" "), self._at_zero_title, self.at_zero)
         self._hint = label(tr("Click the left plot to set the start"), tone="muted")
         self.setLayout(row(*left, self.reroll, STRETCH, self._hint, self.pin, self.unpin))
         self._hint.setHidden(theme.current().type_scale > 1)
-        self.until.entered.connect(self._set_until)
-        self.until.refused.connect(session.refused)
         self.at_zero.chosen.connect(self._set_rule)
 
     def refresh(self) -> None:
         setup, pins = self._session.setup, self._session.document.content.pins
-        rules = [
-            ("hold", tr("Hold at zero")),
-            ("stop", tr("Stop the run")),
-            ("continue", tr("Go on (unphysical)")),
-        ]
-        self.until.set_value(setup.until)
-        self._unit.setText(setup.model.time_unit or tr("time units"))
-        self.at_zero.offer(rules, setup.at_zero)
+        self.until.refresh()
+        self.at_zero.offer(list(at_zero_titles().items()), setup.at_zero)
         for widget in (self.at_zero, self._at_zero_title):
             widget.setVisible(any(each.nonnegative for each in setup.model.variables.values()))
         self.reroll.setVisible(is_noisy(setup.problem(1)))
@@ -53,9 +49,6 @@ class RunBar(QWidget):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.FontChange:
             self._hint.setVisible(theme.current().type_scale == 1)
-
-    def _set_until(self, until: float) -> None:
-        self._session.change_setup(lambda setup: replace(setup, until=until))
 
     def _set_rule(self, rule: str) -> None:
         self._session.change_setup(lambda setup: replace(setup, at_zero=rule))

@@ -13,6 +13,7 @@ from reefgui.ui.views.explore.phase_plane import PhasePlane
 from reefgui.ui.views.explore.playback import Playback
 from reefgui.ui.views.explore.run_bar import RunBar
 from reefgui.ui.views.explore.time_series import TimeSeries, main_series
+from reefgui.ui.views.setting import Setting
 from reefgui.ui.views.view import View
 from reefgui.ui.widgets.basic import STRETCH, Choice, column, label, row
 
@@ -23,7 +24,7 @@ class Tab(View):
         self.phase_plane, self.time_series = PhasePlane(), TimeSeries()
         self.run_bar, self.playback, self.table = RunBar(session), Playback(), EquilibriaTable()
         self.across, self.up = Choice(tr("Horizontal axis"), 9), Choice(tr("Vertical axis"), 9)
-        self.shown = Choice(tr("Series shown"), 11)
+        self.shown = Setting(self.document, "explore.output", tr("Series shown"), 11)
         self._axis_row = QWidget()
         self._axis_row.setLayout(row(self.up, label(tr("against")), self.across, STRETCH))
         self.basins = BasinBar(session)
@@ -41,7 +42,6 @@ class Tab(View):
         self.setLayout(layout)
         self.across.chosen.connect(lambda name: self._choose_axis(0, name))
         self.up.chosen.connect(lambda name: self._choose_axis(1, name))
-        self.shown.chosen.connect(lambda name: self.document.set_view({"explore.output": name}))
         self.basins.shaded.connect(self.phase_plane.shade)
         self.playback.moved.connect(self._unfold)
         self.phase_plane.picked.connect(self._pick_start)
@@ -73,7 +73,7 @@ class Tab(View):
         self.up.offer(options, axes[-1])
         self._axis_row.setVisible(len(options) > 2)
         outputs = [(name, model.outputs[name].label) for name in self._extra_outputs()]
-        self.shown.offer([("", tr("All variables")), *outputs], self._output())
+        self.shown.follow([("", tr("All variables")), *outputs], "")
         self.shown.setVisible(bool(outputs))
         self.basins.follow(axes)
         self.redraw()

@@ -10,9 +10,9 @@ from reefgui.project.snapshot import Snapshot
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Line, Mark, Points, Rule, Text
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.text import amount, axis_title, capitalised, duration, time_title, tr
+from reefgui.ui.text import amount, amounts_title, capitalised, duration, time_title, tr
 from reefgui.ui.theme import series_colour
-from reefgui.ui.views.marks import series_line, span_with
+from reefgui.ui.views.marks import amounts_span, series_line
 from reefgui.ui.views.scenarios.events import event_marks
 
 
@@ -32,12 +32,8 @@ class TimeSeries(Plot):
     def prepare(self, snapshot: Snapshot, names: list[str]) -> None:
         model = snapshot.setup.model
         self._snapshot, self._names = snapshot, names
-        units = {model.series[name].unit for name in names}
-        title = tr("Cover") if all(model.series[name].cover for name in names) else tr("Amount")
-        title = f"{title} ({units.pop()})" if len(units) == 1 and "" not in units else title
         until = max(setup.until for setup in (snapshot.setup, *snapshot.pins))
-        y_title = axis_title(model.series[names[0]]) if len(names) == 1 else title
-        self.set_axes(time_title(model), (0.0, until), y_title, self._y_span(snapshot))
+        self.set_axes(time_title(model), (0.0, until), amounts_title(model, names), self._y_span(snapshot))
         self._events = event_marks(model, snapshot.setup.events, until)
         self._pinned = [
             replace(
@@ -56,10 +52,7 @@ class TimeSeries(Plot):
             (run, len(run.t) - bool(run.failure and len(run.t) > 1)) for run in (snapshot.run, *snapshot.pinned_runs)
         ]
         values = np.concatenate([run[name][:count] for run, count in runs for name in self._names])
-        if all(snapshot.setup.model.series[name].cover for name in self._names):
-            return span_with((0.0, 1.0), values)
-        largest = float(np.max(abs(values[np.isfinite(values)]), initial=0.0))
-        return span_with((0.0, 10 ** np.floor(np.log10(max(largest, 1e-100))) if largest else 1.0), 1.03 * values)
+        return amounts_span(snapshot.setup.model, self._names, values)
 
     def unfold(self, count: int) -> None:
         if self._snapshot is None:

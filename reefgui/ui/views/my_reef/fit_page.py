@@ -18,7 +18,7 @@ from reefgui.ui.views.my_reef.checklist import Checklist
 from reefgui.ui.views.my_reef.fitter import Fitter
 from reefgui.ui.views.my_reef.page import Page, no_coral
 from reefgui.ui.views.my_reef.reef import Reef
-from reefgui.ui.views.my_reef.report import percent
+from reefgui.ui.views.my_reef.report import cover
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
 from reefgui.ui.widgets.progress import Progress
 from reefgui.ui.widgets.table import TextTable
@@ -51,8 +51,8 @@ class FitPage(Page):
         plots.setStretch(0, 2)
         plots.setStretch(1, 1)
         middle = row(side, plots)
-        middle.setStretch(0, 1)
-        middle.setStretch(1, 2)
+        middle.setStretch(0, 2)
+        middle.setStretch(1, 3)
         layout = column(middle, self.notes)
         layout.setStretch(0, 1)
         self.setLayout(layout)
@@ -77,9 +77,9 @@ class FitPage(Page):
         for name, value in fit.parameters.items():
             span = tr("{0} to {1}").format(*map(rounded, fit.intervals[name]))
             open_ended = tr("{span}: open").format(span=span) if name in fit.unpinned else span
-            rows.append([model.parameters[name].symbol, rounded(value), open_ended])
+            rows.append([named(model.parameters[name]), rounded(value), open_ended])
         for name, value in fit.start.items():
-            rows.append([tr("{0} in {1}").format(model.variables[name].symbol, fit.years[0]), percent(value), ""])
+            rows.append([tr("{0} in {1}").format(model.variables[name].label, fit.years[0]), cover(value), ""])
         return [*rows, [tr("Misfit (RMSE)"), rounded(fit.rmse), ""]]
 
     def _notes(self, reef: Reef) -> str:

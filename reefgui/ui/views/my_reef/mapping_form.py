@@ -50,7 +50,7 @@ class MappingForm(QWidget):
             "unit_columns": tr("Sampling unit"),
             "repeats": tr("Repeats"),
             "units": tr("Units"),
-            "date_order": tr("Short dates"),
+            "date_order": tr("Order of dates"),
             "encoding": tr("Encoding"),
         }
         self._form = QFormLayout(self)
@@ -59,10 +59,10 @@ class MappingForm(QWidget):
         for key, choice in self.choices.items():
             self._form.addRow(titles[key], choice)
             choice.chosen.connect(partial(self._choose, key))
-        self.missing = QLineEdit(placeholderText=tr("further codes, as x; lost"))
+        self.missing = QLineEdit(placeholderText=tr("such as: lost; no photo"))
         self.missing.setAccessibleName(tr("Codes for a missing value"))
         self.missing.editingFinished.connect(self._choose_missing)
-        self._form.addRow(tr("Missing"), self.missing)
+        self._form.addRow(tr("Marks for gaps"), self.missing)
 
     def show_reading(self, reading: Reading) -> None:
         self._mapping = mapping = reading.mapping

@@ -3,26 +3,24 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QTextBrowser, QWidget
 
 from reefgui.field.outlook import HORIZONS, Outlook
 from reefgui.field.subject import acting_parameters
 from reefgui.ui.plots.marks import Line
 from reefgui.ui.plots.plot import Plot
+from reefgui.ui.rich_text import bullets, joined, tag
 from reefgui.ui.session import Session
 from reefgui.ui.text import named, rounded, tr
-from reefgui.ui.theme import LINE_STYLES, SERIES_COLOURS
 from reefgui.ui.views.my_reef.checklist import Checklist
 from reefgui.ui.views.my_reef.fitter import Fitter
 from reefgui.ui.views.my_reef.page import Page, no_coral
 from reefgui.ui.views.my_reef.reef import Reef
-from reefgui.ui.views.my_reef.report import chance, paragraph, stream_reef_outlook
+from reefgui.ui.views.my_reef.report import caveats, chance, findings, need_sentence, stream_reef_outlook
+from reefgui.ui.views.scenarios.results import scenario_look
 from reefgui.ui.widgets.basic import STRETCH, Choice, button, column, label, row
 from reefgui.ui.widgets.progress import Progress
 from reefgui.ui.widgets.table import TextTable
-
-# Those of coral and macroalgae would mislead on a scenario.
-_COLOURS = [colour for colour in SERIES_COLOURS if colour not in ("coral", "macroalgae")]
 
 
 class OutlookPage(Page):
@@ -31,25 +29,30 @@ class OutlookPage(Page):
         self._fitter = fitter
         self.outlook: Outlook | None = None
         self._channel = self.channel(self._receive, self._say)
-        self.plot, self.table = Plot(tr("Chance of a coral reef")), TextTable(tr("Chance of a coral reef"))
-        self.words = label(wrap=True)
-        self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.plot, self.table = Plot(tr("Chance of a coral reef")), TextTable(tr("Chance of a coral reef"), snug=True)
+        self.answer, self.words = label(wrap=True, bold=True), QTextBrowser(openLinks=False)
+        self.words.setAccessibleName(tr("The outlook in words"))
+        self.words.document().setIndentWidth(self.fontMetrics().height())
         self.scenarios, self.lever = Checklist(tr("Scenarios to compare")), Choice(tr("What can be managed"))
         self._hint = label(wrap=True, tone="muted")
         self.fit_button = button(tr("Fit now"), fitter.start)
         self._progress = Progress(self._channel, self.refresh)
-        side = column(
-            self.table,
-            self._hint,
-            self.scenarios,
-            row(label(tr("What can be managed")), self.lever),
-            row(self.fit_button, STRETCH, self._progress),
+        self.scenarios.setMaximumHeight(4 * self.fontMetrics().height())
+        self._controls = QWidget()
+        self._controls.setLayout(
+            column(row(label(tr("What can be managed")), self.lever, STRETCH), self._hint, self.scenarios)
         )
-        top = row(self.plot, side)
+        left = column(self.plot, self._controls)
+        left.setStretch(0, 1)
+        right = column(self.table, self.words)
+        right.setStretch(1, 1)
+        middle = row(left, right)
+        middle.setStretch(0, 1)
+        middle.setStretch(1, 1)
+        top = row(self.answer, self.fit_button, self._progress)
         top.setStretch(0, 1)
-        top.setStretch(1, 1)
-        layout = column(top, self.words)
-        layout.setStretch(0, 1)
+        layout = column(top, middle)
+        layout.setStretch(1, 1)
         self.setLayout(layout)
         self.scenarios.chosen.connect(self._choose_scenarios)
         self.lever.chosen.connect(self._choose_lever)
@@ -66,6 +69,8 @@ class OutlookPage(Page):
             if possible
             else tr("Make scenarios in the Scenarios tab to compare them here.")
         )
+        for widget in (self._controls, self.table, self.words):
+            widget.setVisible(reef.fit is not None)
         self.fit_button.setVisible(reef.subject is not None and reef.fit is None)
         if reef.fit is None:
             self._channel.request(tuple)
@@ -85,6 +90,7 @@ class OutlookPage(Page):
         self.outlook = None
         self.plot.show_message(message)
         self.table.set_rows(self._header(), [])
+        self.answer.clear()
         self.words.clear()
 
     def _header(self) -> list[str]:
@@ -104,14 +110,20 @@ class OutlookPage(Page):
             remedy = tr("{parameter} = {value} from now").format(parameter=symbol, value=rounded(outlook.remedy[0]))
             compared.append((remedy, outlook.remedy[1]))
         for index, (name, chances) in enumerate(compared):
-            title, colour = name or tr("No change"), _COLOURS[(index - 1) % len(_COLOURS)] if name else "ink"
-            style = LINE_STYLES[(index + index // (len(_COLOURS) + 1)) % len(LINE_STYLES)]
+            title, (colour, style) = name or tr("No change"), scenario_look(index)
             marks.append(Line(np.arange(len(chances)), 100 * chances, style, 2.4, colour=colour, label=title))
             rows.append([title, *(chance(chances[years]) for years in HORIZONS)])
         self.plot.set_marks(marks)
         self.table.set_rows(self._header(), rows)
         if self.reef and outlook.progress == 1:
-            self.words.setText(paragraph(self.reef, outlook).replace(" %", "\u00a0%"))
+            self._write(self.reef, outlook)
+
+    def _write(self, reef: Reef, outlook: Outlook) -> None:
+        answer = need_sentence(reef, outlook.need) if outlook.need else ""
+        found = [tag("p", sentence) for sentence in findings(reef, outlook) if sentence != answer]
+        doubts = [tag("p", tag("b", tr("How far to trust this"))), bullets(caveats(reef, outlook))]
+        self.answer.setText(answer.replace(" %", "\u00a0%"))
+        self.words.setHtml(joined([*found, *doubts]).replace(" %", "\u00a0%"))
 
     def _choose_scenarios(self, names: list[str]) -> None:
         hidden = [each.name for each in self.document.content.scenarios if each.name not in names]

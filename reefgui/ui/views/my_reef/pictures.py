@@ -1,13 +1,13 @@
 """The marks of surveys, and the job that puts the basins under them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from reefgui.analysis.attractors import Landscape
-from reefgui.analysis.basins import stream_basins
+from reefgui.analysis.basins import Basins, stream_basins
 from reefgui.arrays import Floats
 from reefgui.errors import InputError
 from reefgui.field.fit_result import Fit
@@ -16,8 +16,9 @@ from reefgui.field.standing import Standing, stream_standings
 from reefgui.field.subject import Subject
 from reefgui.field.surveys import Survey, Year, series
 from reefgui.field.vocabulary import CORAL, GROUPS, MACROALGAE
-from reefgui.models.model import Values
+from reefgui.models.model import Model, Values
 from reefgui.ui.plots.canvas import Canvas, Span
+from reefgui.ui.plots.grids import Regions
 from reefgui.ui.plots.marks import Area, Line, Mark, Points
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.text import tr
@@ -78,25 +79,22 @@ def stream_fitted_marks(subject: Subject, years: Sequence[Year], fit: Fit) -> It
     for group, values in zip(subject.variables, course, strict=True):
         title = tr("{cover}, fitted").format(cover=group_title(group))
         marks.append(Line(when, values, STYLES[group], 2.2, colour=group, label=title))
-        if fit.hindcast and group in fit.hindcast.predicted:
-            predicted = 100 * np.array(fit.hindcast.predicted[group], dtype=float)
-            since = [getattr(each, group) for each in years if each.year == fit.hindcast.since]
-            if since and since[0] is not None:
-                x, y = [fit.hindcast.since, *fit.hindcast.years], np.append(100 * since[0], predicted)
-                keyed, name = group == CORAL, group_title(group)
-                marks += [
-                    Line(x, y, "dashdot", 1.8, label=tr("Hindcast") * keyed, name=f"{tr('Hindcast')}: {name}"),
-                    Line(
-                        x,
-                        [y[0]] * len(x),
-                        "dot",
-                        1.8,
-                        colour="muted",
-                        label=tr("No change") * keyed,
-                        name=f"{tr('No change')}: {name}",
-                    ),
-                ]
+    marks += [mark for group in subject.variables for mark in _hindcast_marks(fit, years, group)]
     yield marks
+
+
+def _hindcast_marks(fit: Fit, years: Sequence[Year], group: str) -> list[Mark]:
+    """From the last survey that the hindcast was shown: its forecast, and that of no change."""
+    hindcast = fit.hindcast
+    since = next((getattr(each, group) for each in years if hindcast and each.year == hindcast.since), None)
+    if hindcast is None or since is None or group not in hindcast.predicted:
+        return []
+    x, y = [hindcast.since, *hindcast.years], 100 * np.array([since, *hindcast.predicted[group]], dtype=float)
+    looks = ((y, "dashdot", "ink", tr("Hindcast")), ([y[0]] * len(x), "dot", "muted", tr("No change")))
+    return [
+        Line(x, values, style, 1.8, colour=colour, label=title, name=f"{title}: {group_title(group)}")
+        for values, style, colour, title in looks
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,23 +109,26 @@ def stream_plane(subject: Subject, params: Values, at_zero: str, survey: Survey)
     if subject.macroalgae is None:
         raise InputError(tr("This model has no variable for macroalgae, so it has no tipping line between the two."))
     landscape = Landscape(subject.model, params, at_zero)
-    for step in stream_basins(landscape, (subject.macroalgae, subject.coral), cells=_CELLS):
-        if step:
-            basins, shading = step, basin_shading(step)
-            cells: Any = shading.under[0]
-            # The share of all starts that each basin holds says nothing about a site.
-            kinds = [
-                Mark(
-                    colour=kind.colour,
-                    opacity=kind.opacity,
-                    label=tr("Ends as: {end}").format(end=end_title(end).lower()),
-                )
-                for kind, end in zip(cells.kinds, step.destinations, strict=True)
-            ]
-            marks = [type(cells)(cells.x, cells.y, cells.cells, kinds, name=cells.name), *shading.over]
-        yield Plane(marks) if step and step.progress == 1 else None
+    axes = (subject.macroalgae, subject.coral)
+    for basins in stream_basins(landscape, axes, cells=_CELLS, ranges=[(0.0, 1.0)] * 2):
+        if basins is None or basins.progress < 1:
+            yield None
+    assert basins is not None
+    marks = _basin_marks(subject.model, basins)
+    yield Plane(marks)
     for standings in stream_standings(subject, landscape, basins, survey):
         yield None if standings is None else Plane(marks, standings)
+
+
+def _basin_marks(model: Model, basins: Basins) -> list[Mark]:
+    """Without the share of all starts that each basin holds, which says nothing about a site."""
+    shading = basin_shading(model, basins)
+    (cells,) = (mark for mark in shading.under if isinstance(mark, Regions))
+    kinds = [
+        replace(kind, label=tr("Ends as: {end}").format(end=end_title(model, end)))
+        for kind, end in zip(cells.kinds, basins.destinations, strict=True)
+    ]
+    return [replace(cells, kinds=kinds), *shading.over]
 
 
 def set_plane_axes(plot: Plot) -> None:

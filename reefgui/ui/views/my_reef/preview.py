@@ -15,7 +15,7 @@ from reefgui.field.vocabulary import ALGAE, CORAL, GROUPS, MACROALGAE, MEASURE, 
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.my_reef.mapping_form import MappingForm
-from reefgui.ui.views.my_reef.report import percent
+from reefgui.ui.views.my_reef.report import cover
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
 from reefgui.ui.widgets.table import TextTable
 
@@ -155,8 +155,8 @@ class Preview(QDialog):
                 [
                     site,
                     str(each.year or "–"),
-                    percent(each.coral, each.coral_se),
-                    percent(each.macroalgae, each.macroalgae_se),
+                    cover(each.coral, each.coral_se),
+                    cover(each.macroalgae, each.macroalgae_se),
                     str(each.units),
                 ]
                 for site, each in pairs

@@ -10,7 +10,7 @@ from reefgui.ui.text import capitalised, rounded, tr
 from reefgui.ui.views.my_reef.reef import Reef
 
 
-def percent(share: float | None, error: float | None = None) -> str:
+def cover(share: float | None, error: float | None = None) -> str:
     if share is None:
         return tr("unknown")
     return f"{100 * share:.1f} %" if error is None else f"{100 * share:.1f} ± {100 * error:.1f} %"
@@ -23,7 +23,10 @@ def chance(share: float) -> str:
     return f"{5 * round(20 * share)} %"
 
 
-def turf_note() -> str:
+def turf_note(reef: Reef) -> str:
+    """Empty for a model that does not share out the seabed."""
+    if reef.subject is None or reef.subject.coral not in reef.subject.model.covers:
+        return ""
     return tr("The model counts everything other than coral and macroalgae as turf, even sand, rubble and sponges.")
 
 
@@ -40,17 +43,21 @@ def stream_paragraphs(content: Content, view: Mapping[str, Any]) -> Iterator[lis
         yield []
         return
     for outlook in stream_reef_outlook(reef):
-        yield [paragraph(reef, outlook)] if outlook and outlook.progress == 1 else None
+        yield (
+            [" ".join(part(reef, outlook)) for part in (findings, caveats)]
+            if outlook and outlook.progress == 1
+            else None
+        )
 
 
-def paragraph(reef: Reef, outlook: Outlook) -> str:
+def findings(reef: Reef, outlook: Outlook) -> list[str]:
     since, chances = outlook.since, outlook.chances[""]
     sentences = [
         tr("In {year} {site} had {coral} coral and {algae} macroalgae ({survey}).").format(
             year=since.year,
             site=reef.title,
-            coral=percent(since.coral),
-            algae=percent(since.macroalgae),
+            coral=cover(since.coral),
+            algae=cover(since.macroalgae),
             survey=reef.survey.name,
         ),
         tr(
@@ -59,11 +66,14 @@ def paragraph(reef: Reef, outlook: Outlook) -> str:
         ).format(*(chance(chances[years]) for years in HORIZONS), *HORIZONS),
     ]
     if outlook.need:
-        sentences.append(_need_sentence(reef, outlook.need))
-    if outlook.remedy:
-        remedy = tr("At {value} from now on, the chance after {years} years is {chance}.")
+        sentences.append(need_sentence(reef, outlook.need))
+    if outlook.need and outlook.remedy:
+        remedy = tr("With {lever} = {value} from now on, the chance after {years} years is {chance}.")
         value, improved = outlook.remedy
-        sentences.append(remedy.format(value=rounded(value), years=HORIZONS[-1], chance=chance(improved[-1])))
+        lever = reef.content.setup.model.parameters[outlook.need.lever].symbol
+        sentences.append(
+            remedy.format(lever=lever, value=rounded(value), years=HORIZONS[-1], chance=chance(improved[-1]))
+        )
     sentences += [
         tr("Under “{name}” the chance after {years} years is {chance}.").format(
             name=name, years=HORIZONS[-1], chance=chance(values[-1])
@@ -71,10 +81,10 @@ def paragraph(reef: Reef, outlook: Outlook) -> str:
         for name, values in outlook.chances.items()
         if name
     ]
-    return " ".join(sentences + _caveats(reef, outlook))
+    return sentences
 
 
-def _need_sentence(reef: Reef, need: Need) -> str:
+def need_sentence(reef: Reef, need: Need) -> str:
     parameter = reef.content.setup.model.parameters[need.lever]
     now = rounded(need.now)
     if reef.fit and need.lever in reef.fit.intervals:
@@ -97,7 +107,7 @@ def _need_sentence(reef: Reef, need: Need) -> str:
     return capitalised(text.format(what=what, low=rounded(need.span[0]), high=rounded(need.span[1]), at=at, now=now))
 
 
-def _caveats(reef: Reef, outlook: Outlook) -> list[str]:
+def caveats(reef: Reef, outlook: Outlook) -> list[str]:
     sentences = [
         tr("The chances allow for the uncertainty of the fit and of the last survey, and for noise as you have set it.")
         if outlook.noisy
@@ -106,12 +116,12 @@ def _caveats(reef: Reef, outlook: Outlook) -> list[str]:
     ]
     if outlook.failed:
         failed = tr("{share} of the runs failed, and count as no coral reef.")
-        sentences.append(failed.format(share=percent(outlook.failed)))
+        sentences.append(failed.format(share=cover(outlook.failed)))
     return [
         *sentences,
-        turf_note(),
+        *filter(None, [turf_note(reef)]),
         tr(
-            "It takes the parameters that were not fitted on trust, and knows of no storm, bleaching or disease "
-            "outside a scenario, so use it to compare choices rather than as a forecast."
+            "The outlook takes the parameters that were not fitted on trust, and knows of no storm, bleaching or "
+            "disease outside a scenario, so use it to compare choices rather than as a forecast."
         ),
     ]

@@ -12,7 +12,7 @@ from reefgui.ui.text import tr
 from reefgui.ui.views.my_reef import pictures
 from reefgui.ui.views.my_reef.page import PlanePage
 from reefgui.ui.views.my_reef.reef import Reef
-from reefgui.ui.views.my_reef.report import percent, turf_note
+from reefgui.ui.views.my_reef.report import cover, turf_note
 from reefgui.ui.widgets.basic import column, label, row
 from reefgui.ui.widgets.table import TextTable
 
@@ -24,8 +24,8 @@ class SitesPage(PlanePage):
         self.headline, self._note = label(wrap=True), label(wrap=True, tone="muted")
         self._standings: Sequence[Standing] = ()
         middle = row(self.table, self.plot)
-        middle.setStretch(0, 3)
-        middle.setStretch(1, 2)
+        middle.setStretch(0, 5)
+        middle.setStretch(1, 3)
         layout = column(self.headline, middle, self._note)
         layout.setStretch(1, 1)
         self.setLayout(layout)
@@ -40,10 +40,13 @@ class SitesPage(PlanePage):
         self._note.setText(
             tr(
                 "Distances are in percentage points of cover, from each site's latest survey, and negative on the "
-                "macroalgal side. ≈ marks one within two standard errors. All sites share the parameters on the left."
+                "macroalgal side. The sign ≈ marks one within two standard errors. "
+                "All sites share the parameters on the left."
             )
-            + f" {turf_note()}"
+            + f" {turf_note(reef)}"
         )
+        for widget in (self.table, self._note):
+            widget.setVisible(reef.subject is not None)
         if self.plane is None or not self._standings:
             waiting = self.plane is None or self.plane.standings is None
             none = tr("No site has a year with both coral and macroalgal cover.")
@@ -80,11 +83,9 @@ class SitesPage(PlanePage):
             [
                 each.site or reef.title,
                 str(each.year.year or "–"),
-                percent(each.year.coral),
-                percent(each.year.macroalgae),
-                "–"
-                if each.margin is None
-                else f"{100 * each.margin:+.1f}".replace("-", "−") + " ≈" * each.too_close_to_call,
+                cover(each.year.coral),
+                cover(each.year.macroalgae),
+                _distance(each),
                 each.heading,
             ]
             for each in self._standings
@@ -104,3 +105,9 @@ class SitesPage(PlanePage):
             across, up = pictures.plane_points([each.year for each in self._standings])
             nearest = int(((across - x) ** 2 + (up - y) ** 2).argmin())
             self.document.set_view({"my_reef.site": self._standings[nearest].site})
+
+
+def _distance(standing: Standing) -> str:
+    if standing.margin is None:
+        return "–"
+    return f"{100 * standing.margin:+.1f}".replace("-", "−") + " ≈" * standing.too_close_to_call

@@ -7,7 +7,7 @@ from reefgui.ui.text import capitalised, tr
 from reefgui.ui.views.my_reef import pictures
 from reefgui.ui.views.my_reef.page import PlanePage
 from reefgui.ui.views.my_reef.reef import Reef
-from reefgui.ui.views.my_reef.report import percent, turf_note
+from reefgui.ui.views.my_reef.report import cover, turf_note
 from reefgui.ui.widgets.basic import column, label, row
 
 
@@ -29,7 +29,7 @@ class SurveyPage(PlanePage):
         self.series.set_marks(pictures.survey_marks(reef.years, joined=True))
         self.headline.setText(self._headline(reef))
         basins = self.reason or tr("The basins are those of the parameters on the left.")
-        self._note.setText(f"{basins} {turf_note()}")
+        self._note.setText(" ".join([basins, turf_note(reef), *(reef.subject.caveats if reef.subject else ())]))
         whole = [each for each in reef.years if each.coral is not None and each.macroalgae is not None]
         if not whole:
             self.track.show_message(tr("A track needs both coral and macroalgae, and this survey has only one."))
@@ -50,8 +50,8 @@ class SurveyPage(PlanePage):
         text = tr("{site}, {year}: coral {coral}, macroalgae {algae}.").format(
             site=capitalised(reef.title),
             year=last.year or tr("year unknown"),
-            coral=percent(last.coral, last.coral_se),
-            algae=percent(last.macroalgae, last.macroalgae_se),
+            coral=cover(last.coral, last.coral_se),
+            algae=cover(last.macroalgae, last.macroalgae_se),
         )
         for standing in (self.plane and self.plane.standings) or ():
             if standing.site == reef.site and standing.too_close_to_call:

@@ -1,14 +1,14 @@
 """My reef: bring in a survey, see it, fit the model to it, and read the outlook."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QTabBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from reefgui.errors import InputError
 from reefgui.field.importer import survey
@@ -17,7 +17,7 @@ from reefgui.field.reading import Source
 from reefgui.field.records import Entry, Recipe, Records
 from reefgui.field.simulated import EXAMPLE
 from reefgui.field.vocabulary import GROUPS
-from reefgui.ui.files.choose import choose_file, file_filter
+from reefgui.ui.files.choose import SURVEY_SUFFIXES, choose_file, file_filter
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.my_reef.fit_page import FitPage
@@ -29,11 +29,10 @@ from reefgui.ui.views.my_reef.reef import SECTION, Reef, records_of, stored
 from reefgui.ui.views.my_reef.sites_page import SitesPage
 from reefgui.ui.views.my_reef.survey_page import SurveyPage
 from reefgui.ui.views.my_reef.typing_dialog import TypingDialog
+from reefgui.ui.views.pages import Pages
 from reefgui.ui.views.view import View
 from reefgui.ui.widgets.basic import STRETCH, Choice, button, column, label, row
 from reefgui.ui.widgets.messages import tell
-
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 class Tab(View):
@@ -43,17 +42,17 @@ class Tab(View):
     def __init__(self, session: Session):
         super().__init__(session)
         self.fitter = Fitter(session, self)
-        self._kinds: dict[str, tuple[str, Callable[[], Page]]] = {
-            "survey": (tr("This site"), partial(SurveyPage, session)),
-            "sites": (tr("All sites"), partial(SitesPage, session)),
-            "fit": (tr("Fit"), partial(FitPage, session, self.fitter)),
-            "outlook": (tr("Outlook"), partial(OutlookPage, session, self.fitter)),
-        }
-        self._pages: dict[str, Page] = {}
-        self.bar = QTabBar(expanding=False)
-        self.bar.setAccessibleName(tr("Pages of My reef"))
-        for title, _ in self._kinds.values():
-            self.bar.addTab(title)
+        self.page = Pages[Page](
+            self.document,
+            "my_reef.page",
+            tr("Pages of My reef"),
+            {
+                "survey": (tr("This site"), partial(SurveyPage, session)),
+                "sites": (tr("All sites"), partial(SitesPage, session)),
+                "fit": (tr("Fit"), partial(FitPage, session, self.fitter)),
+                "outlook": (tr("Outlook"), partial(OutlookPage, session, self.fitter)),
+            },
+        )
         self.surveys, self.sites = Choice(tr("Survey"), 14), Choice(tr("Site"), 18)
         self._remove = button(tr("Remove"), self._remove_survey, tr("Take this survey out of the project."))
         self.variables = {
@@ -62,9 +61,8 @@ class Tab(View):
         self.welcome = label(wrap=True)
         self.welcome.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.welcome.setMargin(80)
-        self._stack = column(self.welcome)
+        self.page.stack.addWidget(self.welcome)
         self._lay_out()
-        self.bar.currentChanged.connect(lambda index: self._set("page", list(self._kinds)[index]))
         self.surveys.chosen.connect(partial(self._set, "survey"))
         self.sites.chosen.connect(partial(self._set, "site"))
         for group, choice in self.variables.items():
@@ -73,7 +71,7 @@ class Tab(View):
 
     def _lay_out(self) -> None:
         self._page_row, self._variable_row = QWidget(), QWidget()
-        self._page_row.setLayout(row(self.bar, STRETCH, label(tr("Site")), self.sites))
+        self._page_row.setLayout(row(self.page.bar, STRETCH, label(tr("Site")), self.sites))
         coral, algae = self.variables.values()
         self._variable_row.setLayout(
             row(label(tr("In this model, coral is")), coral, label(tr("and macroalgae are")), algae, STRETCH)
@@ -87,16 +85,10 @@ class Tab(View):
             self.surveys,
             self._remove,
         )
-        layout = column(sources, self._page_row, self._variable_row, self._stack)
+        layout = column(sources, self._page_row, self._variable_row, self.page.stack)
         layout.setContentsMargins(9, 9, 9, 9)
         layout.setStretch(3, 1)
         self.setLayout(layout)
-
-    def page(self, key: str) -> Page:
-        if key not in self._pages:
-            self._pages[key] = self._kinds[key][1]()
-            self._stack.addWidget(self._pages[key], 1)
-        return self._pages[key]
 
     def refresh(self) -> None:
         try:
@@ -114,21 +106,12 @@ class Tab(View):
         for widget in (self._page_row, self.surveys, self._remove):
             widget.setVisible(reef is not None)
         self._offer_variables(reef)
+        self.welcome.setVisible(reef is None)
+        self.page.follow(self.page.keys if reef else ())
         if reef is None:
-            self._show_only(self.welcome)
             return
         self.surveys.offer([(each.survey.name, each.survey.name) for each in reef.records.entries], reef.survey.name)
         self.sites.offer([(name, name or tr("(not named)")) for name in reef.survey.by_site], reef.site)
-        key = self.setting("my_reef.page", self._kinds, "survey")
-        with QSignalBlocker(self.bar):
-            self.bar.setCurrentIndex(list(self._kinds).index(key))
-        self._show_only(self.page(key))
-
-    def _show_only(self, shown: QWidget) -> None:
-        for widget in (self.welcome, *self._pages.values()):
-            if widget is not shown:
-                widget.hide()
-        shown.show()
 
     def _offer_variables(self, reef: Reef | None) -> None:
         """For a model whose file leaves open what its variables are."""
@@ -141,9 +124,10 @@ class Tab(View):
 
     def _choose_variable(self, group: str, name: str | None) -> None:
         reef = Reef.of(self.document.content, self.document.view)
-        chosen = {own: other for own, other in (reef.variables if reef else {}).items() if other != name} | {
-            group: name
-        }
+        chosen: dict[str, str | None] = (
+            {own: other for own, other in reef.variables.items() if other != name} if reef else {}
+        )
+        chosen[group] = name
         self._set("variables", [self.session.setup.model.id, *map(chosen.get, GROUPS)])
 
     def _set(self, key: str, value: Any) -> None:
@@ -152,8 +136,8 @@ class Tab(View):
     def pages(self) -> Iterator[str]:
         sections = self.document.content.sections
         self.open_example()
-        for key in self._kinds:
-            self._set("page", key)
+        for key in self.page.keys:
+            self.page.choose(key)
             if key == "fit":
                 self.fitter.start()
             yield key
@@ -168,7 +152,7 @@ class Tab(View):
             return None
 
     def _choose_file(self) -> None:
-        filters = [file_filter(tr("Surveys"), SUFFIXES), file_filter(tr("All files"), [""])]
+        filters = [file_filter(tr("Surveys"), SURVEY_SUFFIXES), file_filter(tr("All files"), [""])]
         choose_file(self, tr("Open a survey"), filters, self.open_file)
 
     def open_file(self, path: Path) -> None:

@@ -14,12 +14,12 @@ from reefgui.project.setup import Setup
 from reefgui.solvers.step_size import default_step
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import capitalised, duration, rounded, tr
-from reefgui.ui.views.noise.choices import Setting, counts, interval, percent, refinements
+from reefgui.ui.text import capitalised, duration, percent, rounded, tr
+from reefgui.ui.views.noise.choices import counts, interval, refinements
 from reefgui.ui.views.noise.paths_plots import draw_cloud, draw_fan, draw_tipping
+from reefgui.ui.views.setting import RunLength, Setting
 from reefgui.ui.views.view import View
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
-from reefgui.ui.widgets.numbers import NumberField
 from reefgui.ui.widgets.progress import Progress
 from reefgui.ui.widgets.table import TextTable
 
@@ -42,7 +42,7 @@ class PathsPage(View):
         self._series = ""
         self.fan, self.cloud = Plot(tr("Spread of the paths")), Plot(tr("End states"))
         self.tipping, self.table = Plot(tr("Time to tip")), TextTable(tr("Chance of each outcome"))
-        self.until, self._unit = NumberField(tr("Run length"), 5), label()
+        self.until = RunLength(session)
         self.paths = Setting(self.document, "noise.paths", tr("Paths"), 6)
         self.step = Setting(self.document, "noise.refinement", tr("Step"), 5)
         self.series = Setting(self.document, "noise.show", tr("Show"), 9)
@@ -59,8 +59,6 @@ class PathsPage(View):
             )
         )
         self._lay_out()
-        self.until.entered.connect(self._set_until)
-        self.until.refused.connect(session.refused)
         for channel in (self._channel, self._check_channel):
             channel.busy_changed.connect(self._describe)
 
@@ -73,7 +71,7 @@ class PathsPage(View):
         for index, share in enumerate((4, 3)):
             grid.setColumnStretch(index, share + 2)
             grid.setRowStretch(index, share)
-        controls = row(label(tr("Run for")), self.until, self._unit)
+        controls = row(self.until)
         for choice in (self.paths, self.step, self.series):
             controls.addSpacing(8)
             controls.addWidget(label(choice.accessibleName()))
@@ -86,8 +84,7 @@ class PathsPage(View):
 
     def refresh(self) -> None:
         setup, model = self.session.setup, self.session.setup.model
-        self.until.set_value(setup.until)
-        self._unit.setText(model.time_unit or tr("time units"))
+        self.until.refresh()
         options = [(name, each.label) for name, each in model.series.items()]
         self._series = self.series.follow(options, model.variable_names[0])
         asked = (setup, self.paths.follow(counts(_PATHS), _USUAL_PATHS), self.step.follow(refinements(), 1))
@@ -149,7 +146,7 @@ class PathsPage(View):
                 [tr("There is no noise at these settings, so all paths are the same."), result.failure or ""]
             )
         step = duration(result.problem.model, result.dt)
-        sentence = tr("{paths} paths, seed {seed}, by {method} in steps of {step}.")
+        sentence = tr("{paths} paths, seed {seed}, by the {method} method in steps of {step}.")
         parts = [sentence.format(paths=f"{result.paths:,}", seed=result.seed, method=result.method, step=step)]
         if self._check_channel.busy:
             done = 100 * self.halved.paths // result.paths if self.halved else 0
@@ -165,9 +162,6 @@ class PathsPage(View):
             self.halved = None
             self._check_channel.request(partial(_stream, *self._asked, halved=True))
 
-    def _set_until(self, until: float) -> None:
-        self.session.change_setup(lambda setup: replace(setup, until=until))
-
     def _reroll(self) -> None:
         self.session.change_setup(lambda setup: replace(setup, seed=(setup.seed + 1) % MAX_SEED))
 
@@ -179,7 +173,7 @@ def _rows(result: Ensemble, halved: Ensemble | None) -> list[list[str]]:
     for index, name in enumerate(result.cleared):
         entries.append((model.variables[name].zero_label, [run.cleared[name] for run in runs], index == 0))
     entries += [
-        (tr("Left the feasible triangle"), [run.left_triangle for run in runs], bool(model.covers)),
+        (tr("Had an impossible cover"), [run.left_triangle for run in runs], bool(model.covers)),
         (tr("Stopped at zero"), [run.stopped for run in runs], False),
         (tr("In no outcome"), [run.unclassified for run in runs], False),
         (tr("Failed"), [run.failed for run in runs], True),

@@ -10,10 +10,10 @@ from reefgui.arrays import Floats
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Band, Bars, Line, Mark, Points, Rule
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.text import capitalised, duration, named, time_title, tr
+from reefgui.ui.text import axis_title, capitalised, duration, named, percent, time_title, tr, with_unit
 from reefgui.ui.theme import series_colour
 from reefgui.ui.views.marks import beyond_the_reef, span_with
-from reefgui.ui.views.noise.choices import colours, percent
+from reefgui.ui.views.noise.choices import colours
 
 _SHAPES = ("circle", "triangle", "square", "diamond")
 _TIP_BINS = 25
@@ -34,7 +34,7 @@ def draw_fan(plot: Plot, result: Ensemble, name: str) -> None:
     lowest, low, median, high, highest = result.bands[name]
     colour = series_colour(model, name)
     plot.set_axes(
-        time_title(model), (0, t[-1]), named(model.series[name]), _span(result, name, result.bands[name].ravel())
+        time_title(model), (0, t[-1]), axis_title(model.series[name]), _span(result, name, result.bands[name].ravel())
     )
     examples = [
         Line(t, path, width=1, colour="muted", opacity=0.7, label=tr("Examples"), name=f"{tr('Path')} {number}")
@@ -91,7 +91,7 @@ def draw_tipping(plot: Plot, result: Ensemble) -> None:
     heights = {name: 100 * np.add.reduceat(counts, edges[:-1]) / result.paths for name, counts in tipped.items()}
     top = max((float(each.max()) for each in heights.values()), default=1.0)
     unit = 10 ** np.floor(np.log10(top))
-    title = tr("Time to tip ({unit})").format(unit=model.time_unit) if model.time_unit else tr("Time to tip")
+    title = with_unit(tr("Time to tip"), model.time_unit)
     plot.set_axes(title, (0, t[-1]), tr("Paths (%)"), (0, unit * np.ceil(top / unit)))
     if not tipped:
         plot.show_message(tr("No path has tipped: none ends in another outcome than it began in."))

@@ -13,13 +13,14 @@ from reefgui.errors import InputError
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import capitalised, duration, named, tr
-from reefgui.ui.views.noise.choices import Setting, counts, refinements
+from reefgui.ui.views.noise.choices import counts, refinements
 from reefgui.ui.views.noise.study_plots import Slice, describe_cell, draw_curves, draw_map
 from reefgui.ui.views.noise.study_ranges import StudyRanges, noise_parameters, quantity
 from reefgui.ui.views.noise.study_runner import StudyRunner
 from reefgui.ui.views.noise.study_sliders import StudySliders, nearest_cell
+from reefgui.ui.views.setting import Setting
 from reefgui.ui.views.view import View
-from reefgui.ui.widgets.basic import column, label, row
+from reefgui.ui.widgets.basic import STRETCH, column, label, row
 from reefgui.ui.widgets.numbers import NumberField
 
 _PATHS, _USUAL_PATHS = (100, 200, 500, 1000, 2000, 5000, 10_000), 1000
@@ -40,7 +41,7 @@ class StudyPage(View):
         self.outcome = Setting(self.document, "noise.study.outcome", tr("Chance of"), 8)
         self.across = Setting(self.document, "noise.study.x", tr("Across"), 5)
         self.up = Setting(self.document, "noise.study.y", tr("Up"), 5)
-        self.along = Setting(self.document, "noise.study.along", tr("Curve along"), 5)
+        self.along = Setting(self.document, "noise.study.along", tr("Along"), 5)
         self.radius, self._radius_title = NumberField(tr("Starting radius"), 4), label(tr("Radius"))
         self.pointer, self.note = label(wrap=True), label(wrap=True, tone="muted")
         self._boundary_channel = self.channel(self._receive_boundary, session.refused.emit)
@@ -58,9 +59,7 @@ class StudyPage(View):
         effort = row(*_titled(self.paths, self.step), self._radius_title, self.radius)
         effort.addSpacing(16)
         effort.addWidget(self.runner, 1)
-        choosers = row(*_titled(self.outcome, self.across, self.up, self.along))
-        for index in range(1, choosers.count(), 2):
-            choosers.setStretch(index, 1)
+        choosers = row(*_titled(self.outcome, self.across, self.up), STRETCH, *_titled(self.along))
         plots = row(self.map, self.curves)
         plots.setStretch(0, 3)
         plots.setStretch(1, 2)

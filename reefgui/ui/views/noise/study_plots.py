@@ -12,9 +12,9 @@ from reefgui.arrays import Floats
 from reefgui.ui.plots.grids import Heat
 from reefgui.ui.plots.marks import Band, Line, Mark, Points, Text
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.text import axis_title, capitalised, named, rounded, tr
+from reefgui.ui.text import axis_title, capitalised, percent, rounded, tr
 from reefgui.ui.theme import LINE_STYLES
-from reefgui.ui.views.noise.choices import colours, interval, percent
+from reefgui.ui.views.noise.choices import colours, interval
 from reefgui.ui.views.noise.study_ranges import quantity
 
 # Up to this many values along each axis, every cell shows its number and every value has its tick.
@@ -75,7 +75,9 @@ def draw_curves(plot: Plot, result: Sweep, view: Slice) -> None:
     study, line = result.study, (view.along,)
     done = view.through(result.done, line)
     x = study.axes[view.along]
-    plot.set_axes(named(quantity(study.model, view.along)), (x[0], x[-1]), tr("Chance (%)"), (0, 100), padding=0.05)
+    plot.set_axes(
+        axis_title(quantity(study.model, view.along)), (x[0], x[-1]), tr("Chance (%)"), (0, 100), padding=0.05
+    )
     marks: list[Mark] = []
     for index, (name, colour) in enumerate(colours(study.kinds).items()):
         counts = view.through(result.outcome_counts[name], line).tolist()
@@ -96,7 +98,7 @@ def describe_cell(result: Sweep, cell: Cell, outcome: str) -> str:
         return tr("{place}: not computed yet.").format(place=place)
     share = wilson(int(result.outcome_counts[outcome][cell]), study.paths)
     counts = [(model.variables[name].zero_label, n[cell]) for name, n in result.cleared.items() if n[cell]]
-    counts += [(tr("left the triangle"), result.incidents["left_triangle"][cell])] if model.covers else []
+    counts += [(tr("impossible cover"), result.incidents["left_triangle"][cell])] if model.covers else []
     counts += [(tr("in no outcome"), n)] if (n := result.incidents["unclassified"][cell]) else []
     counts += [(tr("failed"), result.incidents["failed"][cell])]
     return tr("{place}: {chance} % {outcome} ({interval}). Of {paths} paths: {counts}.").format(

@@ -63,11 +63,12 @@ class _Slot(QWidget):
         super().__init__()
         title = tr("Quantity {number}").format(number=number)
         self.names = Choice(title, 6)
-        parts = ((tr("{title}: from"), 7), (tr("{title}: to"), 7), (tr("{title}: number of values"), 3))
+        parts = ((tr("{title}: from"), 7), (tr("{title}: to"), 6), (tr("{title}: number of values"), 3))
         self.fields = [NumberField(text.format(title=title), width) for text, width in parts]
         low, high, count = self.fields
         layout = row(self.names, low, label(tr("to")), high, count, label(tr("values")))
         layout.setStretch(0, 1)
+        layout.setSpacing(3)
         self.setLayout(layout)
 
 
@@ -81,7 +82,7 @@ class StudyRanges(QWidget):
         self.slots = [_Slot(number + 1) for number in range(MAX_AXES)]
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setHorizontalSpacing(24)
+        grid.setHorizontalSpacing(14)
         grid.setVerticalSpacing(4)
         for index, slot in enumerate(self.slots):
             grid.addWidget(slot, index // 2, index % 2)

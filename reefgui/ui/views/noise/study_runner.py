@@ -1,6 +1,5 @@
 """Runs a study and keeps its finished cells: the button, the progress, the time left, and the export."""
 
-import io
 import math
 import time
 from collections.abc import Iterator
@@ -12,13 +11,12 @@ from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from reefgui.analysis.sweep import Cell, Study, Sweep, stream_sweep
 from reefgui.project.saving import save_bytes
-from reefgui.spreadsheet import write_csv
+from reefgui.ui.export.figure_sheet import csv_bytes
 from reefgui.ui.files.choose import choose_file, file_filter, file_name
 from reefgui.ui.text import tr
 from reefgui.ui.views.view import View
 from reefgui.ui.widgets.basic import button, label, row
-from reefgui.ui.widgets.messages import tell
-from reefgui.ui.widgets.notices import notify
+from reefgui.ui.widgets.messages import notify, tell
 
 # Whether to compute every cell, rather than only those on screen.
 _KEY = "noise.study.started"
@@ -33,9 +31,7 @@ def _stream_file(result: Sweep, path: Path) -> Iterator[tuple[Path, int] | None]
         gathered.append(each)
         if len(gathered) % _ROWS_AT_A_TIME == 0:
             yield None
-    text = io.StringIO()
-    write_csv(text, header, gathered)
-    save_bytes(path, text.getvalue().encode("utf-8-sig"))
+    save_bytes(path, csv_bytes(header, gathered))
     yield path, int(result.done.sum())
 
 

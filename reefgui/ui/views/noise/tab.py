@@ -1,9 +1,10 @@
 """Noise: many random paths from the current settings, and the study over ranges of them."""
 
 from collections.abc import Iterator
+from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QTabBar, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
 
 from reefgui.models.expression import ZERO
 from reefgui.models.library import list_models
@@ -13,10 +14,9 @@ from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.noise.paths_page import PathsPage
 from reefgui.ui.views.noise.study_page import StudyPage
+from reefgui.ui.views.pages import Pages
 from reefgui.ui.views.view import View
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
-
-_KEY = "noise.page"
 
 
 def has_noise(model: Model) -> bool:
@@ -24,23 +24,25 @@ def has_noise(model: Model) -> bool:
 
 
 class Tab(View):
-    """Each page is built when first opened."""
-
     def __init__(self, session: Session):
         super().__init__(session)
-        self._kinds = {"paths": (tr("Many paths"), PathsPage), "study": (tr("Study"), StudyPage)}
-        self._pages: dict[str, View] = {}
-        self.bar = QTabBar(expanding=False)
-        self.bar.setAccessibleName(tr("Noise pages"))
-        for title, _ in self._kinds.values():
-            self.bar.addTab(title)
+        self.page = Pages[View](
+            self.document,
+            "noise.page",
+            tr("Noise pages"),
+            {
+                "paths": (tr("Many paths"), partial(PathsPage, session)),
+                "study": (tr("Study"), partial(StudyPage, session)),
+            },
+        )
         self.open_example = button(tr("Open a model with noise"), self._open_example)
         self.without_noise = self._invitation()
-        self._layout = layout = column(self.bar, self.without_noise)
+        self.page.stack.addWidget(self.without_noise)
+        layout = column(self.page.bar, self.page.stack)
         layout.setContentsMargins(0, 6, 0, 0)
         layout.setSpacing(0)
+        layout.setStretch(1, 1)
         self.setLayout(layout)
-        self.bar.currentChanged.connect(self._choose)
 
     def _invitation(self) -> QWidget:
         words = label(
@@ -57,31 +59,15 @@ class Tab(View):
         widget.setLayout(layout)
         return widget
 
-    def page(self, key: str) -> View:
-        if key not in self._pages:
-            self._pages[key] = self._kinds[key][1](self.session)
-            self._layout.addWidget(self._pages[key], 1)
-        return self._pages[key]
-
     def refresh(self) -> None:
-        noisy, chosen = has_noise(self.session.setup.model), self.setting(_KEY, self._kinds, "paths")
-        with QSignalBlocker(self.bar):
-            self.bar.setCurrentIndex(list(self._kinds).index(chosen))
-        for key, page in self._pages.items():
-            if key != chosen or not noisy:
-                page.hide()
-        self.bar.setVisible(noisy)
+        noisy = has_noise(self.session.setup.model)
         self.without_noise.setVisible(not noisy)
-        if noisy:
-            self.page(chosen).show()
+        self.page.follow(self.page.keys if noisy else ())
 
     def pages(self) -> Iterator[str]:
-        for key in self._kinds if has_noise(self.session.setup.model) else ["paths"]:
-            self.document.set_view({_KEY: key})
+        for key in self.page.keys if has_noise(self.session.setup.model) else ["paths"]:
+            self.page.choose(key)
             yield key
-
-    def _choose(self, index: int) -> None:
-        self.document.set_view({_KEY: list(self._kinds)[index]})
 
     def _open_example(self) -> None:
         self.document.set_setup(Setup.of(next(filter(has_noise, list_models()))))

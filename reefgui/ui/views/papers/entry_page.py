@@ -10,10 +10,10 @@ from reefgui.ui.plots.marks import Line, Mark, Rule
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import axis_title, tr
-from reefgui.ui.theme import LINE_STYLES, SERIES_COLOURS
+from reefgui.ui.theme import comparison_look
 from reefgui.ui.views.tabs import tab_titles
 from reefgui.ui.views.view import View
-from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
+from reefgui.ui.widgets.basic import button, column, label, row
 from reefgui.ui.widgets.progress import Progress
 from reefgui.ui.widgets.table import TextTable
 
@@ -24,22 +24,24 @@ class EntryPage(View):
         self.findings: Findings | None = None
         self.title, self.text = label(wrap=True, bold=True), label(wrap=True)
         self.notes, self.citation = label(wrap=True, tone="warning"), label(wrap=True, tone="muted")
-        self.tally = label()
+        self.tally = label(wrap=True)
         self.open_button = button("", self.open, tr("Sets up the model and the view. Undo brings your settings back."))
-        self.plot, self.table = Plot(tr("Figure from the paper")), TextTable(tr("Printed values and ours"))
+        self.plot, self.table = Plot(tr("Figure from the paper")), TextTable(tr("Printed values and ours"), snug=True)
         self._channel = self.channel(self._receive, self._fail)
         self.progress = Progress(self._channel, self.refresh)
+        controls = row(self.open_button, self.tally, self.progress)
+        controls.setStretch(1, 1)
         layout = column(
             self.title,
             self.text,
-            row(self.open_button, self.tally, STRETCH, self.progress),
+            controls,
             self.plot,
             self.table,
             self.notes,
             self.citation,
         )
-        layout.setStretchFactor(self.plot, 5)
-        layout.setStretchFactor(self.table, 2)
+        layout.setStretchFactor(self.plot, 1)
+        layout.addStretch(0)
         self.setLayout(layout)
 
     def show_entry(self, paper: Paper, entry: Entry) -> None:
@@ -96,7 +98,7 @@ class EntryPage(View):
             return
         marks: list[Mark] = [Rule(y=0.0, style="solid", colour="faint")]
         for index, (name, values) in enumerate(zip(chart.curves, findings.curves, strict=True)):
-            style, colour = LINE_STYLES[index % len(LINE_STYLES)], SERIES_COLOURS[index % len(SERIES_COLOURS)]
+            colour, style = comparison_look(index)
             marks.append(Line(chart.x, values, style, colour=colour, label=name))
         known = np.concatenate([[0.0], *findings.curves])
         self.plot.set_axes(self.plot.axis_titles[0], chart.over[1:], chart.title, (np.nanmin(known), np.nanmax(known)))

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from reefgui.project.gallery import papers
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.session import Session
-from reefgui.ui.text import tooltip, tr
+from reefgui.ui.text import tr
 from reefgui.ui.views.papers.entry_page import EntryPage
 from reefgui.ui.views.view import View
 from reefgui.ui.widgets.basic import bold_font, row
@@ -20,23 +20,19 @@ class Tab(View):
 
     def __init__(self, session: Session):
         super().__init__(session)
-        self.list, self.page = QTreeWidget(), EntryPage(session)
+        self.list, self.page = QListWidget(), EntryPage(session)
         self.list.setAccessibleName(tr("Figures and examples"))
-        self.list.setHeaderHidden(True)
-        self.list.setRootIsDecorated(False)
-        self.list.setItemsExpandable(False)
-        self.list.setIndentation(8)
+        self.list.setWordWrap(True)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._entries = {entry.id: (paper, entry) for paper in papers() for entry in paper.entries}
-        self._items: dict[str, QTreeWidgetItem] = {}
+        self._items: dict[str, QListWidgetItem] = {}
         for paper in papers():
-            heading = QTreeWidgetItem(self.list, [paper.title])
-            heading.setFont(0, bold_font())
+            heading = QListWidgetItem(paper.title, self.list)
+            heading.setFont(bold_font())
             heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
             for entry in paper.entries:
-                item = self._items[entry.id] = QTreeWidgetItem(heading, [entry.title])
-                item.setToolTip(0, tooltip(entry.title))
-                item.setData(0, Qt.ItemDataRole.UserRole, entry.id)
-        self.list.expandAll()
+                item = self._items[entry.id] = QListWidgetItem(entry.title, self.list)
+                item.setData(Qt.ItemDataRole.UserRole, entry.id)
         layout = row(self.list, self.page)
         layout.setContentsMargins(9, 9, 9, 9)
         layout.setSpacing(12)
@@ -66,7 +62,7 @@ class Tab(View):
     def _chosen_in_list(self) -> str | None:
         """None on a heading, which the arrow keys must be able to pass."""
         item = self.list.currentItem()
-        return item.data(0, Qt.ItemDataRole.UserRole) if item else None
+        return item.data(Qt.ItemDataRole.UserRole) if item else None
 
     def _choose(self) -> None:
         if chosen := self._chosen_in_list():

@@ -1,6 +1,6 @@
 """What the pages of the Resilience tab share."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,9 @@ from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
-from reefgui.ui.views.parameter_range import ParameterRange
+from reefgui.ui.views.setting import Setting
 from reefgui.ui.views.view import View
-from reefgui.ui.widgets.basic import Choice, column, label, row
+from reefgui.ui.widgets.basic import column, label, row
 from reefgui.ui.widgets.progress import Progress
 
 
@@ -91,23 +91,10 @@ class Page(View):
         """Show `result`."""
         raise NotImplementedError
 
-    def choice(self, key: str, name: str, characters: int = 14) -> Choice:
-        """A list that writes the view setting `key`."""
-        widget = Choice(name, characters)
-        widget.chosen.connect(lambda value: self.document.set_view({key: value}))
-        return widget
-
-    def offer(self, widget: Choice, key: str, options: Sequence[tuple[str, str]], default: str) -> str:
-        value = self.setting(key, [value for value, _ in options], default)
-        widget.offer(options, value)
-        return str(value)
-
-    def offer_outputs(self, widget: Choice, avoided: Collection[str] = ()) -> str:
+    def offer_outputs(self, widget: Setting, avoided: Collection[str] = ()) -> str:
         model = self.session.setup.model
         options = [(name, each.label) for name, each in model.series.items()]
-        return self.offer(
-            widget, "resilience.output", options, min(headline_series(model), key=lambda name: name in avoided)
-        )
+        return str(widget.follow(options, min(headline_series(model), key=lambda name: name in avoided)))
 
     def number(self, key: str, allowed: Callable[[float], bool], default: float) -> float:
         value = self.document.view.get(key)
@@ -125,28 +112,7 @@ def headline_series(model: Model) -> list[str]:
     return [*corals, *(name for name, each in model.outputs.items() if not each.cover), *model.variables]
 
 
-def first_parameter(model: Model) -> str:
-    return (*model.map_axes, *model.parameters)[0]
-
-
 def span_from_zero(*arrays: Floats) -> Span:
     values = np.concatenate([[0.0], *arrays])
     values = values[np.isfinite(values)]
     return (1.05 * float(values.min()), 1.05 * float(values.max())) if np.ptp(values) else (0.0, 1.0)
-
-
-def move_on_click(plot: Plot, session: Session, chooser: ParameterRange) -> None:
-    """A click or an arrow key on the plot sets the parameter that runs across it."""
-
-    def move(x: float, _: float = 0.0, gesture: object = None) -> None:
-        name, low, high = chooser.span
-        if plot.marks and name in session.setup.params:
-            value = float(np.clip(float(f"{x:.4g}"), low, high))
-            session.change_setup(lambda setup: setup.with_params({name: value}), gesture)
-
-    def nudge(dx: float, _: float) -> None:
-        if dx:
-            move(session.setup.params.get(chooser.span[0], 0.0) + dx)
-
-    plot.picked.connect(move)
-    plot.nudged.connect(nudge)

@@ -14,6 +14,7 @@ from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import rounded, tr
 from reefgui.ui.theme import series_colour
+from reefgui.ui.views.explore.basin_marks import end_title
 from reefgui.ui.views.resilience.page import Page
 from reefgui.ui.widgets.basic import row
 
@@ -62,7 +63,9 @@ class PyramidPage(Page):
             text = tr("The pyramid ends up inverted: its top weighs {ratio} times as much as its base.")
         else:
             text = tr("The pyramid ends up upright: its top weighs {ratio} times as much as its base.")
-        self.answer.setText(text.format(state=end.label, ratio=rounded(top / bottom) if bottom else ""))
+        self.answer.setText(
+            text.format(state=end_title(setup.model, end), ratio=rounded(top / bottom) if bottom else "")
+        )
 
     def _draw_pyramids(self, states: dict[Plot, tuple[str, Values]]) -> None:
         """All to one scale."""

@@ -7,11 +7,13 @@ from reefgui.models.model import Model
 from reefgui.project.setup import Setup
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import duration, rounded, tr
-from reefgui.ui.views.parameter_range import ParameterRange
-from reefgui.ui.views.resilience.page import Page, first_parameter, move_on_click
+from reefgui.ui.text import duration, rounded, state_title, tr, with_unit
+from reefgui.ui.views.parameter_range import ParameterRange, first_parameter
+from reefgui.ui.views.resilience.page import Page
 from reefgui.ui.views.resilience.recovery_jobs import Blow, Curve, stream_courses, stream_curve
 from reefgui.ui.views.resilience.recovery_plots import draw_amounts, draw_curve, draw_distances, measure_titles
+from reefgui.ui.views.scenarios.event_form import shockable
+from reefgui.ui.views.setting import Setting
 from reefgui.ui.widgets.basic import STRETCH, column, label, row
 from reefgui.ui.widgets.numbers import NumberField
 
@@ -25,14 +27,14 @@ class RecoveryPage(Page):
         self.curve: Curve | None = None
         self._shock, self._setups = Blow("", 1.0, DEFAULT_WITHIN), tuple[Setup, ...]()
         self._course = self._measure = ""
-        self.variable = self.choice("resilience.shock", tr("Variable that is shocked"), 10)
+        self.variable = Setting(self.document, "resilience.shock", tr("Variable that is shocked"), 10)
         self.loss, self.within = NumberField(tr("Loss in per cent"), 5), NumberField(tr("Margin in per cent"), 5)
-        self.course = self.choice("resilience.course", tr("Shown against time"), 15)
-        self.measure = self.choice("resilience.measure", tr("Shown over the parameter"), 11)
+        self.course = Setting(self.document, "resilience.course", tr("Shown against time"), 15)
+        self.measure = Setting(self.document, "resilience.measure", tr("Shown over the parameter"), 11)
         self.over = ParameterRange(session, "resilience.over", tr("against"))
         self._curves = self.channel(self._receive_curve, self._say_of_curve)
         shock = (label(tr("Remove")), self.loss, label(tr("% of")), self.variable)
-        margin = (label(tr("and wait until all is within")), self.within, label("%"))
+        margin = (label(tr("and wait until everything is back within")), self.within, label("%"))
         plots = column(row(self.plot, self.curve_plot), row(self.course, STRETCH, self.measure, self.over))
         plots.setStretch(0, 1)
         self.lay_out(row(*shock, *margin, STRETCH), plots=plots, long_job=self._curves)
@@ -40,7 +42,7 @@ class RecoveryPage(Page):
         self.within.entered.connect(self._set_within)
         for field in (self.loss, self.within):
             field.refused.connect(session.refused)
-        move_on_click(self.curve_plot, session, self.over)
+        self.over.move_on_click(self.curve_plot)
 
     def _set_loss(self, loss: float) -> None:
         if _is_scale(1 - loss / 100):
@@ -55,12 +57,10 @@ class RecoveryPage(Page):
             self.session.refused.emit(tr("The margin must lie between 0.000001 % and 99 %."))
 
     def _blow(self, model: Model) -> Blow:
-        tied = {total.variable for total in model.conserved}
-        options = [(name, each.label) for name, each in model.variables.items() if name not in tied]
-        options = options or [(name, each.label) for name, each in model.variables.items()]
+        options = [(name, model.variables[name].label) for name in shockable(model) or model.variables]
         corals = [name for name, _ in options if model.variables[name].colour == "coral"]
         default = min([*corals, *(name for name, _ in reversed(options))], key=lambda name: name in self.absent)
-        variable = self.offer(self.variable, "resilience.shock", options, default)
+        variable = self.variable.follow(options, default)
         scale = self.number("resilience.scale", _is_scale, 0.5)
         within = self.number("resilience.within", _is_margin, DEFAULT_WITHIN)
         self.loss.set_value(100 * (1 - scale))
@@ -70,18 +70,17 @@ class RecoveryPage(Page):
     def refresh(self) -> None:
         setup, model = self.session.setup, self.session.setup.model
         self._shock = blow = self._blow(model)
-        courses = [("amounts", tr("The variables")), ("distance", tr("Distance travelled"))]
-        self._course = self.offer(self.course, "resilience.course", courses, "amounts")
+        courses = [("amounts", tr("Every variable")), ("distance", tr("Distance travelled"))]
+        self._course = self.course.follow(courses, "amounts")
         measures = [(key, title) for key, (title, _) in measure_titles(model).items()]
-        self._measure = self.offer(self.measure, "resilience.measure", measures, "time")
+        self._measure = self.measure.follow(measures, "time")
         self._setups = (setup, *(pin for pin in self.document.content.pins if pin != setup))
         self.ask(partial(stream_courses, self._setups, blow), model, (self._setups, blow))
         for widget in (self.curve_plot, self.measure, self.over):
             widget.setVisible(bool(model.parameters))
         if model.parameters:
             vary = self.over.refresh(first_parameter(model))
-            others = {name: value for name, value in setup.params.items() if name != vary[0]}
-            key = (model, others, setup.chosen_start, setup.at_zero, blow, vary)
+            key = (model, self.over.others(), setup.chosen_start, setup.at_zero, blow, vary)
             if self._curves.request(partial(stream_curve, setup, blow, vary), key=key):
                 self._say_of_curve(tr("Computing…"))
         else:
@@ -115,7 +114,7 @@ class RecoveryPage(Page):
         else:
             draw_distances(self.plot, self._setups, self.result)
         self.answer.setText(self._sentence(current))
-        self.note.setText(f"{self._advice(current)} {self.noise_note()}")
+        self.note.setText(" ".join(filter(None, [self._journey(current), self._advice(current), self.noise_note()])))
         self._draw_curve()
 
     def _advice(self, result: Recovery) -> str:
@@ -134,7 +133,7 @@ class RecoveryPage(Page):
         model = self.session.setup.model
         if result.time is None or result.equilibrium is None:
             return result.reason or ""
-        state, titles = result.equilibrium.label, measure_titles(model)
+        state = state_title(model, result.equilibrium.kind)
         if result.equilibrium.state[self._shock.variable] == 0:
             text = tr(
                 "This start ends at “{state}”, where there is no {name} to lose. Choose another variable or start."
@@ -142,12 +141,14 @@ class RecoveryPage(Page):
             return text.format(state=state, name=model.variables[self._shock.variable].label.lower())
         if result.speed is None:
             return tr("This shock is so small that “{state}” never leaves the margin.").format(state=state)
-        return tr("Back at “{state}” after {time}. Path length: {length}. Mean speed: {speed}.").format(
-            state=state,
-            time=duration(model, result.time, 4),
-            length=f"{rounded(result.path_length or 0.0)} {titles['path_length'][1]}".strip(),
-            speed=f"{rounded(result.speed)} {titles['speed'][1]}".strip(),
-        )
+        return tr("Back at “{state}” after {time}.").format(state=state, time=duration(model, result.time, 4))
+
+    def _journey(self, result: Recovery) -> str:
+        if not result.path_length or result.speed is None:
+            return ""
+        titles = measure_titles(self.session.setup.model)
+        pairs = (("path_length", result.path_length), ("speed", result.speed))
+        return " ".join(f"{with_unit(*titles[measure])}: {rounded(value)}." for measure, value in pairs)
 
 
 def _is_scale(scale: float) -> bool:

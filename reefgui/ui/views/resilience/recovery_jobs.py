@@ -8,6 +8,7 @@ import numpy as np
 from reefgui.analysis.recovery import Recovery, stream_recover
 from reefgui.arrays import Floats
 from reefgui.errors import InputError
+from reefgui.models.parts import StateName
 from reefgui.project.setup import Setup
 
 MEASURES = ("time", "path_length", "speed")
@@ -25,14 +26,14 @@ class Blow:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Each of MEASURES along `x`, NaN where there is no return. `states` names what was shocked, or is empty.
+    """Each of MEASURES along `x`, NaN where there is no return. `states` has what was shocked, if anything.
 
     `absent` marks the states at which the shocked variable is zero already.
     """
 
     x: Floats
     measures: dict[str, Floats]
-    states: list[str]
+    states: list[StateName | None]
     absent: np.ndarray
     progress: float
 
@@ -59,7 +60,7 @@ def stream_courses(setups: tuple[Setup, ...], blow: Blow) -> Iterator[list[Recov
 
 
 def stream_curve(setup: Setup, blow: Blow, vary: tuple[str, float, float]) -> Iterator[Curve | None]:
-    x, states = np.linspace(*vary[1:], _POINTS), []
+    x, states = np.linspace(*vary[1:], _POINTS), list[StateName | None]()
     table = np.full((len(MEASURES), _POINTS), np.nan)
     absent, refusals = np.zeros(_POINTS, bool), []
     for index, value in enumerate(x.tolist()):
@@ -71,7 +72,7 @@ def stream_curve(setup: Setup, blow: Blow, vary: tuple[str, float, float]) -> It
         absent[index] = result.equilibrium is not None and result.equilibrium.state[blow.variable] == 0
         if not absent[index]:
             table[:, index] = np.array([getattr(result, measure) for measure in MEASURES], dtype=float)
-        states.append(result.equilibrium.label if result.equilibrium else "")
+        states.append(result.equilibrium.kind if result.equilibrium else None)
         if len(refusals) == _POINTS:
             raise refusals[0]
         yield Curve(

@@ -10,8 +10,19 @@ from reefgui.project.setup import Setup
 from reefgui.solvers.run import Run
 from reefgui.ui.plots.marks import Line, Mark, Points, Rule
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.text import axis_title, capitalised, duration, rounded, tr
-from reefgui.ui.theme import LINE_STYLES, SERIES_COLOURS
+from reefgui.ui.text import (
+    amounts_title,
+    axis_title,
+    duration,
+    per_time,
+    rounded,
+    shared_unit,
+    state_heading,
+    state_title,
+    tr,
+    with_unit,
+)
+from reefgui.ui.theme import COMPARISON_COLOURS, comparison_look, not_taken
 from reefgui.ui.views.marks import series_line
 from reefgui.ui.views.resilience.page import span_from_zero
 from reefgui.ui.views.resilience.recovery_jobs import Curve
@@ -19,24 +30,14 @@ from reefgui.ui.views.resilience.recovery_jobs import Curve
 _MOST_SAMPLES = 6000
 
 
-def shared_unit(model: Model) -> str:
-    units = {each.unit for each in model.variables.values()}
-    return units.pop() if len(units) == 1 else ""
-
-
 def measure_titles(model: Model) -> dict[str, tuple[str, str]]:
     """The name and the unit of each measure."""
-    unit, time = shared_unit(model), model.time_unit
-    one = time.removesuffix("s") if len(time) > 3 else time
+    unit, time = shared_unit(model, model.variable_names), model.time_unit
     return {
         "time": (tr("Recovery time"), time),
         "path_length": (tr("Path length"), unit),
-        "speed": (tr("Mean speed"), tr("{unit} per {time}").format(unit=unit, time=one) if unit and time else ""),
+        "speed": (tr("Mean speed"), f"{unit} {per_time(model)}" if unit and time else ""),
     }
-
-
-def titled(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
 
 
 def _shown(run: Run, until: float) -> slice:
@@ -59,10 +60,12 @@ def draw_amounts(plot: Plot, model: Model, result: Recovery) -> None:
         marks.append(series_line(model, name, run.t[shown], run[name][shown]))
     if result.time:
         marks.append(Rule(x=result.time, label=tr("Back after {time}").format(time=duration(model, result.time, 4))))
-    title = tr("Cover") if len(model.covers) == len(model.variables) else tr("Amount")
     span = span_from_zero(run.states[:, shown].ravel(), result.equilibrium.point)
     plot.set_axes(
-        titled(tr("Time since the shock"), model.time_unit), (0, until), titled(title, shared_unit(model)), span
+        with_unit(tr("Time since the shock"), model.time_unit),
+        (0, until),
+        amounts_title(model, model.variable_names),
+        span,
     )
     plot.set_marks(marks)
 
@@ -76,27 +79,35 @@ def draw_distances(plot: Plot, setups: Sequence[Setup], results: Sequence[Recove
             continue
         values = ", ".join(f"{model.parameters[name].symbol} = {rounded(setup.params[name])}" for name in differing)
         name = tr("Pinned run {number}").format(number=index) if index else tr("Current settings")
-        shown, colour = _shown(result.run, result.time or _until(result, model)), SERIES_COLOURS[index % 6]
+        shown = _shown(result.run, result.time or _until(result, model))
+        colour, style = comparison_look(index)
         lengths.append(travelled(result.run)[shown])
         label = f"{name}: {values}" if values else name
-        marks.append(Line(result.run.t[shown], lengths[-1], LINE_STYLES[index % 4], colour=colour, label=label))
+        marks.append(Line(result.run.t[shown], lengths[-1], style, colour=colour, label=label))
         if result.time is not None and result.path_length is not None:
             marks.append(Points(result.time, result.path_length, label=tr("Recovered")))
     until = max(_until(result, model) for result in results)
-    y_title = titled(tr("Distance travelled"), shared_unit(model))
-    plot.set_axes(titled(tr("Time since the shock"), model.time_unit), (0, until), y_title, span_from_zero(*lengths))
+    y_title = with_unit(tr("Distance travelled"), shared_unit(model, model.variable_names))
+    plot.set_axes(with_unit(tr("Time since the shock"), model.time_unit), (0, until), y_title, span_from_zero(*lengths))
     plot.set_marks(marks)
 
 
 def draw_curve(plot: Plot, setup: Setup, name: str, measure: str, curve: Curve, here: Recovery | None) -> None:
     """One line for each state that was shocked, since the times of different states do not join up."""
     model, values = setup.model, curve.measures[measure]
-    states = np.array(curve.states + [""] * (len(curve.x) - len(curve.states)), object)
+    states = np.array(
+        [state.name if state else "" for state in curve.states] + [""] * (len(values) - len(curve.states))
+    )
+    returning = dict.fromkeys(
+        state for state, value in zip(curve.states, values, strict=False) if state and value == value
+    )
+    spare = not_taken(COMPARISON_COLOURS, (state.colour for state in returning))
     marks: list[Mark] = []
-    for index, state in enumerate(dict.fromkeys(states[np.isfinite(values)])):
-        y, colour = np.where(states == state, values, np.nan), SERIES_COLOURS[index % 6]
-        marks.append(Line(curve.x, y, LINE_STYLES[index % 4], colour=colour, label=capitalised(state)))
-        marks.append(Points(curve.x, y, size=4, colour=colour, name=capitalised(state)))
+    for index, state in enumerate(returning):
+        y, colour = np.where(states == state.name, values, np.nan), state.colour or spare[index % len(spare)]
+        title = state_heading(model, state_title(model, state))
+        marks.append(Line(curve.x, y, comparison_look(index)[1], colour=colour, label=title))
+        marks.append(Points(curve.x, y, size=4, colour=colour, name=title))
     missing, done = np.isnan(curve.measures["time"]), np.arange(len(curve.x)) < len(curve.states)
     for chosen, shape, text in (
         (missing & (states != "") & ~curve.absent, "cross", tr("Never returns")),
@@ -111,6 +122,6 @@ def draw_curve(plot: Plot, setup: Setup, name: str, measure: str, curve: Curve, 
     # Recovery slows without bound at a bifurcation, which would flatten the rest of the curve.
     positive = values[values > 0]
     span = span_from_zero(np.minimum(values, 8 * np.median(positive)) if len(positive) else values)
-    y_title = titled(*measure_titles(model)[measure])
+    y_title = with_unit(*measure_titles(model)[measure])
     plot.set_axes(axis_title(model.parameters[name]), (curve.x[0], curve.x[-1]), y_title, span, padding=0.03)
     plot.set_marks(marks)

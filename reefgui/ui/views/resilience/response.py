@@ -14,9 +14,10 @@ from reefgui.models.model import Model
 from reefgui.ui.plots.marks import Line, Mark, Rule
 from reefgui.ui.session import Session
 from reefgui.ui.text import axis_title, named, rounded, tooltip, tr
-from reefgui.ui.theme import LINE_STYLES, SERIES_COLOURS
-from reefgui.ui.views.parameter_range import ParameterRange
-from reefgui.ui.views.resilience.page import Page, first_parameter, move_on_click, span_from_zero
+from reefgui.ui.theme import comparison_look
+from reefgui.ui.views.parameter_range import ParameterRange, first_parameter
+from reefgui.ui.views.resilience.page import Page, span_from_zero
+from reefgui.ui.views.setting import Setting
 from reefgui.ui.widgets.basic import STRETCH, column, label, row
 
 
@@ -25,9 +26,9 @@ class ResponsePage(Page):
 
     def __init__(self, session: Session):
         super().__init__(session, tr("Response curves"))
-        self.output = self.choice("resilience.output", tr("Quantity shown"), 18)
+        self.output = Setting(self.document, "resilience.output", tr("Quantity shown"), 18)
         self.across = ParameterRange(session, "resilience.x", tr("against"))
-        self.by = self.choice("resilience.by", tr("Parameter with several levels"), 20)
+        self.by = Setting(self.document, "resilience.by", tr("Parameter with several levels"), 20)
         self.levels = QLineEdit(maxLength=200)
         self.levels.setAccessibleName(tr("Levels"))
         self.levels.setToolTip(tooltip(tr("Up to six values, with spaces between them")))
@@ -41,7 +42,7 @@ class ResponsePage(Page):
         )
         self.lay_out(self._controls)
         self.levels.editingFinished.connect(self._set_levels)
-        move_on_click(self.plot, session, self.across)
+        self.across.move_on_click(self.plot)
 
     def refresh(self) -> None:
         setup, model = self.session.setup, self.session.setup.model
@@ -52,14 +53,14 @@ class ResponsePage(Page):
             return
         vary = self.across.refresh(first_parameter(model))
         options = [(name, named(each)) for name, each in model.parameters.items() if name != vary[0]]
-        self._by = self.offer(self.by, "resilience.by", options, _second_parameter(model, vary[0]))
+        self._by = self.by.follow(options, _second_parameter(model, vary[0]))
         levels = self._levels(model)
         if not self.levels.isModified():
             self.levels.setText("  ".join(f"{level:g}" for level in levels))
         others = {name: value for name, value in setup.params.items() if name not in (vary[0], self._by)}
         job = partial(stream_response, model, others, of=self._output, vary=vary, by=self._by, levels=levels)
         self.ask(job, (model, self._output, vary, self._by), (others, levels))
-        advice = tr("Stable steady states only: a gap has none, and two curves of one level are two possible states.")
+        advice = tr("Only stable steady states are drawn. Two curves in one style mean that two states are possible.")
         self.note.setText(f"{advice} {self.noise_note()}")
         if self.result:
             self.draw()
@@ -97,12 +98,14 @@ class ResponsePage(Page):
     def draw(self) -> None:
         result: Response = self.result
         setup, name = self.session.setup, self.across.span[0]
-        model, marks = setup.model, list[Mark]()
+        model, marks, barren = setup.model, list[Mark](), []
         for index, (level, branches) in enumerate(zip(result.levels, result.curves, strict=False)):
             text = f"{model.parameters[self._by].symbol} = {rounded(level, 4)}"
-            style, colour = LINE_STYLES[index % len(LINE_STYLES)], SERIES_COLOURS[index]
+            colour, style = comparison_look(index)
             drawn = [each for each in branches if np.isfinite(each).any()]
             marks += [Line(result.x, each, style, 2.2, colour=colour, label=text) for each in drawn]
+            if not drawn:
+                barren.append(text)
         if not marks:
             if result.progress == 1:
                 self.say(tr("No steady state is stable in this range, or this quantity has no value there."))
@@ -113,11 +116,12 @@ class ResponsePage(Page):
         self.plot.set_axes(axis_title(model.parameters[name]), self.across.span[1:], axis_title(series), span)
         self.plot.set_marks(marks)
         if result.progress == 1:
-            self.answer.setText(series.description)
+            lacking = tr("Nothing is stable at {levels}.").format(levels=", ".join(barren)) if barren else ""
+            self.answer.setText(f"{series.description} {lacking}".strip())
 
 
 def _second_parameter(model: Model, taken: str) -> str:
-    """The model's own second choice, unless that is a delay, which moves no steady state."""
-    delays = {delay.name for delay in model.delays}
+    """The model's own second choice, unless it moves no steady state, as a delay or the strength of the noise."""
+    acting = set().union(*(rate.symbols for rate in model.resting_rates))
     names = [name for name in (*reversed(model.map_axes), *model.parameters) if name != taken]
-    return next((name for name in names if name not in delays), names[0])
+    return next((name for name in names if name in acting), names[0])

@@ -8,8 +8,9 @@ import numpy as np
 from reefgui.analysis.sensitivity import Sensitivity, stream_sensitivity
 from reefgui.ui.plots.marks import Bars, Mark, Rule, Text
 from reefgui.ui.session import Session
-from reefgui.ui.text import amount, named, rounded, tr
+from reefgui.ui.text import amount, named, rounded, state_title, tr
 from reefgui.ui.views.resilience.page import Page
+from reefgui.ui.views.setting import Setting
 from reefgui.ui.widgets.basic import STRETCH, label, row
 
 _MOST_BARS = 14
@@ -19,7 +20,7 @@ _NEGLIGIBLE = 1e-9
 class SensitivityPage(Page):
     def __init__(self, session: Session):
         super().__init__(session, tr("Sensitivity indices"))
-        self.output = self.choice("resilience.output", tr("Sensitivity of"), 22)
+        self.output = Setting(self.document, "resilience.output", tr("Sensitivity of"), 22)
         self.lay_out(row(label(tr("Sensitivity of")), self.output, STRETCH))
 
     def refresh(self) -> None:
@@ -46,17 +47,17 @@ class SensitivityPage(Page):
             return
         series, indices = model.series[result.of], result.indices
         felt = sorted((name for name in indices if abs(indices[name]) > _NEGLIGIBLE), key=lambda n: -abs(indices[n]))
-        state = tr("At “{state}”, {name} is {value}.").format(
-            state=result.equilibrium.label, name=series.label, value=amount(series, result.value)
+        state = tr("{name} settles at {value} (“{state}”).").format(
+            state=state_title(model, result.equilibrium.kind), name=series.label, value=amount(series, result.value)
         )
         if not felt:
             self.say(f"{state} {tr('A small change in per cent of any parameter leaves it as it is.')}")
             return
         lead = indices[felt[0]]
         text = (
-            tr("1 % more {name} raises it by {change} %.")
+            tr("Raising {name} by 1 % adds {change} % of that.")
             if lead > 0
-            else tr("1 % more {name} lowers it by {change} %.")
+            else tr("Raising {name} by 1 % takes away {change} % of that.")
         )
         most = text.format(name=f"“{model.parameters[felt[0]].label}”", change=rounded(abs(lead)))
         self.answer.setText(f"{state} {most}")
@@ -72,7 +73,7 @@ class SensitivityPage(Page):
         self.plot.set_ticks("left", [(place, named(model.parameters[name])) for place, name in enumerate(names)])
         marks: list[Mark] = [
             Bars(values[chosen], places[chosen], lying=True, colour=colour, label=text)
-            for chosen, colour, text in ((values > 0, "fish", tr("Raises it")), (values < 0, "turf", tr("Lowers it")))
+            for chosen, colour, text in ((values > 0, "fish", tr("Raises it")), (values < 0, "grazed", tr("Lowers it")))
             if chosen.any()
         ]
         marks.append(Rule(x=0.0, style="solid", colour="muted"))

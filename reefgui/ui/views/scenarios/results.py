@@ -13,15 +13,28 @@ from reefgui.solvers.timeline import Event
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.figure import Figure
 from reefgui.ui.plots.marks import Band, Line, Mark, Points
-from reefgui.ui.text import amount, axis_title, capitalised, duration, time_title, tr
-from reefgui.ui.theme import LINE_STYLES, SERIES_COLOURS, series_colour
-from reefgui.ui.views.marks import series_line, span_with
+from reefgui.ui.text import (
+    amount,
+    amounts_title,
+    axis_title,
+    duration,
+    percent,
+    state_heading,
+    state_title,
+    time_title,
+    tr,
+)
+from reefgui.ui.theme import COMPARISON_COLOURS, comparison_look, series_colour
+from reefgui.ui.views.marks import amounts_span, series_line
 from reefgui.ui.views.scenarios.events import event_marks
 
-# Not those of coral and macroalgae first, which mean something else in the other plots.
-_COLOURS = ("fish", "predator", "grazed", "turf", *(name for name in SERIES_COLOURS if name in ("coral", "macroalgae")))
-MOST_LINES = len(_COLOURS) + 1
+MOST_LINES = len(COMPARISON_COLOURS) + 1
 _MOST_COLUMNS = 3
+
+
+def scenario_look(index: int) -> tuple[str, str]:
+    """The colour and style of a line. The first is that without events."""
+    return comparison_look(index - 1)[0] if index else "ink", comparison_look(index)[1]
 
 
 def name_of(entry: Compared) -> str:
@@ -59,11 +72,7 @@ def _y_span(model: Model, entries: Sequence[Compared], names: Sequence[str]) -> 
         end = -1 if entry.snapshot and entry.snapshot.run.failure else None
         for name in names:
             curves.append(entry.ensemble.bands[name].ravel() if entry.ensemble else _curve(entry, name)[1][:end])
-    values = np.concatenate(curves)
-    if all(model.series[name].cover for name in names):
-        return span_with((0.0, 1.0), values)
-    largest = float(abs(values[np.isfinite(values)]).max())
-    return span_with((0.0, 10 ** np.floor(np.log10(max(largest, 1e-100))) if largest else 1.0), 1.03 * values)
+    return amounts_span(model, names, np.concatenate(curves))
 
 
 def overlaid(setup: Setup, entries: Sequence[Compared], series: str, chosen: str) -> Figure:
@@ -72,7 +81,7 @@ def overlaid(setup: Setup, entries: Sequence[Compared], series: str, chosen: str
     details: list[Mark] = []
     lines: list[Mark] = []
     for index, entry in enumerate(entries):
-        colour, style = _COLOURS[index - 1] if entry.name else "ink", LINE_STYLES[index % len(LINE_STYLES)]
+        colour, style = scenario_look(index)
         if entry.name == chosen and entry.setup:
             details += [replace(band, label=band.name) for band in _band(entry, series, colour, name_of(entry))]
             details += event_marks(model, entry.setup.events, setup.until)
@@ -90,7 +99,7 @@ def side_by_side(setup: Setup, entries: Sequence[Compared]) -> list[Figure]:
     """All the variables under each scenario, on equal axes."""
     model = setup.model
     names = list(model.variables)
-    y_title = tr("Cover") if len(model.covers) == len(names) else tr("Amount")
+    y_title = amounts_title(model, names)
     spans = ((0.0, setup.until), _y_span(model, entries, names))
     # One legend for all, which keeps the panels equally high.
     keys: list[Mark] = [Line([], [], "dot", 1.3, colour="muted", label=tr("Event"))] if len(entries) > 1 else []
@@ -108,7 +117,7 @@ def side_by_side(setup: Setup, entries: Sequence[Compared]) -> list[Figure]:
 
 def handle(event: Event, span: Span) -> Mark:
     """Marks the selected event at the top of a plot."""
-    return Points(event.time, span[1], "diamond", 11, colour="accent")
+    return Points(event.time, span[1] - 0.02 * (span[1] - span[0]), "diamond", 11, colour="accent")
 
 
 def outcome_table(setup: Setup, comparison: Comparison, series: str) -> tuple[list[str], list[list[str]]]:
@@ -148,7 +157,7 @@ def _chance(entry: Compared, outcome: str) -> str:
     if not entry.ensemble:
         return tr("no noise")
     share = entry.ensemble.outcomes[outcome]
-    return f"{100 * share.share:.4g} % ({100 * share.low:.1f}–{100 * share.high:.1f})"
+    return f"{percent(share.share)} % ({percent(share.low)}–{percent(share.high)})"
 
 
 def _long_run(model: Model, entry: Compared) -> str:
@@ -158,7 +167,7 @@ def _long_run(model: Model, entry: Compared) -> str:
     if fate is None:
         return "…"
     if fate.equilibrium:
-        state = capitalised(fate.equilibrium.label)
+        state = state_heading(model, state_title(model, fate.equilibrium.kind))
         return (
             tr("{state}, after about {time}").format(state=state, time=duration(model, fate.time))
             if fate.time

@@ -18,9 +18,9 @@ from reefgui.ui.views.scenarios import results
 from reefgui.ui.views.scenarios.editor import ScenarioEditor
 from reefgui.ui.views.scenarios.event_form import main_variable
 from reefgui.ui.views.scenarios.events import chosen_scenario, listed_scenarios
+from reefgui.ui.views.setting import RunLength, Setting
 from reefgui.ui.views.view import View
-from reefgui.ui.widgets.basic import STRETCH, Choice, column, label, row
-from reefgui.ui.widgets.numbers import NumberField
+from reefgui.ui.widgets.basic import STRETCH, column, label, row
 from reefgui.ui.widgets.progress import Progress
 from reefgui.ui.widgets.table import TextTable
 
@@ -48,16 +48,16 @@ class Tab(View):
         super().__init__(session)
         self.comparison: Comparison = ()
         self.editor, self.table = ScenarioEditor(session), TextTable(tr("Outcomes of the scenarios"), 4)
-        self.shown, self.until = Choice(tr("Series shown"), 16), NumberField(tr("Run length"), 6)
+        self.shown, self.until = Setting(self.document, "scenarios.show", tr("Series shown"), 16), RunLength(session)
         self.panels = [_Panel() for _ in range(_MOST_PANELS)]
-        self._unit, self._note = label(), label(wrap=True, tone="muted")
+        self._note = label(wrap=True, tone="muted")
         self._channel = self.channel(self._receive, self._fail)
         self.progress = Progress(self._channel, self.refresh)
         plots = QGridLayout()
         for index, panel in enumerate(self.panels):
             plots.addWidget(panel, *divmod(index, 2))
             panel.setVisible(index == 0)
-        controls = row(label(tr("Show")), self.shown, label(tr("Run for")), self.until, self._unit, STRETCH)
+        controls = row(label(tr("Show")), self.shown, self.until, STRETCH)
         right = column(controls, plots)
         right.setStretch(1, 1)
         top = row(self.editor, right)
@@ -71,9 +71,6 @@ class Tab(View):
         layout.setContentsMargins(9, 9, 9, 4)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        self.shown.chosen.connect(lambda name: self.document.set_view({"scenarios.show": name}))
-        self.until.entered.connect(lambda until: session.change_setup(lambda setup: replace(setup, until=until)))
-        self.until.refused.connect(session.refused)
         self.editor.events.itemSelectionChanged.connect(self._draw)
         self.panels[0].plot.picked.connect(self._pick)
 
@@ -94,8 +91,7 @@ class Tab(View):
     def refresh(self) -> None:
         setup, scenarios = self.session.setup, listed_scenarios(self.document.content)
         self.editor.refresh()
-        self.until.set_value(setup.until)
-        self._unit.setText(setup.model.time_unit[:20] or tr("time units"))
+        self.until.refresh()
         series = [(name, each.label) for name, each in setup.model.series.items()]
         self.shown.offer([*series, ("", tr("All, side by side"))], self._series())
         base = replace(setup, events=())

@@ -26,9 +26,14 @@ _SHORTEST_LABELLED = 0.12
 
 
 @dataclass(frozen=True, eq=False)
+class CurveName(Text):
+    meaning: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Layer:
     lines: list[Line]
-    labels: list[Text]
+    labels: list[CurveName]
     region_names: list[Text]
 
 
@@ -108,22 +113,22 @@ def _guide(landmark: Landmark, line: Floats) -> Line:
     return Line(line[:, 0], line[:, 1], "dot", 1.0, opacity=0.7, label=tr("Named threshold"), name=landmark.name)
 
 
-def _landmark_label(landmark: Landmark, line: Floats, x: Side, y: Side) -> Text:
+def _landmark_label(landmark: Landmark, line: Floats, x: Side, y: Side) -> CurveName:
     """At the far end of the other axis if the line is straight. Curved ones often meet at their ends."""
     other = int(landmark.parameter == x[0])
     side = (x, y)[1 - other]
     straight = np.ptp(line[:, 1 - other]) < 1e-6 * (side[2] - side[1])
     point = line[line[:, other].argmax() if straight else len(line) // 2]
     anchor = ((1.0, 0.5), (0.5, 0.0))[other] if straight else (0.5, 0.5)
-    return Text(float(point[0]), float(point[1]), landmark.name, anchor, backed=True)
+    return CurveName(float(point[0]), float(point[1]), landmark.name, anchor, backed=True, meaning=landmark.description)
 
 
-def _hopf_labels(pieces: list[tuple[Curve, np.ndarray]], x: Side, y: Side, taken: Sequence[Text]) -> list[Text]:
+def _hopf_labels(pieces: list[tuple[Curve, np.ndarray]], x: Side, y: Side, taken: Sequence[Text]) -> list[CurveName]:
     """Each sits on its own curve, as far as it can from the other curves, the labels and the frame."""
     origin, size = np.array([x[1], y[1]]), np.array([_LABEL_ASPECT * (x[2] - x[1]), y[2] - y[1]])
     paths = [(np.column_stack([curve.x, curve.y])[shown] - origin) / size for curve, shown in pieces]
     occupied = [(np.array([text.x, text.y]) - origin) / size for text in taken]
-    labels: list[Text] = []
+    labels: list[CurveName] = []
     several_states = len({curve.state for curve, _ in pieces if curve.kind == "hopf"}) > 1
     for index in sorted(range(len(pieces)), key=lambda index: pieces[index][0].family):
         (curve, shown), path = pieces[index], paths[index]
@@ -147,5 +152,15 @@ def _hopf_labels(pieces: list[tuple[Curve, np.ndarray]], x: Side, y: Side, taken
         right, above = others[np.hypot(*(others - spots[best]).T).argmin()] > spots[best]
         beside = (0.5, -0.2 if above else 1.2) if tall < wide else (1.1 if right else -0.1, 0.5)
         thick = curve.bounding[shown][::stride][best]
-        labels.append(Text(across, up, text, beside if thick else (0.5, 0.5), backed=True))
+        labels.append(
+            CurveName(across, up, text, beside if thick else (0.5, 0.5), backed=True, meaning=_meaning(curve))
+        )
     return labels
+
+
+def _meaning(hopf: Curve) -> str:
+    if hopf.family:
+        text = tr("Across this line yet another kind of swing about “{state}” changes from fading to growing.")
+    else:
+        text = tr("Across this line, swings about “{state}” change from fading to growing.")
+    return text.format(state=hopf.state.label)

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QCheckBox
 from reefgui.analysis.map_values import HIGHEST, LOWEST, RETURN_RATE
 from reefgui.ui.session import Session
 from reefgui.ui.text import capitalised, tooltip, tr
+from reefgui.ui.views.setting import Setting
 from reefgui.ui.views.view import View
-from reefgui.ui.widgets.basic import Choice, label, row
+from reefgui.ui.widgets.basic import label, row
 
 
 @dataclass(frozen=True)
@@ -24,16 +25,14 @@ class Options:
 class OptionsBar(View):
     def __init__(self, session: Session):
         super().__init__(session)
-        self.colour, self.state = Choice(tr("Colour by"), 8), Choice(tr("Value of which stable state"), 10)
-        self.curves, self.roots = Choice(tr("Curves"), 8), QCheckBox(tr("Roots"))
+        self.colour = Setting(self.document, "map.colour", tr("Colour by"), 8)
+        self.state = Setting(self.document, "map.state", tr("Value of which stable state"), 10)
+        self.curves, self.roots = Setting(self.document, "map.curves", tr("Curves"), 8), QCheckBox(tr("Roots"))
         self.state.setToolTip(tooltip(tr("Where several states are stable, the one whose value is shown")))
         self.roots.setToolTip(tooltip(tr("A state is stable when all its characteristic roots lie left of zero")))
         layout = row(label(tr("Colour by")), self.colour, self.state, label(tr("Curves")), self.curves, self.roots)
-        layout.setStretchFactor(self.colour, 4)
-        layout.setStretchFactor(self.state, 3)
+        layout.addStretch(1)
         self.setLayout(layout)
-        for key, choice in (("map.colour", self.colour), ("map.state", self.state), ("map.curves", self.curves)):
-            choice.chosen.connect(lambda value, key=key: self.document.set_view({key: value}))
         self.roots.clicked.connect(lambda shown: self.document.set_view({"map.roots": shown}))
 
     def current(self) -> Options:
@@ -41,18 +40,15 @@ class OptionsBar(View):
         model = self.session.setup.model
         colours = {"": tr("Stable states"), RETURN_RATE: tr("Return rate")}
         colours |= {name: each.label for name, each in model.series.items()}
-        states = {HIGHEST: tr("Highest"), LOWEST: tr("Lowest")}
+        states = {HIGHEST: tr("Highest value"), LOWEST: tr("Lowest value")}
         states |= {each.name: capitalised(each.label) for each in model.states}
         curves = {"all": tr("All"), "boundaries": tr("Boundaries"), "none": tr("None")}
         options = Options(
-            self.setting("map.colour", colours, ""),
-            self.setting("map.state", states, HIGHEST),
-            self.setting("map.curves", curves, "all"),
+            self.colour.follow(list(colours.items()), ""),
+            self.state.follow(list(states.items()), HIGHEST),
+            self.curves.follow(list(curves.items()), "all"),
             bool(self.setting("map.roots", (True, False), True)),
         )
-        self.colour.offer(list(colours.items()), options.quantity)
-        self.state.offer(list(states.items()), options.state)
         self.state.setVisible(bool(options.quantity))
-        self.curves.offer(list(curves.items()), options.curves)
         self.roots.setChecked(options.roots)
         return options

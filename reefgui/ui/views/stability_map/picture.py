@@ -1,21 +1,21 @@
 """The marks of a stability map, built off the GUI thread."""
 
 import textwrap
-import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reefgui.analysis.map_values import RETURN_RATE, ValueMap, stream_values
 from reefgui.analysis.stability_map import Axis, Region, StabilityMap, stream_map
 from reefgui.models.model import Model, Values
+from reefgui.ui.engine import paced
 from reefgui.ui.plots.grids import Heat, Regions, roomiest_cell
 from reefgui.ui.plots.marks import Mark, Text
-from reefgui.ui.text import capitalised, tr
+from reefgui.ui.text import capitalised, per_time, state_title, tr, with_unit
+from reefgui.ui.theme import not_taken
 
 _SPARE_COLOURS = ("predator", "turf", "grazed", "fish", "coral", "macroalgae")
-_SECONDS_BETWEEN_PICTURES = 0.1
 _OUTLYING = 3
 # The half-height that a label needs, as a share of the map.
 _ROOM_FOR_LABEL, _ROOM_BETWEEN_CURVES = 0.025, 0.05
@@ -35,17 +35,18 @@ class Picture:
 
 
 def stream_pictures(model: Model, x: Axis, y: Axis, params: Values) -> Iterator[Picture | None]:
-    due = 0.0
-    for result in stream_map(model, x, y, params):
-        if result.progress < 1 and time.monotonic() < due:
+    for result in paced(stream_map(model, x, y, params)):
+        if result is None:
             yield None
-        else:
-            yield Picture(
-                result,
-                Regions(result.x, result.y, result.cells, _kinds(model, result.regions)),
-                region_labels(result),
-            )
-            due = time.monotonic() + _SECONDS_BETWEEN_PICTURES
+            continue
+        result = replace(result, regions=[_titled(model, region) for region in result.regions])
+        yield Picture(
+            result, Regions(result.x, result.y, result.cells, _kinds(model, result.regions)), region_labels(result)
+        )
+
+
+def _titled(model: Model, region: Region) -> Region:
+    return Region(tuple(replace(state, label=state_title(model, state)) for state in region.states))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,20 +60,14 @@ class Shading:
 def stream_shadings(
     model: Model, x: Axis, y: Axis, params: Values, quantity: str, state: str
 ) -> Iterator[Shading | None]:
-    due = 0.0
-    for result in stream_values(model, x, y, params, quantity, state):
-        if result.progress < 1 and time.monotonic() < due:
-            yield None
-        else:
-            yield Shading(result, _heat(result, quantity_title(model, quantity)))
-            due = time.monotonic() + _SECONDS_BETWEEN_PICTURES
+    for result in paced(stream_values(model, x, y, params, quantity, state)):
+        yield Shading(result, _heat(result, quantity_title(model, quantity))) if result else None
 
 
 def quantity_title(model: Model, quantity: str) -> str:
-    if quantity != RETURN_RATE:
-        series = model.series[quantity]
-        return f"{series.label} ({series.unit})" if series.unit else series.label
-    return f"{tr('Return rate')} (1/{model.time_unit})" if model.time_unit else tr("Return rate")
+    if quantity == RETURN_RATE:
+        return with_unit(tr("Return rate"), per_time(model))
+    return with_unit(model.series[quantity].label, model.series[quantity].unit)
 
 
 def _heat(result: ValueMap, title: str) -> Heat | None:
@@ -88,8 +83,7 @@ def _heat(result: ValueMap, title: str) -> Heat | None:
 
 def _kinds(model: Model, regions: list[Region]) -> list[Mark]:
     """A lone state keeps its own colour; other regions take those that no state of the model has."""
-    spare = [colour for colour in _SPARE_COLOURS if colour not in {state.colour for state in model.states}]
-    spare = spare or list(_SPARE_COLOURS)
+    spare = not_taken(_SPARE_COLOURS, (state.colour for state in model.states))
     kinds, others = [], 0
     for region in regions:
         colour, opacity = region.states[0].colour if len(region.states) == 1 else "", 0.5

@@ -13,10 +13,11 @@ from reefgui.project.snapshot import Snapshot
 from reefgui.ui.plots.marks import Area, Mark, Points, Rule
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import capitalised, tr
+from reefgui.ui.text import capitalised, per_time, state_title, tr, with_unit
 from reefgui.ui.theme import state_colour
+from reefgui.ui.views.setting import Setting
 from reefgui.ui.views.view import View
-from reefgui.ui.widgets.basic import Choice, column, label, row
+from reefgui.ui.widgets.basic import column, label, row
 
 MOST_ROOTS = 60
 _SHAPES = ("square", "circle", "triangle", "diamond", "cross")
@@ -27,13 +28,15 @@ _LEADING = 3
 class Roots(View):
     def __init__(self, session: Session):
         super().__init__(session)
-        self.plot, self.which = Plot(tr("Characteristic roots")), Choice(tr("Roots of"), 10)
+        self.plot, self.which = (
+            Plot(tr("Characteristic roots")),
+            Setting(self.document, "map.roots.state", tr("Roots of"), 10),
+        )
         self._channel = self.channel(self._draw, self.plot.show_message)
         self._drawn: object = None
         chooser = row(label(tr("Roots of")), self.which)
         chooser.setStretch(1, 1)
         self.setLayout(column(chooser, self.plot))
-        self.which.chosen.connect(lambda name: self.document.set_view({"map.roots.state": name}))
 
     def refresh(self) -> None:
         self.redraw()
@@ -46,9 +49,8 @@ class Roots(View):
                 self._drawn = None
                 self.plot.show_message(tr("Preparing the model…"))
             return
-        labels = {each.name: capitalised(each.label) for each in snapshot.equilibria}
-        chosen = self.setting("map.roots.state", labels, "")
-        self.which.offer([("", tr("All states")), *labels.items()], chosen)
+        labels = {each.name: capitalised(state_title(snapshot.setup.model, each.kind)) for each in snapshot.equilibria}
+        chosen = self.which.follow([("", tr("All states")), *labels.items()], "")
         if (snapshot.equilibria, chosen) != self._drawn:
             self._drawn = (snapshot.equilibria, chosen)
             self._show(snapshot, [each for each in snapshot.equilibria if chosen in ("", each.name)])
@@ -68,8 +70,8 @@ class Roots(View):
         rightmost = max(abs(each.roots[0]) for each in shown if len(each.roots))
         wide = _round_up(max(min(abs(leading.real).max(), 2 * rightmost), leading.real.max()))
         tall = _round_up(max(abs(leading.imag[abs(leading.real) <= wide]).max(initial=0.0), wide / 2))
-        unit = f" (1/{model.time_unit})" if model.time_unit else ""
-        self.plot.set_axes(tr("Growth, Re λ") + unit, (-wide, wide), tr("Swing, Im λ") + unit, (-tall, tall), 0.05)
+        across, up = (with_unit(title, per_time(model)) for title in (tr("Growth, Re λ"), tr("Swing, Im λ")))
+        self.plot.set_axes(across, (-wide, wide), up, (-tall, tall), 0.05)
         far = 1e3 * max(wide, tall)
         marks: list[Mark] = [
             Area([0, far, far, 0], [-far, -far, far, far], colour="shade", label=tr("Unstable if a mark is here")),
@@ -80,7 +82,7 @@ class Roots(View):
         for (name, stable), group in itertools.groupby(sorted(shown, key=_look), _look):
             members = list(group)
             roots, state = np.concatenate([each.roots for each in members]), members[0].kind
-            text = capitalised(state.label) + (f" {state.symbol}" if state.symbol else "")
+            text = capitalised(state_title(model, state)) + (f" ({state.symbol})" if state.symbol else "")
             text = tr("{state}: stable").format(state=text) if stable else text
             shape = _SHAPES[order.index(name) % len(_SHAPES)]
             marks.append(Points(roots.real, roots.imag, shape, 10, stable, colour=state_colour(state), label=text))

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QSizePolicy
+from PySide6.QtGui import QCursor
+from PySide6.QtWidgets import QSizePolicy, QToolTip
 
 from reefgui.analysis.boundaries import MAX_CURVES
 from reefgui.analysis.map_values import RETURN_RATE
 from reefgui.ui.plots.marks import Mark, Points
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import axis_title, capitalised, rounded, tr
+from reefgui.ui.text import axis_title, capitalised, rounded, tooltip, tr
 from reefgui.ui.views.parameter_range import ParameterRange
 from reefgui.ui.views.stability_map.curves import Layer, Overlay, stream_overlay
 from reefgui.ui.views.stability_map.options import Options, OptionsBar
@@ -31,6 +32,8 @@ from reefgui.ui.widgets.progress import Progress
 # Cells along each axis. A delay moves no equilibrium, which makes a map over it far cheaper.
 _CELLS, _CELLS_OVER_A_DELAY = 140, 300
 _SHADED_CELLS = 110
+# As a share of the plot.
+_REACH_OF_A_NAME = 0.05
 
 
 class Tab(View):
@@ -74,6 +77,7 @@ class Tab(View):
         self.plot.picked.connect(self._move_to)
         self.plot.nudged.connect(self._nudge)
         self.plot.hovered.connect(self._describe)
+        self.plot.hovered.connect(self._explain_name)
 
     def pages(self) -> Iterator[str]:
         yield ""
@@ -135,7 +139,8 @@ class Tab(View):
 
     def _caveats(self) -> str:
         setup = self.session.setup
-        notes = []
+        layer = self._layer()
+        notes = [tr("Point at the name of a line for its meaning.")] if layer and layer.labels else []
         if setup.model.delays and any(each.nonnegative for each in setup.model.variables.values()):
             notes.append(
                 tr(
@@ -172,12 +177,14 @@ class Tab(View):
         params = self.session.setup.params
         return params[self.across.span[0]], params[self.up.span[0]]
 
+    def _layer(self) -> Layer | None:
+        return self.overlay.layers.get(self._options.curves) if self.overlay else None
+
     def _draw(self) -> None:
         self._note.setText(self._caveats())
         if not self.picture:
             return
-        layer = self.overlay.layers.get(self._options.curves) if self.overlay else None
-        layer = layer or Layer([], [], self.picture.labels)
+        layer = self._layer() or Layer([], [], self.picture.labels)
         colours: list[Mark] = [self.picture.cells]
         names = [clear_of_star(name, self.picture.map, self._here()) for name in layer.region_names]
         if self._options.quantity:
@@ -195,6 +202,14 @@ class Tab(View):
         if self._options.quantity:
             return tr("Colours show the value at rest. Blank: no stable state.")
         return tr("Colours show which states are stable. Click to move there.")
+
+    def _explain_name(self, point: tuple[float, float] | None) -> None:
+        layer, reach = self._layer(), _REACH_OF_A_NAME * np.ptp(self.plot.spans, axis=1)
+        names = layer.labels if layer and point else []
+        gaps = {name: (abs(np.subtract((name.x, name.y), point or 0)) / reach).max() for name in names}
+        nearest = min(gaps, key=gaps.__getitem__, default=None)
+        meaning = nearest.meaning if nearest and gaps[nearest] < 1 else ""
+        QToolTip.showText(QCursor.pos(), tooltip(meaning), self.plot)
 
     def _describe(self, point: tuple[float, float] | None) -> None:
         if point is None or self.picture is None:
