@@ -7,14 +7,15 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from typing import TypeVar, cast
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-def final(stream: Iterable[Result]) -> Result:
-    return deque(stream, maxlen=1)[0]
+def final(stream: Iterable[Result | None]) -> Result:
+    """The last result. A stream may yield None as a chance to cancel, but never last."""
+    return cast(Result, deque(stream, maxlen=1)[0])
 
 
 def core_count() -> int:

@@ -5,21 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reefgui.analysis.equilibria import Equilibrium, classify, equilibria, linearise
+from reefgui.analysis.equilibria import Equilibrium, classify, critical_margin, equilibria, linearise
 from reefgui.analysis.fate import plot_spans
 from reefgui.analysis.roots import spectrum
-from reefgui.arrays import Floats
-from reefgui.errors import InputError, unknown_name
+from reefgui.arrays import Bools, Floats
 from reefgui.models.model import Model, Values
 from reefgui.models.native import call, native
 from reefgui.solvers import destinations
-from reefgui.solvers.characteristic import CRITICAL, typical_rate
 from reefgui.solvers.destinations import Ends, Targets, follow_all
-from reefgui.solvers.workspace import AT_ZERO, new_workspace
+from reefgui.solvers.workspace import check_at_zero, new_workspace
 
 _RTOL, _MOST_STEPS = 1e-8, 100_000
+# Workspaces of these sizes are tried in turn, on the starts that the last was too small for.
 _ROOMS = (256, 4096, 65536)
-# As shares of each variable's plotted range.
+# As shares of each variable's plotted range: this near an equilibrium a run is caught, or taken to be on its way.
 _REACH, _LEANING = 1e-3, 0.02
 _KINDS = {
     destinations.SWINGS: ("swings", "lasting swings"),
@@ -61,8 +60,7 @@ class Landscape:
     """The equilibria under resolved `params`, and the means to see which of them a start ends at."""
 
     def __init__(self, model: Model, params: Values, at_zero: str = "hold"):
-        if at_zero not in AT_ZERO:
-            raise InputError(unknown_name("at-zero rule", at_zero, AT_ZERO))
+        check_at_zero(at_zero)
         self.model, self.params, self.at_zero = model, params, at_zero
         self.equilibria = [each for each in equilibria(model, params) if each.isolated]
         self.spans = plot_spans(model, params)
@@ -88,7 +86,7 @@ class Landscape:
             reach = np.full(len(point), -1.0) if absent is None else np.where(absent, 0.0, reach)
         return reach
 
-    def _must_be_absent(self, equilibrium: Equilibrium) -> np.ndarray | None:
+    def _must_be_absent(self, equilibrium: Equilibrium) -> Bools | None:
         """An unstable state still attracts runs in which its invaders are exactly zero. None if it never does."""
         absent = equilibrium.point == 0
         if not absent.any():
@@ -99,11 +97,12 @@ class Landscape:
             if absent.all():
                 return True
             rest = np.ascontiguousarray(matrices[:, ~absent][:, :, ~absent])
-            found = spectrum(rest, delays, CRITICAL * max(typical_rate(rest), 1 / self.model.until), 1)
+            found = spectrum(rest, delays, critical_margin(self.model, rest), 1)
             return not (found.unstable or found.undecided or found.critical > len(self.model.conserved))
 
         if not attracts():
             return None
+        # Keep only those whose presence would upset it.
         for index in np.flatnonzero(absent):
             if absent.sum() > 1:
                 absent[index] = False
@@ -114,7 +113,7 @@ class Landscape:
         """The end of each row of `starts`. Its code is an index into `equilibria`, or a key of `_KINDS`, or SWAYS."""
         model, count = self.model, len(starts)
         codes = np.full(count, destinations.NEEDS_ROOM, np.int64)
-        ends = Ends(codes, np.zeros(count), np.zeros(count, np.int64), np.zeros(starts.shape))
+        ends = Ends(codes, np.zeros(count, np.int64), np.zeros(starts.shape))
         scratch = np.zeros((destinations.SCRATCH_ROWS, starts.shape[1]))
         packed, delays = native(model).pack(self.params), np.array(model.delay_values(self.params), dtype=float)
         for room in _ROOMS:
@@ -123,9 +122,9 @@ class Landscape:
             if not (codes == destinations.NEEDS_ROOM).any():
                 break
         codes[codes == destinations.NEEDS_ROOM] = destinations.UNDECIDED
-        for index in np.flatnonzero(codes == destinations.RESTS) if self.equilibria else ():
+        for index in np.flatnonzero(codes == destinations.RESTS):
             gaps = self.gaps(ends.states[index])
-            if gaps.min() < _REACH:
+            if gaps.min(initial=np.inf) < _REACH:
                 codes[index] = gaps.argmin()
         return ends
 
@@ -159,7 +158,10 @@ class Landscape:
             drawing = ("stable",) if code == destinations.SWAYS else ("stable", "critical", "undetermined")
             gaps = enumerate(self.gaps(point))
             near = [(gap, k) for k, gap in gaps if gap < _LEANING and self.equilibria[k].stability in drawing]
-            code = min(near)[1] if near else destinations.SWINGS if code == destinations.SWAYS else code
+            if near:
+                code = min(near)[1]
+            elif code == destinations.SWAYS:
+                code = destinations.SWINGS
         if code == destinations.RESTS and (found := self._equilibrium_at(point)):
             return Destination("settles", found.label, found.point, found)
         return self.describe(code, point)

@@ -4,11 +4,11 @@ from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import contourpy
 import numpy as np
 
 from reefgui.analysis.attractors import Destination, Landscape
-from reefgui.arrays import Floats, Ints
+from reefgui.analysis.contours import contour
+from reefgui.arrays import Bools, Floats, Ints
 from reefgui.errors import InputError
 from reefgui.models.expression import evaluate
 from reefgui.models.model import COVER_SLACK, Values
@@ -25,6 +25,7 @@ _WHOLE_STRIDE = 8
 # In solver steps: a chunk of work, all that the borders may take, and all that the cells between them may.
 _CHUNK, _BORDER_BUDGET, _FILL_BUDGET = 40_000, 20_000_000, 2_000_000
 _HALVINGS = 4
+# The code of a cell that has no result yet.
 _UNKNOWN = -100
 
 
@@ -64,7 +65,7 @@ class Basins:
         return float(abs(foot - complex(x, y))), float(foot.real), float(foot.imag)
 
 
-def starts_with(landscape: Landscape, start: Values, varied: Mapping[str, Floats]) -> tuple[Floats, np.ndarray]:
+def starts_with(landscape: Landscape, start: Values, varied: Mapping[str, Floats]) -> tuple[Floats, Bools]:
     """Whole states (…, n) in which `varied` replace part of `start`, and which of them are possible."""
     model, params = landscape.model, landscape.params
     resolved = model.resolve_start(params, start)
@@ -91,36 +92,36 @@ def stream_basins(
 
     The other variables are as in `start`. With one axis there are two equal rows. None is a chance to cancel.
     """
-    plane = _Plane(landscape, axes, start or {}, cells, ranges)
-    codes = np.full(plane.possible[:: _STRIDES[0], :: _STRIDES[0]].shape, _UNKNOWN, np.int64)
+    starts = _Starts(landscape, axes, start or {}, cells, ranges)
+    codes = np.full(starts.possible[:: _STRIDES[0], :: _STRIDES[0]].shape, _UNKNOWN, np.int64)
     for level, stride in enumerate(_STRIDES):
-        possible, followed = plane.possible[::stride, ::stride], plane.followed[::stride, ::stride]
+        possible, followed = starts.possible[::stride, ::stride], starts.followed[::stride, ::stride]
         codes = _enlarged(codes, 2, possible.shape) if level else codes
-        while stride >= _WHOLE_STRIDE or plane.steps < _BORDER_BUDGET:
+        while stride >= _WHOLE_STRIDE or starts.steps < _BORDER_BUDGET:
             wanted = possible & ~followed & (stride >= _WHOLE_STRIDE or _doubtful(codes, possible))
             if not wanted.any():
                 break
-            codes[wanted] = yield from plane.follow(plane.states[::stride, ::stride][wanted])
+            codes[wanted] = yield from starts.follow(starts.states[::stride, ::stride][wanted])
             followed |= wanted
         if stride > 1:
-            yield plane.result(_enlarged(codes, stride, plane.possible.shape), (level + 1) / (len(_STRIDES) + 2))
-    border = yield from plane.border(codes)
-    rest = plane.possible & ~plane.followed
-    if rest.any() and rest.sum() * plane.steps_a_run < _FILL_BUDGET:
-        yield plane.result(codes, 1 - 1 / (len(_STRIDES) + 2), border)
+            yield starts.result(_enlarged(codes, stride, starts.possible.shape), (level + 1) / (len(_STRIDES) + 2))
+    border = yield from starts.border(codes)
+    rest = starts.possible & ~starts.followed
+    if rest.any() and rest.sum() * starts.steps_a_run < _FILL_BUDGET:
+        yield starts.result(codes, 1 - 1 / (len(_STRIDES) + 2), border)
         guessed = codes.copy()
-        codes[rest] = yield from plane.follow(plane.states[rest], _FILL_RTOL)
-        plane.followed |= rest
+        codes[rest] = yield from starts.follow(starts.states[rest], _FILL_RTOL)
+        starts.followed |= rest
         if (codes != guessed).any():
-            border = yield from plane.border(codes)
-    yield plane.result(codes, 1.0, border)
+            border = yield from starts.border(codes)
+    yield starts.result(codes, 1.0, border)
 
 
 def _enlarged(codes: Ints, factor: int, shape: tuple[int, ...]) -> Ints:
     return codes.repeat(factor, axis=0).repeat(factor, axis=1)[: shape[0], : shape[1]]
 
 
-def _doubtful(codes: Ints, possible: np.ndarray) -> np.ndarray:
+def _doubtful(codes: Ints, possible: Bools) -> Bools:
     """The cells with no result, or with a neighbour whose result differs."""
     rows, columns = codes.shape
     around, counts = np.pad(codes, 1), np.pad(possible, 1)
@@ -131,7 +132,9 @@ def _doubtful(codes: Ints, possible: np.ndarray) -> np.ndarray:
     return doubtful
 
 
-class _Plane:
+class _Starts:
+    """The start of each cell, which of them have been followed, and the steps that took."""
+
     def __init__(
         self,
         landscape: Landscape,
@@ -155,7 +158,7 @@ class _Plane:
             for (low, high), offset in zip(ranges, (0.4999, 0.4997), strict=False)
         ]
         self.x, self.y = centres[0], centres[1] if len(axes) > 1 else np.array([-0.5, 0.5])
-        self.states, self.possible = self._starts(*np.meshgrid(self.x, self.y))
+        self.states, self.possible = self._states_at(*np.meshgrid(self.x, self.y))
         self.followed = np.zeros_like(self.possible)
         self.steps = self._runs = 0
         resolved = model.resolve_start(landscape.params, start)
@@ -165,12 +168,12 @@ class _Plane:
     def steps_a_run(self) -> float:
         return self.steps / self._runs if self._runs else _STEPS_A_CELL / 10
 
-    def _starts(self, x: Floats, y: Floats) -> tuple[Floats, np.ndarray]:
+    def _states_at(self, x: Floats, y: Floats) -> tuple[Floats, Bools]:
         return starts_with(self.landscape, self.start, dict(zip(self.axes, (x, y), strict=False)))
 
-    def follow(self, starts: Floats, rtol: float = _RTOL) -> Generator[None, None, Ints]:
+    def follow(self, states: Floats, rtol: float = _RTOL) -> Generator[None, None, Ints]:
         size = max(1, round(_CHUNK / max(self.steps_a_run, 20)))
-        chunks = [starts[first : first + size] for first in range(0, len(starts), size)]
+        chunks = [states[first : first + size] for first in range(0, len(states), size)]
         parts = []
         for ends in in_parallel(lambda chunk: self.landscape.follow(chunk, rtol, _STEPS_A_CELL), chunks):
             parts.append(np.where(ends.codes == SWAYS, UNDECIDED, ends.codes))
@@ -184,18 +187,17 @@ class _Plane:
         hidden = ~self.possible | (codes == UNDECIDED) | (codes == _UNKNOWN)
         pieces = [np.empty((0, 2))]
         for code in np.unique(codes[~hidden])[:-1]:
-            inside = np.ma.masked_array(codes == code, hidden, float)
-            tracer = contourpy.contour_generator(z=inside, corner_mask=False, line_type="ChunkCombinedNan")
-            found: Any = tracer.lines(0.5)[0][0]
-            pieces += [] if found is None else [found, np.full((1, 2), np.nan)]
+            if len(line := contour(np.ma.masked_array(codes == code, hidden, float), 0.5)):
+                pieces += [line, np.full((1, 2), np.nan)]
             hidden = hidden | (codes == code)
         indices = np.concatenate(pieces).T
         real = np.isfinite(indices[0])
         pair = [side(indices[:, real]).astype(int) for side in (np.floor, np.ceil)]
         near, far = (np.array([self.x[i], self.y[j]]) for i, j in pair)
-        for _ in range(_HALVINGS if 0 < real.sum() * _HALVINGS * self.steps_a_run < _FILL_BUDGET else 0):
+        affordable = 0 < real.sum() * _HALVINGS * self.steps_a_run < _FILL_BUDGET
+        for _ in range(_HALVINGS if affordable else 0):
             middle = (near + far) / 2
-            same = (yield from self.follow(self._starts(*middle)[0])) == codes[pair[0][1], pair[0][0]]
+            same = (yield from self.follow(self._states_at(*middle)[0])) == codes[pair[0][1], pair[0][0]]
             near, far = np.where(same, middle, near), np.where(same, far, middle)
         indices[:, real] = (near + far) / 2
         return indices

@@ -17,7 +17,8 @@ from reefgui.models.model import Model, Values
 from reefgui.streams import final
 
 MAX_BRANCHES = 300
-_SLICES_A_TURN = 20
+_SLICES_A_PAUSE = 20
+# Seeds through which no single curve passes, as on a plane of equilibria.
 _MOST_SINGULAR = 2000
 
 
@@ -26,9 +27,7 @@ def bifurcations(model: ModelLike, vary: Vary, params: Values | None = None, *, 
 
     Without `cycles` it has the equilibria and their bifurcations only, which is quicker.
     """
-    diagram = final(stream_diagram(load_model(model), vary, params, cycles=cycles))
-    assert diagram is not None
-    return diagram
+    return final(stream_diagram(load_model(model), vary, params, cycles=cycles))
 
 
 def stream_diagram(
@@ -47,6 +46,8 @@ def stream_diagram(
 
 
 class _Atlas:
+    """The diagram so far. Its streams are run in turn: branches, points, cycles."""
+
     def __init__(self, family: Family):
         self._family = family
         self._symbol = family.model.parameters[family.name].symbol
@@ -61,16 +62,17 @@ class _Atlas:
         self._failure: str | None = None
 
     def diagram(self, progress: float) -> Diagram:
-        family, notes = self._family, list(self._notes.values())
-        parts = (self._points, list(self._branches), self._cycles, notes, self._failure)
-        return Diagram(family.name, family.low, family.high, *parts, progress)
+        family, branches, notes = self._family, list(self._branches), list(self._notes.values())
+        return Diagram(
+            family.name, family.low, family.high, self._points, branches, self._cycles, notes, self._failure, progress
+        )
 
     def stream_branches(self) -> Iterator[float | None]:
         """Follows a curve from each equilibrium that is on none so far, and from each crossing."""
         family, slices = self._family, []
         for found in family.stream_seeds():
             slices.append(found)
-            if len(slices) % _SLICES_A_TURN == 0 or len(found) > 20:
+            if len(slices) % _SLICES_A_PAUSE == 0 or len(found) > 20:
                 yield None
         seeds = np.concatenate(slices)
         total = len(seeds)
@@ -83,7 +85,7 @@ class _Atlas:
             seed, seeds = seeds[0], seeds[1:]
             if curve := (yield from trace(Face(family, int(family.faces_of(seed[None])[0])), seed)):
                 crossing = yield from self._add(curve)
-                seeds = np.concatenate([self._new(crossing, self._curves), self._new(seeds, [curve])])
+                seeds = np.concatenate([_off_the_curves(crossing, self._curves), _off_the_curves(seeds, [curve])])
                 yield max(0.0, 1 - len(seeds) / total)
             else:
                 singular.append(seed[-1])
@@ -102,13 +104,6 @@ class _Atlas:
                 f"from {family.low:g} to {family.high:g}{but}."
             )
 
-    def _new(self, seeds: Floats, curves: list[Curve]) -> Floats:
-        for curve in curves:
-            # A seed may also lie on a face by chance, where this curve crosses it.
-            possible = np.flatnonzero((seeds[:, curve.face.pinned] == 0).all(axis=1))
-            seeds = np.delete(seeds, possible[curve.passes(seeds[possible])], axis=0)
-        return seeds
-
     def _add(self, curve: Curve) -> Generator[None, None, Floats]:
         """Returns points on the curves that cross this one."""
         family = self._family
@@ -121,6 +116,7 @@ class _Atlas:
         state = name_at(family, abs(points).max(axis=0))
         stability = [stop.stability if isinstance(stop, Sample) else "critical" for stop in stops]
         counts = np.array([stop.unstable if isinstance(stop, Sample) else -1 for stop in stops])
+        # A bifurcation takes the lesser count of its neighbours.
         for index in np.flatnonzero(counts < 0):
             counts[index] = min((count for count in counts[max(0, index - 1) : index + 2] if count >= 0), default=0)
         values = dict(zip(family.model.variables, points.T[:-1], strict=True))
@@ -129,9 +125,10 @@ class _Atlas:
             Branch(state.name, state.label, state.colour, points[:, -1], values, stability, stable, counts)
         )
         self._sightings += sightings_along(curve.face, state, stops)
-        self._swinging += [stop for stop in stops if isinstance(stop, Sample) and (stop.pairs.real > stop.margin).any()]
+        samples = [stop for stop in stops if isinstance(stop, Sample)]
+        self._swinging += [each for each in samples if (each.pairs.real > each.margin).any()]
         self._note_ends(curve)
-        self._note_limits([stop for stop in stops if isinstance(stop, Sample)], state.label)
+        self._note_limits(samples, state.label)
         others = [each for stop in stops if isinstance(stop, Crossing) for each in stop.others if family.contains(each)]
         return np.array(others).reshape(-1, family.size + 1)
 
@@ -155,7 +152,7 @@ class _Atlas:
         skipped = [each.point[-1] for each in samples if not each.counted or each.unstable > MAX_UNSTABLE]
         if len(set(skipped)) > 2:
             self._notes.setdefault(
-                "skipped",
+                f"skipped {label}",
                 f"No Hopf points were sought on “{label}” for {self._symbol} from {min(skipped):.3g} to "
                 f"{max(skipped):.3g}: it has too many roots there, or the equations have no slope.",
             )
@@ -175,7 +172,8 @@ class _Atlas:
         onsets = [each.event for each in self._sightings if isinstance(each.event, Hopf) and each.stable_side()]
         search = CycleSearch(self._family, onsets, self._swinging)
         for share in search.stream():
-            self._cycles = self._cycles if share is None else search.envelopes
+            if share is not None:
+                self._cycles = search.envelopes
             yield share
         if values := search.irregular:
             low, high = f"{min(values):.3g}", f"{max(values):.3g}"
@@ -183,3 +181,11 @@ class _Atlas:
             self._notes["irregular"] = (
                 f"Some runs at {self._symbol} {where} swing without repeating, perhaps chaotically. They are not drawn."
             )
+
+
+def _off_the_curves(seeds: Floats, curves: list[Curve]) -> Floats:
+    for curve in curves:
+        # A seed may also lie on a face by chance, where this curve crosses it.
+        possible = np.flatnonzero((seeds[:, curve.face.pinned] == 0).all(axis=1))
+        seeds = np.delete(seeds, possible[curve.passes(seeds[possible])], axis=0)
+    return seeds

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from reefgui.analysis.boundary_seeds import Seed, Surveyor
-from reefgui.analysis.stability_map import ParameterGrid
-from reefgui.arrays import Floats
+from reefgui.analysis.stability_map import checked_plane, state_of
+from reefgui.arrays import Bools, Floats
+from reefgui.checks import interval
 from reefgui.models.model import Model, Values
 from reefgui.models.parts import StateName
-from reefgui.solvers.curve_follower import BORDER, Condition, follow, settle
+from reefgui.solvers.curve_follower import BORDER, Condition, correct, follow
 from reefgui.solvers.plane import Side, visit
 
 MAX_CURVES = 80
@@ -22,6 +23,8 @@ _MOST_POINTS = 4000
 _FIRST_STEP = 1e-4
 # In shares of the plane: a seed this near a curve of its kind lies on it.
 _SAME_CURVE = 1.5e-3
+# The columns of a path, as `follow` fills it.
+_PLACE, _STATE, _OMEGA, _BOUNDING = slice(-2), slice(2, -2), -2, -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,7 @@ class Curve:
     y: Floats
     states: Floats
     omega: Floats
-    bounding: np.ndarray
+    bounding: Bools
     family: int
 
     def turning_points(self) -> list[tuple[float, float]]:
@@ -59,8 +62,10 @@ class Boundaries:
 
 
 def stream_boundaries(model: Model, x: Side, y: Side, params: Values | None = None) -> Iterator[Boundaries]:
-    ParameterGrid(model, (*x, 2), (*y, 2), params)
-    surveyor = Surveyor(model, x, y, model.resolve_params({**(params or {}), x[0]: x[1], y[0]: y[1]}))
+    """Ever more of the curves."""
+    for side in (x, y):
+        interval(*side)
+    surveyor = Surveyor(model, x, y, checked_plane(model, x, y, params))
     changes = []
     for line in range(2 * _LINES):
         changes += surveyor.changes_along(line % 2, (line // 2 + 0.5) / _LINES)
@@ -86,7 +91,7 @@ def stream_boundaries(model: Model, x: Side, y: Side, params: Values | None = No
 def _lies_on(path: Floats, seed: Seed) -> bool:
     # Frequencies count for less, since they change fastest where a Hopf curve ends.
     scales = np.append(seed.scales, 10 * seed.omega or 1.0)
-    offsets = (path[:, :-1] - np.append(seed.place, seed.omega)) / scales
+    offsets = (path[:, :_BOUNDING] - np.append(seed.place, seed.omega)) / scales
     steps = np.diff(offsets, axis=0)
     shares = np.clip(-(offsets[:-1] * steps).sum(axis=1) / ((steps**2).sum(axis=1) + 1e-300), 0, 1)
     return bool(np.linalg.norm(offsets[:-1] + shares[:, None] * steps, axis=1).min() < _SAME_CURVE)
@@ -96,7 +101,7 @@ def _trace(surveyor: Surveyor, seed: Seed) -> Floats | None:
     """The rows of `follow`, from one end of the curve through the seed to the other."""
     plane, scratch = surveyor.plane, surveyor.scratch
     neighbour = seed.place + _FIRST_STEP * seed.normal
-    omega = settle(plane, scratch, seed.condition, neighbour, seed.omega, seed.normal, seed.scales)
+    omega = correct(plane, scratch, seed.condition, neighbour, seed.omega, seed.normal, seed.scales)
     if not omega >= 0 or abs((neighbour - seed.place) / seed.scales).max() > 100 * _FIRST_STEP:
         return None
     first_rows = np.array([[*seed.place, seed.omega, 0], [*neighbour, omega, 0]])
@@ -114,17 +119,17 @@ def _trace(surveyor: Surveyor, seed: Seed) -> Floats | None:
 def _curve(surveyor: Surveyor, seed: Seed, path: Floats, x: Side, y: Side) -> Curve:
     test, _, index = seed.condition
     model, middle = surveyor.model, path[len(path) // 2]
-    present = abs(path[:, 2:-2]).max(axis=0) > 1e-7 * surveyor.scales(middle[:-2])[2:]
+    present = abs(path[:, _STATE]).max(axis=0) > 1e-7 * surveyor.scales(middle[_PLACE])[2:]
     if test == BORDER:
         present[index % len(present)] = True
-    visit(surveyor.plane, middle[:-2])
+    visit(surveyor.plane, middle[_PLACE])
     return Curve(
         seed.kind,
-        model.state_name(frozenset(name for name, there in zip(model.variables, present, strict=True) if there)),
+        state_of(model, sum(1 << i for i in np.flatnonzero(present).tolist())),
         x[1] + path[:, 0] * (x[2] - x[1]),
         y[1] + path[:, 1] * (y[2] - y[1]),
-        path[:, 2:-2],
-        path[:, -2],
-        path[:, -1] == 1,
-        int(middle[-2] * surveyor.plane.delays.max(initial=0.0) / (2 * np.pi)),
+        path[:, _STATE],
+        path[:, _OMEGA],
+        path[:, _BOUNDING] == 1,
+        int(middle[_OMEGA] * surveyor.plane.delays.max(initial=0.0) / (2 * np.pi)),
     )

@@ -5,21 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reefgui.analysis.equilibria import line_effort
+from reefgui.analysis.roots import members_of
 from reefgui.arrays import Floats, Ints
 from reefgui.models.model import Model, Values
 from reefgui.solvers.characteristic import new_scratch, polish, split_blocks, typical_rate
-from reefgui.solvers.curve_follower import BORDER, HOPF, INVASION, SINGULAR, Condition, settle
-from reefgui.solvers.newton import new_search
-from reefgui.solvers.plane import Side, new_plane, survey, visit
+from reefgui.solvers.curve_follower import BORDER, HOPF, INVASION, SINGULAR, Condition, correct
+from reefgui.solvers.newton import MOST_SEEDS, SURVEY_EFFORT, line_effort, new_search
+from reefgui.solvers.plane import FACE, FACT_COUNT, INVADERS, UNSTABLE, Side, new_plane, survey, visit
 
 _CELLS = 80
-_MOST_EQUILIBRIA = 64
-_LIGHT_EFFORT = 4
 # The very edge is left out: models are often degenerate where a parameter is zero.
 _INSET = 1e-3
+# The most Hopf curves sought between two cells.
 _MOST_PAIRS = 4
-_FACE, _UNSTABLE, _INVADERS = range(3)
 # What to solve, from which place and frequency.
 _Attempt = tuple[Condition, Floats, float]
 
@@ -35,7 +33,7 @@ class Change:
 
     @property
     def fewest_unstable(self) -> int:
-        return int(np.concatenate(self.facts)[:, _UNSTABLE].min())
+        return int(np.concatenate(self.facts)[:, UNSTABLE].min())
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +49,8 @@ class Seed:
 
 
 class Surveyor:
+    """Compares neighbouring cells, guesses what kind of curve lies between two that differ, and solves for it."""
+
     def __init__(self, model: Model, x: Side, y: Side, params: Values):
         self.model, self._size = model, len(model.variables)
         self._search, self.scratch = new_search(model), new_scratch(self._size)
@@ -64,18 +64,19 @@ class Surveyor:
 
     def changes_along(self, along: int, position: float) -> list[Change]:
         """On the line parallel to axis `along`, at a share `position` of the other axis."""
-        places = np.zeros((_CELLS, _MOST_EQUILIBRIA, 2 + self._size))
+        places = np.zeros((_CELLS, MOST_SEEDS, 2 + self._size))
         # Each line has its cells elsewhere, so that some line looks inside a band narrower than a cell.
         steps = (np.arange(_CELLS) - position) / (_CELLS - 2)
         places[..., along], places[..., 1 - along] = steps.clip(_INSET, 1 - _INSET)[:, None], position
-        facts = np.full((_CELLS, _MOST_EQUILIBRIA, 3), -1, np.int64)
-        efforts = line_effort(self._search), _LIGHT_EFFORT
+        facts = np.full((_CELLS, MOST_SEEDS, FACT_COUNT), -1, np.int64)
+        efforts = line_effort(self._search), SURVEY_EFFORT
         survey(self.plane, self._search, self.scratch, efforts, places, facts)
+        # One number for each equilibrium, so that two cells compare equal whatever the order of theirs.
         digests = np.sort(facts @ np.array([1_000_003**2, 1_000_003, 1]), axis=1)
         changes = []
         for cell in np.flatnonzero((digests[1:] != digests[:-1]).any(axis=1)).tolist():
-            for face in sorted(set(facts[cell : cell + 2, :, _FACE].ravel().tolist()) - {-1}):
-                sides = [(k, np.flatnonzero(facts[k, :, _FACE] == face)) for k in (cell, cell + 1)]
+            for face in sorted(set(facts[cell : cell + 2, :, FACE].ravel().tolist()) - {-1}):
+                sides = [(k, np.flatnonzero(facts[k, :, FACE] == face)) for k in (cell, cell + 1)]
                 richer, poorer = sorted(sides, key=lambda side: -len(side[1]))
                 if sorted(facts[richer].tolist()) != sorted(facts[poorer].tolist()):
                     changes.append(
@@ -90,17 +91,18 @@ class Surveyor:
         normal = np.eye(2 + self._size)[1 - change.along]
         for condition, start, guess in self._attempts(change):
             place, scales = start.copy(), self.scales(start)
-            omega = settle(self.plane, self.scratch, condition, place, guess, normal, scales)
+            omega = correct(self.plane, self.scratch, condition, place, guess, normal, scales)
             near = abs(place - start)[change.along] < 3 / _CELLS
             if not (omega >= 0 and near and self._inside(place, scales) and self._at_rest(condition, change.face)):
                 continue
-            vanishing = self._members(int(self._search.faces[0]) & ~condition[1])
+            # The first face pins every variable that can stay at zero.
+            vanishing = members_of(int(self._search.faces[0]) & ~condition[1])
             # If a further variable has vanished, this is the curve of a state on that smaller face.
             if condition[0] in (HOPF, INVASION) or (abs(place / scales)[2:][vanishing] > 1e-9).all():
                 yield Seed(self._kind(condition, place, scales), condition, place, omega, normal, scales)
 
     def _jacobian(self, face: int, place: Floats) -> Floats:
-        free = self._members(self._free(face))
+        free = members_of(self._free(face))
         scales = self.scales(place)[2:]
         return np.nan_to_num(self.plane.values[1:] * scales, posinf=0, neginf=0)[np.ix_(free, free)]
 
@@ -114,10 +116,11 @@ class Surveyor:
         if test != SINGULAR or face & index:
             return {HOPF: "hopf", BORDER: "border"}.get(test, "transcritical")
         # At a fold the parameters push the rates in the one direction that no change of state can offset.
-        free = np.array(self._members(self._free(face)))
+        free = np.array(members_of(self._free(face)))
         left, _, right = np.linalg.svd(self._jacobian(face, place))
         moves = np.zeros((3, len(place)))
         origin, spans = self.plane.corners[0], self.plane.corners[1:]
+        # A small move of each parameter, and a large one of the state along its null direction.
         moves[[0, 1], [0, 1]] = 1e-4 * (1 + abs(spans @ origin) / (spans**2).sum(axis=1))
         moves[2, 2 + free] = 0.3 * right[-1] * scales[2 + free]
         pushes = []
@@ -133,10 +136,7 @@ class Surveyor:
 
     def _at_rest(self, condition: Condition, face: int) -> bool:
         """Whether variables pinned beyond the face stay at zero by themselves, at the place last visited."""
-        return not self.plane.values[0, self._members(condition[1] & ~face)].any()
-
-    def _members(self, mask: int) -> list[int]:
-        return [i for i in range(self._size) if mask >> i & 1]
+        return not self.plane.values[0, members_of(condition[1] & ~face)].any()
 
     def _attempts(self, change: Change) -> Iterator[_Attempt]:
         (places, others), (facts, other_facts), face = change.places, change.facts, change.face
@@ -145,9 +145,9 @@ class Surveyor:
         for other, other_fact in zip(others, other_facts, strict=True):
             nearest = np.linalg.norm((places - other) / self.scales(other), axis=1).argmin()
             place, fact = places[nearest], facts[nearest]
-            invaders = self._members(int(fact[_INVADERS] ^ other_fact[_INVADERS]))
+            invaders = members_of(int(fact[INVADERS] ^ other_fact[INVADERS]))
             yield from (((INVASION, face, i), place, 0.0) for i in invaders)
-            crossed = abs(int(fact[_UNSTABLE] - other_fact[_UNSTABLE]))
+            crossed = abs(int(fact[UNSTABLE] - other_fact[UNSTABLE]))
             if crossed % 2 and not invaders:
                 # Variables that are absent only together, such as the young and the adults of one species.
                 absent = sum(1 << i for i in range(self._size) if place[2 + i] == other[2 + i] == 0) & ~face
@@ -178,7 +178,8 @@ class Surveyor:
         matrices, delays, found = self.plane.matrices, self.plane.delays, {}
         reach = self._size * typical_rate(matrices)
         heights = np.linspace(0, reach, int(min(2000, 12 + 2 * reach * delays.max(initial=0.0))))
-        guesses = np.concatenate([1j * heights[1:], np.linalg.eigvals(np.nan_to_num(matrices.sum(0), False, 0, 0, 0))])
+        undelayed = np.linalg.eigvals(np.nan_to_num(matrices.sum(axis=0), posinf=0, neginf=0))
+        guesses = np.concatenate([1j * heights[1:], undelayed])
         for block in self.scratch.blocks[: split_blocks(matrices, self.scratch)].tolist():
             roots = guesses.copy()
             polish(matrices, delays, block, roots, self.scratch)

@@ -16,9 +16,10 @@ from reefgui.solvers import stepper
 from reefgui.solvers.orbit import Orbit, Stretch
 from reefgui.streams import final
 
-MOST_TURNS = 32
+_MOST_TURNS = 32
 # In the model's own run lengths. Forcing may return at any time, and is costly to follow.
 _LONGEST_RUN, _SHORTEST_FORCED, _LONGEST_FORCED = 1e7, 50, 1000
+# The steps of the first and of the longest stretch, and the most numbers kept of them.
 _FIRST_STEPS, _CHUNK_STEPS, _KEPT_VALUES = 500, 30_000, 8_000_000
 # Where in each turn the state is compared with that of an earlier turn.
 _PHASES = np.array([0.0, 0.23, 0.61])
@@ -36,7 +37,7 @@ class Effort(NamedTuple):
     steps: int
 
 
-EXACT = Effort(1e-10, 1e-6, 4_000_000)
+_EXACT = Effort(1e-10, 1e-6, 4_000_000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,7 @@ def cycle(
     model: ModelLike, params: Values | None = None, start: Values | None = None, *, at_zero: str = "hold"
 ) -> Cycle:
     """The period and range of the cycle reached from the start. Noise is ignored."""
-    result = final(stream_cycle(model, params, start, at_zero=at_zero))
-    assert result is not None
-    return result
+    return final(stream_cycle(model, params, start, at_zero=at_zero))
 
 
 def stream_cycle(
@@ -70,7 +69,7 @@ def stream_cycle(
     """None while it works, then the result."""
     problem = pose(model, params, start, at_zero=at_zero)
     state = np.array(list(problem.start.values()))
-    yield (yield from settle(Orbit(problem.model, problem.params, state, EXACT.rtol, at_zero), EXACT))
+    yield (yield from settle(Orbit(problem.model, problem.params, state, _EXACT.rtol, at_zero), _EXACT))
 
 
 def settle(orbit: Orbit, effort: Effort) -> Generator[None, None, Cycle]:
@@ -90,6 +89,7 @@ def settle(orbit: Orbit, effort: Effort) -> Generator[None, None, Cycle]:
         # A slow cycle of a stiff model needs many stretches to show enough turns.
         if len(kept) > 1 and len(kept[0]) > 2 * _CHUNK_STEPS * len(kept):
             continue
+        # Only the later half of the run is judged.
         rows = np.concatenate(kept)[-(_KEPT_VALUES // kept[0].shape[1]) :]
         rows = rows[min(int(np.searchsorted(rows[:, 0], (orbit.origin + orbit.t) / 2)), max(0, len(rows) - 8)) :]
         kept = [rows]
@@ -105,10 +105,12 @@ def settle(orbit: Orbit, effort: Effort) -> Generator[None, None, Cycle]:
             continue
         liveliest = int(np.argmax(np.ptp(states, axis=1) / spans * (swings >= 100 * effort.rtol)))
         late = states[liveliest, states.shape[1] // 2 :]
+        # A turn is a rise through a level near the middle of the liveliest variable's swing.
         turns = stretch.rises(liveliest, 0.55 * late.max() + 0.45 * late.min())
         if count := _turns_in_a_cycle(orbit, stretch, turns, np.ptp(states, axis=1), spans, effort.closure):
             return _measured(orbit, stretch, turns[-1 - count], turns[-1])
-        kept = kept if len(turns) < 3 * MOST_TURNS else []
+        if len(turns) >= 3 * _MOST_TURNS:
+            kept = []
     return _unsettled(orbit, stretch, turns, spans)
 
 
@@ -142,7 +144,7 @@ def _turns_in_a_cycle(
     sizes = np.maximum(sizes, 1e-2 * (sizes / spans).max() * spans)
     marks = np.column_stack([(states / sizes).reshape(len(lengths), -1), lengths / lengths.max()])
     gaps = abs(marks[::-1] - marks[-1]).max(axis=1)
-    for count in range(1, min(MOST_TURNS, len(lengths) // 3) + 1):
+    for count in range(1, min(_MOST_TURNS, len(lengths) // 3) + 1):
         if gaps[count] < closure and gaps[::count].max() < 20 * closure:
             if _invaded(orbit, states[-1 - (len(lengths) - 1) // count * count, 0], states[-1, 0], spans):
                 return 0
@@ -168,5 +170,5 @@ def _unsettled(orbit: Orbit, stretch: Stretch, turns: Floats, spans: Floats) -> 
     moves = np.diff(states[:: max(1, len(states) // 12), np.ptp(states, axis=0).argmax()])
     if (moves > 0).all() or (moves < 0).all():
         return Cycle("undecided", _state(orbit), f"By {when} the swings are still slowly fading or growing.")
-    reason = f"By {when} the swings have not repeated themselves within {MOST_TURNS} turns. They may be chaotic."
+    reason = f"By {when} the swings have not repeated themselves within {_MOST_TURNS} turns. They may be chaotic."
     return Cycle("irregular", _state(orbit), reason)

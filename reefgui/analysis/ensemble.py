@@ -38,6 +38,7 @@ _BATCHES, _MOST_BATCH_PATHS = 32, 4096
 _SECONDS_BETWEEN_RESULTS = 0.1
 # π/2 as people type it.
 _RIGHT_ANGLE = (1.57079, 1.571)
+# A step of this many times the default earns a warning.
 _LONG_STEP = 10
 
 
@@ -79,7 +80,7 @@ def pose_ensemble(
 ) -> Problem:
     start = dict(start or {})
     if theta is not None:
-        polar = start_at_angle(model, theta, DEFAULT_RADIUS if radius is None else radius)
+        polar = _start_at_angle(model, theta, DEFAULT_RADIUS if radius is None else radius)
         if twice := [name for name in polar if name in start]:
             raise InputError(f"The angle theta sets the start of {twice[0]}, which is also given. Give one of them.")
         start |= polar
@@ -90,7 +91,7 @@ def pose_ensemble(
     return pose(model, params, start, until=until, every=every, at_zero=at_zero, events=events, allow_overfull=True)
 
 
-def start_at_angle(model: Model, theta: float, radius: float) -> dict[str, float]:
+def _start_at_angle(model: Model, theta: float, radius: float) -> dict[str, float]:
     if len(model.variables) < 2:
         raise InputError("A starting angle (theta) needs two variables, and this model has one.")
     theta, radius = finite("The starting angle (theta)", theta), positive("The radius", radius)
@@ -153,7 +154,8 @@ def stream_with_pauses(
         notes.append("There is no noise at these settings, so all paths are the same.")
     paths, seed, threads = check_effort(paths, seed, threads, steps)
     due = 0.0
-    for job in _work_through([_Job(problem, outcomes_of(problem), paths, seed, dt, 0, halved, True)], threads):
+    only = _Job(problem, outcomes_of(problem), paths, seed, dt, halved=halved, with_bands=True)
+    for job in _work_through([only], threads):
         if job.tally.paths == paths or time.monotonic() >= due:
             yield job.result(notes)
             due = time.monotonic() + _SECONDS_BETWEEN_RESULTS
@@ -180,7 +182,7 @@ def stream_ensembles(
     def jobs(kinds: Mapping[str, Outcome] | None) -> Iterator[_Job]:
         for index, problem in enumerate(problems):
             kinds = kinds or outcomes_of(problem)
-            yield _Job(problem, kinds, paths, seed, dt, index * paths * independent, False, False)
+            yield _Job(problem, kinds, paths, seed, dt, first_path=index * paths if independent else 0)
 
     for job in _work_through(jobs(kinds), threads):
         yield job.result([]) if job.tally.paths == paths else None
@@ -188,32 +190,35 @@ def stream_ensembles(
 
 @dataclass(eq=False)
 class _Job:
+    """One ensemble. Without noise it has no `solver`, and a single adaptive run stands for all its paths."""
+
     problem: Problem
     kinds: Mapping[str, Outcome]
     paths: int
     seed: int
     dt: float | None
-    first_path: int
-    halved: bool
-    with_bands: bool
+    first_path: int = 0
+    halved: bool = False
+    with_bands: bool = False
 
     def __post_init__(self) -> None:
         self.tally = Tally(self.problem, self.kinds, self.with_bands)
-        noisy = self.dt and is_noisy(self.problem)
-        self.solver = PathSolver(self.problem, self.dt, halved=self.halved) if self.dt and noisy else None
+        self.solver = None
+        if self.dt and is_noisy(self.problem):
+            self.solver = PathSolver(self.problem, self.dt, halved=self.halved)
 
     def pieces(self) -> Iterator[range]:
-        size = self.paths
-        if self.solver:
-            by_time = _BATCH_OPERATIONS // (self.solver.steps * self.solver.operations)
-            by_memory = _BATCH_VALUES // (len(self.problem.times) * len(self.problem.model.series))
-            by_balance = min(max(_BATCH_PATHS, self.paths // _BATCHES), _MOST_BATCH_PATHS)
-            size = min(by_balance, by_time, by_memory)
-            size = max(_FEWEST_LANES, size - size % (LANES if size > LANES else _FEWEST_LANES))
+        """The numbers of the paths in each batch."""
+        if not self.solver:
+            return iter([range(self.paths)])
+        by_time = _BATCH_OPERATIONS // (self.solver.steps * self.solver.operations)
+        by_memory = _BATCH_VALUES // (len(self.problem.times) * len(self.problem.model.series))
+        by_balance = min(max(_BATCH_PATHS, self.paths // _BATCHES), _MOST_BATCH_PATHS)
+        size = min(by_balance, by_time, by_memory)
+        size = max(_FEWEST_LANES, size - size % (LANES if size > LANES else _FEWEST_LANES))
         # Small batches come first where there is a picture to draw, so that it keeps up with a slider.
-        small = range(0, size, LANES) if self.with_bands and self.solver else [0]
-        firsts = itertools.chain(small, range(size, self.paths, size))
-        return itertools.starmap(range, itertools.pairwise([*(n for n in firsts if n < self.paths), self.paths]))
+        small = range(0, min(size, self.paths), LANES if self.with_bands else size)
+        return itertools.starmap(range, itertools.pairwise([*small, *range(size, self.paths, size), self.paths]))
 
     def compute(self, piece: range) -> tuple[Batch, str | None]:
         """The paths, and why the first that failed did so."""
@@ -236,11 +241,8 @@ class _Job:
 def _work_through(jobs: Iterable[_Job], threads: int | None) -> Iterator[_Job]:
     """Yields a job after each of its batches, which are computed on all cores but added up in order."""
 
-    def work(item: tuple[_Job, range]) -> tuple[_Job, Batch, str | None]:
-        return item[0], *item[0].compute(item[1])
-
     items = ((each, piece) for each in jobs for piece in each.pieces())
-    for job, batch, failure in in_parallel(work, items, threads):
+    for job, (batch, failure) in in_parallel(lambda item: (item[0], item[0].compute(item[1])), items, threads):
         job.tally.add(batch, 1 if job.solver else job.paths)
         job.tally.failure = job.tally.failure or failure
         yield job

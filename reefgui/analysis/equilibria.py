@@ -1,21 +1,24 @@
 """Every equilibrium in a model's box, with its stability, from the equations alone."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from reefgui.analysis.roots import spectrum
+from reefgui.analysis.roots import blocks_of, spectrum, without_zero_delays
 from reefgui.arrays import Complexes, Floats
+from reefgui.errors import InputError
 from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import Model, Values
 from reefgui.models.native import call, native
 from reefgui.models.parts import StateName
-from reefgui.solvers.characteristic import CRITICAL, CRITICAL_AT_FOLD, typical_rate
-from reefgui.solvers.newton import MULTIPLE, Search, find_all, new_search
+from reefgui.solvers.characteristic import CRITICAL, CRITICAL_AT_FOLD, new_scratch, typical_rate
+from reefgui.solvers.newton import MULTIPLE, find_all, full_effort, line_effort, new_search
 
-_THOROUGH = 100
-_SAMPLES_OF_A_CONTINUUM = 5
-_CROWD = 40
+# The most radians of the fastest rate that a delay may span, in an analysis that judges many states.
+MAX_PHASE = 100_000
+# A face with more than _CROWD equilibria may hold a continuum, which is listed by a few samples.
+_CROWD, _SAMPLES_OF_A_CONTINUUM = 40, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,32 +56,39 @@ def equilibria(model: ModelLike, params: Values | None = None) -> list[Equilibri
     """Every equilibrium within the variables' min and max, those on the boundary first. Noise is ignored."""
     model = load_model(model)
     values = model.resolve_params(params)
-    points, multiple = find_points(model, values)
+    points, multiple = _find_points(model, values)
     found, loose = [], []
     for point, flag in zip(points, multiple, strict=True):
         if _lies_on_continuum(model, values, point):
             loose.append(point)
         else:
             found.append(classify(model, values, point, multiple=flag))
-    samples = loose[:: max(1, -(-len(loose) // _SAMPLES_OF_A_CONTINUUM))]
+    samples = loose[:: max(1, math.ceil(len(loose) / _SAMPLES_OF_A_CONTINUUM))]
     return found + [replace(classify(model, values, point, multiple=True), isolated=False) for point in samples]
 
 
-def full_effort(search: Search) -> int:
-    """For `find_all` where nothing may be missed. A model with many faces gets fewer starts on each."""
-    return max(2, _THOROUGH * 16 // max(16, len(search.faces)))
+def check_delays(model: Model, middle: Values) -> None:
+    """Refuse a scan whose roots would take very long to count, judging by the resolved parameters in its `middle`."""
+    if not model.delays:
+        return
+    search, box = new_search(model), np.array(model.box_evaluator(middle), dtype=float)
+    for point in search.found[: find_all(search, native(model).pack(middle), box, line_effort(search), 0, 0)]:
+        matrices, delays = linearise(model, middle, point)
+        for _, block in blocks_of(without_zero_delays(matrices, delays), new_scratch(len(point))):
+            delay, rate = delays[block[1:].any(axis=(1, 2))].max(initial=0.0), typical_rate(block)
+            # Where the diagonal outweighs the rest, the count costs nothing.
+            plain = (2 * abs(block[0].diagonal()) > abs(block).sum(axis=(0, 2))).all()
+            if delay * rate > MAX_PHASE and not plain:
+                raise InputError(
+                    f"In the middle of the range a delay of {delay:.3g} meets a rate of {rate:.3g}. Stability can be "
+                    f"scanned only while their product is at most {MAX_PHASE:,}. Use smaller values."
+                )
 
 
-def line_effort(search: Search) -> int:
-    """For the first cell of a line of a map, whose neighbours add starts of their own."""
-    return max(2, _THOROUGH * 4 // max(8, len(search.faces)))
-
-
-def find_points(model: Model, params: Values) -> tuple[Floats, list[bool]]:
+def _find_points(model: Model, params: Values) -> tuple[Floats, list[bool]]:
     """The equilibria as rows, and for each whether it is a multiple root. `params` are resolved."""
-    search, size = new_search(model), len(model.variables)
-    packed, (low, high) = native(model).pack(params), model.box(params)
-    count = find_all(search, packed, low, high, np.empty((0, size)), full_effort(search), 0)
+    search, (low, high) = new_search(model), model.box(params)
+    count = find_all(search, native(model).pack(params), np.append(low, high), full_effort(search), 0, 0)
     points, multiple = search.found[:count], search.kinds[:count] == MULTIPLE
     keep = _without_crowds(model, params, points)
     for index in np.flatnonzero(multiple).tolist():
@@ -87,13 +97,7 @@ def find_points(model: Model, params: Values) -> tuple[Floats, list[bool]]:
             alike = multiple | ((points == 0) == (points[index] == 0)).all(axis=1)
             copies = alike & (abs(points - points[index]) < 2e-5 * (high - low)).all(axis=1)
             keep = [other for other in keep if other == index or not copies[other]]
-    keep.sort(
-        key=lambda index: (
-            np.count_nonzero(points[index]),
-            (points[index] == 0).tolist(),
-            points[index].tolist(),
-        )
-    )
+    keep.sort(key=lambda k: (np.count_nonzero(points[k]), (points[k] == 0).tolist(), points[k].tolist()))
     return points[keep], multiple[keep].tolist()
 
 
@@ -117,11 +121,17 @@ def linearise(model: Model, params: Values, point: Floats) -> tuple[Floats, Floa
     return matrices, np.array(model.delay_values(params), dtype=float)
 
 
+def critical_margin(model: Model, matrices: Floats, *, multiple: bool = False) -> float:
+    """A root this near the imaginary axis is on it. A `multiple` equilibrium is itself known less exactly."""
+    return (CRITICAL_AT_FOLD if multiple else CRITICAL) * max(typical_rate(matrices), 1 / model.until)
+
+
 def classify(model: Model, params: Values, point: Floats, *, multiple: bool = False, wanted: int = 6) -> Equilibrium:
     """The name and stability of the equilibrium at `point`, with at least `wanted` roots under a delay."""
     matrices, delays = linearise(model, params, point)
-    margin = (CRITICAL_AT_FOLD if multiple else CRITICAL) * max(typical_rate(matrices), 1 / model.until)
+    margin = critical_margin(model, matrices, multiple=multiple)
     found = spectrum(matrices, delays, margin, wanted + len(model.conserved))
+    # Each conserved total has a zero root, which says nothing about stability.
     nearest_zero = np.argsort(abs(found.roots))[: len(model.conserved)]
     roots = np.delete(found.roots, nearest_zero[abs(found.roots[nearest_zero]) < 1e4 * margin])
     if found.unstable:

@@ -26,6 +26,7 @@ _SAMPLES_A_BIN, _RTOL = 25, 1e-6
 _SETTLING = 0.2
 # How many times over the trickle could fill the floor in one of the model's runs.
 _REFILLS = 50
+# The legs differ where they are this share of a plotted range apart, allowing for so many bins either way.
 _APART, _NEIGHBOURS = 0.05, 4
 
 

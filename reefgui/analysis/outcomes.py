@@ -24,8 +24,8 @@ def outcomes_of(problem: Problem, related: Sequence[Problem] = ()) -> Mapping[st
     noisy = [name for name, term in zip(model.variables, model.noise, strict=True) if term is not ZERO]
     first = (noisy or model.variable_names)[0]
     candidates = (problem.params, *(each.params for each in related), model.defaults)
-    divides = (_divide(model, params) for params in candidates if not model.depends_on_time)
-    name, level = next(filter(None, divides), (first, problem.start[first]))
+    levels_found = (_dividing_level(model, params) for params in candidates if not model.depends_on_time)
+    name, level = next(filter(None, levels_found), (first, problem.start[first]))
     level, label = float(f"{level:.6g}") + 0.0, model.variables[name].label
     high, low = (apply(sign, symbol(name), number(level)) for sign in (">", "<="))
     return {
@@ -34,7 +34,7 @@ def outcomes_of(problem: Problem, related: Sequence[Problem] = ()) -> Mapping[st
     }
 
 
-def _divide(model: Model, params: Values) -> tuple[str, float] | None:
+def _dividing_level(model: Model, params: Values) -> tuple[str, float] | None:
     """The variable in which the stable states differ most, and its level at the saddle, or else midway."""
     try:
         found = equilibria(model, params)

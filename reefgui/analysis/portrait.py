@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import contourpy
 import numpy as np
 
+from reefgui.analysis.contours import contour
 from reefgui.arrays import Floats
 from reefgui.models.derivative import derivative
 from reefgui.models.expression import Evaluator, evaluate
@@ -30,7 +30,7 @@ class Portrait:
     fixed: dict[str, float]
 
 
-def plane_values(model: Model, params: Values, state: Values, axes: dict[str, Any]) -> dict[str, Any]:
+def _plane_values(model: Model, params: Values, state: Values, axes: dict[str, Any]) -> dict[str, Any]:
     """Every symbol on the plane. Off it, a variable is as in `state`, or as a conserved total demands.
 
     Where that total cannot be met, the variable is NaN.
@@ -41,6 +41,7 @@ def plane_values(model: Model, params: Values, state: Values, axes: dict[str, An
             variable = model.variables[total.variable]
             correction = Evaluator([total.excess / derivative(total.excess, total.variable)])
             values[total.variable] = model.plot_range(total.variable, params)[1]
+            # Newton's method, since the total need not be linear in the variable.
             for _ in range(8):
                 step = correction(values)[0]
                 values[total.variable] = values[total.variable] - step
@@ -51,7 +52,7 @@ def plane_values(model: Model, params: Values, state: Values, axes: dict[str, An
 
 def portrait(model: Model, params: Values, state: Values, axes: Sequence[str], spans: Sequence[Span]) -> Portrait:
     def on_plane(x: Floats, y: Floats) -> dict[str, Any]:
-        return plane_values(model, params, state, dict(zip(axes, (x, y), strict=True)))
+        return _plane_values(model, params, state, dict(zip(axes, (x, y), strict=True)))
 
     rates = [model.resting_rates[model.variable_names.index(name)] for name in axes]
     shares = (np.arange(_ARROW_GRID) + 0.5) / _ARROW_GRID
@@ -65,8 +66,7 @@ def portrait(model: Model, params: Values, state: Values, axes: Sequence[str], s
         # Dividing the variable out keeps its zero line from swallowing the branches that meet it.
         per_head = divide_out(rate, name)
         levels = evaluate(per_head or rate, grid_values) + 0 * x
-        found: Any = contourpy.contour_generator(x, y, levels, line_type="ChunkCombinedNan").lines(0.0)[0][0]
-        lines = np.empty((2, 0)) if found is None else found.T.copy()
+        lines = contour(levels, 0.0, x, y, corner_mask=True).T.copy()
         if lines.size:
             # The sign also changes across a pole, which is no nullcline.
             typical = np.median(abs(levels[np.isfinite(levels)][::7]))

@@ -4,6 +4,7 @@ The first values are kept, and give exact quantiles. Their order statistics then
 for each row, which so has narrow bins wherever that row's values crowd, on any scale.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -56,7 +57,7 @@ def _count(values: Floats, edges: Floats, at_or_below: Ints) -> None:
     """Rows of `values` are sorted, with any NaN last."""
     for row in range(len(values)):
         end = values.shape[1]
-        while end and values[row, end - 1] != values[row, end - 1]:
+        while end and math.isnan(values[row, end - 1]):
             end -= 1
         if end:
             edges[row, 0] = min(edges[row, 0], values[row, 0])

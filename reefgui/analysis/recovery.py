@@ -8,19 +8,20 @@ import numpy as np
 
 from reefgui.analysis.attractors import Landscape, with_constant_past
 from reefgui.analysis.equilibria import Equilibrium
-from reefgui.arrays import Floats
+from reefgui.arrays import Bools, Floats
 from reefgui.checks import finite
 from reefgui.errors import InputError
 from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import COVER_SLACK, Model, Values
-from reefgui.solvers.deterministic import integrate
+from reefgui.solvers.deterministic import integrate_within
 from reefgui.solvers.run import Problem, Run
 from reefgui.solvers.timeline import Shock, Timeline
 from reefgui.streams import final
 
 DEFAULT_WITHIN = 1e-3
 WITHIN_LIMITS = (1e-8, 0.99)
-_SAMPLES, _SAMPLES_A_SWING = (4000, 400_000), 200
+_FEWEST_SAMPLES, _MOST_SAMPLES, _SAMPLES_A_SWING = 4000, 400_000, 200
+# Each try runs three times as long as the one before.
 _TRIES, _MOST_STEPS = 7, 2_000_000
 # The state counts as back for good once its last stretch lies this far inside the band.
 _WELL_INSIDE = 0.2
@@ -61,9 +62,7 @@ def recover(
     It is back once every variable stays within the share `within` of its steady value. Under a delay the past
     is the equilibrium. Noise is ignored.
     """
-    result = final(stream_recover(load_model(model), params, start, scale=scale, within=within, at_zero=at_zero))
-    assert result is not None
-    return result
+    return final(stream_recover(load_model(model), params, start, scale=scale, within=within, at_zero=at_zero))
 
 
 def travelled(run: Run) -> Floats:
@@ -85,7 +84,9 @@ def stream_recover(
         raise InputError(
             f"The margin (within) is a share from {WITHIN_LIMITS[0]:g} to {WITHIN_LIMITS[1]:g}, not {within:g}."
         )
-    timeline = _shocks(model, values, scale)
+    if not scale:
+        raise InputError("Name at least one variable to shock, as in y=0.5.")
+    timeline = Timeline(model, values, [Shock(0.0, name, factor) for name, factor in scale.items()])
     landscape = Landscape(model, values, at_zero)
     end = landscape.destination(start)
     if end.steady is None:
@@ -96,15 +97,6 @@ def stream_recover(
     problem = Problem(with_constant_past(model), values, end.steady.state, np.zeros(1), at_zero, timeline)
     result = yield from _Return(landscape, problem, end.steady, within).measure()
     yield replace(result, equilibrium=end.steady)
-
-
-def _shocks(model: Model, params: Values, scale: Values) -> Timeline:
-    if not scale:
-        raise InputError("Name at least one variable to shock, as in y=0.5.")
-    for total in model.conserved:
-        if total.variable in scale:
-            raise InputError(f"{total.variable} takes up what the other variables lose, so shock one of those.")
-    return Timeline(model, params, [Shock(0.0, name, factor) for name, factor in scale.items()])
 
 
 def _check_covers(timeline: Timeline, steady: Equilibrium) -> None:
@@ -123,16 +115,13 @@ class _Return:
         point, spans = steady.point, landscape.spans
         self.band = within * np.where(abs(point) > 1e-12 * spans, abs(point), spans)
         self.rtol = max(1e-13, min(1e-9, 1e-6 * within))
+        # The rightmost root foretells how long the return takes, once the state is near.
         self.lead = complex(steady.roots[0]) if len(steady.roots) else -10 / problem.model.until + 0j
         memory = max(problem.model.delay_values(problem.params), default=0.0)
         self.first_horizon = (4 - math.log(within)) / -self.lead.real + 8 * memory
 
     def _run(self, times: Floats) -> Generator[None, None, Run]:
-        for run in integrate(replace(self.problem, times=times), self.rtol):
-            if run.finished or run.steps > _MOST_STEPS:
-                break
-            yield None
-        return run
+        return integrate_within(replace(self.problem, times=times), self.rtol, _MOST_STEPS)
 
     def _excess(self, run: Run) -> Floats:
         """How far out the worst variable is, in widths of its band."""
@@ -140,7 +129,8 @@ class _Return:
 
     def _times(self, horizon: float) -> Floats:
         """Fine enough for every swing, and crowded at first, where fast variables move."""
-        count = int(np.clip(_SAMPLES_A_SWING * horizon * abs(self.lead.imag) / math.tau, *_SAMPLES))
+        swings = horizon * abs(self.lead.imag) / math.tau
+        count = int(np.clip(_SAMPLES_A_SWING * swings, _FEWEST_SAMPLES, _MOST_SAMPLES))
         return np.union1d(np.linspace(0, horizon, count), np.geomspace(1e-7 * horizon, 0.1 * horizon, 600))
 
     def measure(self) -> Generator[None, None, Recovery]:
@@ -174,7 +164,8 @@ class _Return:
         gone = ((last == 0) & (self.steady.point != 0)).any() or not np.ptp(states, axis=1).any()
         return nearest if nearest is not self.steady and (nearest.stable or gone) else None
 
-    def _lost(self, run: Run, tail: np.ndarray) -> str | None:
+    def _lost(self, run: Run, tail: Bools) -> str | None:
+        """Why it will never return, if the tail of the run shows that."""
         if other := self._other_state(run.states[:, tail]):
             label = self.landscape.describe(self.landscape.equilibria.index(other), other.point).label
             if not other.stable and ((other.point == 0) == (self.steady.point == 0)).all():
@@ -196,7 +187,6 @@ class _Return:
         closer = yield from self._run(np.union1d(0.0, np.linspace(run.t[last], run.t[last + 1], 100)))
         excess = self._excess(closer)
         index = min(np.flatnonzero(excess > 1).max(initial=0), len(excess) - 2)
-        time = float(
-            np.clip(np.interp(1.0, excess[[index + 1, index]], closer.t[[index + 1, index]]), *run.t[last:][:2])
-        )
+        crossing = np.interp(1.0, excess[[index + 1, index]], closer.t[[index + 1, index]])
+        time = float(np.clip(crossing, run.t[last], run.t[last + 1]))
         return Recovery(time, float(np.interp(time, run.t, travelled(run))), run=run)

@@ -10,10 +10,8 @@ from reefgui.analysis.stability_map import ParameterGrid
 from reefgui.arrays import Floats, Ints
 from reefgui.errors import InputError
 from reefgui.models.expression import evaluate
-from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import Model, Values
 from reefgui.solvers.stable_states import NONE
-from reefgui.streams import final
 
 MOST_LEVELS = 6
 _POINTS, _LINES_A_CHUNK = 301, 20
@@ -29,20 +27,6 @@ class Response:
     progress: float
 
 
-def response(
-    model: ModelLike,
-    params: Values | None = None,
-    *,
-    of: str,
-    vary: tuple[str, float, float],
-    by: str,
-    levels: Sequence[float],
-) -> Response:
-    result = final(stream_response(load_model(model), params, of=of, vary=vary, by=by, levels=levels))
-    assert result is not None
-    return result
-
-
 def stream_response(
     model: Model,
     params: Values | None = None,
@@ -52,17 +36,19 @@ def stream_response(
     by: str,
     levels: Sequence[float],
 ) -> Iterator[Response | None]:
+    """The curves of each level in turn, and None in between as a chance to cancel."""
     quantity, curves = series_expression(model, of), []
     if not 1 <= len(levels) <= MOST_LEVELS:
         raise InputError(f"Give from 1 to {MOST_LEVELS} levels of {by}, not {len(levels)}.")
     for level in levels:
         grid, parts = ParameterGrid(model, (*vary, _POINTS), (by, level, level, 1), params), []
         for first in range(0, grid.shape[0], _LINES_A_CHUNK):
-            parts.append(grid.stable_states(1, range(first, min(first + _LINES_A_CHUNK, grid.shape[0])))[:2])
+            parts.append(grid.stable_states(1, range(first, min(first + _LINES_A_CHUNK, grid.shape[0]))))
             yield None
         masks, states = (grid.upright(np.concatenate(part))[0] for part in zip(*parts, strict=True))
         known = {**model.resolve_params(params), by: level, vary[0]: grid.x, "t": 0.0}
         branches = [dict(zip(model.variables, branch.T, strict=True)) for branch in _branches(masks, states)]
+        # Adding 0 times a variable carries its NaNs into a quantity that does not depend on it.
         curves.append([evaluate(quantity, known | each) + 0 * each[model.variable_names[0]] for each in branches])
         yield Response(grid.x, list(levels), curves.copy(), len(curves) / len(levels))
 

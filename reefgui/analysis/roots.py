@@ -9,6 +9,7 @@ import numpy as np
 from reefgui.arrays import Complexes, Floats
 from reefgui.solvers.characteristic import (
     UNDECIDED,
+    Scratch,
     count_right_of,
     new_scratch,
     polish,
@@ -16,6 +17,7 @@ from reefgui.solvers.characteristic import (
     typical_rate,
 )
 
+# In rows of its matrix.
 _LARGEST_COLLOCATION = 500
 
 
@@ -35,20 +37,12 @@ def spectrum(matrices: Floats, delays: Floats, margin: float, wanted: int = 6) -
     Roots within `margin` of the imaginary axis are critical. Without delay all are listed; with it at
     least `wanted`, unless the delay drops out of the equation.
     """
-    size = matrices.shape[1]
-    matrices = matrices.copy()
-    for k in np.flatnonzero(delays == 0):
-        matrices[0] += matrices[k + 1]
-        matrices[k + 1] = 0
-    scratch = new_scratch(size)
+    matrices = without_zero_delays(matrices, delays)
     found: list[Complexes] = [np.empty(0, complex)]
     unstable, critical, undecided, endless = 0, 0, False, False
-    for mask in scratch.blocks[: split_blocks(matrices, scratch)].tolist():
-        members = [i for i in range(size) if mask >> i & 1]
-        block = np.ascontiguousarray(matrices[:, members][:, :, members])
+    for _, block in blocks_of(matrices, new_scratch(matrices.shape[1])):
         if not np.isfinite(block).all():
-            repels = len(members) == 1 and block[0, 0, 0] == np.inf
-            unstable, undecided = unstable + int(repels), undecided or not repels
+            unstable, undecided = unstable + repels(block), undecided or not repels(block)
             continue
         if block[1:].any():
             delayed = _DelayedBlock(block, delays)
@@ -63,6 +57,32 @@ def spectrum(matrices: Floats, delays: Floats, margin: float, wanted: int = 6) -
         unstable, critical = unstable + beyond, critical + within - beyond
     roots = _in_order(np.concatenate(found))
     return Spectrum(_first(roots, wanted) if endless else roots, unstable, critical, undecided)
+
+
+def without_zero_delays(matrices: Floats, delays: Floats) -> Floats:
+    """A copy in which the Jacobian of each delay of zero has joined that of the present."""
+    matrices = matrices.copy()
+    for k in np.flatnonzero(delays <= 0):
+        matrices[0] += matrices[k + 1]
+        matrices[k + 1] = 0
+    return matrices
+
+
+def blocks_of(matrices: Floats, scratch: Scratch) -> Iterator[tuple[int, Floats]]:
+    """Each group of variables that feed back on each other, as a bit mask and as its part of the matrices."""
+    for mask in scratch.blocks[: split_blocks(matrices, scratch)].tolist():
+        members = members_of(mask)
+        yield mask, np.ascontiguousarray(matrices[:, members][:, :, members])
+
+
+def members_of(mask: int) -> list[int]:
+    """The indices of the variables in a bit mask."""
+    return [i for i in range(mask.bit_length()) if mask >> i & 1]
+
+
+def repels(block: Floats) -> bool:
+    """Whether a block without a finite slope is still plainly unstable, as √x is at zero."""
+    return bool(block.shape[1] == 1 and block[0, 0, 0] == np.inf)
 
 
 def _in_order(roots: Complexes) -> Complexes:
@@ -91,8 +111,8 @@ class _DelayedBlock:
         return count_right_of(self._matrices, self._delays, self._all, edge, self._scratch)
 
     def rightmost(self, wanted: int) -> Complexes:
-        upper = np.empty(0, complex)
-        roots = upper
+        """Gathers candidates until the exact count confirms that none is missing among the first `wanted`."""
+        roots = upper = np.empty(0, complex)
         for candidates in self._candidates(wanted):
             distances = abs(candidates[:, None] - upper)
             known = (distances <= 1e-6 * (abs(candidates[:, None]) + 1e-3 * self._rate)).any(axis=1)

@@ -64,12 +64,16 @@ def stream_sensitivity(
         yield Sensitivity(of, equilibrium=end.steady, reason=f"{label} has no value at “{end.label}”.")
         return
     slopes = _slopes(model, quantity, known)
-    indices = {
-        name: math.nan if value == 0 else slope * values[name] / value + 0.0 if values[name] else 0.0
-        for name, slope in slopes.items()
-    }
+    indices = {name: _index(slope, values[name], value) for name, slope in slopes.items()}
     reason = f"{label} is zero at “{end.label}”, so a change in per cent has no meaning." if value == 0 else None
     yield Sensitivity(of, value, indices, slopes, end.steady, reason)
+
+
+def _index(slope: float, parameter: float, quantity: float) -> float:
+    if quantity == 0:
+        return math.nan
+    # Adding 0.0 turns −0.0 into 0.0.
+    return slope * parameter / quantity + 0.0 if parameter else 0.0
 
 
 def _slopes(model: Model, quantity: Node, known: dict[str, np.float64]) -> dict[str, float]:

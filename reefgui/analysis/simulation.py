@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from reefgui.checks import finite, positive, whole
-from reefgui.errors import InputError, unknown_name
+from reefgui.errors import InputError
 from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import Values
 from reefgui.solvers.deterministic import integrate
@@ -11,7 +11,7 @@ from reefgui.solvers.run import Problem, Run, sample_times
 from reefgui.solvers.step_size import default_step
 from reefgui.solvers.stochastic import PathSolver, is_noisy
 from reefgui.solvers.timeline import Event, Timeline
-from reefgui.solvers.workspace import AT_ZERO
+from reefgui.solvers.workspace import check_at_zero
 from reefgui.streams import final
 
 DEFAULT_RTOL = 1e-8
@@ -52,9 +52,9 @@ def pose(
     events: Iterable[Event] = (),
     allow_overfull: bool = False,
 ) -> Problem:
+    """The arguments of `simulate`, checked and completed with the model's defaults."""
     model = load_model(model)
-    if at_zero not in AT_ZERO:
-        raise InputError(unknown_name("at-zero rule", at_zero, AT_ZERO))
+    check_at_zero(at_zero)
     values = model.resolve_params(params)
     state = model.resolve_start(values, start, allow_overfull=allow_overfull)
     times = sample_times(model.until if until is None else until, every, len(model.variables))

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reefgui.analysis.equilibria import line_effort
+from reefgui.analysis.equilibria import check_delays
 from reefgui.arrays import Floats, Ints
-from reefgui.checks import interval, whole
+from reefgui.checks import finite, interval, whole
 from reefgui.errors import InputError
 from reefgui.models.expression import evaluate
 from reefgui.models.library import ModelLike, load_model
@@ -17,18 +17,19 @@ from reefgui.models.model import Model, Values
 from reefgui.models.native import native
 from reefgui.models.parts import StateName
 from reefgui.solvers.characteristic import new_scratch
-from reefgui.solvers.newton import new_search
+from reefgui.solvers.newton import MAP_EFFORT, line_effort, new_search
+from reefgui.solvers.plane import Side
 from reefgui.solvers.stable_states import NONE, stable_along
 from reefgui.streams import final, in_parallel
 
 MAX_CELLS = 1_000_000
+# The stable states kept for one cell.
 MOST_STABLE = 12
 # A parameter's name, its lowest and highest value, and how many evenly spaced values.
 Axis = tuple[str, float, float, int]
 Result = TypeVar("Result")
 _STRIDES = (16, 4, 1)
 _BATCH_CELLS = 600
-_LIGHT_EFFORT = 5
 
 
 @dataclass(frozen=True)
@@ -66,11 +67,22 @@ def stability_map(model: ModelLike, x: Axis, y: Axis, params: Values | None = No
     return final(stream_map(load_model(model), x, y, params))
 
 
-def axis_values(model: Model, axis: Axis) -> Floats:
+def _axis_values(model: Model, axis: Axis) -> Floats:
     name, low, high, count = axis
     model.parameter(name)
     count = whole(f"The number of values of {name}", count, 1, MAX_CELLS)
-    return np.linspace(*((low, high) if count == 1 and low == high else interval(name, low, high)), count)
+    if count == 1 and low == high:
+        return np.array([finite(f"The value of {name}", low)])
+    return np.linspace(*interval(name, low, high), count)
+
+
+def checked_plane(model: Model, x: Side, y: Side, params: Values | None) -> dict[str, float]:
+    """Every parameter at the lowest corner, once the plane is known to be usable."""
+    if x[0] == y[0]:
+        raise InputError(f"The two axes need different parameters, but both are {x[0]}.")
+    corners = [model.resolve_params({**(params or {}), x[0]: across, y[0]: up}) for across in x[1:] for up in y[1:]]
+    check_delays(model, {**corners[0], x[0]: (x[1] + x[2]) / 2, y[0]: (y[1] + y[2]) / 2})
+    return corners[0]
 
 
 def stream_map(model: Model, x: Axis, y: Axis, params: Values | None = None) -> Iterator[StabilityMap]:
@@ -79,6 +91,7 @@ def stream_map(model: Model, x: Axis, y: Axis, params: Values | None = None) -> 
     regions: dict[Region, int] = {}
     cells = np.zeros(grid.shape, np.int64)
     for stride, lines, (masks, _), progress in grid.sweep(grid.stable_states):
+        # Each cell's masks as one run of bytes, which sorts far quicker than rows do.
         patterns, inverse = np.unique(masks.view(f"V{8 * MOST_STABLE}").ravel(), return_inverse=True)
         rows = patterns.view(np.int64).reshape(-1, MOST_STABLE)
         indices = np.array([regions.setdefault(_region(model, row), len(regions)) for row in rows])
@@ -101,18 +114,15 @@ class ParameterGrid:
 
     def __init__(self, model: Model, x: Axis, y: Axis, params: Values | None):
         self.model = model
-        self.x, self.y = axis_values(model, x), axis_values(model, y)
-        if x[0] == y[0]:
-            raise InputError(f"The two axes need different parameters, but both are {x[0]}.")
+        self.x, self.y = _axis_values(model, x), _axis_values(model, y)
         if len(self.x) * len(self.y) > MAX_CELLS:
             raise InputError(f"That map has {len(self.x) * len(self.y):,} cells; the limit is {MAX_CELLS:,}.")
-        self._params = model.resolve_params({**(params or {}), x[0]: x[1], y[0]: y[1]})
-        for corner in ((x[1], y[2]), (x[2], y[1]), (x[2], y[2])):
-            model.delay_values({**self._params, x[0]: corner[0], y[0]: corner[1]})
+        self._params = checked_plane(model, x[:3], y[:3], params)
         bounds = [bound for each in model.variables.values() for bound in (each.min, each.max)]
         moving = set().union(*(each.symbols for each in (*native(model).steady_equations, *bounds)))
         self._turned = y[0] not in moving
-        self._across, self._along = ((x[0], self.x), (y[0], self.y))[:: 1 if self._turned else -1]
+        axes = (x[0], self.x), (y[0], self.y)
+        self._across, self._along = axes if self._turned else axes[::-1]
         self._same_states = self._along[0] not in moving
         self.shape = (len(self._across[1]), len(self._along[1]))
 
@@ -120,7 +130,7 @@ class ParameterGrid:
         """An array by (line, cell) as one by (y, x)."""
         return values.swapaxes(0, 1) if self._turned else values
 
-    def batches(self) -> Iterator[tuple[int, range]]:
+    def _batches(self) -> Iterator[tuple[int, range]]:
         """Each stride, from coarse to fine, with a few of its lines at a time."""
         for stride in _STRIDES:
             lines = range(0, self.shape[0], stride)
@@ -129,8 +139,8 @@ class ParameterGrid:
 
     def sweep(self, compute: Callable[[int, range], Result]) -> Iterator[tuple[int, range, Result, float]]:
         """Each batch with its result, computed on all cores, and the share of the work done."""
-        sizes = [len(lines) * len(range(0, self.shape[1], stride)) for stride, lines in self.batches()]
-        results = in_parallel(lambda batch: (*batch, compute(*batch)), self.batches())
+        sizes = [len(lines) * len(range(0, self.shape[1], stride)) for stride, lines in self._batches()]
+        results = in_parallel(lambda batch: (*batch, compute(*batch)), self._batches())
         for done, result in zip(itertools.accumulate(sizes), results, strict=True):
             yield (*result, done / sum(sizes))
 
@@ -170,10 +180,7 @@ class ParameterGrid:
         masks = np.full((*shape, MOST_STABLE), NONE, np.int64)
         states = np.full((*shape, MOST_STABLE, size), np.nan)
         search, scratch = new_search(model), new_scratch(size)
-        efforts = (
-            line_effort(search),
-            0 if self._same_states else _LIGHT_EFFORT,
-        )
+        efforts = line_effort(search), 0 if self._same_states else MAP_EFFORT
         model_facts = (compiled.linearisation, len(model.conserved), 1 / model.until)
         for line in range(shape[0]):
             cells = (packed[line], delays[line], box[line])

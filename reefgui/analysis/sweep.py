@@ -3,7 +3,7 @@
 import itertools
 import math
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -19,6 +19,7 @@ from reefgui.analysis.ensemble import (
 )
 from reefgui.analysis.outcomes import outcomes_of
 from reefgui.analysis.shares import wilson
+from reefgui.analysis.tally import INCIDENTS
 from reefgui.arrays import Bools, Floats, Ints
 from reefgui.checks import finite, interval, positive, whole
 from reefgui.errors import InputError, unknown_name
@@ -35,7 +36,6 @@ from reefgui.version import __version__
 ANGLE = "theta"
 MAX_AXES, MAX_CELLS = 4, 100_000
 _SECONDS_BETWEEN_RESULTS = 0.15
-_INCIDENTS = ("left_triangle", "stopped", "unclassified", "failed")
 
 Ranges = Mapping[str, tuple[float, float, int]]
 Cell = tuple[int, ...]
@@ -193,7 +193,7 @@ class Sweep:
         settings = {"paths": study.paths, "seed": study.seed, "dt": study.dt, "until": study.until}
         labels: dict[str, Any] = {"radius": study.radius} if any(is_angle(model, name) for name in study.over) else {}
         labels |= {"at_zero": study.at_zero, "events": events, "model": model.id, "reefgui": __version__}
-        own = ["outcome", "share", "low", "high", "count", *(f"cleared_{name}" for name in self.cleared), *_INCIDENTS]
+        own = ["outcome", "share", "low", "high", "count", *(f"cleared_{name}" for name in self.cleared), *INCIDENTS]
         own += [*settings, *labels, *(f"start_{name}" for name in model.variables)]
         # A model may call a parameter `low` or `seed`.
         header = [f"{name} (model)" if name in own else name for name in (*study.over, *fixed)]
@@ -202,7 +202,7 @@ class Sweep:
             for cell in self._finished():
                 place, found = study.place(cell), self._findings(cell)
                 problem = study.problem(place)
-                rest = [*found["cleared"].values(), *(found[name] for name in _INCIDENTS), *settings.values()]
+                rest = [*found["cleared"].values(), *(found[name] for name in INCIDENTS), *settings.values()]
                 rest += [*labels.values(), *problem.start.values(), *(problem.params[name] for name in fixed)]
                 for name, each in found["outcomes"].items():
                     yield [*place.values(), name, each["share"], each["low"], each["high"], each["paths"], *rest]
@@ -254,13 +254,11 @@ def stream_sweep(
 
     The cells in `first` come first, and the others follow if the `rest` is wanted.
     """
-    paths, seed, threads = check_effort(
-        study.paths, study.seed, threads, math.prod(study.shape) * study.until / study.dt
-    )
+    steps = math.prod(study.shape) * study.until / study.dt
+    paths, seed, threads = check_effort(study.paths, study.seed, threads, steps)
     result = _copy(earlier or _blank(study))
-    cells = [
-        cell for cell in dict.fromkeys([*first, *(np.ndindex(study.shape) if rest else ())]) if not result.done[cell]
-    ]
+    wanted = dict.fromkeys([*first, *(np.ndindex(study.shape) if rest else ())])
+    cells = [cell for cell in wanted if not result.done[cell]]
     problems = (study.problem(study.place(cell)) for cell in cells)
     waiting, due = iter(cells), 0.0
     cover, failure = result.most_start_cover, result.failure
@@ -272,7 +270,7 @@ def stream_sweep(
                 result.outcome_counts[name][cell] = share.paths
             for name, count in found.cleared.items():
                 result.cleared[name][cell] = count
-            for name in _INCIDENTS:
+            for name in INCIDENTS:
                 result.incidents[name][cell] = getattr(found, name)
             cover, failure = max(cover, starting_cover(found.problem)), failure or found.failure
         if time.monotonic() >= due:
@@ -282,11 +280,11 @@ def stream_sweep(
 
 
 def _blank(study: Study) -> Sweep:
-    def zeros(names: Sequence[str]) -> dict[str, Ints]:
+    def zeros(names: Iterable[str]) -> dict[str, Ints]:
         return {name: np.zeros(study.shape, np.int64) for name in names}
 
     clearable = [name for name, each in study.model.variables.items() if each.nonnegative]
-    return Sweep(study, np.zeros(study.shape, bool), zeros(list(study.kinds)), zeros(_INCIDENTS), zeros(clearable))
+    return Sweep(study, np.zeros(study.shape, bool), zeros(study.kinds), zeros(INCIDENTS), zeros(clearable))
 
 
 def _copy(result: Sweep, **changes: Any) -> Sweep:

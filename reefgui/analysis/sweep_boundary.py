@@ -1,16 +1,15 @@
 """Where the outcome changes across a slice of a study when the noise is left out."""
 
 from collections.abc import Generator, Iterator
-from typing import Any
 
-import contourpy
 import numpy as np
 
+from reefgui.analysis.contours import contour
 from reefgui.analysis.sweep import Study
 from reefgui.arrays import Floats
 from reefgui.models.expression import evaluate
 from reefgui.models.model import Values
-from reefgui.solvers.deterministic import integrate
+from reefgui.solvers.deterministic import integrate_within
 
 _GRID, _HALVINGS, _RTOL = 17, 7, 1e-5
 
@@ -26,22 +25,19 @@ def stream_boundary(study: Study, across: str, up: str, place: Values, outcome: 
     def holds(point: Floats) -> Generator[None, None, float]:
         x, y = np.minimum(origin + cell * point, [right, top]).tolist()
         problem = study.problem({**place, across: x, up: y})
-        for run in integrate(problem, _RTOL):
-            if not run.finished:
-                yield None
+        run = yield from integrate_within(problem, _RTOL)
         end = {**problem.timeline.params_at(study.until), **dict(zip(run.values, run.states[:, -1], strict=True))}
-        return np.nan if run.failure else float(abs(evaluate(study.kinds[outcome].when, end)) > 0)
+        return np.nan if run.failure or not run.finished else float(abs(evaluate(study.kinds[outcome].when, end)) > 0)
 
     levels = np.empty((_GRID, _GRID))
     for j, i in np.ndindex(levels.shape):
         levels[j, i] = yield from holds(np.array([i, j], float))
         if not i:
             yield None
-    contours = contourpy.contour_generator(z=levels, line_type="ChunkCombinedNan", corner_mask=False)
-    found: Any = contours.lines(0.5)[0][0]
-    points = np.empty((0, 2)) if found is None else found
+    points = contour(levels, 0.5)
     for point in points:
         if np.isfinite(point).all():
+            # The two grid points on either side.
             low, high = np.floor(point + 0.01), np.ceil(point - 0.01)
             at_low = levels[int(low[1]), int(low[0])]
             for _ in range(_HALVINGS):

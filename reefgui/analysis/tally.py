@@ -15,6 +15,8 @@ from reefgui.solvers.run import Problem
 from reefgui.solvers.stochastic import Batch
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+# What can befall a path. Each is a count in an Ensemble.
+INCIDENTS = ("left_triangle", "stopped", "unclassified", "failed")
 _EXAMPLES, _ENDS_KEPT = 5, 1500
 
 
@@ -87,14 +89,12 @@ class Tally:
     def __post_init__(self) -> None:
         model, times = self.problem.model, len(self.problem.times)
         self._judge = Evaluator([each.when for each in self.kinds.values()])
-        self._params: dict[str, Any] = dict(self.problem.params)
-        self._params |= {
-            name: v[:, None] for name, v in self.problem.timeline.changing_params(self.problem.times).items()
-        }
+        changing = self.problem.timeline.changing_params(self.problem.times)
+        self._params: dict[str, Any] = {**self.problem.params, **{name: v[:, None] for name, v in changing.items()}}
         self._counts = np.zeros((len(self.kinds), times), np.int64)
         self._tipped = np.zeros((len(self.kinds) + 1, times - 1), np.int64)
         self._cleared = np.zeros(len(model.variables), np.int64)
-        self._incidents = dict.fromkeys(("left_triangle", "stopped", "unclassified", "failed"), 0)
+        self._incidents = dict.fromkeys(INCIDENTS, 0)
         self._quantiles = Quantiles(len(model.series) * times) if self.with_bands else None
         self._examples = np.empty((len(model.series), times, 0))
         self._ends, self._end_kinds = np.empty((len(model.variables), 0)), np.empty(0, np.int64)
@@ -108,6 +108,7 @@ class Tally:
         values = dict(zip(model.variables, states, strict=True))
         known = ~np.isnan(states[0])
         holds = np.array([known & (abs(each) > 0) for each in self._judge({**self._params, **values, "t": times})])
+        # By (time, path): the first outcome that holds, or one past the last.
         kind = np.full(known.shape, len(self.kinds), np.int16)
         for index in reversed(range(len(self.kinds))):
             kind[holds[index]] = index
@@ -122,15 +123,19 @@ class Tally:
             outputs = model.output_values(self._params, values, times).values()
             series = np.array([*states, *(np.where(known & np.isfinite(each), each, np.nan) for each in outputs)])
             self._quantiles.add(series.reshape(-1, len(failed)))
-            if not self._examples.size:
-                # The first path of each outcome, filled up with the first paths of all.
-                chosen = dict.fromkeys([*np.unique(kind[-1], return_index=True)[1], *range(len(failed))[:_EXAMPLES]])
-                self._examples = series[:, :, sorted(list(chosen)[:_EXAMPLES])]
-            room = _ENDS_KEPT - len(self._end_kinds)
-            self._ends = np.hstack([self._ends, states[:, -1, :room]])
-            self._end_kinds = np.append(self._end_kinds, kind[-1, :room])
+            self._keep_some(series, kind[-1])
 
-    def _count_incidents(self, batch: Batch, last_kind: Any, weight: int) -> None:
+    def _keep_some(self, series: Floats, last_kind: np.ndarray) -> None:
+        """The examples and the end states, from the variables and outputs by (series, time, path)."""
+        if not self._examples.size:
+            # The first path of each outcome, filled up with the first paths of all.
+            chosen = dict.fromkeys([*np.unique(last_kind, return_index=True)[1], *range(len(last_kind))[:_EXAMPLES]])
+            self._examples = series[:, :, sorted(list(chosen)[:_EXAMPLES])]
+        room = _ENDS_KEPT - len(self._end_kinds)
+        self._ends = np.hstack([self._ends, series[: len(self._ends), -1, :room]])
+        self._end_kinds = np.append(self._end_kinds, last_kind[:room])
+
+    def _count_incidents(self, batch: Batch, last_kind: np.ndarray, weight: int) -> None:
         cleared = ~np.isnan(batch.zero_times)
         outside = batch.overfull
         if self.problem.at_zero == "continue":

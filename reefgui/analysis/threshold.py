@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reefgui.analysis.attractors import Destination, Landscape
+from reefgui.analysis.equilibria import check_delays
 from reefgui.checks import interval
 from reefgui.errors import InputError, unknown_name
 from reefgui.models.expression import evaluate
@@ -87,9 +88,7 @@ def threshold(
 
     `outcome` is one of the model's outcomes, the name of an equilibrium, or "cycle". Without it any change counts.
     """
-    result = final(stream_threshold(load_model(model), params, start, vary=vary, outcome=outcome, at_zero=at_zero))
-    assert result is not None
-    return result
+    return final(stream_threshold(load_model(model), params, start, vary=vary, outcome=outcome, at_zero=at_zero))
 
 
 def outcome_labels(model: Model) -> dict[str, str]:
@@ -125,12 +124,14 @@ def stream_threshold(
     for end in (high, low):
         values = model.resolve_params({**(params or {}), name: end})
         model.resolve_start(values, start)
+    check_delays(model, {**values, name: (low + high) / 2})
     search = _Search(model, values, start, name, outcome, at_zero)
     scan: list[Probe] = []
     for value in np.linspace(low, high, _SCAN).tolist():
         scan.append(search.probe(value))
         yield Threshold([], scan.copy(), 0.6 * len(scan) / _SCAN)
     found: list[Change] = []
+    # Changes closer together than this are one.
     sliver = (high - low) * max(1e-6, 2.0 ** (2 - halvings) / _SCAN)
     decided = [probe for probe in scan if probe.end.kind != "undecided"]
     for index, (below, above) in enumerate(itertools.pairwise(decided)):

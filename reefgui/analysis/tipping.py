@@ -11,15 +11,16 @@ from reefgui.analysis.equilibria import Equilibrium, linearise
 from reefgui.arrays import Floats
 from reefgui.models.model import Values
 from reefgui.solvers.destinations import SWAYS, UNDECIDED
-from reefgui.solvers.deterministic import integrate
+from reefgui.solvers.deterministic import integrate_within
 from reefgui.solvers.run import Problem, Run
 from reefgui.solvers.timeline import Timeline
 
 _PROBES, _HALVINGS = 64, 18
 _RTOL, _MOST_STEPS = 1e-8, 40_000
+# How far from its saddle an orbit starts, as a share of the plotted ranges.
 _NUDGE = 1e-4
 _MOST_SADDLES = 6
-_ORBIT_SAMPLES = 1500
+_ORBIT_SAMPLES, _ORBIT_RTOL = 1500, 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +55,11 @@ def stream_tipping(landscape: Landscape, start: Values, variable: str, to: float
         return UNDECIDED if ends.codes[0] == SWAYS else int(ends.codes[0]), ends.states[0]
 
     first = end_of(origin) or (UNDECIDED, np.full(len(landscape.spans), np.nan))
-    before, safe, unsure = landscape.describe(*first), origin, first[0] == UNDECIDED
-    for value in np.linspace(origin, to, 0 if unsure else _PROBES + 1)[1:].tolist():
+    before, safe, unsure = landscape.describe(*first), origin, False
+    if first[0] == UNDECIDED:
+        yield Tipping(variable, origin, before, unsure=True)
+        return
+    for value in np.linspace(origin, to, _PROBES + 1)[1:].tolist():
         yield None
         end = end_of(value)
         if end is None:
@@ -97,13 +101,9 @@ def stream_outgoing(landscape: Landscape) -> Iterator[Run | None]:
         for start in starts:
             times = np.append(0, np.linspace(0.3 * leaving, 1.5 * leaving + 2 * model.until, _ORBIT_SAMPLES))
             state = dict(zip(model.variables, start.tolist(), strict=True))
-            for run in integrate(
-                Problem(model, params, state, times, landscape.at_zero, Timeline(model, params)), 1e-7
-            ):
-                if run.finished or run.steps > _MOST_STEPS:
-                    yield run
-                    break
-                yield None
+            problem = Problem(model, params, state, times, landscape.at_zero, Timeline(model, params))
+            run = yield from integrate_within(problem, _ORBIT_RTOL, _MOST_STEPS)
+            yield run
 
 
 def _is_saddle(equilibrium: Equilibrium) -> bool:

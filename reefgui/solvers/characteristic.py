@@ -22,9 +22,9 @@ _MOST_STEPS = 2_000_000
 
 class Scratch(NamedTuple):
     blocks: Ints
-    members: Ints
-    weights: Floats
-    matrix: Complexes
+    members: Ints  # the variables of the selected block
+    weights: Floats  # for `_root_bound`
+    matrix: Complexes  # the characteristic matrix, and beside it its derivative
 
 
 def new_scratch(size: int) -> Scratch:
@@ -39,6 +39,7 @@ def new_scratch(size: int) -> Scratch:
 @kernel()
 def split_blocks(matrices: Floats, scratch: Scratch) -> int:
     """Fill scratch.blocks and return how many there are."""
+    # Bit j of reach[i] is set if variable j acts on variable i, directly or not (Warshall's algorithm).
     size, reach = matrices.shape[1], scratch.members
     for i in range(size):
         reach[i] = 1 << i
@@ -53,6 +54,7 @@ def split_blocks(matrices: Floats, scratch: Scratch) -> int:
         block = 0
         for j in range(size):
             block |= (reach[i] >> j & reach[j] >> i & 1) << j
+        # Each block is listed at its first member.
         if block & ((1 << i) - 1) == 0:
             scratch.blocks[count] = block
             count += 1
@@ -133,10 +135,33 @@ def _root_bound(matrices: Floats, delays: Floats, size: int, edge: float, scratc
     return bound, longest
 
 
+@kernel(inner=True)
+def _count_by_diagonal(matrices: Floats, delays: Floats, size: int, edge: float, scratch: Scratch) -> int:
+    """The count if each variable's own rate outweighs the rest of its row, or else UNDECIDED.
+
+    No root then crosses the edge as that rest fades away (Gershgorin), however long the delays are.
+    """
+    members, count = scratch.members, 0
+    for a in range(size):
+        own, rest = matrices[0, members[a], members[a]] - edge, 0.0
+        for k in range(len(matrices)):
+            gain = math.exp(-edge * delays[k - 1]) if k else 1.0
+            for b in range(size):
+                if (k or a != b) and matrices[k, members[a], members[b]] != 0.0:
+                    rest += gain * abs(matrices[k, members[a], members[b]])
+        if not rest < abs(own) < math.inf:
+            return UNDECIDED
+        count += own > 0.0
+    return count
+
+
 @kernel()
 def count_right_of(matrices: Floats, delays: Floats, block: int, edge: float, scratch: Scratch) -> int:
     """How many roots of a block have a real part above `edge`, by the argument principle, or UNDECIDED."""
     size = _select(block, scratch)
+    count = _count_by_diagonal(matrices, delays, size, edge, scratch)
+    if count != UNDECIDED:
+        return count
     bound, longest = _root_bound(matrices, delays, size, edge, scratch)
     # Above this height the function stays within half a turn of λ^size, so the rest is known.
     top = 1.05 * bound / math.sin(min(0.5 * math.pi, 3.0 / size)) + abs(edge)
@@ -159,14 +184,10 @@ def count_right_of(matrices: Floats, delays: Floats, block: int, edge: float, sc
         ratio = new_value * value.conjugate()
         turn = math.atan2(ratio.imag, ratio.real)
         foreseen = 0.5 * step * (slope.real + new_slope.real)
+        # A step counts only if it turns as the slopes foretell, so that no whole turn hides in it.
         if abs(turn - foreseen) < 0.3 and step**2 * (new_slope.real**2 + new_slope.imag**2) < 3.0:
-            height, turned, value, slope, step = (
-                height + step,
-                turned + turn,
-                new_value,
-                new_slope,
-                2.0 * step,
-            )
+            height, turned, step = height + step, turned + turn, 2.0 * step
+            value, slope = new_value, new_slope
         else:
             step *= 0.5
     return UNDECIDED
@@ -176,11 +197,12 @@ def count_right_of(matrices: Floats, delays: Floats, block: int, edge: float, sc
 def is_stable(matrices: Floats, delays: Floats, zero_roots: int, margin: float, scratch: Scratch) -> bool:
     """Whether all roots, but for the zeros of conserved totals, lie left of the axis by `margin`."""
     blocks, total = split_blocks(matrices, scratch), 0
-    for index in range(0 if zero_roots else blocks):
-        # A negative value on the real axis has a root to its right.
-        size = _select(scratch.blocks[index], scratch)
-        if not _evaluate(matrices, delays, size, complex(-margin, 0.0), scratch)[0].real > 0.0:
-            return False
+    if not zero_roots:
+        # A quick refusal: a negative value on the real axis has a root to its right.
+        for index in range(blocks):
+            size = _select(scratch.blocks[index], scratch)
+            if not _evaluate(matrices, delays, size, complex(-margin, 0.0), scratch)[0].real > 0.0:
+                return False
     for index in range(blocks):
         count = count_right_of(matrices, delays, scratch.blocks[index], -margin, scratch)
         total += count

@@ -7,6 +7,9 @@ and one more number vanishes:
     SINGULAR  the determinant of the Jacobian of the variables in the bit mask `index`
     HOPF      the real part of a complex root of the block `index`
     BORDER    the distance of a variable from entry `index` of the box
+
+`analysis/continuation` follows the equilibria themselves, in NumPy and with exact slopes, since it must tell where
+curves cross. These conditions have no exact slopes and need no crossings, but a map has dozens of curves.
 """
 
 import math
@@ -21,7 +24,9 @@ from reefgui.solvers.plane import Plane, unstable_here, visit
 
 INVASION, SINGULAR, HOPF, BORDER = range(4)
 Condition = tuple[int, int, int]
+# In shares of the plane and of each variable's scale.
 _LONGEST_STEP, _FINE_STEP, _SHORTEST_STEP = 1e-2, 5e-4, 1e-7
+# For the central differences.
 _NUDGE = 1e-6
 # How far Newton may move a predicted point, as a share of the step. This bounds the angle between steps.
 _MOST_BEND = 0.08
@@ -53,10 +58,11 @@ def _residual(plane: Plane, scratch: Scratch, condition: Condition, place: Float
 
 
 @kernel(allocates=True)
-def settle(
+def correct(
     plane: Plane, scratch: Scratch, condition: Condition, place: Floats, omega: float, normal: Floats, scales: Floats
 ) -> float:
     """Move `place` onto the curve, at right angles to `normal`. Returns the frequency there, or NaN on failure."""
+    # The face as a mask over a place, which begins with u and v.
     count, face = len(place), condition[1] << 2
     system, ahead, behind = np.empty((count, count + 1)), np.empty(count), np.empty(count)
     last = math.inf
@@ -136,7 +142,7 @@ def follow(plane: Plane, scratch: Scratch, condition: Condition, scales: Floats,
             place[j] = guess[j] = last[j] + stretch * (last[j] - before[j])
             normal[j] = (last[j] - before[j]) / scales[j]
         expected = last[count] + stretch * (last[count] - before[count])
-        omega = settle(plane, scratch, condition, place, expected, normal, scales)
+        omega = correct(plane, scratch, condition, place, expected, normal, scales)
         bend = _distance(place, guess, scales) / step
         # A short step is taken however it bends, since the last secant may have been a poor tangent.
         if not (bend < (_MOST_BEND if step > _FINE_STEP else 0.5) and abs(omega - expected) <= 0.02 * omega):
@@ -146,7 +152,7 @@ def follow(plane: Plane, scratch: Scratch, condition: Condition, scales: Floats,
         if leaving >= 0:
             for j in range(count):
                 place[j], normal[j] = last[j] + share * (place[j] - last[j]), 1.0 * (j == leaving)
-            omega = settle(plane, scratch, condition, place, omega, normal, scales)
+            omega = correct(plane, scratch, condition, place, omega, normal, scales)
             if math.isnan(omega) or _distance(place, last, scales) > 2 * step:
                 break
         bounding = last[count + 1] if leaving >= 0 else 1.0 * (unstable_here(plane, scratch) == 0)

@@ -12,10 +12,12 @@ from reefgui.solvers.workspace import Workspace, Y
 SWINGS, RESTS, STOPS, FAILS, UNDECIDED, SWAYS, NEEDS_ROOM = range(-1, -8, -1)
 # Rows of the scratch array: what each variable has done in the current window of time, and in the one before.
 _LOW, _HIGH, _LAST, _HEADING, _TURNS, _AREA, _OLD_LOW, _OLD_HIGH, SCRATCH_ROWS = range(9)
-_LONGEST = 1e8
+# A run is given up after this many times its first window.
+_LONGEST_RUN = 1e8
+# It is caught after this many steps beside an equilibrium.
 _STEPS_INSIDE = 3
-_FEWEST_TURNS = 8
-_SAME_SWING = 0.01
+# It swings if a variable turns this often in a window, and the extremes repeat to this share.
+_FEWEST_TURNS, _SAME_SWING = 8, 0.01
 # As multiples of the solver's tolerance, below which a change may be its own jitter.
 _STILL = 100.0
 # As multiples of the time in which a nearby equilibrium draws a state in or drives it off.
@@ -36,7 +38,6 @@ class Ends(NamedTuple):
     """What became of each start."""
 
     codes: Ints
-    times: Floats
     steps: Ints
     states: Floats  # (count, n): the last state, or the mean of a swing
 
@@ -60,8 +61,7 @@ def follow_all(
             if code != SWINGS and code != SWAYS:
                 for i in range(starts.shape[1]):
                     ends.states[index, i] = work.vectors[Y, i]
-            ends.codes[index], ends.times[index] = code, work.state[0].t
-            ends.steps[index] = work.state[0].attempts
+            ends.codes[index], ends.steps[index] = code, work.state[0].attempts
 
 
 @kernel(inner=True)
@@ -69,13 +69,14 @@ def _follow(work: Workspace, targets: Targets, most_steps: int, scratch: Floats,
     """Step by step, judging the run over windows of time that double in length."""
     state, now = work.state[0], work.vectors[Y]
     opened, closes = 0.0, max(targets.first_window, 4 * state.memory)
-    horizon = _LONGEST * closes
+    horizon = _LONGEST_RUN * closes
     inside, entered, steps_inside, verdict = -1, 0.0, 0, UNDECIDED
     for i in range(len(now)):
         scratch[_LOW, i] = scratch[_HIGH, i] = math.nan
     _open_window(scratch, now)
     while state.attempts < most_steps:
         before = state.t
+        # One step. With no sample times, nothing is written to the array that stands in for the output.
         status = stepper.advance(work, closes, mean[:0], scratch, 1)
         if status == stepper.NEEDS_ROOM:
             return NEEDS_ROOM

@@ -1,8 +1,7 @@
 """Runs a model without noise on the adaptive solver, in chunks, landing on every event."""
 
-import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -10,8 +9,8 @@ from reefgui.models.native import native
 from reefgui.solvers import stepper
 from reefgui.solvers.dormand_prince import ORDER, STAGES
 from reefgui.solvers.past import SAME_TIME, SMOOTH, mark
-from reefgui.solvers.run import Problem, Run
-from reefgui.solvers.time_features import jump_times, peak_times
+from reefgui.solvers.run import Problem, Run, singularity_message, zero_times_by_name
+from reefgui.solvers.time_features import FORCED_STEPS, jumps_and_peaks
 from reefgui.solvers.workspace import (
     BASE,
     MARK_CURSOR,
@@ -28,7 +27,6 @@ _CHUNK_STEPS = 20_000
 # The pace is judged over this many chunks, so that a hard stretch is not taken for a stiff model.
 _PATIENCE = 25
 _MAX_PAST_BYTES = 200_000_000
-_FORCED_STEPS = 200
 
 
 def integrate(problem: Problem, rtol: float) -> Iterator[Run]:
@@ -45,13 +43,22 @@ def integrate(problem: Problem, rtol: float) -> Iterator[Run]:
     yield driver.finish(status)
 
 
+def integrate_within(problem: Problem, rtol: float, most_steps: int = MAX_STEPS) -> Generator[None, None, Run]:
+    """Yields as a chance to cancel, and returns the run. It is not `finished` if it needs more steps."""
+    for run in integrate(problem, rtol):
+        if run.finished or run.steps > most_steps:
+            break
+        yield None
+    return run
+
+
 def _stops(problem: Problem) -> list[tuple[float, int]]:
     """The times to land on, each with the order of the derivative that jumps there."""
     model, until = problem.model, float(problem.times[-1])
     orders = {until: SMOOTH}
     if model.depends_on_time:
-        orders |= dict.fromkeys(peak_times(model.rates, problem.params, 0, until).tolist(), SMOOTH)
-        orders |= dict.fromkeys(jump_times(model.rates, problem.params, 0, until).tolist(), 1)
+        jumps, peaks = jumps_and_peaks(model.rates, problem.params, 0, until)
+        orders |= dict.fromkeys(peaks, SMOOTH) | dict.fromkeys(jumps, 1)
     if problem.timeline.events:
         orders |= dict.fromkeys(problem.timeline.corners(), 1)
         orders |= dict.fromkeys((shock.time for shock in problem.timeline.shocks), 0)
@@ -73,15 +80,15 @@ class _Driver:
         if problem.timeline.events:
             self.state["memory"] = problem.timeline.longest_delay()
         if model.depends_on_time:
-            self.state["longest_step"] = self.until / _FORCED_STEPS
+            self.state["longest_step"] = self.until / FORCED_STEPS
         if self.state["history"]:
             self._mark_history()
 
     def _mark_history(self) -> None:
         pasts = [each.history for each in self.problem.model.variables.values() if each.history]
         if self.state["memory"] > 0 and any("t" in past.symbols for past in pasts):
-            span = (pasts, self.problem.params, -self.state["memory"], 0.0)
-            marks = [(t, 0) for t in jump_times(*span)] + [(t, ORDER - 1) for t in peak_times(*span)]
+            jumps, peaks = jumps_and_peaks(pasts, self.problem.params, -self.state["memory"], 0.0)
+            marks = [(t, 0) for t in jumps] + [(t, ORDER - 1) for t in peaks]
             earlier = np.array(sorted(marks)).reshape(-1, 2)
             self.work = self.work._replace(marks=np.concatenate([earlier, self.work.marks]))
             self.state["marks"] += len(earlier)
@@ -101,6 +108,7 @@ class _Driver:
         self.work.cursors[MARK_CURSOR] = 0
 
     def advance(self, stop: float) -> int:
+        """The stepper's status. NEEDS_ROOM here means that the run needs too many steps, to keep or to take."""
         while True:
             status = stepper.advance(self.work, stop, self.problem.times, self.out, _CHUNK_STEPS)
             if status != stepper.NEEDS_ROOM or self.work.steps.nbytes + self.work.marks.nbytes > _MAX_PAST_BYTES / 2:
@@ -130,8 +138,7 @@ class _Driver:
             count += 1
             if self.state["t"] < self.until:
                 times = np.append(times[: count - 1], self.state["t"])
-        zero_times = zip(self.problem.model.variables, self.work.vectors[ZERO_TIME].tolist(), strict=True)
-        reached = {name: time for name, time in zero_times if not math.isnan(time)}
+        reached = zero_times_by_name(self.problem.model, self.work.vectors[ZERO_TIME])
         steps = int(self.state["attempts"])
         return Run(self.problem, times[:count], self.out[:, :count], reached, finished, failure, steps=steps)
 
@@ -154,7 +161,4 @@ class _Driver:
             name for i, name in enumerate(model.variables) if not np.isfinite(self.work.vectors[:STAGES, i]).all()
         ]
         what = f"the rate of {undefined[0]} has no finite value" if undefined else "a rate changes without bound"
-        return (
-            f"The equations reach a singularity at {when}: {what}. "
-            "Look for a division by zero, or a root or logarithm of a negative number."
-        )
+        return singularity_message(self.state["t"], what)

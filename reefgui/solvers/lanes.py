@@ -30,23 +30,32 @@ from reefgui.solvers.milstein import (
 )
 from reefgui.solvers.normals import GENERATOR_SIZE, STRIDE, Singles, Words, draw_pairs, seed_lanes
 from reefgui.solvers.past import SAME_TIME
+from reefgui.solvers.run import FULL_COVER
 from reefgui.solvers.workspace import CONTINUE, STOP
 
 # Times closer than this share of a step are one time.
-SAME = 1e-6
+SAME_IN_STEP = 1e-6
 # How a path ended.
 ARRIVED, STOPPED, BLEW_UP, UNDEFINED = range(4)
-# A total cover above this has left the reef.
-FULL = 1 + 1e-6
-# Rows of `notes`: how and when the path ended, the variable at fault, whether the covers passed FULL, then the time at
-# which each variable first reached zero.
+# The notes on a path: how and when it ended, the variable at fault, whether the covers passed FULL_COVER, then the
+# time at which each variable first reached zero.
 ENDING, END_TIME, CULPRIT, OVERFULL, ZERO_TIMES = range(5)
 
 CLOCK = np.dtype(
-    [(name, "f8") for name in ("t", "goal", "last_step")]
-    + [
-        (name, "i8")
-        for name in ("done", "width", "alive", "steps", "draws", "ticks", "stop", "samples", "head", "calm")
+    [
+        ("t", "f8"),
+        ("goal", "f8"),  # the end of the whole step, of which this may be a half
+        ("last_step", "f8"),
+        ("done", "i8"),  # the paths of earlier blocks
+        ("width", "i8"),  # the lanes in use; 0 between two blocks
+        ("alive", "i8"),
+        ("head", "i8"),  # the slot of the ring that holds the present
+        ("calm", "i8"),  # set until the block's first alarm
+        ("stop", "i8"),  # the index of the next one
+        ("ticks", "i8"),  # the next multiple of dt
+        ("steps", "i8"),  # this and the rest are counts so far
+        ("draws", "i8"),
+        ("samples", "i8"),
     ]
 )
 
@@ -139,7 +148,7 @@ def _blend(block: Block, slot: int, share: float, variable: int, target: Floats)
 @kernel(inner=True)
 def _past_slot(plan: Plan, block: Block, delay: int, time: float) -> int:
     """The slot that holds the state at an earlier time. Between steps, or before the start, it is a spare one."""
-    near, spare = SAME * plan.dt, len(block.ring_times) + delay
+    near, spare = SAME_IN_STEP * plan.dt, len(block.ring_times) + delay
     slot, share = 0, 0.0
     if time + near >= 0.0:
         slot, share = _locate(block, block.cursors[delay], time, near)
@@ -170,7 +179,7 @@ def _begin(plan: Plan, block: Block, seed: int, first_path: int, notes: Floats) 
     for stream in range(2 if plan.halved else 1):
         seed_lanes(block.generators[stream * GENERATOR_SIZE :], seed, stream, first_path + clock.done, clock.width)
     for lane in range(clock.width):
-        frame[LIVE * STRIDE + lane], frame[CEILING * STRIDE + lane] = 1.0, FULL
+        frame[LIVE * STRIDE + lane], frame[CEILING * STRIDE + lane] = 1.0, FULL_COVER
         for variable in range(len(plan.start)):
             block.ring[0, variable, lane] = plan.start[variable]
             frame[_row(variable, RATE) + lane] = 0.0
@@ -200,9 +209,10 @@ def _attend(plan: Plan, block: Block, lane: int, h: float, note: Floats) -> None
     for variable in range(size):
         if not abs(after[variable, lane]) < HUGE:
             ending, share, note[CULPRIT] = BLEW_UP if math.isfinite(after[variable, lane]) else UNDEFINED, 0.0, variable
-    for variable in range(size if ending == ARRIVED else 0):
+    failed = ending != ARRIVED
+    for variable in range(size):
         old, new = max(before[variable, lane], 0.0), after[variable, lane]
-        if not plan.nonnegative[variable] or new >= 0.0:
+        if failed or not plan.nonnegative[variable] or new >= 0.0:
             continue
         if plan.at_zero == STOP:
             if old / (old - new) <= share:
@@ -223,7 +233,7 @@ def _attend(plan: Plan, block: Block, lane: int, h: float, note: Floats) -> None
         clock.alive -= 1
     for variable in range(size):
         cover += after[variable, lane] if plan.covers[variable] else 0.0
-    if cover > FULL:
+    if cover > FULL_COVER:
         note[OVERFULL], frame[CEILING * STRIDE + lane] = 1.0, HUGE
 
 
@@ -250,16 +260,19 @@ def _answer_alarm(plan: Plan, block: Block, h: float, notes: Floats) -> None:
 def _next_draws(plan: Plan, block: Block) -> int:
     """Where the draws of the next step begin. Halves of a step share out its draw by a Brownian bridge."""
     clock, draws, size = block.clock[0], block.draws, len(block.draws) // 3
-    if not (plan.halved and clock.steps & 1):
-        for stream in range(0 if clock.draws & 1 else 2 if plan.halved else 1):
-            for first in range(0, size, 2 * STRIDE):
-                generators, pairs = block.generators[stream * GENERATOR_SIZE :], draws[stream * size + first :]
-                draw_pairs(generators, block.scratch, pairs, clock.width)
+    second_half = plan.halved and clock.steps & 1 == 1
+    if not second_half:
+        # Draws come in pairs, so every other step finds its own ready.
+        if not clock.draws & 1:
+            for stream in range(2 if plan.halved else 1):
+                for first in range(0, size, 2 * STRIDE):
+                    generators, pairs = block.generators[stream * GENERATOR_SIZE :], draws[stream * size + first :]
+                    draw_pairs(generators, block.scratch, pairs, clock.width)
         clock.draws += 1
     row = 0 if clock.draws & 1 else STRIDE
     if not plan.halved:
         return row
-    sign = -1.0 if clock.steps & 1 else 1.0
+    sign = -1.0 if second_half else 1.0
     for first in range(0, size, 2 * STRIDE):
         whole, middle, half = draws[first + row :], draws[size + first + row :], draws[2 * size + first :]
         for lane in range(clock.width):
@@ -269,7 +282,7 @@ def _next_draws(plan: Plan, block: Block) -> int:
 
 @kernel(inner=True)
 def _take_step(plan: Plan, block: Block, notes: Floats) -> None:
-    clock, scalars, near = block.clock[0], block.inputs, SAME * plan.dt
+    clock, scalars, near = block.clock[0], block.inputs, SAME_IN_STEP * plan.dt
     first_half = plan.halved and not clock.steps & 1
     if first_half or not plan.halved:
         while clock.ticks * plan.dt <= clock.t + near:
@@ -305,7 +318,7 @@ def _take_step(plan: Plan, block: Block, notes: Floats) -> None:
 @kernel(simd=True)
 def advance(plan: Plan, block: Block, seed: int, first_path: int, out: Floats, notes: Floats, budget: int) -> bool:
     """Take up to `budget` steps, filling out[time, variable, path] and notes[path]. Says whether all paths are done."""
-    clock, near = block.clock[0], SAME * plan.dt
+    clock, near = block.clock[0], SAME_IN_STEP * plan.dt
     for _ in range(budget):
         if clock.width:
             _take_step(plan, block, notes)

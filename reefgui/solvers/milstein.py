@@ -65,6 +65,7 @@ class LaneModel:
         return self._steps[pitch, mode]
 
     def _body(self, pitch: int, mode: Mode) -> str:
+        """Source for `compile_native`, in which `x` is the frame, `p` the inputs and `i` the lane."""
         model, slots = self.model, native(self.model).slot_symbols
         names, size, delays = model.variable_names, len(model.variables), range(len(model.delays))
         inputs = {"t": "t"} | {name: f"p{index}" for index, name in enumerate(slots)}

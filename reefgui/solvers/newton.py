@@ -18,6 +18,14 @@ from reefgui.solvers.linear import eliminate
 MAX_EQUILIBRIA = 4200
 MAX_FACE_VARIABLES = 12
 FAILED, SIMPLE, MULTIPLE = range(3)
+# The most equilibria of one cell from which the search of the next one starts.
+MOST_SEEDS = 64
+# An effort is a number of fresh starts; see `find_all`.
+_THOROUGH_EFFORT = 100
+# For a cell that has its neighbour's seeds. A map shows every miss, while a curve need only be met once.
+MAP_EFFORT, SURVEY_EFFORT, DIAGRAM_EFFORT = 5, 4, 3
+# Each cell begins this much further along the sequence of starts, so that a line of cells tries many.
+_STARTS_APART = 47
 _SAME_POINT = 3e-7
 _ALMOST_ZERO = 1e-100
 
@@ -31,6 +39,7 @@ class Search(NamedTuple):
     found: Floats
     kinds: Ints
     found_on: Ints  # the face of each
+    seeds: Floats
     point: Floats
     values: Floats  # (1 + n, n)
     matrix: Floats
@@ -56,6 +65,7 @@ def new_search(model: Model) -> Search:
         np.empty((MAX_EQUILIBRIA, size)),
         np.empty(MAX_EQUILIBRIA, np.int64),
         np.empty(MAX_EQUILIBRIA, np.int64),
+        np.empty((MOST_SEEDS, size)),
         np.empty(size),
         np.empty((size + 1, size)),
         np.empty((size, size + 1)),
@@ -63,10 +73,21 @@ def new_search(model: Model) -> Search:
     )
 
 
+def full_effort(search: Search) -> int:
+    """Where nothing may be missed. A model with many faces gets fewer starts on each."""
+    return max(2, _THOROUGH_EFFORT * 16 // max(16, len(search.faces)))
+
+
+def line_effort(search: Search) -> int:
+    """For the first cell of a line of a map, whose neighbours add starts of their own."""
+    return max(2, _THOROUGH_EFFORT * 4 // max(8, len(search.faces)))
+
+
 @functools.lru_cache(maxsize=32)
 def _unfactored_zeros(model: Model) -> list[int]:
     """The bits of variables whose rate is zero at zero without their being a factor, as in √x − x."""
     compiled = native(model)
+    # Values that cancel nothing by chance.
     typical = {name: number(math.log(3 + index)) for index, name in enumerate(model.parameters)}
     cases = zip(model.variables, compiled.steady_equations, compiled.per_head_equations, strict=True)
     return [
@@ -150,6 +171,7 @@ def _converge(search: Search, params: Floats, low: Floats, high: Floats, count: 
         # Steps are also tiny beside a pole, but there they grow.
         if (length < 1e-12 and length <= last < 1e-5) or (slow > 40 and length < 1e-6):
             return MULTIPLE if slow > 3 else SIMPLE
+        # It keeps hitting a wall of the box, or has ceased to close in.
         if (stuck > 5 and length > 1e-3) or (iteration > 20 and length > 0.99 * last and length > 1e-4):
             return FAILED
         last = length
@@ -185,14 +207,41 @@ def _keep(search: Search, params: Floats, low: Floats, high: Floats, face: int, 
     return total + 1
 
 
-@kernel()
-def find_all(search: Search, params: Floats, low: Floats, high: Floats, seeds: Floats, effort: int, skip: int) -> int:
-    """Fill search.found and return how many there are.
+@kernel(inner=True)
+def _start_afresh(search: Search, low: Floats, high: Floats, face: int, number: int) -> None:
+    """Set search.point to one of the sequence of starts, on the face."""
+    for i in range(len(low)):
+        share, centre = search.starts[number % len(search.starts), i], min(max(0.0, low[i]), high[i])
+        # In a box that straddles zero, far digits of the share decide whether to go up or down from there.
+        down = centre == high[i] or (centre > low[i] and (share * 1e9) % 1.0 < 0.5)
+        search.point[i] = 0.0 if face >> i & 1 else centre + share * ((low[i] if down else high[i]) - centre)
 
-    Each face is tried from the `seeds` (k, n) that lie on it, then from `effort` starts for each free
-    variable squared (up to three), taken `skip` places along the sequence of starts.
+
+@kernel(inner=True)
+def _start_at_seed(search: Search, face: int, number: int) -> bool:
+    """Set search.point to a seed, and say whether that lies on the face."""
+    on_face = True
+    for i in range(len(search.point)):
+        search.point[i] = search.seeds[number, i]
+        on_face &= search.point[i] == 0.0 or not face >> i & 1
+    return on_face
+
+
+@kernel()
+def find_all(search: Search, params: Floats, box: Floats, effort: int, known: int, cell: int) -> int:
+    """Fill search.found and return how many there are. `box` holds the lows, then the highs.
+
+    Along a line of cells, `cell` counts them and `known` is what the last search returned; otherwise both are 0.
+    Each face is tried from the known states on it, then from `effort` starts for each free variable squared
+    (up to three).
     """
-    x, size, total = search.point, len(search.point), 0
+    size, seeds, total = len(search.point), min(known, MOST_SEEDS), 0
+    low, high = box[:size], box[size:]
+    for i in range(size):
+        if not -math.inf < low[i] < high[i] < math.inf:
+            return 0
+        for seed in range(seeds):
+            search.seeds[seed, i] = search.found[seed, i]
     for face in search.faces:
         count, inside = 0, True
         for i in range(size):
@@ -201,23 +250,14 @@ def find_all(search: Search, params: Floats, low: Floats, high: Floats, seeds: F
             else:
                 search.free[count] = i
                 count += 1
-        tries = min(count, 3) ** 2 * effort if count else 1
-        for attempt in range(-len(seeds) if inside else tries, tries):
-            usable = True
-            for i in range(size):
-                if attempt < 0:
-                    x[i] = seeds[len(seeds) + attempt, i]
-                    usable &= x[i] == 0.0 or not face >> i & 1
-                elif face >> i & 1:
-                    x[i] = 0.0
-                else:
-                    share = search.starts[(skip + attempt) % len(search.starts), i]
-                    centre = min(max(0.0, low[i]), high[i])
-                    # In a box that straddles zero, each variable goes up or down from it by turns.
-                    down = centre == high[i] or (centre > low[i] and (share * 1e9) % 1.0 < 0.5)
-                    x[i] = centre + share * ((low[i] if down else high[i]) - centre)
-            if usable:
-                kind = _converge(search, params, low, high, count) if count else SIMPLE
-                if kind != FAILED:
-                    total = _keep(search, params, low, high, face, kind, total)
+        if not inside:
+            continue
+        for attempt in range(seeds + (min(count, 3) ** 2 * effort if count else 1)):
+            if attempt >= seeds:
+                _start_afresh(search, low, high, face, _STARTS_APART * cell + attempt - seeds)
+            elif not _start_at_seed(search, face, attempt):
+                continue
+            kind = _converge(search, params, low, high, count) if count else SIMPLE
+            if kind != FAILED:
+                total = _keep(search, params, low, high, face, kind, total)
     return total

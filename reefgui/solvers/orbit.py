@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reefgui.arrays import Floats, Ints
+from reefgui.arrays import Floats
 from reefgui.models.model import Model, Values
 from reefgui.models.native import native
 from reefgui.solvers import stepper
 from reefgui.solvers.past import mark
-from reefgui.solvers.time_features import jump_times, peak_times
+from reefgui.solvers.time_features import FORCED_STEPS, jumps_and_peaks
 from reefgui.solvers.workspace import (
     BASE,
     COEFFICIENTS,
@@ -24,7 +24,6 @@ from reefgui.solvers.workspace import (
 )
 
 _ROOM, _MOST_ROOM = 2048, 2**19
-_FORCED_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +44,7 @@ class Stretch:
     def at(self, times: Floats) -> Floats:
         """(times, n)."""
         steps = np.maximum(np.searchsorted(self.t, times, side="right") - 1, 0)
-        return self._within(steps, (times - self.t[steps]) * self.rows[steps, 1])
-
-    def _within(self, steps: Ints, shares: Floats) -> Floats:
+        shares = (times - self.t[steps]) * self.rows[steps, 1]
         polynomials = self.rows[steps, HEADER:].reshape(len(steps), -1, COEFFICIENTS)
         return np.einsum("svc,sc->sv", polynomials, shares[:, None] ** np.arange(COEFFICIENTS))
 
@@ -58,6 +55,7 @@ class Stretch:
         first = HEADER + COEFFICIENTS * variable
         c0, c1, c2, c3, c4 = self.rows[steps, first : first + COEFFICIENTS].T
         ends = (self.t[steps + 1] - self.t[steps]) * self.rows[steps, 1]
+        # Newton's method on each step's polynomial, from where its chord crosses.
         x = ends * values[steps] / (values[steps] - values[steps + 1])
         for _ in range(4):
             excess = c0 - level + x * (c1 + x * (c2 + x * (c3 + x * c4)))
@@ -75,7 +73,7 @@ class Orbit:
         self._work = work._replace(steps=np.empty((_ROOM, work.steps.shape[1])))
         stepper.begin(self._work, start.copy(), native(model).pack(params), self._delays())
         if model.depends_on_time:
-            self._work.state["longest_step"] = model.until / _FORCED_STEPS
+            self._work.state["longest_step"] = model.until / FORCED_STEPS
 
     def _delays(self) -> Floats:
         return np.array(self.model.delay_values(self.params), dtype=float)
@@ -120,8 +118,10 @@ class Orbit:
     def _stops(self, until: float) -> Iterator[float]:
         begin = self.t
         while self.model.depends_on_time and begin < until:
-            span = (self.model.rates, self.params, begin, begin := min(until, begin + self.model.until))
-            yield from sorted([*jump_times(*span).tolist(), *peak_times(*span).tolist()])
+            end = min(until, begin + self.model.until)
+            jumps, peaks = jumps_and_peaks(self.model.rates, self.params, begin, end)
+            yield from sorted(jumps + peaks)
+            begin = end
         yield until
 
     def _take(self, until: float, budget: int) -> Floats:

@@ -21,9 +21,10 @@ from reefgui.solvers.workspace import (
 
 # Times closer than this, relatively, are one time.
 SAME_TIME = 16 * 2.0**-52
+# A discontinuity has the order of the derivative that jumps. This one is too high to matter.
 SMOOTH = ORDER + 1
 # As a share of the step.
-_SHORT = 0.1
+_SHORT_DELAY = 0.1
 
 
 @kernel(inner=True)
@@ -62,7 +63,7 @@ def rates_at(work: Workspace, t: float, h: float, out: Floats) -> None:
             theta = (then - steps[step & mask, 0]) * steps[step & mask, 1]
             for i in range(size):
                 x[first + i] = value_in(steps, step & mask, i, theta)
-            if delay < _SHORT * h and work.delays[SLOPE, k] == 0.0:
+            if delay < _SHORT_DELAY * h and work.delays[SLOPE, k] == 0.0:
                 # Only the change over so short a delay is read from the dense output, and the rest from this stage.
                 # The step's sweeps then settle at a rate set by the delay, however long the step is.
                 for i in range(size):

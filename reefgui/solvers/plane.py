@@ -3,7 +3,6 @@
 A `place` is (u, v, state…), where u and v run from 0 to 1 across the plane.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,9 @@ from reefgui.solvers.rightmost import roots_right_of
 
 # A parameter's name, and its lowest and highest value.
 Side = tuple[str, float, float]
+# What a survey notes of an equilibrium: its face, its number of unstable roots, and a bit mask of the absent
+# variables that could invade.
+FACE, UNSTABLE, INVADERS, FACT_COUNT = range(4)
 
 
 class Plane(NamedTuple):
@@ -25,8 +27,8 @@ class Plane(NamedTuple):
 
     reduced: int
     linearisation: int
-    limits: int
-    slowest: float
+    limits: int  # the address of the function that fills `delays_and_box`
+    slowest: float  # the slowest rate of interest
     corners: Floats  # the packed parameters at u = v = 0, and their change with u and with v
     params: Floats
     delays_and_box: Floats
@@ -76,32 +78,27 @@ def unstable_here(plane: Plane, scratch: Scratch) -> int:
     return roots_right_of(plane.matrices, plane.delays, margin, scratch)
 
 
-@kernel(allocates=True)
+@kernel()
 def survey(
     plane: Plane, search: Search, scratch: Scratch, efforts: tuple[int, int], places: Floats, facts: Ints
 ) -> None:
     """Complete places (cells, k, 2 + n), whose u and v are given, with the equilibria of each cell.
 
-    Their facts (cells, k, 3) are the face, the number of unstable roots, and a bit mask of the absent variables
-    that could invade. The rest of `facts` is left as it is, and so is a cell with more than k equilibria.
+    Their facts go to (cells, k, FACT_COUNT). The rest of `facts` is left as it is, and so is a cell with more than
+    k equilibria. The first cell is searched with efforts[0], and the others with efforts[1].
     """
     size, count = len(search.point), 0
-    seeds = np.empty((places.shape[1], size))
     for cell in range(len(places)):
         visit(plane, places[cell, 0])
-        usable = True
-        for i in range(size):
-            usable &= -math.inf < plane.box[i] < plane.box[size + i] < math.inf
-        effort, low, high = efforts[1] if cell else efforts[0], plane.box[:size], plane.box[size:]
-        count = find_all(search, plane.params, low, high, seeds[:count], effort, 47 * cell) if usable else 0
-        crowded, count = count > len(seeds), min(count, len(seeds))
+        count = find_all(search, plane.params, plane.box, efforts[1] if cell else efforts[0], count, cell)
+        if count > places.shape[1]:
+            continue
         for index in range(count):
             for i in range(size):
-                seeds[index, i] = places[cell, index, 2 + i] = search.found[index, i]
-            if not crowded:
-                visit(plane, places[cell, index])
-                face, invaders = search.found_on[index], 0
-                for i in range(size):
-                    invaders |= (plane.values[0, i] > 0.0) << i
-                facts[cell, index, 0], facts[cell, index, 2] = face, invaders & face
-                facts[cell, index, 1] = unstable_here(plane, scratch)
+                places[cell, index, 2 + i] = search.found[index, i]
+            visit(plane, places[cell, index])
+            face, growing = search.found_on[index], 0
+            for i in range(size):
+                growing |= (plane.values[0, i] > 0.0) << i
+            facts[cell, index, FACE], facts[cell, index, INVADERS] = face, growing & face
+            facts[cell, index, UNSTABLE] = unstable_here(plane, scratch)

@@ -8,6 +8,7 @@ from reefgui.arrays import Complexes, Floats
 from reefgui.jit import call_native, kernel
 from reefgui.solvers.characteristic import UNDECIDED, Scratch, count_right_of, polish, split_blocks, typical_rate
 
+# How many guesses along the line of the rightmost root are tried, to find the root itself for the next cell.
 _HEIGHTS = 24
 
 

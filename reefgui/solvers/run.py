@@ -16,7 +16,8 @@ from reefgui.solvers.timeline import Timeline
 
 MAX_VALUES = 10_000_000
 DEFAULT_SAMPLES = 1000
-_COVER_TOLERANCE = 1e-6
+# A total cover above this is more than the whole reef, and no mere error of the solver.
+FULL_COVER = 1 + 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,12 +76,24 @@ class Run:
             ]
         if model.covers:
             total = np.sum([self.values[name] for name in model.covers], axis=0)
-            if len(over := np.flatnonzero(total > 1 + _COVER_TOLERANCE)):
+            if len(over := np.flatnonzero(total > FULL_COVER)):
                 notes.append(
                     f"{' + '.join(model.covers)} passes 100 % of the reef at t = {self.t[over[0]]:.4g} and "
                     f"reaches {100 * total.max():.4g} %, which no real reef can."
                 )
         return notes
+
+
+def zero_times_by_name(model: Model, times: Floats) -> dict[str, float]:
+    """`Run.reached_zero`, from a time for each variable that is NaN where it never did."""
+    return {name: time for name, time in zip(model.variables, times.tolist(), strict=True) if not math.isnan(time)}
+
+
+def singularity_message(time: float, what: str) -> str:
+    return (
+        f"The equations reach a singularity at t = {time:.6g}: {what}. "
+        "Look for a division by zero, or a root or logarithm of a negative number."
+    )
 
 
 def sample_times(until: float, every: float | None, width: int) -> Floats:

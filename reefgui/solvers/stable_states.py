@@ -1,7 +1,5 @@
 """The stable equilibria of each cell along a line of a map."""
 
-import math
-
 import numpy as np
 
 from reefgui.arrays import Floats, Ints
@@ -10,7 +8,6 @@ from reefgui.solvers.characteristic import CRITICAL, CRITICAL_AT_FOLD, Scratch, 
 from reefgui.solvers.newton import MULTIPLE, Search, find_all
 
 NONE = -1
-_MOST_SEEDS = 64
 
 
 @kernel(allocates=True)
@@ -33,17 +30,9 @@ def stable_along(
     params, delays, box = cells
     size, count = len(search.point), 0
     matrices = np.empty((1 + delays.shape[1], size, size))
-    seeds = np.empty((_MOST_SEEDS, size))
     for cell in range(len(params)):
-        if cell == 0 or efforts[1]:
-            kept, usable = min(count, _MOST_SEEDS), True
-            for i in range(size):
-                usable &= -math.inf < box[cell, i] < box[cell, size + i] < math.inf
-                for index in range(kept):
-                    seeds[index, i] = search.found[index, i]
-            effort = efforts[1] if cell else efforts[0]
-            low, high = box[cell][:size], box[cell][size:]
-            count = find_all(search, params[cell], low, high, seeds[:kept], effort, 47 * cell) if usable else 0
+        if effort := efforts[1] if cell else efforts[0]:
+            count = find_all(search, params[cell], box[cell], effort, count, cell)
         stable = 0
         for index in range(count):
             call_native(linearisation, 0.0, search.found[index], params[cell], matrices)

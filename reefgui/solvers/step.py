@@ -18,12 +18,12 @@ from reefgui.solvers.workspace import (
     Y,
 )
 
-_MOST_SWEEPS = 8
-_SETTLED = 0.3
+# A sweep has settled when it moves the step by this share of the tolerance. A step that never does gets this error.
+_MOST_SWEEPS, _SETTLED, _UNSETTLED_ERROR = 8, 0.3, 20.0
+# The last step's curve is carried on for at most this many of its lengths.
 _FARTHEST_GUESS = 6.0
-_STEPS_OF_MOTION = 10.0
-_ROUNDING = 1e-15
-_UNSETTLED_ERROR = 20.0
+_STEPS_OF_MOTION, _ROUNDING = 10.0, 1e-15
+# A smaller value is zero.
 UNDERFLOW = 1e-280
 
 
@@ -76,8 +76,8 @@ def try_step(work: Workspace, row: int, h: float) -> float:
                 return math.nan
             start = vectors[Y, i]
             # A population is followed to relative accuracy however small it gets: it may come back.
-            floor = UNDERFLOW if vectors[PROPORTIONAL, i] and start != 0.0 else vectors[ABSOLUTE, i]
-            floor = floor if floor == UNDERFLOW else max(floor, 1e-3 * vectors[PEAK, i])
+            relative = vectors[PROPORTIONAL, i] != 0.0 and start != 0.0
+            floor = UNDERFLOW if relative else max(vectors[ABSOLUTE, i], 1e-3 * vectors[PEAK, i])
             # A held variable's rate is still followed, so that no release is stepped over.
             magnitude = steepest if vectors[HELD, i] else max(abs(start), abs(start + rise))
             allowed = state.tolerance * (magnitude + floor)
@@ -87,11 +87,8 @@ def try_step(work: Workspace, row: int, h: float) -> float:
             error = max(error, abs(estimate) / min(allowed, state.tolerance * motion + _ROUNDING * (magnitude + floor)))
             if not vectors[HELD, i]:
                 middle, end = value_in(steps, row, i, 0.5), value_in(steps, row, i, 1.0)
-                first, leaving, arriving = (
-                    HEADER + COEFFICIENTS * i,
-                    h * vectors[0, i],
-                    h * vectors[STAGES - 1, i],
-                )
+                first = HEADER + COEFFICIENTS * i
+                leaving, arriving = h * vectors[0, i], h * vectors[STAGES - 1, i]
                 steps[row, first + 2] = 3.0 * rise - 2.0 * leaving - arriving + bubble
                 steps[row, first + 3] = leaving + arriving - 2.0 * rise - 2.0 * bubble
                 steps[row, first + 4] = bubble

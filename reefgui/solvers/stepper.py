@@ -31,6 +31,8 @@ from reefgui.solvers.zero_events import ARRIVING, NEVER, event_in_step
 ARRIVED, PAUSED, NEEDS_ROOM, STOPPED_AT_ZERO, BLEW_UP, UNDEFINED, STALLED = range(7)
 _HUGE = 1e200
 _SHORTEST_STEP = 1e-300
+# A step grows by this factor at most, and not at all just after one was rejected.
+_MOST_GROWTH = 5.0
 
 
 @kernel()
@@ -61,7 +63,7 @@ def advance(work: Workspace, until: float, times: Floats, out: Floats, budget: i
     """
     state, steps = work.state[0], work.steps
     mask = len(steps) - 1
-    growth = 5.0
+    growth = _MOST_GROWTH
     for _ in range(budget):
         if until - state.t <= SAME_TIME * until:
             state.t = until
@@ -95,7 +97,7 @@ def advance(work: Workspace, until: float, times: Floats, out: Floats, budget: i
         proposed = h * min(growth, 0.9 * (error + 1e-10) ** (-1.0 / ORDER))
         # A step cut short to land says little about the next one.
         state.h = max(proposed, state.h) if lands and proposed >= h else proposed
-        growth, state.widest_step = 5.0, max(state.widest_step, h)
+        growth, state.widest_step = _MOST_GROWTH, max(state.widest_step, h)
         status = _accept(work, row, h, target if lands else state.t + h, order if lands else SMOOTH, times, out)
         if status != PAUSED:
             return status
@@ -143,13 +145,13 @@ def _accept(work: Workspace, row: int, h: float, end: float, order: int, times: 
     state, vectors, steps = work.state[0], work.vectors, work.steps
     size = vectors.shape[1]
     guarded = state.at_zero != CONTINUE
-    theta, who = NEVER, -1
+    theta, trigger = NEVER, -1
     for i in range(size):
         event = event_in_step(work, row, i, h)
         if event < NEVER and not guarded and not vectors[HELD, i]:
             vectors[ZERO_TIME, i] = state.t + event * h
         elif event < theta:
-            theta, who = event, i
+            theta, trigger = event, i
     if theta < 1.0:
         end, order = state.t + theta * h, SMOOTH
 
@@ -162,7 +164,7 @@ def _accept(work: Workspace, row: int, h: float, end: float, order: int, times: 
     status = PAUSED
     for i in range(size):
         value = value_in(steps, row, i, min(theta, 1.0))
-        if i == who or abs(value) < UNDERFLOW or (value < 0.0 and guarded and vectors[NONNEGATIVE, i]):
+        if i == trigger or abs(value) < UNDERFLOW or (value < 0.0 and guarded and vectors[NONNEGATIVE, i]):
             state.fresh |= value != 0.0
             value = 0.0
         vectors[Y, i], vectors[0, i] = value, vectors[STAGES - 1, i]
@@ -172,12 +174,12 @@ def _accept(work: Workspace, row: int, h: float, end: float, order: int, times: 
     state.t = end
     state.steps += 1
 
-    if who >= 0:
-        arrives = not vectors[HELD, who]
-        vectors[HELD, who] = arrives
+    if trigger >= 0:
+        arrives = not vectors[HELD, trigger]
+        vectors[HELD, trigger] = arrives
         order = min(order, 1 if arrives else 2)
-        if arrives and math.isnan(vectors[ZERO_TIME, who]):
-            vectors[ZERO_TIME, who] = end
+        if arrives and math.isnan(vectors[ZERO_TIME, trigger]):
+            vectors[ZERO_TIME, trigger] = end
         if arrives and state.at_zero == STOP:
             status = STOPPED_AT_ZERO
     if order < SMOOTH:

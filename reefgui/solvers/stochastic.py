@@ -16,18 +16,19 @@ from reefgui.solvers import lanes
 from reefgui.solvers.lanes import CULPRIT, END_TIME, ENDING, OVERFULL, ZERO_TIMES, Block, Plan
 from reefgui.solvers.milstein import GROUP, PARAMS, VARIABLES, lane_model
 from reefgui.solvers.normals import GENERATOR_SIZE, LANES, ROW, STRIDE
-from reefgui.solvers.run import Problem, Run
-from reefgui.solvers.time_features import jump_times, peak_times
+from reefgui.solvers.run import FULL_COVER, Problem, Run, singularity_message, zero_times_by_name
+from reefgui.solvers.time_features import jumps_and_peaks
 from reefgui.solvers.workspace import AT_ZERO
 
 MAX_STEPS = 100_000_000
 # For each thread. A block takes fewer lanes to stay within it.
 _MAX_PAST_BYTES = 64_000_000
+# Arithmetic operations between two chances to cancel a single path.
 _CHUNK_OPERATIONS = 5_000_000
 # (lanes, the distance between rows of the past). Each has its own compiled step.
 _LAYOUTS = ((LANES, STRIDE), (8, 8), (1, 1))
-# Numbers in a cache line.
-_LINE = 8
+# In numbers of 8 bytes.
+_CACHE_LINE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class Batch:
         size = len(problem.model.variables)
         notes = np.full((paths, ZERO_TIMES + size), np.nan)
         notes[:, ENDING], notes[:, END_TIME] = lanes.ARRIVED, problem.times[-1]
-        notes[:, OVERFULL] = sum(problem.start[name] for name in problem.model.covers) > lanes.FULL
+        notes[:, OVERFULL] = sum(problem.start[name] for name in problem.model.covers) > FULL_COVER
         return cls(np.empty((len(problem.times), size, paths)), notes)
 
     @classmethod
@@ -73,8 +74,9 @@ class Batch:
         batch, model = cls.blank(problem, 1), problem.model
         batch.states[:, :, 0] = np.transpose([np.interp(problem.times, run.t, values) for values in run.states])
         note = batch.notes[0]
-        note[ENDING] = lanes.UNDEFINED if run.failure else lanes.STOPPED if run.t[-1] < problem.times[-1] else 0
-        note[END_TIME], note[OVERFULL] = run.t[-1], np.max(sum(run[name] for name in model.covers)) > lanes.FULL
+        if run.failure or run.t[-1] < problem.times[-1]:
+            note[ENDING] = lanes.UNDEFINED if run.failure else lanes.STOPPED
+        note[END_TIME], note[OVERFULL] = run.t[-1], np.max(sum(run[name] for name in model.covers)) > FULL_COVER
         note[ZERO_TIMES:] = [run.reached_zero.get(name, np.nan) for name in model.variables]
         return batch
 
@@ -109,6 +111,7 @@ class PathSolver:
         self.operations = 10 + len(walk([*model.rates, *model.noise]))
         stops = _stops(problem, self.dt)
         memory = min(problem.timeline.longest_delay(), until)
+        # The ring needs a slot for each step within a delay, and each stop there adds a step and maybe a shock.
         crowd = int((np.searchsorted(stops, stops + memory + self.dt) - np.arange(len(stops))).max())
         self._slots = (math.ceil(memory / self.dt) + crowd) * (1 + halved) + crowd + 4
         past_bytes = 8 * self._slots * len(model.variables)
@@ -137,8 +140,7 @@ class PathSolver:
             if (end := batch.end_times[0]) < times[-1]:
                 t = np.append(times[times < end], end)
                 shown = np.column_stack([states[:, : len(t) - 1], states[:, -1]])
-            zero_times = zip(self.problem.model.variables, batch.zero_times[0].tolist(), strict=True)
-            reached = {name: time for name, time in zero_times if not math.isnan(time)}
+            reached = zero_times_by_name(self.problem.model, batch.zero_times[0])
             failure = self.reason(batch, 0) if batch.failed[0] else None
             yield Run(self.problem, t, shown, reached, finished, failure, seed, int(clock["steps"]))
 
@@ -151,10 +153,7 @@ class PathSolver:
                 f"The solution blows up: {name} grows without bound near {when}. "
                 f"If the equations should not do that, take a shorter step (dt) than {self.dt:g}."
             )
-        text = (
-            f"The equations reach a singularity at {when}: the rate or the noise of {name} has no finite value. "
-            "Look for a division by zero, or a root or logarithm of a negative number."
-        )
+        text = singularity_message(note[END_TIME], f"the rate or the noise of {name} has no finite value")
         if batch.states[-1, int(note[CULPRIT]), path] < 0 and not self.problem.model.variables[name].nonnegative:
             text += f" If {name} must not fall below zero, give it nonnegative = true in the model file."
         return text
@@ -162,7 +161,7 @@ class PathSolver:
     def _prepare(self, paths: int) -> tuple[Plan, Block]:
         model, size, delays = lane_model(self.problem.model), len(self._plan.start), len(self._plan.reads)
         width, pitch = (1, 1) if paths == 1 else self._layout
-        draws_at = -(-(PARAMS + len(self._plan.initial_params) + delays) // _LINE) * _LINE
+        draws_at = math.ceil((PARAMS + len(self._plan.initial_params) + delays) / _CACHE_LINE) * _CACHE_LINE
         ring_at = draws_at + 3 * 2 * STRIDE * len(model.sources)
         inputs = _aligned(ring_at + (self._slots + delays) * size * pitch)
         block = Block(
@@ -189,8 +188,8 @@ class PathSolver:
 
 def _aligned(count: int) -> Any:
     """A vector load that straddles two cache lines costs twice as much."""
-    spare = np.empty(count + _LINE)
-    return spare[-spare.ctypes.data // 8 % _LINE :][:count]
+    spare = np.empty(count + _CACHE_LINE)
+    return spare[-spare.ctypes.data // 8 % _CACHE_LINE :][:count]
 
 
 def _stops(problem: Problem, dt: float) -> Floats:
@@ -198,10 +197,11 @@ def _stops(problem: Problem, dt: float) -> Floats:
     model, until = problem.model, float(problem.times[-1])
     times = [0.0, until, *problem.timeline.corners(), *(shock.time for shock in problem.timeline.shocks)]
     if timed := [term for term in (*model.rates, *model.noise) if "t" in term.symbols]:
-        times += [*jump_times(timed, problem.params, 0, until), *peak_times(timed, problem.params, 0, until)]
+        jumps, peaks = jumps_and_peaks(timed, problem.params, 0, until)
+        times += jumps + peaks
     stops = np.unique([time for time in times if time <= until])
     # Of stops that all but coincide the last is kept, so that the next step starts beyond every jump.
-    return np.append(0.0, stops[1:][np.diff(stops[1:], append=np.inf) > lanes.SAME * dt])
+    return np.append(0.0, stops[1:][np.diff(stops[1:], append=np.inf) > lanes.SAME_IN_STEP * dt])
 
 
 def _plan(problem: Problem, dt: float, halved: bool, stops: Floats) -> Plan:

@@ -9,19 +9,21 @@ from reefgui.models.expression import Evaluator, Node, apply, walk
 from reefgui.models.model import Values
 from reefgui.models.operations import COMPARISONS
 
+# The fewest steps of the adaptive solver in a run whose equations depend on time.
+FORCED_STEPS = 200
 _GRID = 20_001
 _HALVINGS = 64
 _WAVES = ("sin", "cos")
 
 
-def jump_times(roots: Sequence[Node], params: Values, start: float, end: float) -> Floats:
-    """The times in (start, end) at which a part that depends on time alone jumps or has a corner."""
+def jumps_and_peaks(roots: Sequence[Node], params: Values, start: float, end: float) -> tuple[list[float], list[float]]:
+    """The times in (start, end) at which a part that depends on time alone jumps or has a corner, and turns round."""
+    peaks = _peaks(roots, params, start, end)
     sides = [side for each in walk(roots) if (side := _side(each)) and _is_timed(side, params)]
-    return _changes(sides, params, start, end, peak_times(roots, params, start, end))
+    return _changes(sides, params, start, end, peaks).tolist(), peaks.tolist()
 
 
-def peak_times(roots: Sequence[Node], params: Values, start: float, end: float) -> Floats:
-    """The times in (start, end) at which such a part turns round."""
+def _peaks(roots: Sequence[Node], params: Values, start: float, end: float) -> Floats:
     grid = np.linspace(start, end, _GRID)
     parts = [each for each in walk(roots) if _is_timed(each, params) and each.op in ("^", "*", "abs", *_WAVES)]
     peaks = [np.empty(0)]
@@ -61,8 +63,10 @@ def _changes(sides: Sequence[Node], params: Values, start: float, end: float, kn
         compute = Evaluator([side])
         levels = np.nan_to_num(compute({**params, "t": grid})[0])
         cells = np.flatnonzero(levels[:-1] != levels[1:])
+        if not len(cells):
+            continue
         before, after = grid[cells], grid[cells + 1]
-        for _ in range(_HALVINGS if len(cells) else 0):
+        for _ in range(_HALVINGS):
             middle = 0.5 * (before + after)
             same = compute({**params, "t": middle})[0] == levels[cells]
             before, after = np.where(same, middle, before), np.where(same, after, middle)

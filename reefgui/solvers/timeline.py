@@ -12,6 +12,7 @@ from reefgui.models.model import Model, Values
 from reefgui.models.native import native
 
 MAX_EVENTS = 500
+# Where a delay is a formula in a ramped parameter, it follows this many straight pieces.
 _CURVED_RAMP_PIECES = 200
 
 
@@ -59,7 +60,7 @@ class Timeline:
         if isinstance(event, Shock):
             self.model.variable(event.variable)
             if any(total.variable == event.variable for total in self.model.conserved):
-                raise InputError(f"{event.variable} takes up whatever the others leave, so it cannot be shocked.")
+                raise InputError(f"{event.variable} takes up what the other variables lose, so shock one of those.")
             if finite(f"The shock to {event.variable}", event.scale) < 0:
                 raise InputError(f"A shock cannot remove more than all of {event.variable}.")
         else:

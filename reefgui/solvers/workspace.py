@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reefgui.arrays import Floats
+from reefgui.errors import InputError, unknown_name
 from reefgui.models.expression import substitute, symbol
 from reefgui.models.factors import divide_out
 from reefgui.models.model import Model
@@ -16,7 +17,9 @@ from reefgui.solvers.dormand_prince import STAGES
 AT_ZERO = ("hold", "stop", "continue")
 HOLD, STOP, CONTINUE = range(3)
 
-# Rows of `vectors`, after those of the stages.
+# Rows of `vectors`, after those of the stages: the state, the start, a spare rate, the size below which errors are
+# absolute, the largest size so far, when zero was first reached, and three flags. PROPORTIONAL marks a variable
+# that is a factor of its own rate.
 Y, START, RATE, ABSOLUTE, PEAK, ZERO_TIME, HELD, NONNEGATIVE, PROPORTIONAL, _ROWS = range(STAGES, STAGES + 10)
 # Rows of `params` and of `delays`. During a ramp NOW is BASE + SLOPE · (t − ramp_from).
 NOW, BASE, SLOPE, INITIAL = range(4)
@@ -26,9 +29,24 @@ STEP_CURSOR, MARK_CURSOR = range(2)
 HEADER, COEFFICIENTS = 2, 5
 
 _STATE = np.dtype(
-    [(name, np.float64) for name in ("t", "h", "longest_step", "widest_step", "tolerance", "memory", "ramp_from")]
-    + [(name, np.int64) for name in ("rates", "history", "at_zero", "ramping", "fresh")]
-    + [(name, np.int64) for name in ("steps", "attempts", "marks", "samples")]
+    [
+        ("t", "f8"),
+        ("h", "f8"),  # the next step to try
+        ("longest_step", "f8"),  # allowed
+        ("widest_step", "f8"),  # taken so far
+        ("tolerance", "f8"),
+        ("memory", "f8"),  # the longest delay
+        ("ramp_from", "f8"),
+        ("rates", "i8"),  # the addresses of the model's functions
+        ("history", "i8"),
+        ("at_zero", "i8"),
+        ("ramping", "i8"),
+        ("fresh", "i8"),  # set after a discontinuity, where the last stage cannot serve as the first
+        ("steps", "i8"),  # this and the rest are counts so far
+        ("attempts", "i8"),
+        ("marks", "i8"),
+        ("samples", "i8"),
+    ]
 )
 # Errors add up over many steps, so each step is held to a fraction of what the user asked for.
 _STEP_SHARE = 0.2
@@ -43,6 +61,11 @@ class Workspace(NamedTuple):
     cursors: Any  # (2, delays)
     steps: Floats  # a ring of past steps; its length is a power of two
     marks: Floats  # (room, 2): the time of each discontinuity, and which derivative jumps there
+
+
+def check_at_zero(rule: str) -> None:
+    if rule not in AT_ZERO:
+        raise InputError(unknown_name("at-zero rule", rule, AT_ZERO))
 
 
 def new_workspace(model: Model, rtol: float, at_zero: str, room: int = 256) -> Workspace:

@@ -16,6 +16,7 @@ from reefgui.solvers.workspace import (
     Workspace,
 )
 
+# A share of the step that lies beyond it.
 NEVER = 2.0
 _PROBES = 16
 _HALVINGS = 56
@@ -51,7 +52,9 @@ def event_in_step(work: Workspace, row: int, variable: int, h: float) -> float:
         lowest = steps[row, first]
         for power in range(1, COEFFICIENTS):
             lowest += min(steps[row, first + power], 0.0)
-        for probe in range(_PROBES if lowest < 0.0 else 0):
+        if lowest >= 0.0:
+            return NEVER
+        for probe in range(_PROBES):
             if value_in(steps, row, variable, (probe + 1) / _PROBES) < 0.0:
                 before, after = probe / _PROBES, (probe + 1) / _PROBES
                 break

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from reefgui import equilibria, load_model
 from reefgui.analysis.bifurcations import bifurcations
+from reefgui.analysis.continuation.stability import Judge, _some_delay_unsettles
 from reefgui.errors import InputError
 
 WIDE, POSITIVE = "start = 0.5, min = -3, max = 3", "start = 0.5, min = 0, max = 3"
@@ -73,6 +74,17 @@ def test_the_tip_of_a_fold_just_inside_the_range(make_model, inside):
     lower, upper = sorted(2 * x**3 / (1 + x**2) ** 2 for x in np.roots([2, -10, 0, 10]) if x > 1)
     assert found(bifurcations(budworm, ("r", upper - inside, 1))) == approximately([("fold", upper)])
     assert found(bifurcations(budworm, ("r", 0.1, lower + inside))) == approximately([("fold", lower)])
+
+
+@pytest.mark.parametrize(("rate", "stable"), [("x * (r - 0.3 - x)", "below"), ("x * (0.3 - r - x)", "above")])
+def test_a_crossing_just_inside_the_range_still_changes_stability(make_model, rate, stable):
+    model = make_model({"x": rate}, {"r": 1}, x=POSITIVE)
+    for span in ((0.3 - 1e-7, 0.5), (0.1, 0.3 + 1e-7)):
+        diagram = bifurcations(model, ("r", *span))
+        (point,) = diagram.points
+        assert (point.at, point.name, point.changes_stability) == (pytest.approx(0.3, abs=1e-10), "zero", True)
+        assert f"stable {stable} this value" in point.explanation
+        assert tuple(diagram.branches[[each.name for each in diagram.branches].index("zero")].at[[0, -1]]) == span
 
 
 def test_a_very_wide_range_keeps_what_happens_at_the_usual_size(make_model):
@@ -149,6 +161,30 @@ def test_stability_switches_back_and_forth(make_model):
         wanted += [((angle + 2 * math.pi * k) / omega, direction) for k in range(12)]
     wanted = [(pytest.approx(at, abs=1e-8), direction) for at, direction in sorted(wanted) if at < 60]
     assert [(point.at, point.direction) for point in hopf_points(model, ("tau", 0, 60))] == wanted
+
+
+@pytest.mark.parametrize("damping", [0.1, 0.5, 1])
+def test_which_oscillators_a_delay_can_unsettle(damping):
+    # |1 − ω² + i·damping·ω| is least at this value, which the delayed gain must reach.
+    least = damping * math.sqrt(1 - damping**2 / 4)
+    for gain, unsettled in ((least * 1.0001, True), (3, True), (least / 10, False)):
+        assert _some_delay_unsettles(np.array([[[0, 1], [-1, -damping]], [[0, 0], [-gain, 0]]])) == unsettled
+
+
+def test_a_state_that_no_delay_unsettles_needs_few_samples(make_model, monkeypatch):
+    samples, sample = [], Judge.sample
+    monkeypatch.setattr(Judge, "sample", lambda judge, point: samples.append(point) or sample(judge, point))
+    diagram = bifurcations(
+        make_model({"x": "-x - 0.9 * x(t - tau)"}, {"tau": 1}, x=WIDE), ("tau", 0, 1e6), cycles=False
+    )
+    assert (diagram.points, diagram.lasting_states(5000)) == ([], 1)
+    assert len(samples) < 1000
+
+
+def test_each_state_with_too_many_roots_is_named():
+    notes = " ".join(bifurcations("coral-delay", ("g", 0.3, 0.35), {"tau": 1e6}, cycles=False).notes)
+    assert "“coral reef”" in notes
+    assert "“macroalgal reef”" in notes
 
 
 def test_roots_that_cross_together_in_a_ring_of_three(make_model):

@@ -6,8 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reefgui import InputError, equilibria, load_model
-from reefgui.analysis.response import response
+from reefgui.analysis.response import stream_response
 from reefgui.analysis.sensitivity import sensitivity
+from reefgui.streams import final
+
+
+def response(model, **choices):
+    return final(stream_response(load_model(model), **choices))
 
 
 @pytest.mark.reference("sensitivity")

@@ -28,6 +28,27 @@ def test_every_cell_agrees_with_the_closed_forms(rates):
     assert {name for region in result.regions for name in region.stable} == {"coral", "macroalgae"}
 
 
+def test_a_state_that_is_stable_under_any_delay_stays_so_under_a_vast_one(make_model):
+    # Stable for every delay exactly where |b| < a, and unstable for every delay where b > a.
+    model = make_model({"x": "b * x(t - 1e7) - a * x"}, {"a": 1, "b": 0}, x="start = 0, min = -1, max = 1")
+    result = reefgui.stability_map(model, ("a", 1, 3, 5), ("b", -0.9, 1.9, 5))
+    np.testing.assert_array_equal(cells_with(result, "zero"), result.y[:, None] < result.x)
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "cause"),
+    [
+        (("g", 0.01, 0.79, 50), ("tau", 0, 1e6, 50), "a delay of 5e.05 meets a rate"),
+        (("g", 0, 1e6, 50), ("tau", 0, 12, 50), "a rate of 5e.05.*at most 100,000"),
+        (("g", 0.1, 0.5, 3), ("tau", -1, 12, 3), "cannot be negative"),
+        (("g", "a", "a", 1), ("tau", 0, 12, 3), "finite number"),
+    ],
+)
+def test_a_map_past_the_limits_is_refused(x, y, cause):
+    with pytest.raises(reefgui.InputError, match=cause):
+        reefgui.stability_map("coral-delay", x, y)
+
+
 def test_axes_in_any_order_and_without_the_delay():
     turned = reefgui.stability_map("coral-delay", ("tau", 0, 6, 31), ("g", 0.01, 0.79, 17))
     expected = closed_forms(turned.y[:, None], turned.x, 0.1, 0.8, 1, 0.44)

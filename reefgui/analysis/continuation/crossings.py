@@ -12,8 +12,10 @@ from reefgui.arrays import Floats
 
 # In the family's units: how far along a crossing curve its first points are taken, and its shape is judged.
 _ASIDE, PITCHFORK_REACH = 1e-3, 2e-2
+# How often the gaps beside a dip are halved.
 DIP_ROUNDS = 12
 _LOCATED, _NOISE = 1e-12, 1e-10
+# The places of the values in `_tests`.
 _FOLD, _CROSSING, _FIRST_PINNED = range(3)
 
 
@@ -58,12 +60,9 @@ def find_crossings(curve: Curve) -> list[Floats | Crossing]:
                 found.setdefault(k, []).append(crossing)
     path: list[Floats | Crossing] = []
     for k, step in enumerate(steps):
-        path += [step.point, *_in_order(face, step.point, found.get(k, []))]
+        crossings = sorted(found.get(k, []), key=lambda each: face.family.distance(step.point, each.point))
+        path += [step.point, *crossings]
     return path
-
-
-def _in_order(face: Face, point: Floats, crossings: list[Crossing]) -> list[Crossing]:
-    return sorted(crossings, key=lambda each: face.family.distance(point, each.point))
 
 
 def _tests(face: Face, step: Step) -> list[float]:
@@ -85,6 +84,7 @@ def _cleaned(tests: Sequence[Sequence[float]], curve: Curve) -> Floats:
 
 
 def _unseen(column: Floats) -> set[int]:
+    """The gaps beside a dip that no change of sign explains."""
     changing = set(np.flatnonzero(column[:-1] * column[1:] <= 0).tolist())
     return {k for k in dips(abs(column)) if changing.isdisjoint((k - 1, k, k + 1))}
 
@@ -112,6 +112,7 @@ def _locate(face: Face, first: Step, second: Step, which: int) -> Crossing | Non
     if which == _FOLD:
         return Crossing("fold", point, -1 if first.tangent[-1] > 0 else 1)
     if which == _CROSSING:
+        # Two directions change no equation here. The other curve is sought at right angles to this one.
         units = family.units(point)
         own, plane = first.tangent / units, face.flattest(point)[0][:2] / units
         parts = plane @ own
@@ -126,6 +127,7 @@ def _locate(face: Face, first: Step, second: Step, which: int) -> Crossing | Non
         across = other.flattest(point)[0][0]
     moves = [each[-1] - point[-1] for each in _either_side(other, point, across, PITCHFORK_REACH)]
     noise = 1e-11 * family.units(point)[-1]
+    # At a pitchfork the other curve lies on one side, so its two arms move the parameter the same way.
     turns_back = len(moves) == 2 and abs(moves[0] + moves[1]) > 5 * abs(moves[0] - moves[1]) + noise
     side = int(np.sign(moves[0])) if turns_back else 0
     # The other curve may be so short that it has left the box again within the usual distance.

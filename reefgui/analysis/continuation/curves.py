@@ -10,10 +10,12 @@ from reefgui.analysis.continuation.family import Face
 from reefgui.arrays import Bools, Floats
 
 MAX_STEPS = 20_000
-# Lengths are in the family's units.
+# Lengths, in the family's units: the longest and shortest step, the longest that may pass a crossing,
+# the first after a kink, and how near a bound counts as on it.
 _LONGEST, _SHORTEST, _OVER_A_CROSSING, _ROUND_A_CORNER, _AT_A_BOUND = 1 / 150, 1e-10, 1e-4, 1e-7, 1e-6
+# The cosine of the most that a curve may turn in one step.
 _STRAIGHT_ENOUGH = np.cos(0.12)
-_STEPS_A_TURN = 400
+_STEPS_A_PAUSE = 400
 
 
 class Step(NamedTuple):
@@ -71,7 +73,9 @@ def trace(face: Face, seed: Floats) -> Generator[None, None, Curve | None]:
         return None
     first = Step(seed, *found)
     ahead, end = yield from _follow(face, first)
-    behind, beginning = ([first], end) if end == "closed" else (yield from _follow(face, _reversed(first)))
+    if end == "closed":
+        return Curve(face, ahead, (end, end))
+    behind, beginning = yield from _follow(face, _reversed(first))
     steps = [*map(_reversed, behind[:0:-1]), *ahead]
     return Curve(face, steps, (beginning, end)) if len(steps) > 1 else None
 
@@ -83,7 +87,7 @@ def _reversed(step: Step) -> Step:
 def _follow(face: Face, first: Step) -> Generator[None, None, tuple[list[Step], str]]:
     steps, length = [first], _LONGEST / 4
     for attempt in range(1, MAX_STEPS):
-        if attempt % _STEPS_A_TURN == 0:
+        if attempt % _STEPS_A_PAUSE == 0:
             yield None
         last = steps[-1]
         step = _advance(face, last, length)
@@ -155,6 +159,7 @@ def _round_corner(face: Face, last: Step) -> Step | None:
 
 
 def _comes_home(face: Face, last: Step, step: Step, first: Step) -> bool:
+    """Whether the curve passes through its first point between `last` and `step`."""
     units = face.family.units(last.point)
     chord, offset = (step.point - last.point) / units, (first.point - last.point) / units
     along = float(offset @ chord / (chord @ chord))

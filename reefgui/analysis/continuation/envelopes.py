@@ -19,14 +19,16 @@ from reefgui.models.expression import evaluate, symbol
 from reefgui.solvers.orbit import Orbit
 
 _EFFORT = Effort(1e-7, 5e-5, 60_000)
-_TIGHTEST = 5e-7
+_TIGHTEST_CLOSURE = 5e-7
+# If the normal form foretells a cycle this well, it supplies more at these shares of the way from its Hopf point.
 _FORETOLD, _TOWARDS_A_HOPF = 0.05, (0.04, 0.16, 0.36, 0.64)
-# As shares of the parameter's range.
+# Steps, as shares of the parameter's range.
 _LONGEST, _SHORTEST = 1 / 40, 1 / 4000
 _PROBES, _MOST_FAMILIES, _MOST_STEPS = 16, 12, 200
 # As a share of the way to the middle of a cycle.
 _KICK = 0.005
-# As shares of a variable's plotted range.
+# As shares of a variable's plotted range: the push off an equilibrium, the largest first cycle beside a Hopf point,
+# the most that a cycle may change in one step, and the gap within which two are the same.
 _PUSH, _FIRST_SWING, _SMOOTH, _SAME = 0.01, 0.05, 0.06, 0.04
 
 
@@ -36,6 +38,15 @@ class Member(NamedTuple):
     # (2, series): the least and the greatest value of each variable, then of each output.
     extremes: Floats
     state: Floats
+
+
+class _Start(NamedTuple):
+    """Where to look for a cycle. `centre` is the equilibrium that it would surround, and `step` the first to take."""
+
+    at: float
+    state: Floats
+    centre: Floats | None
+    step: float
 
 
 class CycleSearch:
@@ -75,7 +86,7 @@ class CycleSearch:
     def _spans(self, value: float) -> Floats:
         return plot_spans(self._family.model, self._family.params_at(value))
 
-    def _beside(self, hopf: Hopf) -> tuple[float, Floats, Floats | None, float]:
+    def _beside(self, hopf: Hopf) -> _Start:
         """A start on the small cycle that the normal form foretells, where it attracts fast enough to be found."""
         family, form = self._family, self._forms[hopf]
         widest = _FIRST_SWING / (abs(form.mode) / self._spans(hopf.point[-1])).max()
@@ -85,24 +96,26 @@ class CycleSearch:
         value = float(np.clip(hopf.point[-1] + math.copysign(offset, hopf.speed), family.low, family.high))
         radius = _radius(hopf, form, value)
         wave = form.mode / np.exp(1j * np.angle(form.mode[abs(form.mode).argmax()]))
-        return value, self._pushed(value, hopf.point[:-1] + 2 * radius * wave.real, 1e-3), hopf.point[:-1], offset
+        centre = hopf.point[:-1]
+        return _Start(value, self._pushed(value, centre + 2 * radius * wave.real, 1e-3), centre, offset)
 
-    def _probes(self) -> Iterator[tuple[float, Floats, Floats | None, float]]:
+    def _probes(self) -> Iterator[_Start]:
         """Starts beside swinging equilibria, and the model's own, which may find a cycle that no Hopf point begets."""
         family, step = self._family, _LONGEST * self._width / 4
+        # One from each cell of a coarse grid over the parameter and the state.
         cells: dict[tuple[int, ...], list[Sample]] = {}
         for sample in self._swinging:
             place = int((sample.point[-1] - family.low) / self._width * _PROBES)
             cells.setdefault((place, *(sample.point[:-1] / family.scale[:-1] * 4).astype(int)), []).append(sample)
         for samples in list(cells.values())[:: 1 + len(cells) // (4 * _PROBES)]:
             point = samples[len(samples) // 2].point
-            yield point[-1], self._pushed(point[-1], point[:-1], 1.0), point[:-1], step
+            yield _Start(point[-1], self._pushed(point[-1], point[:-1], 1.0), point[:-1], step)
         for value in (family.low + self._width * (np.arange(_PROBES) + 0.5) / _PROBES).tolist():
             try:
                 start = family.model.resolve_start(family.model.resolve_params(family.params_at(value)))
             except InputError:
                 continue
-            yield value, np.array(list(start.values())), None, step
+            yield _Start(value, np.array(list(start.values())), None, step)
 
     def _pushed(self, value: float, state: Floats, strength: float) -> Floats:
         """Absent variables are brought in too: a cycle that they would upset is not stable."""
@@ -120,7 +133,7 @@ class CycleSearch:
     def _settle(self, orbit: Orbit, value: float) -> Generator[None, None, Member | None]:
         # Near a Hopf point a swing changes so slowly that it could pass for a cycle.
         pulls = [abs(hopf.speed * (value - hopf.point[-1])) * 4 * math.pi / hopf.omega for hopf in self._forms]
-        closure = float(np.clip(0.005 * min(pulls, default=1.0), _TIGHTEST, _EFFORT.closure))
+        closure = float(np.clip(0.005 * min(pulls, default=1.0), _TIGHTEST_CLOSURE, _EFFORT.closure))
         result: Cycle = yield from settle(orbit, _EFFORT._replace(closure=closure))
         if result.kind == "irregular":
             self.irregular.append(value)
@@ -146,6 +159,7 @@ class CycleSearch:
     def _follow(self, orbit: Orbit, last: Member, step: float) -> Generator[None, None, list[Member]]:
         """The family on one side of `last`, to where its cycle vanishes or leaps."""
         family, members = self._family, []
+        # The wall is how far ahead the cycle was last lost.
         shortest, wall = min(_SHORTEST * self._width, abs(step) / 2), math.inf
         for _ in range(_MOST_STEPS):
             value = float(np.clip(last.at + step, family.low, family.high))
@@ -176,6 +190,7 @@ class CycleSearch:
         return float((abs(extremes - member.extremes)[:, :size] / scale).max())
 
     def _extremes_at(self, value: float) -> Iterator[Floats]:
+        """Those of each family found so far that has a cycle at this value."""
         for members in self._found:
             at = [each.at for each in members]
             if at[0] <= value <= at[-1]:

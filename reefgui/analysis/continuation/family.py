@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from reefgui.analysis.equilibria import full_effort
+from reefgui.analysis.roots import members_of
 from reefgui.arrays import Floats, Ints
 from reefgui.checks import interval
 from reefgui.errors import InputError
@@ -18,17 +18,20 @@ from reefgui.models.derivative import derivative
 from reefgui.models.expression import Evaluator, Node, number, substitute
 from reefgui.models.model import Model, Values
 from reefgui.models.native import call, native
-from reefgui.solvers.newton import find_all, new_search
+from reefgui.solvers.newton import DIAGRAM_EFFORT, find_all, full_effort, new_search
 
 # A parameter's name with its lowest and highest value.
 Vary = tuple[str, float, float]
-SLICES = 400
-_THOROUGH_EVERY, _LIGHT_EFFORT = 50, 3
+_SLICES = 400
+# Every so many slices get a full search.
+_THOROUGH_EVERY = 50
 _NARROWEST, _WIDEST = 1e-7, 1e8
 _CONVERGED, _ITERATIONS = 1e-9, 8
 
 
 class Family:
+    """A model with one parameter free. `scale` is the extent of each axis. It is not for sharing between threads."""
+
     def __init__(self, model: Model, vary: Vary, params: Values | None):
         name, low, high = vary
         self.model, self.name = model, model.parameter(name).name
@@ -95,29 +98,26 @@ class Family:
         shape = (1 + len(self.model.delays), self.size, self.size)
         return call(native(self.model).linearisation, point, self._packed, shape)
 
-    def slices(self) -> Floats:
+    def _slices(self) -> Floats:
         """The values at which equilibria are sought: evenly spread, and closer together towards zero."""
         width = self.high - self.low
         # The offset keeps them off round numbers, which is where a textbook model has its bifurcations.
-        even = self.low + width * (np.arange(SLICES) + 0.382) / SLICES
+        even = self.low + width * (np.arange(_SLICES) + 0.382) / _SLICES
         small = np.geomspace(1.1e-4 * self._finest[-1], 0.021 * width, 60)
         values = np.concatenate([even, small, -small, [self.low, self.high]])
         return np.unique(values[(self.low <= values) & (values <= self.high)])
 
     def stream_seeds(self) -> Iterator[Floats]:
         """The equilibria at each slice, as rows of points."""
-        found = np.empty((0, self.size))
-        thorough = full_effort(self._search)
-        for index, value in enumerate(self.slices()):
-            low, high = (bound[:-1] for bound in self.bounds(value))
-            count = 0
-            if np.isfinite(high - low).all() and (low < high).all():
-                self._packed[self._slot] = value
-                # The tip of a fold may reach into the range by less than one slice, and show at the end alone.
-                effort = thorough if index % _THOROUGH_EVERY == 1 or value in (self.low, self.high) else _LIGHT_EFFORT
-                count = find_all(self._search, self._packed, low, high, found[:64], effort, 47 * index)
-            found = self._search.found[:count].copy()
-            yield np.column_stack([found, np.full(count, value)])
+        count = 0
+        for index, value in enumerate(self._slices()):
+            # The tip of a fold may reach into the range by less than one slice, and show at the end alone.
+            thorough = index % _THOROUGH_EVERY == 1 or value in (self.low, self.high)
+            effort = full_effort(self._search) if thorough else DIAGRAM_EFFORT
+            self._packed[self._slot] = value
+            box = np.array(self._box({self.name: value}), dtype=float)
+            count = find_all(self._search, self._packed, box, effort, count, index)
+            yield np.column_stack([self._search.found[:count], np.full(count, value)])
 
     def fit_scale(self, seeds: Floats) -> None:
         """Measure each variable by its equilibria, since a model's box may be far larger than they are."""
@@ -139,7 +139,7 @@ class Face:
 
     def __init__(self, family: Family, mask: int):
         self.family, self.mask = family, mask
-        self.pinned = [i for i in range(family.size) if mask >> i & 1]
+        self.pinned = members_of(mask)
         self._rows = np.array([i for i in range(family.size) if not mask >> i & 1], dtype=np.int64)
         self._axes = np.append(self._rows, family.size)
         self._block = np.ix_(self._rows, np.append(self._axes, family.size + 1))
@@ -210,6 +210,7 @@ class Face:
 
 @functools.lru_cache(maxsize=64)
 def _compile(model: Model, name: str) -> int:
+    """The address of the function behind `Family.equations`."""
     compiled = native(model)
     pairs = zip(compiled.per_head_equations, compiled.steady_equations, strict=True)
     roots: list[Node] = []

@@ -87,6 +87,7 @@ def _is_pitchfork(event: Crossing | Hopf) -> bool:
 
 
 def _rank(sighting: Sighting) -> tuple[bool, bool, bool]:
+    """Of several views of one point the most telling sorts first: a pitchfork, no fold, a stable state's."""
     event = sighting.event
     return not _is_pitchfork(event), isinstance(event, Crossing) and event.kind == "fold", not sighting.stable_side()
 

@@ -13,30 +13,30 @@ import numpy as np
 
 from reefgui.analysis.continuation.crossings import DIP_ROUNDS, Crossing, dips
 from reefgui.analysis.continuation.family import Face, Family
-from reefgui.analysis.roots import spectrum
+from reefgui.analysis.equilibria import critical_margin
+from reefgui.analysis.roots import blocks_of, repels, spectrum, without_zero_delays
 from reefgui.arrays import Complexes, Floats
-from reefgui.solvers.characteristic import (
-    CRITICAL,
-    UNDECIDED,
-    count_right_of,
-    new_scratch,
-    polish,
-    split_blocks,
-    typical_rate,
-)
+from reefgui.solvers.characteristic import UNDECIDED, count_right_of, new_scratch, polish, typical_rate
 
 # Roots are not counted beyond this many radians of oscillation within a delay.
-MAX_PHASE = 10_000
+_MOST_PHASE = 10_000
 # Hopf points are not sought on a state that already has this many unstable roots.
 MAX_UNSTABLE = 100
-_PHASE_A_SAMPLE = 1.0
+# As a delay grows there is a sample for each radian of the fastest swing, up to this many in one step of the curve.
+_MOST_EXTRA_SAMPLES = 50
+# Many such samples cost more than a test of whether any is needed, as long as the model is small.
+_SAMPLES_WORTH_SCREENING, _MOST_VARIABLES_TO_SCREEN = 5, 6
 _MOST_GUESSES = 400
+# In the family's units: how near to a crossing roots are counted, and how closely a change of the count is bracketed.
 _CLEAR_OF_A_CROSSING, _BRACKET = 2e-6, 1e-7
-_SAMPLES_A_TURN = 10
+_SAMPLES_A_PAUSE = 10
 
 
 class Sample(NamedTuple):
-    """`pairs` are the roots near the upper half of the imaginary axis. `fastest` bounds their frequency."""
+    """`pairs` are the roots near the upper half of the imaginary axis. `fastest` bounds their frequency.
+
+    Unless they are all `counted`, `unstable` is only the least that there are.
+    """
 
     point: Floats
     stability: str
@@ -67,31 +67,24 @@ class Judge:
 
     def sample(self, point: Floats) -> Sample:
         family, scratch = self._family, self._scratch
-        matrices, delays = family.matrices(point), family.delays(point[-1])
-        for k in np.flatnonzero(delays <= 0):
-            matrices[0] += matrices[k + 1]
-            matrices[k + 1] = 0
+        delays = family.delays(point[-1])
+        matrices = without_zero_delays(family.matrices(point), delays)
         # The zero root of a conserved total needs a wider berth.
-        margin = CRITICAL * (100 if self._zero_roots else 1) * max(typical_rate(matrices), 1 / family.model.until)
+        margin = critical_margin(family.model, matrices) * (100 if self._zero_roots else 1)
         unstable, near, fastest, known = 0, 0, 0.0, bool(np.isfinite(delays).all())
         roots = [np.empty(0, complex)]
-        for mask in scratch.blocks[: split_blocks(matrices, scratch) if known else 0].tolist():
-            members = [i for i in range(family.size) if mask >> i & 1]
-            block = matrices[:, members][:, :, members]
+        for mask, block in blocks_of(matrices, scratch) if known else ():
             if not np.isfinite(block).all():
-                repels = len(members) == 1 and block[0, 0, 0] == np.inf
-                unstable, known = unstable + repels, known and repels
+                unstable, known = unstable + repels(block), known and repels(block)
             elif block[1:].any():
                 bound, beyond, within = _frequency_bound(block), UNDECIDED, UNDECIDED
-                if bound * delays.max() < MAX_PHASE:
+                if bound * delays.max() < _MOST_PHASE:
                     beyond = count_right_of(matrices, delays, mask, margin, scratch)
                     within = beyond or count_right_of(matrices, delays, mask, -margin, scratch)
                 if UNDECIDED in (beyond, within):
                     # A negative value of the characteristic function at zero still proves one unstable root.
-                    unstable, known = (
-                        unstable + int(not self._zero_roots and np.linalg.det(-block.sum(axis=0)) < 0),
-                        False,
-                    )
+                    unstable += int(not self._zero_roots and np.linalg.det(-block.sum(axis=0)) < 0)
+                    known = False
                     continue
                 count = int(min(_MOST_GUESSES, 12 + bound * delays.max())) if beyond <= MAX_UNSTABLE + 2 else 0
                 guesses = 1j * np.linspace(0, bound, count)[1:]
@@ -99,12 +92,14 @@ class Judge:
                 roots.append(guesses[np.isfinite(guesses)])
                 unstable, near, fastest = unstable + beyond, near + within, max(fastest, bound * bool(count))
             else:
-                values = np.linalg.eigvals(block[0]) if len(members) > 1 else block[0, 0]
+                values = np.linalg.eigvals(block[0]) if block.shape[1] > 1 else block[0, 0]
                 roots.append(values)
                 unstable, near = unstable + (values.real > margin).sum(), near + (values.real > -margin).sum()
         every = np.concatenate(roots)
-        stability = "unstable" if unstable else "critical" if near > self._zero_roots else "stable"
-        stability = stability if known or unstable else "undetermined"
+        if unstable or not known:
+            stability = "unstable" if unstable else "undetermined"
+        else:
+            stability = "critical" if near > self._zero_roots else "stable"
         return Sample(point, stability, int(unstable), every[every.imag > 1e3 * margin], margin, fastest, bool(known))
 
 
@@ -112,6 +107,20 @@ def _frequency_bound(block: Floats) -> float:
     """No root on the imaginary axis lies higher. Decay on the diagonal only moves a root away from the axis."""
     sizes = abs(block).sum(axis=0) - np.diag(abs(np.diag(block[0])))
     return float(abs(np.linalg.eigvals(sizes)).max()) if len(sizes) > 1 else float(sizes[0, 0])
+
+
+def _some_delay_unsettles(matrices: Floats) -> bool:
+    """False if no length of a model's one delay puts a pair of roots on the imaginary axis.
+
+    On the axis exp(−λτ) has size 1, and so drops out between the characteristic equation and its conjugate.
+    Each such root is therefore an eigenvalue of a matrix of Kronecker products that holds no delay.
+    """
+    if len(matrices) != 2 or matrices.shape[1] > _MOST_VARIABLES_TO_SCREEN or not np.isfinite(matrices).all():
+        return True
+    unit = np.eye(matrices.shape[1])
+    rows = [[np.kron(each, unit) for each in matrices], [-np.kron(unit, each) for each in matrices[::-1]]]
+    roots = np.linalg.eigvals(np.block(rows))
+    return bool((abs(roots.real) < 1e-2 * roots.imag).any())
 
 
 def judge_path(face: Face, path: list[Floats | Crossing]) -> Generator[None, None, list[Stop]]:
@@ -135,6 +144,9 @@ def judge_path(face: Face, path: list[Floats | Crossing]) -> Generator[None, Non
 def _clear_of_ends(face: Face, before: Floats | None, points: list[Floats], after: Floats | None) -> list[Floats]:
     """The points between two crossings, reaching almost to each. At a crossing itself a count means nothing."""
     distance, ends = face.family.distance, [end for end in (before, after) if end is not None]
+    # The end of the curve itself is kept however near, since it alone tells what lies on that side.
+    if len(ends) == 1 and all(distance(ends[0], each) < 2 * _CLEAR_OF_A_CROSSING for each in points):
+        return points[:1] if before is None else points[-1:]
     while points and before is not None and distance(before, points[0]) < 2 * _CLEAR_OF_A_CROSSING:
         points = points[1:]
     while points and after is not None and distance(after, points[-1]) < 2 * _CLEAR_OF_A_CROSSING:
@@ -154,10 +166,13 @@ def _judge_stretch(face: Face, judge: Judge, points: list[Floats]) -> Generator[
         last = samples[-1]
         # As a delay grows, pair after pair crosses: sample often enough to see each.
         growth = abs(family.delays(point[-1]) - family.delays(last.point[-1])).max(initial=0.0)
-        parts = int(np.nan_to_num(min(growth * last.fastest / _PHASE_A_SAMPLE, 50))) + 1
+        parts = int(np.nan_to_num(min(growth * last.fastest, _MOST_EXTRA_SAMPLES))) + 1
+        ends = (last.point, point)
+        if parts > _SAMPLES_WORTH_SCREENING and not any(_some_delay_unsettles(family.matrices(end)) for end in ends):
+            parts = 1
         samples += [judge.sample(face.between(last.point, point, k / parts)) for k in range(1, parts)]
         samples.append(judge.sample(point))
-        if parts > 1 or count % _SAMPLES_A_TURN == 0:
+        if parts > 1 or count % _SAMPLES_A_PAUSE == 0:
             yield None
     # A pair may cross and return between two samples, or one may cross each way.
     for _ in range(DIP_ROUNDS):
