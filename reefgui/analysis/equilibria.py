@@ -67,10 +67,14 @@ def equilibria(model: ModelLike, params: Values | None = None) -> list[Equilibri
     return found + [replace(classify(model, values, point, multiple=True), isolated=False) for point in samples]
 
 
-def check_delays(model: Model, middle: Values) -> None:
-    """Refuse a scan whose roots would take very long to count, judging by the resolved parameters in its `middle`."""
+def check_delays(model: Model, params: Values, *ranges: tuple[str, float, float]) -> None:
+    """Refuse a scan over `ranges` whose roots would take very long to count, judging by its middle.
+
+    This is for the window, where one such count would hold up every other job. A script may wait.
+    """
     if not model.delays:
         return
+    middle = model.resolve_params({**params, **{name: (low + high) / 2 for name, low, high in ranges}})
     search, box = new_search(model), np.array(model.box_evaluator(middle), dtype=float)
     for point in search.found[: find_all(search, native(model).pack(middle), box, line_effort(search), 0, 0)]:
         matrices, delays = linearise(model, middle, point)
@@ -80,8 +84,8 @@ def check_delays(model: Model, middle: Values) -> None:
             plain = (2 * abs(block[0].diagonal()) > abs(block).sum(axis=(0, 2))).all()
             if delay * rate > MAX_PHASE and not plain:
                 raise InputError(
-                    f"In the middle of the range a delay of {delay:.3g} meets a rate of {rate:.3g}. Stability can be "
-                    f"scanned only while their product is at most {MAX_PHASE:,}. Use smaller values."
+                    f"In the middle of the range a delay of {delay:.3g} meets a rate of {rate:.3g}. The window scans "
+                    f"stability only while their product is at most {MAX_PHASE:,}. Use smaller values."
                 )
 
 

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from reefgui.analysis.equilibria import check_delays
 from reefgui.arrays import Floats, Ints
 from reefgui.checks import finite, interval, whole
 from reefgui.errors import InputError
@@ -81,7 +80,6 @@ def checked_plane(model: Model, x: Side, y: Side, params: Values | None) -> dict
     if x[0] == y[0]:
         raise InputError(f"The two axes need different parameters, but both are {x[0]}.")
     corners = [model.resolve_params({**(params or {}), x[0]: across, y[0]: up}) for across in x[1:] for up in y[1:]]
-    check_delays(model, {**corners[0], x[0]: (x[1] + x[2]) / 2, y[0]: (y[1] + y[2]) / 2})
     return corners[0]
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reefgui.analysis.attractors import Destination, Landscape
-from reefgui.analysis.equilibria import check_delays
 from reefgui.checks import interval
 from reefgui.errors import InputError, unknown_name
 from reefgui.models.expression import evaluate
@@ -124,7 +123,6 @@ def stream_threshold(
     for end in (high, low):
         values = model.resolve_params({**(params or {}), name: end})
         model.resolve_start(values, start)
-    check_delays(model, {**values, name: (low + high) / 2})
     search = _Search(model, values, start, name, outcome, at_zero)
     scan: list[Probe] = []
     for value in np.linspace(low, high, _SCAN).tolist():

@@ -24,6 +24,7 @@ def compile_ahead() -> None:
 
 
 def _marker() -> Path:
+    """A release that changes a kernel needs a new version, or its code is compiled only when first used."""
     return cache_folder() / f"complete-{__version__}"
 
 
@@ -45,6 +46,7 @@ def _tasks() -> Iterator[Callable[[], object]]:
     from reefgui.analysis.basins import stream_basins
     from reefgui.analysis.bifurcations import bifurcations
     from reefgui.analysis.boundaries import stream_boundaries
+    from reefgui.analysis.continuation.family import Family
     from reefgui.analysis.ensemble import ensemble
     from reefgui.analysis.equilibria import equilibria
     from reefgui.analysis.hysteresis import stream_ramp
@@ -65,3 +67,8 @@ def _tasks() -> Iterator[Callable[[], object]]:
         yield partial(bifurcations, model, x)
         yield partial(final, stream_ramp(model, x, duration=model.until))
         yield partial(ensemble, model, paths=2000)
+    for model in list_models():
+        for each in model.parameters.values():
+            yield partial(Family, model, (each.name, each.min, each.max), None)
+        yield partial(simulate, model, at_zero="continue")
+        yield partial(ensemble, model, paths=2000, at_zero="continue")

@@ -29,6 +29,12 @@ _COLOURS = {
     "predator": ("#7a4bb0", "#b99aea"),
     "sand": ("#8a6b3f", "#c9a877"),
     "sky": ("#3fa7dc", "#b4e2fa"),
+    # From low to high. Ink shows on every step.
+    "ramp 1": ("#8465b4", "#34205c"),
+    "ramp 2": ("#5592c4", "#274a7d"),
+    "ramp 3": ("#45b3a3", "#176d6a"),
+    "ramp 4": ("#9ad36a", "#3f7f2c"),
+    "ramp 5": ("#f0e060", "#8f8412"),
 }
 SERIES_COLOURS = ("fish", "coral", "macroalgae", "predator", "turf", "grazed")
 # For lines that are no variables, where the colours of coral, macroalgae and turf would mislead.
@@ -92,12 +98,16 @@ def apply(theme: Theme) -> None:
     for member in roles["ink"]:
         palette.setColor(QPalette.ColorGroup.Disabled, member, theme.colour("muted", 0.6))
     QApplication.setPalette(palette)
-    # Fusion outlines a tick box in a shade of Window, and fills a slider's handle with Button: both lost in the dark.
-    outlined = dict.fromkeys(("QCheckBox", "QRadioButton", "QListWidget"), role.Window)
-    for kind, member in {**outlined, "QSlider": role.Button}.items():
+    # Fusion draws tick boxes and a table's lines in a shade of Window, and a slider's handle in Button: too dark.
+    lightened = {
+        **dict.fromkeys(("QCheckBox", "QRadioButton", "QListWidget"), (role.Window, "muted")),
+        **dict.fromkeys(("EntryTable", "CoverGrid"), (role.Window, "faint")),
+        "QSlider": (role.Button, "muted"),
+    }
+    for kind, (member, name) in lightened.items():
         own = QPalette(palette)
         if theme.dark:
-            own.setColor(member, theme.colour("muted"))
+            own.setColor(member, theme.colour(name))
         QApplication.setPalette(own, kind)  # type: ignore[arg-type]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QTabWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget, QWidget
 
 from reefgui.models.library import list_models
 from reefgui.project.document import Document
@@ -21,16 +21,13 @@ from reefgui.ui.preload import Preloader
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.tabs import Tabs
-from reefgui.ui.widgets.basic import STRETCH, column, row
+from reefgui.ui.widgets.basic import STRETCH, column, row, size_window
 from reefgui.ui.widgets.scrolling import scrolling
 
 # The modules of `menus`, in the order of their actions.
 _MENU_MODULES = ("file", "export", "edit", "model", "view", "presenter", "lessons", "help", "desktop")
 _SIDE_CHARACTERS = 42
 _MOST_SIDE_SHARE = 0.27
-_PREFERRED_SIZE = QSize(1366, 768)
-# Room for the title bar and borders, whose size is unknown until the window is shown.
-_FRAME = QSize(4, 34)
 
 
 class MainWindow(QMainWindow):
@@ -75,8 +72,7 @@ class MainWindow(QMainWindow):
             importlib.import_module(f"reefgui.ui.menus.{name}").install(self)
         self._preloader = Preloader(self)
         self.session.snapshot_changed.connect(self._preloader.timer.start, Qt.ConnectionType.SingleShotConnection)
-        on_screen = QApplication.platformName() != "offscreen"
-        self.resize(_PREFERRED_SIZE.boundedTo(self.screen().availableSize() - _FRAME) if on_screen else _PREFERRED_SIZE)
+        size_window(self, 1366, 768)
         self._fit_side()
 
     def add_action(

@@ -38,8 +38,6 @@ def test_a_state_that_is_stable_under_any_delay_stays_so_under_a_vast_one(make_m
 @pytest.mark.parametrize(
     ("x", "y", "cause"),
     [
-        (("g", 0.01, 0.79, 50), ("tau", 0, 1e6, 50), "a delay of 5e.05 meets a rate"),
-        (("g", 0, 1e6, 50), ("tau", 0, 12, 50), "a rate of 5e.05.*at most 100,000"),
         (("g", 0.1, 0.5, 3), ("tau", -1, 12, 3), "cannot be negative"),
         (("g", "a", "a", 1), ("tau", 0, 12, 3), "finite number"),
     ],

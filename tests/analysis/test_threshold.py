@@ -84,7 +84,6 @@ def test_a_range_without_a_change_gets_a_reason():
         (("q", 0, 1), "coral", "Unknown parameter"),
         (("g", 0, 1), "corals", "Did you mean 'coral'"),
         (("tau", -1, 1), "coral", "cannot be negative"),
-        (("tau", 0, 1e6), "coral", "product is at most 100,000"),
     ],
 )
 def test_bad_input_is_named(vary, outcome, message):

@@ -137,3 +137,9 @@ def test_settings_from_a_damaged_file_fall_back(open_page, settle, window, junk)
     for _ in window.tabs.current.pages():
         settle()
         assert not window.tabs.current.problem()
+
+
+@pytest.mark.parametrize(("key", "setting"), [("threshold", "vary"), ("response", "x")])
+def test_a_scan_over_a_vast_delay_is_refused(open_page, key, setting):
+    page = open_page(key, "coral-delay", **{setting: "tau", f"{setting}.range": ["coral-delay", "tau", 0, 1e6]})
+    assert "a delay of 5e+05 meets a rate" in page.plot.message

@@ -85,3 +85,9 @@ def test_a_refused_range_leaves_no_old_curves(tab, settle):
     settle()
     assert "negative" in tab.plot.message
     assert tab.overlay is None
+
+
+def test_a_map_over_a_vast_delay_is_refused(tab, settle):
+    tab.document.set_view({"map.y.range": ["coral-delay", "tau", 0, 1e6]})
+    settle()
+    assert "at most 100,000" in tab.plot.message

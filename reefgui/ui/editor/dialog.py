@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QFrame, QScrollArea, QWidget
 
@@ -17,11 +17,10 @@ from reefgui.ui.editor.saving import export_for_xppaut, save_model
 from reefgui.ui.editor.status import Status
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
-from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
+from reefgui.ui.widgets.basic import STRETCH, button, column, label, row, size_window
 from reefgui.ui.widgets.equations import Equations
 from reefgui.ui.widgets.messages import ask
 
-_PREFERRED_SIZE = QSize(1180, 640)
 _CHECK_AFTER_MS = 200
 _COMPILE_AFTER_MS = 700
 # The compiler's process leaves after a minute without work.
@@ -57,7 +56,7 @@ class ModelEditor(QDialog):
         self.setWindowTitle(tr("Model editor"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._lay_out()
-        self.resize(_PREFERRED_SIZE.boundedTo(parent.size()))
+        size_window(self, 1180, 640)
         self.form.changed.connect(self._wait_for_a_pause)
         self.form.advised.connect(self._advise)
         self._checker.replied.connect(self._show_check)

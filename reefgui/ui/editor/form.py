@@ -16,15 +16,15 @@ from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
 
 def _tables() -> tuple[EntryTable, ...]:
     def name(table: str) -> Column:
-        return Column(tr("Name"), tr("A new name is used everywhere at once."), table, kind="name", characters=12)
+        return Column(tr("Name"), tr("A new name is used everywhere at once."), table, kind="name", characters=10)
 
     def number(title: str, hint: str, table: str, key: str) -> Column:
-        return Column(title, hint, table, key, "number", 8)
+        return Column(title, hint, table, key, "number", 7)
 
     def words(table: str) -> list[Column]:
         return [
             Column(tr("Meaning"), tr("The plain name shown on sliders and plots."), table, "label"),
-            Column(tr("Unit"), tr("Shown beside the name."), table, "unit", characters=16),
+            Column(tr("Unit"), tr("Shown beside the name."), table, "unit", characters=14),
         ]
 
     equations = [
@@ -48,7 +48,7 @@ def _tables() -> tuple[EntryTable, ...]:
         *words("variables"),
         number(tr("Min"), bound, "variables", "min"),
         number(tr("Max"), bound, "variables", "max"),
-        Column(tr("Past"), past, "variables", "history", characters=12),
+        Column(tr("Past"), past, "variables", "history", characters=9),
         Column(tr("Never below 0"), tr("It is held at zero if it gets there."), "variables", "nonnegative", "flag", 5),
         Column(tr("Cover"), tr("It is a share of the reef, from 0 to 1."), "variables", "cover", "flag", 5),
     ]

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit
 from reefgui.project.project_file import MAX_NOTES
 from reefgui.ui.files.work import work_of
 from reefgui.ui.text import tr
-from reefgui.ui.widgets.basic import button, column, label, row
+from reefgui.ui.widgets.basic import button, column, label, row, size_window
 from reefgui.ui.window import MainWindow
 
 # Typing without a pause this long is one step to undo.
@@ -31,7 +31,7 @@ class Notes(QDialog):
         layout.setContentsMargins(9, 9, 9, 9)
         self.setLayout(layout)
         self.setWindowTitle(tr("Notes"))
-        self.resize(480, 340)
+        size_window(self, 480, 340)
         QShortcut(QKeySequence(QKeySequence.StandardKey.Save), self).activated.connect(lambda: work_of(window).save())
         self.text.textChanged.connect(self._keep)
         window.session.changed.connect(self._follow)

@@ -64,7 +64,7 @@ class Heat(Grid):
     values: Floats
     low: float
     high: float
-    ramp: tuple[str, ...] = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
+    ramp: tuple[str, ...] = ("ramp 1", "ramp 2", "ramp 3", "ramp 4", "ramp 5")
 
     def _argb(self, canvas: Canvas, shares: np.ndarray) -> np.ndarray:
         stops = np.array([canvas.theme.colour(name).getRgb()[:3] for name in self.ramp])  # type: ignore[index]

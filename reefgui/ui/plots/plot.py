@@ -6,7 +6,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QPainter
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QKeySequence, QPainter, QPen
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from reefgui.ui import theme
@@ -216,7 +216,8 @@ class Plot(QWidget):
         self.graphics.setBackground(colours.colour("paper"))
         for side in ("left", "bottom"):
             axis = self.item.getAxis(side)
-            axis.setPen(colours.colour("muted"))
+            # Unlike pyqtgraph's own pens, this one grows with the screen's scaling.
+            axis.setPen(QPen(colours.colour("muted"), 1))
             axis.setTextPen(colours.colour("ink"))
             axis.setTickFont(self.font())
             axis.label.setFont(self.font())

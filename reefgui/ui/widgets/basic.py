@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QFont, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QBoxLayout,
     QComboBox,
     QHBoxLayout,
@@ -20,6 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from reefgui.ui import theme
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tooltip
 
@@ -30,6 +32,8 @@ _TONES = {
 }
 STRETCH = None
 _LONGEST_CHOICE = 36
+# Room for a window's title bar and borders, whose size is unknown until it is shown.
+_FRAME = QSize(4, 34)
 
 
 def label(text: str = "", *, wrap: bool = False, tone: str = "ink", bold: bool = False) -> QLabel:
@@ -78,6 +82,13 @@ def _fill(layout: QBoxLayout, items: Sequence[QWidget | QLayout | None]) -> None
             layout.addLayout(item)
         elif item:
             layout.addWidget(item)
+
+
+def size_window(window: QWidget, width: int, height: int) -> None:
+    """To this many pixels at the usual size of type, but never beyond the screen."""
+    size = QSize(width, height) * theme.current().type_scale
+    on_screen = QApplication.platformName() != "offscreen"
+    window.resize(size.boundedTo(window.screen().availableSize() - _FRAME) if on_screen else size)
 
 
 def clear(layout: QLayout) -> None:

@@ -17,7 +17,7 @@ from reefgui.ui.plots.marks import Line, Mark, Rule, Text
 from reefgui.ui.text import rounded, state_heading, state_title, tr
 from reefgui.ui.theme import not_taken
 
-_KIND_COLOURS = {"swings": "grazed", "stops": "turf", "fails": "warning", "undecided": "muted"}
+_KIND_COLOURS = {"swings": "grazed", "stops": "turf", "fails": "ink", "undecided": "muted"}
 _SPARE_COLOURS = ("fish", "turf", "predator", "macroalgae", "coral", "grazed")
 _OPACITY = 0.2
 # The half-height that a label needs, as a share of the plane.

@@ -46,7 +46,9 @@ class OutlookPage(Page):
         left.setStretch(0, 1)
         right = column(self.table, self.words)
         right.setStretch(1, 1)
-        middle = row(left, right)
+        self._details = QWidget()
+        self._details.setLayout(right)
+        middle = row(left, self._details)
         middle.setStretch(0, 1)
         middle.setStretch(1, 1)
         top = row(self.answer, self.fit_button, self._progress)
@@ -69,7 +71,7 @@ class OutlookPage(Page):
             if possible
             else tr("Make scenarios in the Scenarios tab to compare them here.")
         )
-        for widget in (self._controls, self.table, self.words):
+        for widget in (self._controls, self._details):
             widget.setVisible(reef.fit is not None)
         self.fit_button.setVisible(reef.subject is not None and reef.fit is None)
         if reef.fit is None:

@@ -16,7 +16,7 @@ from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.my_reef.mapping_form import MappingForm
 from reefgui.ui.views.my_reef.report import cover
-from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
+from reefgui.ui.widgets.basic import STRETCH, button, column, label, row, size_window
 from reefgui.ui.widgets.table import TextTable
 
 _ROWS_SHOWN, _COLUMNS_SHOWN, _MEANS_SHOWN = 12, 120, 300
@@ -80,7 +80,7 @@ class Preview(QDialog):
         layout.setContentsMargins(12, 12, 12, 12)
         layout.setStretch(2, 1)
         self.setLayout(layout)
-        self.resize(1000, 620)
+        size_window(self, 1000, 620)
 
     def read(self, mapping: SurveyMapping) -> None:
         self._recalled = False

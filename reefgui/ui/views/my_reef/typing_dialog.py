@@ -9,10 +9,14 @@ from reefgui.field.records import Entry, Recipe
 from reefgui.field.spellings import number, year_in
 from reefgui.streams import final
 from reefgui.ui.text import tr
-from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
+from reefgui.ui.widgets.basic import STRETCH, button, column, label, row, size_window
 
 _HEADINGS = ("Year", "Site", "Coral", "Macroalgae")
 _SPARE_ROWS = 12
+
+
+class CoverGrid(QTableWidget):
+    """A class of its own, so that the theme can give it lines."""
 
 
 class TypingDialog(QDialog):
@@ -23,7 +27,7 @@ class TypingDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(tr("Type in covers"))
         rows = [line.split("\t")[: len(_HEADINGS)] for line in typed.splitlines()]
-        self.grid = QTableWidget(len(rows) + _SPARE_ROWS, len(_HEADINGS))
+        self.grid = CoverGrid(len(rows) + _SPARE_ROWS, len(_HEADINGS))
         self.grid.setAccessibleName(tr("Covers"))
         self.grid.setHorizontalHeaderLabels([tr("Year"), tr("Site (optional)"), tr("Coral (%)"), tr("Macroalgae (%)")])
         self.grid.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
@@ -40,7 +44,7 @@ class TypingDialog(QDialog):
         layout = column(hint, self.grid, self.fault, row(STRETCH, self.keep_button, button(tr("Cancel"), self.reject)))
         layout.setContentsMargins(12, 12, 12, 12)
         self.setLayout(layout)
-        self.resize(580, 480)
+        size_window(self, 580, 480)
 
     def _grow(self, changed_row: int) -> None:
         self.grid.setRowCount(max(self.grid.rowCount(), changed_row + _SPARE_ROWS // 2))

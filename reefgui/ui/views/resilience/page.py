@@ -1,13 +1,14 @@
 """What the pages of the Resilience tab share."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 import numpy as np
 from PySide6.QtWidgets import QLayout, QWidget
 
+from reefgui.analysis.equilibria import check_delays
 from reefgui.arrays import Floats
-from reefgui.models.model import Model
+from reefgui.models.model import Model, Values
 from reefgui.ui.engine import Channel, Job
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.plot import Plot
@@ -104,6 +105,12 @@ class Page(View):
         setup = self.session.setup
         ignored = [tr("Noise is ignored.")] * setup.model.is_noisy(setup.params)
         return " ".join(ignored + [tr("The scenario's events are left out.")] * bool(setup.events))
+
+
+def scan(job: Job, model: Model, params: Values, *ranges: tuple[str, float, float]) -> Iterator[Any]:
+    """`job`, unless a vast delay in these ranges would make it hold up all others."""
+    check_delays(model, params, *ranges)
+    yield from job()
 
 
 def headline_series(model: Model) -> list[str]:

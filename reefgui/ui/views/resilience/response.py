@@ -16,7 +16,7 @@ from reefgui.ui.session import Session
 from reefgui.ui.text import axis_title, named, rounded, tooltip, tr
 from reefgui.ui.theme import comparison_look
 from reefgui.ui.views.parameter_range import ParameterRange, first_parameter
-from reefgui.ui.views.resilience.page import Page, span_from_zero
+from reefgui.ui.views.resilience.page import Page, scan, span_from_zero
 from reefgui.ui.views.setting import Setting
 from reefgui.ui.widgets.basic import STRETCH, column, label, row
 
@@ -59,7 +59,11 @@ class ResponsePage(Page):
             self.levels.setText("  ".join(f"{level:g}" for level in levels))
         others = {name: value for name, value in setup.params.items() if name not in (vary[0], self._by)}
         job = partial(stream_response, model, others, of=self._output, vary=vary, by=self._by, levels=levels)
-        self.ask(job, (model, self._output, vary, self._by), (others, levels))
+        self.ask(
+            partial(scan, job, model, others, vary, (self._by, min(levels), max(levels))),
+            (model, self._output, vary, self._by),
+            (others, levels),
+        )
         advice = tr("Only stable steady states are drawn. Two curves in one style mean that two states are possible.")
         self.note.setText(f"{advice} {self.noise_note()}")
         if self.result:

@@ -16,7 +16,7 @@ from reefgui.ui.session import Session
 from reefgui.ui.text import axis_title, capitalised, rounded, state_heading, state_title, tr
 from reefgui.ui.views.explore.basin_marks import destination_colours, end_title
 from reefgui.ui.views.parameter_range import ParameterRange, first_parameter
-from reefgui.ui.views.resilience.page import Page, span_from_zero
+from reefgui.ui.views.resilience.page import Page, scan, span_from_zero
 from reefgui.ui.views.setting import Setting
 from reefgui.ui.widgets.basic import STRETCH, label, row
 
@@ -53,7 +53,7 @@ class ThresholdPage(Page):
         others = self.vary.others()
         choices = {"vary": vary, "outcome": outcome, "at_zero": setup.at_zero, "halvings": _HALVINGS}
         job = partial(stream_threshold, model, others, setup.chosen_start, **choices)  # type: ignore[arg-type]
-        self.ask(job, (model, choices), (others, setup.chosen_start))
+        self.ask(partial(scan, job, model, others, vary), (model, choices), (others, setup.chosen_start))
         advice = tr(
             "Each dot is a run from the start on the left, so another start has another threshold. Click to go there."
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reefgui.analysis.equilibria import check_delays
 from reefgui.analysis.map_values import RETURN_RATE, ValueMap, stream_values
 from reefgui.analysis.stability_map import Axis, Region, StabilityMap, stream_map
 from reefgui.models.model import Model, Values
@@ -23,8 +24,6 @@ _ROOM_FOR_LABEL, _ROOM_BETWEEN_CURVES = 0.025, 0.05
 _REACH_OF_A_NAME, _REACH_OF_THE_STAR = (0.1, 0.07), (0.025, 0.035)
 # A name is moved under a slider, so on a grid of about this many cells across.
 _COARSE_CELLS = 70
-# Light enough throughout for the curves to show on it.
-_RAMP = ("#8465b4", "#5592c4", "#45b3a3", "#9ad36a", "#f0e060")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +34,7 @@ class Picture:
 
 
 def stream_pictures(model: Model, x: Axis, y: Axis, params: Values) -> Iterator[Picture | None]:
+    check_delays(model, params, x[:3], y[:3])
     for result in paced(stream_map(model, x, y, params)):
         if result is None:
             yield None
@@ -60,6 +60,7 @@ class Shading:
 def stream_shadings(
     model: Model, x: Axis, y: Axis, params: Values, quantity: str, state: str
 ) -> Iterator[Shading | None]:
+    check_delays(model, params, x[:3], y[:3])
     for result in paced(stream_values(model, x, y, params, quantity, state)):
         yield Shading(result, _heat(result, quantity_title(model, quantity))) if result else None
 
@@ -78,7 +79,7 @@ def _heat(result: ValueMap, title: str) -> Heat | None:
     # A few extreme cells, such as a ratio near a zero, would leave all the others in one colour.
     if high - low > _OUTLYING * (usual_high - usual_low) > 0:
         low, high, title = usual_low, usual_high, tr("{title}; the end colours include all beyond").format(title=title)
-    return Heat(result.x, result.y, result.values, 0.0 if 0 < low < 0.02 * high else low, high, _RAMP, label=title)
+    return Heat(result.x, result.y, result.values, 0.0 if 0 < low < 0.02 * high else low, high, label=title)
 
 
 def _kinds(model: Model, regions: list[Region]) -> list[Mark]:
