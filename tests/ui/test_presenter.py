@@ -54,3 +54,10 @@ def test_the_side_panel_gives_way_to_the_plots(window, settle):
     next(each for each in window.menus["view"].actions() if each.shortcut().toString() == "F9").trigger()
     settle()
     assert window.tabs.width() == width + window.side.width()
+
+
+def test_a_full_hd_screen_at_200_per_cent_needs_no_scrolling_in_explore(window, settle):
+    window.resize(956, 506)
+    settle()
+    area = window.tabs.currentWidget()
+    assert not area.horizontalScrollBar().isVisible() and not area.verticalScrollBar().isVisible()

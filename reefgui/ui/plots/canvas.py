@@ -105,8 +105,8 @@ class Canvas:
             .adjusted(-3, -1, 3, 1)
         )
         area, width, height = self.area, box.width(), box.height()
-        # A label beside its point tries the other side before it strays towards another point.
-        sides = [anchor[0]] if 0 <= anchor[0] <= 1 else [anchor[0], 1 - anchor[0]]
+        # A bare label beside its point tries the other side before it strays towards another point.
+        sides = [anchor[0]] if backed or 0 <= anchor[0] <= 1 else [anchor[0], 1 - anchor[0]]
         for shift, side in itertools.product((0, 0.5, -0.5, 1, 1.5, -1, 2, -2), sides):
             left, top = at.x() - side * width, at.y() + (shift - anchor[1]) * height
             box.moveTo(

@@ -100,7 +100,7 @@ def clear(layout: QLayout) -> None:
 
 
 class Choice(QComboBox):
-    """A drop-down list of (value, text), at least `characters` wide and wider for a long text if there is room.
+    """A drop-down list of (value, text), `characters` wide unless its text needs more or the window has less.
 
     `chosen` comes from the user only, never from `offer`.
     """
@@ -141,10 +141,16 @@ class Choice(QComboBox):
         part = QStyle.ComplexControl.CC_ComboBox, option, QStyle.SubControl.SC_ComboBoxEditField
         return option, self.style().subControlRect(*part, self).width() - 2
 
+    def _width_for_text(self) -> int:
+        frame = self.width() - self._look()[1]
+        return self.fontMetrics().horizontalAdvance(self.currentText()[:_LONGEST_CHOICE]) + frame + 2
+
     def sizeHint(self) -> QSize:
-        least, frame = super().sizeHint(), self.width() - self._look()[1]
-        wanted = self.fontMetrics().horizontalAdvance(self.currentText()[:_LONGEST_CHOICE]) + frame + 2
-        return least.expandedTo(QSize(wanted, 0))
+        return super().sizeHint().expandedTo(QSize(self._width_for_text(), 0))
+
+    def minimumSizeHint(self) -> QSize:
+        usual = super().minimumSizeHint()
+        return QSize(min(usual.width(), self._width_for_text()), usual.height())
 
     @called_by_qt
     def paintEvent(self, event: QPaintEvent) -> None:

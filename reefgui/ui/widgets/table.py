@@ -63,6 +63,11 @@ class TextTable(QTableWidget):
         if self._snug:
             self.updateGeometry()
 
+    def set_visible_rows(self, count: int) -> None:
+        if count != self._visible_rows:
+            self._visible_rows = count
+            self.updateGeometry()
+
     def _measure(self) -> None:
         advance, rows = self.fontMetrics().horizontalAdvance, self.rows[:_ROWS_MEASURED]
         self._widths = [max([old, *(advance(row[i]) for row in rows)]) for i, old in enumerate(self._widths)]
@@ -104,7 +109,7 @@ class TextTable(QTableWidget):
 
     def _longest_last_word(self) -> int:
         """The last column is no narrower than this. The table scrolls sideways instead."""
-        words = " ".join([self.header[-1], *(row[-1] for row in self.rows[:_ROWS_MEASURED])]).split()
+        words = [*self._titles[-1].splitlines(), *" ".join(row[-1] for row in self.rows[:_ROWS_MEASURED]).split()]
         widths = (self.fontMetrics().horizontalAdvance(word[:_MOST_CHARACTERS]) for word in words)
         return _PADDING + max(widths, default=0)
 

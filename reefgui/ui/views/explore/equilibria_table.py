@@ -2,12 +2,9 @@
 
 import math
 
-from PySide6.QtCore import QSize
-
 from reefgui.analysis.equilibria import Equilibrium
 from reefgui.models.model import Model
 from reefgui.project.snapshot import Snapshot
-from reefgui.ui import theme
 from reefgui.ui.text import amount, duration, state_heading, state_title, tr
 from reefgui.ui.widgets.table import TextTable
 
@@ -42,11 +39,6 @@ def behaviour(model: Model, equilibrium: Equilibrium) -> str:
 class EquilibriaTable(TextTable):
     def __init__(self) -> None:
         super().__init__(tr("Equilibria"), visible_rows=4)
-
-    def sizeHint(self) -> QSize:
-        """In large type the plots need the room more."""
-        spared = 2 * self.verticalHeader().defaultSectionSize() if theme.current().type_scale > 1 else 0
-        return super().sizeHint() - QSize(0, spared)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         model = snapshot.setup.model

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from reefgui.analysis.simulation import MAX_SEED
@@ -12,11 +13,27 @@ from reefgui.ui.guard import called_by_qt
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.setting import RunLength
-from reefgui.ui.widgets.basic import STRETCH, Choice, button, label, row
+from reefgui.ui.widgets.basic import Choice, button, label, row
 
 
 def at_zero_titles() -> dict[str, str]:
     return {"hold": tr("Hold at zero"), "stop": tr("Stop the run"), "continue": tr("Go on (unphysical)")}
+
+
+class _Hint(QWidget):
+    """Takes the room that is left, and says nothing if that is too little."""
+
+    def __init__(self, text: str):
+        super().__init__()
+        self._text = text
+        self.setAccessibleName(text)
+
+    @called_by_qt
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.fontMetrics().horizontalAdvance(self._text) < self.width():
+            with QPainter(self) as painter:
+                painter.setPen(theme.current().colour("muted"))
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, self._text)
 
 
 class RunBar(QWidget):
@@ -30,9 +47,10 @@ class RunBar(QWidget):
         self.pin = button(tr("Pin run"), session.document.pin, tr("Keep this run on the plots, to compare"))
         self.unpin = button(tr("Clear pins"), session.document.clear_pins)
         left = (self.until, label(" "), self._at_zero_title, self.at_zero)
-        self._hint = label(tr("Click the left plot to set the start"), tone="muted")
-        self.setLayout(row(*left, self.reroll, STRETCH, self._hint, self.pin, self.unpin))
-        self._hint.setHidden(theme.current().type_scale > 1)
+        layout = row(*left, self.reroll)
+        layout.addWidget(_Hint(tr("Click the left plot to set the start")), 1)
+        layout.addLayout(row(self.pin, self.unpin))
+        self.setLayout(layout)
         self.at_zero.chosen.connect(self._set_rule)
 
     def refresh(self) -> None:
@@ -44,11 +62,6 @@ class RunBar(QWidget):
         self.reroll.setVisible(is_noisy(setup.problem(1)))
         self.pin.setEnabled(setup not in pins)
         self.unpin.setEnabled(bool(pins))
-
-    @called_by_qt
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.FontChange:
-            self._hint.setVisible(theme.current().type_scale == 1)
 
     def _set_rule(self, rule: str) -> None:
         self._session.change_setup(lambda setup: replace(setup, at_zero=rule))

@@ -1,10 +1,13 @@
 """Explore: the phase plane beside the time series, above the table of equilibria."""
 
 import numpy as np
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from reefgui.models.model import Model
 from reefgui.project.snapshot import Snapshot
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.session import Session
 from reefgui.ui.text import tr
 from reefgui.ui.views.explore.basin_bar import BasinBar
@@ -16,6 +19,8 @@ from reefgui.ui.views.explore.time_series import TimeSeries, main_series
 from reefgui.ui.views.setting import Setting
 from reefgui.ui.views.view import View
 from reefgui.ui.widgets.basic import STRETCH, Choice, column, label, row
+
+_LINES_FOR_A_FULL_TABLE = 42
 
 
 class Tab(View):
@@ -48,6 +53,20 @@ class Tab(View):
         self.phase_plane.nudged.connect(self._nudge_start)
         self.phase_plane.hovered.connect(self._hover_plane)
         self.time_series.hovered.connect(self._hover_series)
+
+    @called_by_qt
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._share_height()
+
+    @called_by_qt
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._share_height()
+
+    def _share_height(self) -> None:
+        """In large type or on a small screen, the plots need the room more than the table does."""
+        roomy = self.window().height() > _LINES_FOR_A_FULL_TABLE * self.fontMetrics().height()
+        self.table.set_visible_rows(4 if roomy else 2)
 
     def axes(self) -> list[str]:
         names = self.session.setup.model.variable_names

@@ -56,6 +56,7 @@ class EntryPage(View):
         if entry.chart:
             model, (name, low, high) = entry.scene.setup.model, entry.chart.over
             title = axis_title({**model.parameters, **model.variables}[name])
+            self.plot.title = tr("After {paper}, {entry}").format(paper=paper.title, entry=entry.title)
             self.plot.set_axes(title, (low, high), entry.chart.title, (0, 1))
             self.plot.show_message(tr("Computing…"))
         self._receive(Findings(entry))
