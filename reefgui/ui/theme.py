@@ -15,6 +15,7 @@ _COLOURS = {
     "window": ("#f3f4f5", "#23272b"),
     "paper": ("#ffffff", "#191c1f"),
     "button": ("#fbfbfc", "#262b30"),
+    "raised": ("#fbfbfc", "#414951"),
     "ink": ("#1c2226", "#e8ebed"),
     "muted": ("#5a656d", "#a3adb5"),
     "faint": ("#b4bcc2", "#59626a"),
@@ -98,10 +99,11 @@ def apply(theme: Theme) -> None:
     for member in roles["ink"]:
         palette.setColor(QPalette.ColorGroup.Disabled, member, theme.colour("muted", 0.6))
     QApplication.setPalette(palette)
-    # Fusion draws tick boxes and a table's lines in a shade of Window, and a slider's handle in Button: too dark.
+    # Fusion draws tick boxes and a table's lines in a shade of Window, and buttons and handles in Button: too dark.
     lightened = {
         **dict.fromkeys(("QCheckBox", "QRadioButton", "QListWidget"), (role.Window, "muted")),
         **dict.fromkeys(("EntryTable", "CoverGrid"), (role.Window, "faint")),
+        "QPushButton": (role.Button, "raised"),
         "QSlider": (role.Button, "muted"),
     }
     for kind, (member, name) in lightened.items():

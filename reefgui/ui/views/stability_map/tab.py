@@ -50,6 +50,8 @@ class Tab(View):
         self._subject: object = None
         self._shaded_by: object = None
         self._finished = False
+        # It outlasts the curves while they are computed again, or the note would come and go and shake the plot.
+        self._has_names = False
         self._pointer, self._note = label(), label(wrap=True, tone="muted")
         self._channel = self.channel(self._receive, self._fail)
         self._overlay_channel = self.channel(self._receive_overlay, self._fail)
@@ -139,8 +141,8 @@ class Tab(View):
 
     def _caveats(self) -> str:
         setup = self.session.setup
-        layer = self._layer()
-        notes = [tr("Point at the name of a line for its meaning.")] if layer and layer.labels else []
+        named = self._has_names and self._options.curves != "none"
+        notes = [tr("Point at the name of a line for its meaning.")] if named else []
         if setup.model.delays and any(each.nonnegative for each in setup.model.variables.values()):
             notes.append(
                 tr(
@@ -161,7 +163,7 @@ class Tab(View):
         self._draw()
 
     def _receive_overlay(self, overlay: Overlay) -> None:
-        self.overlay = overlay
+        self.overlay, self._has_names = overlay, bool(overlay.layers["all"].labels)
         self._draw()
 
     def _receive_shading(self, shading: Shading) -> None:
@@ -171,6 +173,7 @@ class Tab(View):
 
     def _fail(self, message: str) -> None:
         self.picture = self.overlay = self.shading = None
+        self._has_names = False
         self.plot.show_message(message)
 
     def _here(self) -> tuple[float, float]:
