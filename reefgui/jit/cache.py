@@ -21,6 +21,7 @@ from numba.core.caching import NullCache
 from numba.core.runtime import rtsys
 
 from reefgui.files import write_atomically
+from reefgui.jit.deferred import Deferred
 from reefgui.paths import cache_folder
 
 _CHECKSUM_BYTES = 32
@@ -73,6 +74,7 @@ def _read(path: Path) -> bytes | None:
 
 def _describe(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[str]:
     """Everything that decides the machine code of `value`: its bytecode, constants and callees."""
+    value = value.made() if isinstance(value, Deferred) else value
     if hasattr(value, "targetoptions"):
         yield from _describe(value.targetoptions, names, seen)
     value = getattr(value, "py_func", None) or getattr(value, "_defn", None) or value

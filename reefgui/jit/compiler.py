@@ -4,7 +4,6 @@ import hashlib
 import importlib
 import math
 import threading
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -13,6 +12,7 @@ from llvmlite import ir
 from numba.core import types
 from numba.core.ccallback import CFunc
 from numba.core.compiler import Compiler
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
 from reefgui.jit.cache import ContentCache
@@ -25,13 +25,8 @@ _natives: dict[str, Any] = {}
 _natives_lock = threading.Lock()
 
 
-def kernel(*, allocates: bool = False, inner: bool = False, simd: bool = False, **options: Any) -> Callable[[Any], Any]:
-    """Decorator for a cached numba function that releases the GIL and divides as IEEE does.
-
-    Unless it `allocates`, it gets every array from its caller and pays for no reference counts.
-    An `inner` kernel is called from other kernels only, and is inlined there unless `forceinline=False`.
-    Loops are vectorised only with `simd`.
-    """
+def make_kernel(function: Any, allocates: bool, inner: bool, simd: bool, options: dict[str, Any]) -> Any:
+    """The arguments are those of `deferred.kernel`."""
     options = {
         "nogil": True,
         "error_model": "numpy",
@@ -43,29 +38,25 @@ def kernel(*, allocates: bool = False, inner: bool = False, simd: bool = False, 
         **options,
     }
     compiler = InnerCompiler if inner else Compiler if simd else ScalarCompiler
+    dispatcher = numba.njit(pipeline_class=compiler, **options)(function)
+    elsewhere = partial(compiler_process.run, _compile_kernel, function.__module__, function.__qualname__)
+    if inner:
+        link_only(dispatcher)
+    else:
+        dispatcher._cache = ContentCache(function, {**options, "simd": simd}, elsewhere)
+    compile_once_per_type(dispatcher)
+    return dispatcher
 
-    def decorate(function: Any) -> Any:
-        dispatcher = numba.njit(pipeline_class=compiler, **options)(function)
-        elsewhere = partial(compiler_process.run, _compile_kernel, function.__module__, function.__qualname__)
-        if inner:
-            link_only(dispatcher)
-        else:
-            dispatcher._cache = ContentCache(function, {**options, "simd": simd}, elsewhere)
-        compile_once_per_type(dispatcher)
-        return dispatcher
 
-    return decorate
+def type_of(callee: Any) -> Any:
+    return cpu_target.typing_context.resolve_value_type(callee)
 
 
 def _compile_kernel(module: str, name: str, signature: Any) -> None:
-    getattr(importlib.import_module(module), name).compile(signature)
+    getattr(importlib.import_module(module), name).made().compile(signature)
 
 
-def compile_native(body: str, fused: bool = False) -> int:
-    """The address of `void f(double t, double *x, double *p, double *out)` with this generated body.
-
-    With `fused`, a multiplication and an addition may become one instruction. Nothing is reordered.
-    """
+def native_address(body: str, fused: bool) -> int:
     # The name holds the hash, because two loaded functions must never share a symbol.
     name = ("fused_" if fused else "native_") + hashlib.sha256(body.encode()).hexdigest()[:24]
     if name not in _natives:
@@ -81,7 +72,7 @@ def _compile(name: str, body: str, fused: bool) -> Any:
     exec(f"def {name}(t, x, p, out):\n{indented}    return\n", namespace)
     options = {"error_model": "numpy", "_nrt": False} | ({"fastmath": {"contract"}} if fused else {})
     function = CFunc(namespace[name], _NATIVE_SIGNATURE, locals={}, options=options)
-    elsewhere = partial(compiler_process.run, compile_native, body, fused)
+    elsewhere = partial(compiler_process.run, native_address, body, fused)
     function._cache = ContentCache(namespace[name], options, lambda _: elsewhere())
     function.compile()
     return function
@@ -89,7 +80,6 @@ def _compile(name: str, body: str, fused: bool) -> Any:
 
 @intrinsic
 def call_native(typing_context: Any, address: Any, t: Any, x: Any, p: Any, out: Any) -> Any:
-    """Inside a kernel: call a function from `compile_native` on three contiguous float64 arrays."""
     arrays = (x, p, out)
     if not all(isinstance(a, types.Array) and a.dtype == types.float64 and a.is_c_contig for a in arrays):
         return None

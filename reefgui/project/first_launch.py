@@ -23,6 +23,10 @@ def compile_ahead() -> None:
             context.Process(target=_compile_all, args=(cache_folder(),), name="reefgui-ahead", daemon=True).start()
 
 
+def is_first_launch() -> bool:
+    return not any(cache_folder().glob("*.bin"))
+
+
 def _marker() -> Path:
     """A release that changes a kernel needs a new version, or its code is compiled only when first used."""
     return cache_folder() / f"complete-{__version__}"

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QApplication
 
 from reefgui.jit.process import compiler_process
 from reefgui.paths import ICON, RESOURCES
-from reefgui.project.first_launch import compile_ahead
+from reefgui.project.first_launch import compile_ahead, is_first_launch
+from reefgui.project.revision import wake_compiler
 from reefgui.ui import theme
 from reefgui.ui.faults import FaultReporter, log, start_log
 from reefgui.ui.files.work import work_of
@@ -75,6 +76,9 @@ def run(file: Path | None) -> int:
         app.file_opened.connect(window.open_requested)
     window.show()
     _log_start_up(window)
+    if is_first_launch():
+        # The compiler's process then loads numba while this one does.
+        QTimer.singleShot(0, wake_compiler)
     window.session.snapshot_changed.connect(lambda: QTimer.singleShot(500, compile_ahead), _ONCE)
     if file:
         window.open_requested.emit(file)

@@ -22,6 +22,7 @@ Job = Callable[[], Iterable[Any]]
 log = logging.getLogger(__name__)
 # The window repaints after a change before a slow job competes with it.
 _HEAD_START_MS = 15
+_LONGEST_HOLD_SECONDS, _NAP_SECONDS = 2.0, 0.005
 
 
 class _Advancing(Protocol):
@@ -83,6 +84,8 @@ class _Lane(QThread):
         self.slow = slow
         self._requests: deque[tuple[_Mailbox, int, Iterator[Any]]] = deque()
         self._waiting = threading.Semaphore(0)
+        # Until this time by the monotonic clock, the lane takes no turn.
+        self.resumes = 0.0
         # Python and LLVM both recurse deeply while compiling, and macOS gives a thread only 512 kB.
         self.setStackSize(16 * 2**20)
 
@@ -99,6 +102,8 @@ class _Lane(QThread):
             # Linux ignores a QThread's priority. This applies to the one thread, and to the pools it starts.
             os.nice(5)
         while self._waiting.acquire() and not self.isInterruptionRequested():
+            while time.monotonic() < self.resumes and not self.isInterruptionRequested():
+                time.sleep(_NAP_SECONDS)
             self._take_turn(*self._requests.popleft())
         self._requests.clear()
 
@@ -187,6 +192,12 @@ class Engine(QObject):
     def __init__(self, parent: QObject):
         super().__init__(parent)
         self._quick, self._slow = _Lane(self, slow=False), _Lane(self, slow=True)
+        # The first job loads numba, which would take the GIL from a window that has yet to be built and painted.
+        self._starter = QTimer(self, singleShot=True, interval=_HEAD_START_MS)
+        self._starter.timeout.connect(self._start)
+        self._starter.start()
+
+    def _start(self) -> None:
         self._quick.start()
         self._slow.start(QThread.Priority.LowPriority)
 
@@ -194,7 +205,12 @@ class Engine(QObject):
         """A quick job takes a few milliseconds between results, once compiled."""
         return Channel(self._quick if quick else self._slow, owner)
 
+    def hold_slow_jobs(self, held: bool) -> None:
+        """While a new model's first run is compiled. Slow jobs would queue at the one compiler ahead of it."""
+        self._slow.resumes = time.monotonic() + _LONGEST_HOLD_SECONDS if held else 0.0
+
     def shut_down(self) -> None:
+        self._starter.stop()
         for lane in (self._quick, self._slow):
             lane.stop()
         for lane in (self._quick, self._slow):

@@ -26,6 +26,7 @@ class Session(QObject):
         self.channel = self.engine.channel(self, quick=True)
         self.channel.replied.connect(self._keep)
         self.channel.failed.connect(self.refused)
+        self.channel.busy_changed.connect(self._release)
         document.listen(self._on_change)
         self._request()
 
@@ -52,7 +53,12 @@ class Session(QObject):
         previous = self.snapshot
         if self.snapshot and self.snapshot.setup.model is not setup.model:
             self.snapshot = None
+            self.engine.hold_slow_jobs(True)
         self.channel.request(partial(stream_snapshot, setup, pins, previous), key=(setup, pins))
+
+    def _release(self, busy: bool) -> None:
+        if not busy:
+            self.engine.hold_slow_jobs(False)
 
     def _keep(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot

@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from reefgui.jit import kernel
 from reefgui.jit.cache import _describe
 
 ROOT = Path(__file__).parents[2]
@@ -32,10 +33,21 @@ def test_the_cache_is_shared_reused_and_healed(tmp_path):
     assert damaged.read_bytes() != broken
 
 
+def test_the_window_is_built_before_numba_is_loaded():
+    script = (
+        "import sys, reefgui.ui.application as a; a.start_qt(); a.MainWindow().close(); print('numba' in sys.modules)"
+    )
+    environment = {**os.environ, "PYTHONPATH": str(ROOT), "QT_QPA_PLATFORM": "offscreen"}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).strip() == "False"
+
+
 def test_the_key_follows_callees_and_constants():
     def key(constant, sign):
-        namespace = {"__name__": "reefgui.example"}
-        exec(f"K = {constant}\ndef inner(x): return x {sign} K\ndef outer(x): return inner(x)", namespace)
+        namespace = {"__name__": "reefgui.example", "kernel": kernel}
+        exec(
+            f"K = {constant}\n@kernel(inner=True)\ndef inner(x): return x {sign} K\ndef outer(x): return inner(x)",
+            namespace,
+        )
         return tuple(_describe(namespace["outer"], (), set()))
 
     assert key(1, "+") == key(1, "+")
