@@ -27,11 +27,14 @@ class Progress(QWidget):
         self.hide()
 
     def set_share(self, share: float) -> None:
+        # Or Qt would repaint at once, and with it every plot that is about to change again.
+        self._bar.setUpdatesEnabled(False)
         self._bar.setValue(round(100 * share))
+        self._bar.setUpdatesEnabled(True)
 
     def _follow(self, busy: bool) -> None:
         if busy:
-            self._bar.setValue(0)
+            self.set_share(0)
             self.button.setText(tr("Cancel"))
         self.setVisible(busy)
 

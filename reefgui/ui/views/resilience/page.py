@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLayout, QWidget
 from reefgui.analysis.equilibria import check_delays
 from reefgui.arrays import Floats
 from reefgui.models.model import Model, Values
-from reefgui.ui.engine import Channel, Job
+from reefgui.ui.engine import Channel, Job, paced
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
@@ -110,7 +110,7 @@ class Page(View):
 def scan(job: Job, model: Model, params: Values, *ranges: tuple[str, float, float]) -> Iterator[Any]:
     """`job`, unless a vast delay in these ranges would make it hold up all others."""
     check_delays(model, params, *ranges)
-    yield from job()
+    yield from paced(job())
 
 
 def headline_series(model: Model) -> list[str]:
