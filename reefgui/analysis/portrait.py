@@ -1,5 +1,6 @@
 """The flow and the nullclines on a plane of two variables, with the past taken as the present."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from reefgui.analysis.contours import contour
 from reefgui.arrays import Floats
 from reefgui.models.derivative import derivative
-from reefgui.models.expression import Evaluator, evaluate
+from reefgui.models.expression import Evaluator, Node, evaluate
 from reefgui.models.factors import divide_out
 from reefgui.models.model import Model, Values
 
@@ -30,6 +31,11 @@ class Portrait:
     fixed: dict[str, float]
 
 
+@functools.lru_cache(maxsize=32)
+def _newton_step(excess: Node, name: str) -> Evaluator:
+    return Evaluator([excess / derivative(excess, name)])
+
+
 def _plane_values(model: Model, params: Values, state: Values, axes: dict[str, Any]) -> dict[str, Any]:
     """Every symbol on the plane. Off it, a variable is as in `state`, or as a conserved total demands.
 
@@ -39,12 +45,14 @@ def _plane_values(model: Model, params: Values, state: Values, axes: dict[str, A
     for total in model.conserved:
         if total.variable not in axes:
             variable = model.variables[total.variable]
-            correction = Evaluator([total.excess / derivative(total.excess, total.variable)])
+            correction = _newton_step(total.excess, total.variable)
             values[total.variable] = model.plot_range(total.variable, params)[1]
             # Newton's method, since the total need not be linear in the variable.
             for _ in range(8):
                 step = correction(values)[0]
                 values[total.variable] = values[total.variable] - step
+                if not np.any(abs(step) > 1e-12):
+                    break
             possible = (abs(step) < 1e-6) & (values[total.variable] >= evaluate(variable.min, params))
             values[total.variable] = np.where(possible, values[total.variable], np.nan)
     return values

@@ -3,16 +3,27 @@
 That is half of all the time spent on imports, and the window and several commands need not wait for it.
 """
 
-import importlib
+import ctypes
+import functools
+import importlib.util
+import os
+import sys
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 _lock = threading.Lock()
 
 
+@functools.cache
 def _compiler() -> ModuleType:
+    llvmlite = importlib.util.find_spec("llvmlite")
+    if sys.platform != "win32" and llvmlite and llvmlite.origin:
+        # ctypes would hold the GIL while it reads this large library from a cold disk. A foreign call lets go of it.
+        for library in Path(llvmlite.origin).parent.glob("binding/libllvmlite.*"):
+            ctypes.CDLL(None).dlopen(bytes(library), os.RTLD_NOW)
     return importlib.import_module("reefgui.jit.compiler")
 
 

@@ -194,7 +194,9 @@ class Work(QObject):
     def _show_title(self) -> None:
         # Qt shows [*] as the sign of unsaved changes, and a doubled one as itself.
         self._window.setWindowTitle(f"{self.name.replace('[*]', '[*][*]')}[*] – ReefGUI")
-        self._window.setWindowModified(self.modified)
+        # Each call goes to the window system, which a moving slider cannot afford.
+        if self._window.isWindowModified() != self.modified:
+            self._window.setWindowModified(self.modified)
 
 
 def _stamp(path: Path | None) -> tuple[float, int] | None:
