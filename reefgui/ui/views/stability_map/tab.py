@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from PySide6.QtGui import QCursor
-from PySide6.QtWidgets import QSizePolicy, QToolTip
+from PySide6.QtWidgets import QSizePolicy
 
 from reefgui.analysis.boundaries import MAX_CURVES
 from reefgui.analysis.map_values import RETURN_RATE
@@ -212,7 +211,7 @@ class Tab(View):
         gaps = {name: (abs(np.subtract((name.x, name.y), point or 0)) / reach).max() for name in names}
         nearest = min(gaps, key=gaps.__getitem__, default=None)
         meaning = nearest.meaning if nearest and gaps[nearest] < 1 else ""
-        QToolTip.showText(QCursor.pos(), tooltip(meaning), self.plot)
+        self.plot.item.setToolTip(tooltip(meaning))
 
     def _describe(self, point: tuple[float, float] | None) -> None:
         if point is None or self.picture is None:
