@@ -5,7 +5,7 @@ Cancelling is ceasing to iterate, so a generator should yield several times a se
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar, cast
 
@@ -16,6 +16,15 @@ Result = TypeVar("Result")
 def final(stream: Iterable[Result | None]) -> Result:
     """The last result. A stream may yield None as a chance to cancel, but never last."""
     return cast(Result, deque(stream, maxlen=1)[0])
+
+
+def last_of(stream: Iterable[Result | None]) -> Generator[None, None, Result]:
+    """The last result of a stream, with a chance to cancel after each."""
+    result = None
+    for result in stream:  # noqa: B007
+        yield None
+    assert result is not None
+    return result
 
 
 def core_count() -> int:

@@ -21,6 +21,7 @@ from reefgui.solvers.run import Problem
 from reefgui.solvers.step_size import default_step
 from reefgui.solvers.stochastic import is_noisy
 from reefgui.solvers.timeline import Change, Event
+from reefgui.streams import last_of
 
 HORIZONS = (10, 25, 50)
 DRAWS = 100
@@ -146,9 +147,7 @@ def _need(subject: Subject, params: Values, since: Year, lever: str) -> Generato
     coral, algae = (model.variable_names.index(name) for name in subject.variables.values())
     outcome = CORAL if CORAL in model.outcomes else None
     start = state_in(subject, params, since)
-    for found in stream_threshold(model, params, start, vary=(lever, *span), outcome=outcome):  # noqa: B007
-        yield None
-    assert found is not None
+    found = yield from last_of(stream_threshold(model, params, start, vary=(lever, *span), outcome=outcome))
 
     def is_coral(point: Floats) -> bool:
         return bool(point[coral] > point[algae])

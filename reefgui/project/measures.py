@@ -1,9 +1,9 @@
 """Measurements of one run or one equilibrium. Each kind checks its table and returns a function of a setup."""
 
 import math
-from collections.abc import Callable, Collection, Generator, Iterable
+from collections.abc import Callable, Collection, Generator
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -18,12 +18,12 @@ from reefgui.models.scope import ModelScope
 from reefgui.models.table import Table
 from reefgui.project.setup import Setup
 from reefgui.solvers.run import Run
+from reefgui.streams import last_of
 
 Value = float | str | None
 Steps = Generator[None, None, Value]
 Measure = Callable[[Setup], Steps]
 Reader = Callable[[Table, Model], Measure]
-Result = TypeVar("Result")
 
 KINDS: dict[str, tuple[Reader, tuple[str, ...]]] = {}
 _SAMPLES_FOR_AN_EXTREME = 20_000
@@ -41,15 +41,6 @@ def read_measure(table: Table, model: Model, also: Collection[str] = ()) -> Meas
     """`also` are keys of the table that the caller reads."""
     read, keys = KINDS[table.choice("kind", "kind of measurement", KINDS)]
     return read(table.allow("kind", *keys, *also), model)
-
-
-def last_of(stream: Iterable[Result | None]) -> Generator[None, None, Result]:
-    """The last result of a stream, with a chance to cancel after each."""
-    result = None
-    for result in stream:  # noqa: B007
-        yield None
-    assert result is not None
-    return result
 
 
 def _formula(table: Table, model: Model, extra: Collection[str] = ()) -> Callable[[Values, dict[str, Any]], Any]:

@@ -13,12 +13,12 @@ from reefgui.project.measures import (
     Steps,
     finite_or_none,
     kind,
-    last_of,
     read_index,
     read_measure,
     state_names,
 )
 from reefgui.project.setup import Setup
+from reefgui.streams import last_of
 
 _REMEMBERED = 8
 _results: dict[Hashable, Any] = {}

@@ -176,9 +176,8 @@ def _project(file: Table) -> Project:
 
 
 def _model(table: Table) -> Model:
-    table.allow("id", "lines").get(
-        "lines", list, "a list of texts"
-    )  # `texts` alone would take a missing list as empty.
+    # `texts` alone would take a missing list as empty.
+    table.allow("id", "lines").get("lines", list, "a list of texts")
     model_id, text = table.text("id", "model"), "\n".join(table.texts("lines"))
     # The project's own text always rules, so that a later version of a built-in model changes no result.
     built_in = next((model for model in list_models() if (model.id, model.text) == (model_id, text)), None)

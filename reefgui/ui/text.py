@@ -51,6 +51,11 @@ def time_unit(model: Model) -> str:
     return model.time_unit or tr("time units")
 
 
+def short_time_unit(model: Model) -> str:
+    """Cut to fit beside a number field."""
+    return time_unit(model)[:20]
+
+
 def per_time(model: Model) -> str:
     """Such as "per year", or empty if the model names no unit of time."""
     unit = model.time_unit

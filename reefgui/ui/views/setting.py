@@ -9,11 +9,9 @@ from PySide6.QtWidgets import QWidget
 
 from reefgui.project.document import Document
 from reefgui.ui.session import Session
-from reefgui.ui.text import time_unit, tr
+from reefgui.ui.text import short_time_unit, tr
 from reefgui.ui.widgets.basic import Choice, label, row
 from reefgui.ui.widgets.numbers import NumberField
-
-_LONGEST_UNIT = 20
 
 
 class Setting(Choice):
@@ -49,7 +47,7 @@ class RunLength(QWidget):
 
     def refresh(self) -> None:
         self.field.set_value(self._session.setup.until)
-        self._unit.setText(time_unit(self._session.setup.model)[:_LONGEST_UNIT])
+        self._unit.setText(short_time_unit(self._session.setup.model))
 
     def _set(self, until: float) -> None:
         self._session.change_setup(lambda setup: replace(setup, until=until))

@@ -10,6 +10,7 @@ from reefgui.arrays import Floats
 from reefgui.errors import InputError
 from reefgui.models.parts import StateName
 from reefgui.project.setup import Setup
+from reefgui.streams import last_of
 
 MEASURES = ("time", "path_length", "speed")
 _POINTS = 49
@@ -39,13 +40,11 @@ class Curve:
 
 
 def _recovery(setup: Setup, blow: Blow) -> Generator[None, None, Recovery]:
-    scale, result = {blow.variable: blow.scale}, None
-    for result in stream_recover(  # noqa: B007
+    scale = {blow.variable: blow.scale}
+    stream = stream_recover(
         setup.model, setup.params, setup.chosen_start, scale=scale, within=blow.within, at_zero=setup.at_zero
-    ):
-        yield None
-    assert result is not None
-    return result
+    )
+    return last_of(stream)
 
 
 def stream_courses(setups: tuple[Setup, ...], blow: Blow) -> Iterator[list[Recovery] | None]:

@@ -98,10 +98,8 @@ class ThresholdPage(Page):
         edges = [low, *((a[-1].value + b[0].value) / 2 for (_, a), (_, b) in pairwise(groups)), high]
         bands, words = list[Mark](), list[Mark]()
         for (text, _), (left, right) in zip(groups, pairwise(edges), strict=False):
-            corners, title = (
-                ([left, right, right, left], [span[0], span[0], span[1], span[1]]),
-                state_heading(model, text),
-            )
+            corners = [left, right, right, left], [span[0], span[0], span[1], span[1]]
+            title = state_heading(model, text)
             bands.append(Area(*corners, colour=colours[text], opacity=0.2, label=title))
             if right - left > _ROOM_FOR_LABEL * (high - low):
                 words.append(Text((left + right) / 2, span[1], textwrap.fill(title, 16), (0.5, -0.2), True))

@@ -9,7 +9,7 @@ from reefgui.errors import InputError
 from reefgui.models.model import Model
 from reefgui.project.setup import Setup
 from reefgui.solvers.timeline import Change, Event, Shock
-from reefgui.ui.text import named, rounded, time_unit, tooltip, tr
+from reefgui.ui.text import named, rounded, short_time_unit, tooltip, tr
 from reefgui.ui.widgets.basic import STRETCH, Choice, label, row
 from reefgui.ui.widgets.numbers import NumberField
 
@@ -70,7 +70,7 @@ class EventForm(QWidget):
         self.kind.offer(kinds, kind)
         self.time.set_value(event.time)
         for unit in (self._time_unit, self._duration_unit):
-            unit.setText(time_unit(model)[:20])
+            unit.setText(short_time_unit(model))
         if isinstance(event, Shock):
             self.target.offer([(name, model.variables[name].label) for name in shockable(model)], event.variable)
             self.share.set_value(tidy(100 * (1 - event.scale)))

@@ -28,10 +28,8 @@ _LEADING = 3
 class Roots(View):
     def __init__(self, session: Session):
         super().__init__(session)
-        self.plot, self.which = (
-            Plot(tr("Characteristic roots")),
-            Setting(self.document, "map.roots.state", tr("Roots of"), 10),
-        )
+        self.plot = Plot(tr("Characteristic roots"))
+        self.which = Setting(self.document, "map.roots.state", tr("Roots of"), 10)
         self._channel = self.channel(self._draw, self.plot.show_message)
         self._drawn: object = None
         chooser = row(label(tr("Roots of")), self.which)
