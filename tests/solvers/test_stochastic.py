@@ -241,4 +241,4 @@ def test_a_processor_without_avx_gives_the_same_paths():
     }
     here = PathSolver(pose("coral-noise", every=50), 0.01).batch(9, 0, 20).states
     printed = subprocess.run([sys.executable, "-c", script], env=plain, capture_output=True, text=True, check=True)
-    assert np.array(json.loads(printed.stdout)) == pytest.approx(here, abs=1e-4)
+    assert np.array(json.loads(printed.stdout)) == pytest.approx(here, abs=1e-6)
