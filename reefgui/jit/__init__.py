@@ -36,14 +36,13 @@ def compiler_description() -> str:
     return str(_compiler().description())
 
 
-def kernel(*, allocates: bool = False, inner: bool = False, simd: bool = False, **options: Any) -> Callable[[Any], Any]:
+def kernel(*, allocates: bool = False, inner: bool = False, **options: Any) -> Callable[[Any], Any]:
     """Like `numba.njit`, but cached, free of the GIL, and with IEEE division.
 
     Unless it `allocates`, it gets every array from its caller and pays for no reference counts.
     An `inner` kernel is called from other kernels only, and is inlined there unless `forceinline=False`.
-    Loops are vectorised only with `simd`.
     """
-    return lambda function: Deferred(lambda: _compiler().make_kernel(function, allocates, inner, simd, options))
+    return lambda function: Deferred(lambda: _compiler().make_kernel(function, allocates, inner, options))
 
 
 def compile_native(body: str, fused: bool = False) -> int:

@@ -12,13 +12,11 @@ import numpy as np
 from llvmlite import ir
 from numba.core import types
 from numba.core.ccallback import CFunc
-from numba.core.compiler import Compiler
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
 from reefgui.jit.cache import ContentCache
 from reefgui.jit.process import compiler_process
-from reefgui.jit.shortcuts import InnerCompiler, ScalarCompiler, compile_once_per_type, link_only
 
 _POINTER = types.CPointer(types.float64)
 _NATIVE_SIGNATURE = ((types.float64, _POINTER, _POINTER, _POINTER), types.void)
@@ -27,7 +25,7 @@ _natives: dict[tuple[str, bool], Any] = {}
 _natives_lock = threading.Lock()
 
 
-def make_kernel(function: Any, allocates: bool, inner: bool, simd: bool, options: dict[str, Any]) -> Any:
+def make_kernel(function: Any, allocates: bool, inner: bool, options: dict[str, Any]) -> Any:
     """The arguments are those of `jit.kernel`."""
     options = {
         "nogil": True,
@@ -39,15 +37,14 @@ def make_kernel(function: Any, allocates: bool, inner: bool, simd: bool, options
         "_nrt": allocates,
         **options,
     }
-    compiler = InnerCompiler if inner else Compiler if simd else ScalarCompiler
-    dispatcher = numba.njit(pipeline_class=compiler, **options)(function)
+    dispatcher = numba.njit(**options)(function)
     elsewhere = partial(compiler_process.run, _compile_kernel, function.__module__, function.__qualname__)
-    if inner:
-        link_only(dispatcher)
-    else:
-        dispatcher._cache = ContentCache(function, {**options, "simd": simd}, elsewhere)
+    if not inner:
+        dispatcher._cache = ContentCache(function, options, elsewhere)
         _kernels.append(dispatcher)
-    compile_once_per_type(dispatcher)
+    # Otherwise a callee is compiled again for every constant it is called with.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(types.unliteral, args)), kws)
     return dispatcher
 
 

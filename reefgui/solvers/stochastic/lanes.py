@@ -317,7 +317,7 @@ def _take_step(plan: Plan, block: LaneBuffers, notes: Floats) -> None:
     _move_on(block)
 
 
-@kernel(simd=True)
+@kernel()
 def advance(
     plan: Plan, block: LaneBuffers, seed: int, first_path: int, out: Floats, notes: Floats, budget: int
 ) -> bool:

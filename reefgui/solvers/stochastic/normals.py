@@ -105,7 +105,7 @@ def _turn(generators: Words, scratch: Singles, width: int) -> None:
         scratch[ROW + lane] = along if low & 0x800000 else across
 
 
-@kernel(simd=True)
+@kernel()
 def draw_pairs(generators: Words, scratch: Singles, out: Floats, width: int) -> None:
     """Two draws for each lane, to out[lane] and out[STRIDE + lane].
 
