@@ -58,10 +58,10 @@ def stream_values(
         values = np.where((masks != NONE) & np.isfinite(values), values, np.nan)
         return (np.fmin if state == LOWEST else np.fmax).reduce(values, axis=2)
 
-    cells = np.full(grid.shape, np.nan)
+    cells = np.full((len(grid.y), len(grid.x)), np.nan)
     for stride, lines, values, progress in grid.sweep(compute):
         if grid.fill(cells, stride, lines, values):
-            yield ValueMap(grid.x, grid.y, grid.upright(cells).copy(), progress)
+            yield ValueMap(grid.x, grid.y, cells.copy(), progress)
 
 
 def _values_at(grid: ParameterGrid, stride: int, lines: range, states: Floats, quantity: str) -> Floats:

@@ -23,11 +23,11 @@ from reefgui.models.parts import StateName
 from reefgui.solvers.steady.characteristic import new_scratch
 from reefgui.solvers.steady.newton import MAP_EFFORT, full_effort, line_effort, new_search
 from reefgui.solvers.steady.plane import Side
-from reefgui.solvers.steady.stable_states import NONE, stable_along
+from reefgui.solvers.steady.stable_states import NONE, Line, stable_along
 
 MAX_CELLS = 1_000_000
 # Room for the stable states of one cell, at first.
-_USUAL_STABLE = 12
+_USUAL_STABLE = 4
 # In efforts: a map of few cells can afford to search each thoroughly.
 _SPARE_EFFORT = 20_000
 # A parameter's name, its lowest and highest value, and how many evenly spaced values.
@@ -103,14 +103,15 @@ def stream_map(
     """Ever finer maps. A cell not yet computed shows the coarse cell it lies in."""
     grid = ParameterGrid(model, x, y, params, start)
     regions: dict[Region, int] = {}
-    cells = np.zeros(grid.shape, np.int64)
+    region_of = functools.cache(functools.partial(_region, grid.model))
+    cells = np.zeros((len(grid.y), len(grid.x)), np.int64)
     for stride, lines, (masks, _), progress in grid.sweep(grid.stable_states):
-        # Each cell's masks as one run of bytes, which sorts far quicker than rows do.
-        patterns, inverse = np.unique(masks.view(f"V{8 * masks.shape[2]}").ravel(), return_inverse=True)
-        rows = patterns.view(np.int64).reshape(-1, masks.shape[2])
-        indices = np.array([regions.setdefault(_region(grid.model, row), len(regions)) for row in rows])
-        if grid.fill(cells, stride, lines, indices[inverse].reshape(masks.shape[:2])):
-            yield StabilityMap(x[0], y[0], grid.x, grid.y, list(regions), grid.upright(cells).copy(), progress)
+        rows = masks.reshape(-1, masks.shape[2])
+        # Neighbours are mostly alike, so only the first cell of each run is looked up.
+        firsts = np.flatnonzero(np.append(True, (rows[1:] != rows[:-1]).any(axis=1)))
+        indices = [regions.setdefault(region_of(tuple(row)), len(regions)) for row in rows[firsts].tolist()]
+        if grid.fill(cells, stride, lines, np.repeat(indices, np.diff(firsts, append=len(rows)))):
+            yield StabilityMap(x[0], y[0], grid.x, grid.y, list(regions), cells.copy(), progress)
 
 
 def state_of(model: Model, mask: int) -> StateName:
@@ -118,8 +119,8 @@ def state_of(model: Model, mask: int) -> StateName:
     return model.state_name(frozenset(name for i, name in enumerate(model.variables) if mask >> i & 1))
 
 
-def _region(model: Model, masks: Ints) -> Region:
-    states = [state_of(model, mask) for mask in masks.tolist() if mask != NONE]
+def _region(model: Model, masks: tuple[int, ...]) -> Region:
+    states = [state_of(model, mask) for mask in masks if mask != NONE]
     return Region(tuple(sorted(states, key=lambda state: state.name)))
 
 
@@ -150,10 +151,6 @@ class ParameterGrid:
         self._same_states = self._along[0] not in moving
         self.shape = (len(self._across[1]), len(self._along[1]))
 
-    def upright(self, values: np.ndarray) -> np.ndarray:
-        """An array by (line, cell) as one by (y, x)."""
-        return values.swapaxes(0, 1) if self._turned else values
-
     def _batches(self) -> Iterator[tuple[int, range]]:
         """Each stride, from coarse to fine, with a few of its lines at a time."""
         for stride in _STRIDES:
@@ -169,9 +166,10 @@ class ParameterGrid:
             yield (*result, done / sum(sizes))
 
     def fill(self, cells: np.ndarray, stride: int, lines: range, values: np.ndarray) -> bool:
-        """Spread a batch's values over the cells they stand for. Says whether every cell now has a value."""
-        target = cells[lines[0] : lines[-1] + stride]
-        target[:] = values.repeat(stride, axis=0).repeat(stride, axis=1)[: len(target), : self.shape[1]]
+        """Spread a batch's values over `cells`, which are by (y, x). Says whether every cell now has a value."""
+        target = (cells.T if self._turned else cells)[lines[0] : lines[-1] + stride]
+        spread = values.reshape(len(lines), -1).repeat(stride, axis=0).repeat(stride, axis=1)
+        target[:] = spread[: len(target), : self.shape[1]]
         return stride < _STRIDES[0] or lines[-1] + stride >= self.shape[0]
 
     def params_on(self, stride: int, lines: range, system: System | None = None) -> dict[str, Floats]:
@@ -213,15 +211,15 @@ class ParameterGrid:
     def _stable_states(self, stride: int, lines: range, system: System) -> tuple[Ints, Floats]:
         model, size, slots = system.model, len(self.model.variables), self._slots
         packed, delays, box, sizes = self.cells_on(stride, lines, system)
-        masks = np.full((*packed.shape[:2], slots), NONE, np.int64)
-        states = np.full((*masks.shape, size), np.nan)
-        search, scratch = new_search(model), new_scratch(size)
+        masks = np.empty((*packed.shape[:2], slots), np.int64)
+        states = np.empty((*masks.shape, size))
+        search, back, scratch = new_search(model), new_search(model), new_scratch(size)
         least = min(full_effort(search), _SPARE_EFFORT // len(search.faces) // (self.shape[0] * self.shape[1]))
-        efforts = max(least, line_effort(search)), 0 if self._same_states else max(least, MAP_EFFORT)
+        later = 0 if self._same_states else max(least, MAP_EFFORT)
+        efforts = max(least, line_effort(search, later * masks.shape[1])), later
         model_facts = (native(model).linearisation, len(model.conserved), 1 / model.until)
-        for line in range(len(masks)):
-            cells = (packed[line], delays[line], box[line], sizes[line])
-            if (most := stable_along(search, scratch, model_facts, cells, efforts, masks[line], states[line])) > slots:
+        for arrays in zip(packed, delays, box, sizes, masks, states, strict=True):
+            if (most := stable_along(search, back, scratch, Line(*model_facts, *arrays), efforts)) > slots:
                 self._slots = max(self._slots, 2 * most)
                 return self._stable_states(stride, lines, system)
         return masks, states

@@ -155,11 +155,32 @@ def _count_by_diagonal(matrices: Floats, delays: Floats, size: int, edge: float,
     return count
 
 
+@kernel(inner=True)
+def _count_of_scalar(matrices: Floats, delays: Floats, variable: int, edge: float) -> int:
+    """The count for λ = a + b·exp(−λτ) with |b| > |a|, or else UNDECIDED.
+
+    As τ grows from zero, a pair of roots crosses at ±iω once in each period, and always to the right (Hayes).
+    """
+    a, b, delay = matrices[0, variable, variable] - edge, 0.0, 0.0
+    for k in range(len(delays)):
+        if matrices[k + 1, variable, variable] != 0.0:
+            if b != 0.0:
+                return UNDECIDED
+            b, delay = matrices[k + 1, variable, variable] * math.exp(-edge * delays[k]), delays[k]
+    omega = math.sqrt((b - a) * (b + a))
+    if not 0.0 < omega * delay < _MOST_STEPS:
+        return UNDECIDED
+    first = math.acos(-a / b) if b < 0.0 else 2.0 * math.pi - math.acos(-a / b)
+    return (b > 0.0) + 2 * math.ceil((omega * delay - first) / (2.0 * math.pi))
+
+
 @kernel()
 def count_right_of(matrices: Floats, delays: Floats, block: int, edge: float, scratch: Scratch) -> int:
-    """How many roots of a block have a real part above `edge`, by the argument principle, or UNDECIDED."""
+    """How many roots of a block lie right of `edge`, or UNDECIDED. The last resort is the argument principle."""
     size = _select(block, scratch)
     count = _count_by_diagonal(matrices, delays, size, edge, scratch)
+    if count == UNDECIDED and size == 1:
+        count = _count_of_scalar(matrices, delays, scratch.members[0], edge)
     if count != UNDECIDED:
         return count
     bound, longest = _root_bound(matrices, delays, size, edge, scratch)
@@ -201,7 +222,8 @@ def is_stable(matrices: Floats, delays: Floats, zero_roots: int, margin: float, 
         # A quick refusal: a negative value on the real axis has a root to its right.
         for index in range(blocks):
             size = _select(scratch.blocks[index], scratch)
-            if not _evaluate(matrices, delays, size, complex(-margin, 0.0), scratch)[0].real > 0.0:
+            has_formula = size == 1 and len(delays) <= 1
+            if not (has_formula or _evaluate(matrices, delays, size, complex(-margin, 0.0), scratch)[0].real > 0.0):
                 return False
     for index in range(blocks):
         count = count_right_of(matrices, delays, scratch.blocks[index], -margin, scratch)

@@ -24,8 +24,8 @@ FAILED, FLAT, SIMPLE, MULTIPLE = range(4)
 MOST_SEEDS = 64
 # An effort is a number of fresh starts; see `find_all`.
 _THOROUGH_EFFORT = 100
-# For a cell that has its neighbour's seeds. A map shows every miss, while a curve need only be met once.
-MAP_EFFORT, SURVEY_EFFORT, DIAGRAM_EFFORT = 5, 4, 3
+# For a cell that has its neighbour's seeds. A map also follows what it finds back along the line.
+MAP_EFFORT, SURVEY_EFFORT, DIAGRAM_EFFORT = 1, 4, 3
 # Each cell begins this much further along the sequence of starts, so that a line of cells tries many.
 _STARTS_APART = 47
 _SAME_POINT = 3e-7
@@ -50,6 +50,7 @@ class Search(NamedTuple):
     kinds: Ints
     found_on: Ints  # the face of each
     damped: Ints  # for each, whether no variable feeds its own growth there
+    unseeded: Ints  # one number: how many of those found came from no seed
     parents: Ints
     seeds: Floats
     point: Floats
@@ -81,6 +82,7 @@ def new_search(model: Model, sizes: Floats | None = None) -> Search:
         np.zeros(MAX_EQUILIBRIA, np.int64),
         np.empty(MAX_EQUILIBRIA, np.int64),
         np.empty(MAX_EQUILIBRIA, np.int64),
+        np.zeros(1, np.int64),
         np.empty(MAX_EQUILIBRIA, np.int64),
         np.empty((MAX_EQUILIBRIA, size)),
         np.empty(size),
@@ -95,9 +97,10 @@ def full_effort(search: Search) -> int:
     return max(2, _THOROUGH_EFFORT * 16 // max(16, len(search.faces)))
 
 
-def line_effort(search: Search) -> int:
-    """For the first cell of a line of a map, whose neighbours add starts of their own."""
-    return max(2, _THOROUGH_EFFORT * 4 // max(8, len(search.faces)))
+def line_effort(search: Search, followed_back: int = 0) -> int:
+    """For the first cell of a line. Later cells' effort can stand in for most, if their finds are followed back."""
+    effort = max(2, _THOROUGH_EFFORT * 4 // max(8, len(search.faces)))
+    return max(effort - followed_back, min(effort, _THOROUGH_EFFORT // 8))
 
 
 @functools.lru_cache(maxsize=32)
@@ -346,7 +349,7 @@ def find_all(search: Search, params: Floats, box: Floats, effort: int, known: in
     those that may be stable, lest the others fill the list.
     """
     size, seeds, total = len(search.point), 0, 0
-    low, high = box[:size], box[size:]
+    low, high, search.unseeded[0] = box[:size], box[size:], 0
     for i in range(size):
         if not -math.inf < low[i] < high[i] < math.inf:
             return 0
@@ -391,5 +394,6 @@ def find_all(search: Search, params: Floats, box: Floats, effort: int, known: in
                     parents += 1
                     last = attempt + _TRIES_EACH * parents
                 total += 1
+                search.unseeded[0] += attempt >= seeds
                 last = attempt if rounds and total == len(search.found) else last
     return total

@@ -78,3 +78,25 @@ def test_the_map_fills_in_from_coarse_to_fine():
     assert 0 < wrong[0] < 0.2
     assert maps[0].progress < 0.05
     assert maps[-1].progress == 1
+
+
+def stable_counts(result):
+    return np.array([len(region.stable) for region in result.regions])[result.cells]
+
+
+def test_an_island_of_states_is_filled_to_its_edge(make_model):
+    """No neighbour leads to it, and Newton's method seldom finds it from afar."""
+    rate = "(b - a^2 - (x - 2)^2) * (x + 3)^3 / (1 + x^2)"
+    model = make_model({"x": rate}, {"a": 0, "b": 0}, x="start = 1, min = -5, max = 5")
+    result = reefgui.stability_map(model, ("a", -1, 1, 150), ("b", 0.001, 0.1, 150))
+    np.testing.assert_array_equal(stable_counts(result), result.x**2 < result.y[:, None])
+
+
+def test_a_state_first_found_in_a_crowd_is_followed_back(make_model):
+    """Five coupled patches. All full is stable for any A below 1, and all empty for any above 0."""
+    rates = {
+        f"x{i}": f"x{i} * (x{i} - A) * (1 - x{i}) + D * (x{(i + 1) % 5} + x{(i - 1) % 5} - 2 * x{i})" for i in range(5)
+    }
+    model = make_model(rates, {"A": 0.3, "D": 0.002}, **dict.fromkeys(rates, "start = 0.5, min = 0, max = 1.2"))
+    result = reefgui.stability_map(model, ("A", 0, 0.05, 50), ("D", 0.001, 0.02, 250))
+    assert (stable_counts(result) >= 1 + (result.x > 0)).all()
