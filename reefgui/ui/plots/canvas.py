@@ -16,7 +16,9 @@ _DASHES = {"dash": [4.0, 2.0], "dot": [1.0, 1.5], "dashdot": [5.0, 1.5, 1.0, 1.5
 _FAR = 1e5
 # On the screen and in print: the pixels that a line is thinned to, and the points drawn at a time.
 _THINNING_PIXELS = (2.0, 0.25)
-_PIECE = (24, 500)
+_PIECE = (48, 500)
+# A stretch of so many points is straight if none is off its chord by this share of those pixels.
+_STRETCH, _STRAIGHT = 8, 0.05
 _CORNERS = {"square": (4, 45, 1.25), "diamond": (4, 0, 1.25), "triangle": (3, -90, 1.35)}
 
 
@@ -36,7 +38,7 @@ class Canvas:
         with np.errstate(all="ignore"):
             across = area.left() + (np.asarray(x, float) - left) / (right - left) * area.width()
             down = area.bottom() - (np.asarray(y, float) - bottom) / (top - bottom) * area.height()
-        return np.clip(across, -_FAR, _FAR), np.clip(down, -_FAR, _FAR)
+        return across.clip(-_FAR, _FAR), down.clip(-_FAR, _FAR)
 
     def point(self, x: float, y: float) -> QPointF:
         return QPointF(*map(float, self.pixels(x, y)))
@@ -53,20 +55,17 @@ class Canvas:
         """A line through pixels, broken at NaN, thinned to what can be seen."""
         if len(across) < 2:
             return
-        finite = np.isfinite(across + down)
-        cell, piece = _THINNING_PIXELS[self.fine], _PIECE[self.fine]
-        cells = np.floor(across / cell) * 2**20 + np.floor(down / cell)
-        keep = np.append(True, cells[1:] != cells[:-1]) | ~np.append(finite[1:], False)
-        across, down, finite = across[keep], down[keep], finite[keep]
-        travelled = np.append(0, np.nan_to_num(np.hypot(np.diff(across), np.diff(down))).cumsum()) / pen.widthF()
-        edges = np.flatnonzero(np.diff(finite, prepend=False, append=False)).reshape(-1, 2)
-        dashed = pen.style() != Qt.PenStyle.SolidLine
+        across, down = _thinned(across, down, _THINNING_PIXELS[self.fine])
+        breaks = [-1, *np.flatnonzero(np.isnan(across + down)).tolist(), len(across)]
+        dashed, piece = pen.style() != Qt.PenStyle.SolidLine, _PIECE[self.fine]
+        if dashed:
+            travelled = np.fmax(np.hypot(across[1:] - across[:-1], down[1:] - down[:-1]), 0).cumsum() / pen.widthF()
         self.painter.setPen(pen)
         # Qt fills a thick line as one outline, in time that grows faster than its length: draw it in pieces.
-        for begin, end in edges.tolist():
-            for first in range(begin, end - 1, piece):
+        for before, end in itertools.pairwise(breaks):
+            for first in range(before + 1, end - 1, piece):
                 if dashed:
-                    pen.setDashOffset(travelled[first])
+                    pen.setDashOffset(travelled[first - 1] if first else 0.0)
                     self.painter.setPen(pen)
                 last = min(first + piece + 1, end)
                 self.painter.drawPolyline(polygon(across[first:last], down[first:last]))
@@ -120,6 +119,24 @@ class Canvas:
                 self.painter.setPen(self.theme.colour(colour))
                 self.painter.drawText(box, flags, text)
                 return
+
+
+def _thinned(across: Floats, down: Floats, cell: float) -> tuple[Floats, Floats]:
+    """One point for each square of `cell` pixels that a line enters, and few where it runs straight."""
+    cells = np.floor(across / cell) * 2**20 + np.floor(down / cell)
+    keep = np.ones(len(cells), bool)
+    keep[1:-1] = (cells[1:-1] != cells[:-2]) | np.isnan(cells[2:])
+    points = (across + 1j * down)[keep]
+    if (whole := (len(points) - 1) // _STRETCH * _STRETCH) > _STRETCH:
+        keep = np.ones(len(points), bool)
+        stretches, ends = points[:whole].reshape(-1, _STRETCH), points[_STRETCH::_STRETCH, None]
+        with np.errstate(all="ignore"):
+            chords = ends - stretches[:, :1]
+            along = (stretches - stretches[:, :1]) / chords
+            straight = (abs((along - along.real.clip(0, 1)) * chords) < _STRAIGHT * cell).all(axis=1)
+        keep[:whole].reshape(-1, _STRETCH)[straight, 1:] = False
+        points = points[keep]
+    return points.real, points.imag
 
 
 def polygon(across: Floats, down: Floats) -> QPolygonF:

@@ -28,7 +28,8 @@ class Grid(Mark):
             for axis in (0, 1):
                 argb = argb.repeat(max(1, _PRINTED_PIXELS // argb.shape[axis]), axis)
         data = np.ascontiguousarray(argb[::-1], np.uint32)
-        image = QImage(data.data, data.shape[1], data.shape[0], QImage.Format.Format_ARGB32).copy()
+        image = QImage(data.data, data.shape[1], data.shape[0], QImage.Format.Format_ARGB32)
+        image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
         dx, dy = ((v[1] - v[0]) / 2 if len(v) > 1 else 0.5 for v in (self.x, self.y))
         corners = canvas.point(self.x[0] - dx, self.y[-1] + dy), canvas.point(self.x[-1] + dx, self.y[0] - dy)
         canvas.painter.drawImage(QRectF(*corners), image)
@@ -47,11 +48,10 @@ class Regions(Grid):
 
     def paint(self, canvas: Canvas) -> None:
         colours = [canvas.theme.colour(kind.colour, kind.opacity).rgba() for kind in self.kinds]
-        self.paint_pixels(canvas, np.array([*colours, 0], np.uint32)[self.cells])
+        self.paint_pixels(canvas, np.array([*colours, 0], np.uint32).take(self.cells))
 
     def keys(self) -> Sequence[Mark]:
-        counts = np.bincount(self.cells.ravel() + 1, minlength=len(self.kinds) + 1)[1:]
-        return [kind for kind, count in zip(self.kinds, counts, strict=True) if count and kind.label]
+        return [kind for index, kind in enumerate(self.kinds) if kind.label and (self.cells == index).any()]
 
     def columns(self) -> dict[str, Any]:
         return self.columns_with("region", np.array([*(kind.label for kind in self.kinds), ""], object)[self.cells])
