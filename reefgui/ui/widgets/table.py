@@ -58,13 +58,16 @@ class TextTable(QTableWidget):
             self.setColumnCount(len(header))
         old, self.rows = self.rows, [list(row) for row in rows]
         self.setRowCount(len(rows))
+        advance, widths = self.fontMetrics().horizontalAdvance, list(self._widths)
         for j, row in enumerate(self.rows):
             for i, text in enumerate(row):
                 if j >= len(old) or old[j][i] != text:
                     item = QTableWidgetItem(text)
                     item.setToolTip(tooltip(text))
                     self.setItem(j, i, item)
-        self._measure()
+                    self._widths[i] = max(self._widths[i], advance(text) if j < _ROWS_MEASURED else 0)
+        if widths != self._widths or self.wordWrap() or not self._titles:
+            self._arrange()
         if self._snug:
             self.updateGeometry()
 
@@ -72,11 +75,6 @@ class TextTable(QTableWidget):
         if count != self._visible_rows:
             self._visible_rows = count
             self.updateGeometry()
-
-    def _measure(self) -> None:
-        advance, rows = self.fontMetrics().horizontalAdvance, self.rows[:_ROWS_MEASURED]
-        self._widths = [max([old, *(advance(row[i]) for row in rows)]) for i, old in enumerate(self._widths)]
-        self._arrange()
 
     def _needs(self, titles: Sequence[str]) -> list[int]:
         advance, widest = self.fontMetrics().horizontalAdvance, _MOST_CHARACTERS * self.fontMetrics().averageCharWidth()
@@ -132,8 +130,9 @@ class TextTable(QTableWidget):
 
     def _follow_font(self) -> None:
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
-        self._widths = [0] * len(self.header)
-        self._measure()
+        advance, rows = self.fontMetrics().horizontalAdvance, self.rows[:_ROWS_MEASURED]
+        self._widths = [max((advance(row[i]) for row in rows), default=0) for i in range(len(self.header))]
+        self._arrange()
         self.updateGeometry()
 
     def sizeHint(self) -> QSize:
