@@ -1,8 +1,11 @@
 """Finds a variable that multiplies a whole rate, as a population does its growth per head."""
 
+import functools
+
 from reefgui.models.expression import ONE, ZERO, Node, apply, symbol, walk
 
 
+@functools.lru_cache(maxsize=128)
 def divide_out(root: Node, name: str) -> Node | None:
     """root / name with the factor cancelled exactly, or None unless every term has that factor."""
     quotients: dict[Node, Node | None] = {}
