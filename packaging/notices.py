@@ -62,7 +62,7 @@ def _qt(sources: Sequence[str]) -> Iterator[tuple[str, str]]:
 
 def _python() -> Iterator[tuple[str, str]]:
     places = (Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix))
-    found = [path.read_text(encoding="utf-8") for place in places if (path := place / "LICENSE.txt").exists()]
+    found = [path.read_text(encoding="utf-8") for place in places for path in sorted(place.glob("LICENSE*.txt"))]
     yield f"Python {sys.version.split()[0]}", found[0] if found else "Python Software Foundation License, version 2."
 
 
