@@ -122,7 +122,7 @@ def try_step(work: Workspace, row: int, h: float) -> float:
 
 @kernel(inner=True, fastmath={"contract"})
 def _weighted(weights: Floats, rates: Floats, i: int, count: int) -> float:
-    """The first `count` stages of a variable, weighted. Written out, since loops are not unrolled."""
+    """The first `count` stages of a variable, weighted."""
     total = weights[0] * rates[0, i] if count > 0 else 0.0
     total = total + weights[1] * rates[1, i] if count > 1 else total
     total = total + weights[2] * rates[2, i] if count > 2 else total
