@@ -54,8 +54,8 @@ class Mesh:
         return len(self.widths)
 
     def within_each(self, shares: Floats) -> Floats:
-        """The phases at these shares of every interval."""
-        return (self.edges[:-1, None] + self.widths[:, None] * shares).ravel()
+        """The phases at these shares of every interval. Rounding must not carry its end into the next one."""
+        return np.minimum(self.edges[:-1, None] + self.widths[:, None] * shares, self.edges[1:, None]).ravel()
 
     @cached_property
     def nodes(self) -> Floats:

@@ -57,6 +57,19 @@ def test_multipliers_with_a_delay_shorter_than_an_interval_or_longer_than_the_pe
     assert abs(multipliers(model, circle(0))[:2]) == pytest.approx(wanted, rel=1e-4)
 
 
+@pytest.mark.parametrize("delay", [0, 2])
+def test_multipliers_do_not_depend_on_how_the_edges_of_the_mesh_round(make_model, delay):
+    model = make_model({**CIRCLE, "z": "-0.3 * z(t - tau)"}, {"tau": delay})
+    orbit = fitted(model, model.defaults, TIMES, circle(0), np.ones(3))
+    wanted = abs(np.exp(2 * math.pi * (lambertw(-0.3 * delay) / delay if delay else -0.3)))
+    first, second = np.random.default_rng(0).uniform([0.001, 0.02], [0.009, 0.04], (200, 2)).T
+    overshooting = first + (second - first) > second
+    assert overshooting.any()
+    for edges in zip(first[overshooting], second[overshooting], strict=True):
+        found = floquet(orbit.on(Mesh(np.array([0, *edges, *np.linspace(0.05, 1, 20)]))))
+        assert (abs(found.multipliers[0]), found.stable) == (pytest.approx(wanted, rel=1e-4), True)
+
+
 def test_an_absent_population_has_its_mean_growth(make_model):
     model = make_model({**CIRCLE, "z": "z * (x^2 - 0.4 - z)"})
     assert multipliers(model, circle(0))[0] == pytest.approx(math.exp(2 * math.pi * 0.1))
