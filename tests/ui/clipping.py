@@ -54,7 +54,7 @@ def _cut_short(widget):
         case QScrollArea():
             return ["scrolls sideways"] if widget.horizontalScrollBar().maximum() else []
         case Plot() if not widget.message:
-            titles = (widget.item.getAxis(side).labelText for side in ("bottom", "left"))
+            titles = (widget.sides[side].labelText for side in ("bottom", "left"))
             return [title for title in titles if title.endswith("…")]
     return []
 

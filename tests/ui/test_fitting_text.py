@@ -53,7 +53,7 @@ def test_a_list_asks_for_the_room_that_its_text_needs(shown, window):
 
 def test_an_axis_title_gives_up_its_unit_before_its_name_and_stays_centred(shown):
     plot = shown(Plot("Fan"), 60, 60)
-    axis = plot.item.getAxis("left")
+    axis = plot.sides["left"]
     for high, title, expected in (
         (60, "Cover", "Cover"),
         (60, "Macroalgae, M (share of the reef)", None),

@@ -35,9 +35,9 @@ def test_a_message_hides_the_axes_of_what_was_drawn_before(qtbot):
     qtbot.addWidget(plot)
     plot.set_axes("Old model", (0, 1), "Old model", (0, 1))
     plot.show_message("Nothing to draw")
-    assert plot.item.getAxis("left").opacity() == 0
+    assert plot.sides["left"].opacity() == 0
     plot.set_marks(())
-    assert plot.item.getAxis("left").opacity() == 1
+    assert plot.sides["left"].opacity() == 1
 
 
 def test_an_unticked_box_shows_in_the_dark(window, qtbot):

@@ -17,7 +17,7 @@ def type_into(qtbot, field, text):
 
 
 def click_at(qtbot, plot, x, y):
-    position = plot.graphics.mapFromScene(plot.item.getViewBox().mapViewToScene(QPointF(x, y)))
+    position = plot.graphics.mapFromScene(plot.box.mapViewToScene(QPointF(x, y)))
     qtbot.mouseClick(plot.graphics.viewport(), Qt.MouseButton.LeftButton, pos=position)
 
 

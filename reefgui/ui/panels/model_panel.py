@@ -54,6 +54,8 @@ class ModelPanel(QWidget):
         self.models.setToolTip(tooltip(model.citation))
         self._summary.setText(model.summary)
         self._summary.setVisible(bool(model.summary))
+        # Folded equations are not typeset.
+        self._fold.set_open(False)
         self._equations.set_model(model)
         self._fold.set_open(sum(map(len, model.written.values())) <= _MOST_LINES_SHOWN)
         self._presets = [(preset, Setup.of(model, preset)) for preset in model.presets]

@@ -7,7 +7,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPainter, QPen
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGraphicsGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.ui import theme
@@ -18,6 +18,7 @@ from reefgui.ui.plots.figure import Figure, Ticks
 from reefgui.ui.plots.legend import Legend, keys_of
 from reefgui.ui.plots.marks import Mark
 
+_RESET_PIXELS = 14
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -92,6 +93,29 @@ class _Marks(pg.GraphicsWidget):
                 mark.paint(canvas)
 
 
+class _Frame(pg.GraphicsWidget):
+    """The box between its two axes. pyqtgraph's PlotItem would also build menus of settings, which is slow."""
+
+    def __init__(self, box: _Box, axes: dict[str, Axis]):
+        super().__init__()
+        self.reset = pg.ButtonItem(pg.icons.getGraphPixmap("auto"), _RESET_PIXELS, self)
+        self.reset.setToolTip(tr("Reset the zoom"))
+        self.reset.hide()
+        self.grid = QGraphicsGridLayout()
+        self.grid.setSpacing(0)
+        self.setLayout(self.grid)
+        self.grid.addItem(box, 0, 1)
+        for side, place in (("left", (0, 0)), ("bottom", (1, 1))):
+            axes[side].linkToView(box)
+            self.grid.addItem(axes[side], *place)
+        self.grid.setRowStretchFactor(0, 1)
+        self.grid.setColumnStretchFactor(1, 1)
+
+    @called_by_qt
+    def resizeEvent(self, event: Any) -> None:
+        self.reset.setPos(0, self.height() - _RESET_PIXELS)
+
+
 class Plot(QWidget):
     # A click or a drag at (x, y), and an object that is the same throughout one drag.
     picked = Signal(float, float, object)
@@ -108,10 +132,12 @@ class Plot(QWidget):
         self.axis_titles = ("", "")
         self._home: tuple[Span, Span] = ((0.0, 1.0), (0.0, 1.0))
         self._ticks: dict[str, Ticks | None] = {"bottom": None, "left": None}
-        self._box = _Box()
-        self.graphics = pg.PlotWidget(
-            viewBox=self._box, axisItems={side: Axis(side) for side in self._ticks}, enableMenu=False
-        )
+        self.box = _Box()
+        self.sides = {side: Axis(side) for side in self._ticks}
+        self._frame = _Frame(self.box, self.sides)
+        self.graphics = pg.GraphicsView()
+        self.graphics.setCentralItem(self._frame)
+        self.graphics.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.graphics.setAccessibleName(title)
         self.graphics.setMinimumSize(200, 130)
         self.graphics.installEventFilter(self)
@@ -119,16 +145,12 @@ class Plot(QWidget):
         self.graphics.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.graphics.setAcceptDrops(False)
         self.graphics.viewport().setAcceptDrops(False)
-        self.item = self.graphics.getPlotItem()
-        self._marks = _Marks(self._box)
+        self._marks = _Marks(self.box)
         self.legend = Legend()
-        self._box.picked.connect(self.picked)
-        self._box.hovered.connect(self.hovered)
-        self._box.sigRangeChangedManually.connect(self._offer_reset)
-        self.item.autoBtn.clicked.disconnect()
-        self.item.autoBtn.clicked.connect(self.reset_zoom)
-        self.item.autoBtn.setToolTip(tr("Reset the zoom"))
-        self.item.hideButtons()
+        self.box.picked.connect(self.picked)
+        self.box.hovered.connect(self.hovered)
+        self.box.sigRangeChangedManually.connect(self._offer_reset)
+        self._frame.reset.clicked.connect(self.reset_zoom)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -147,7 +169,7 @@ class Plot(QWidget):
     @property
     def spans(self) -> tuple[Span, Span]:
         """What is in view, zoom included."""
-        x, y = self._box.viewRange()
+        x, y = self.box.viewRange()
         return (x[0], x[1]), (y[0], y[1])
 
     def figure(self) -> Figure:
@@ -175,7 +197,7 @@ class Plot(QWidget):
     def set_ticks(self, side: str, ticks: Ticks | None) -> None:
         """Names in place of numbers along the "left" or "bottom" axis."""
         self._ticks[side] = ticks
-        self.item.getAxis(side).setTicks(None if ticks is None else [list(ticks), []])
+        self.sides[side].setTicks(None if ticks is None else [list(ticks), []])
 
     def set_marks(self, marks: Sequence[Mark]) -> None:
         """Later marks are drawn over earlier ones."""
@@ -184,8 +206,8 @@ class Plot(QWidget):
     def _show(self, marks: Sequence[Mark], message: str) -> None:
         if bool(message) != bool(self.message):
             # Beside a message the axes could be those of another model. They keep their room, so nothing jumps.
-            for side in self._ticks:
-                self.item.getAxis(side).setOpacity(0 if message else 1)
+            for axis in self.sides.values():
+                axis.setOpacity(0 if message else 1)
         self._marks.marks, self._marks.message = marks, message
         self.legend.set_keys(keys_of(marks))
         self._marks.update()
@@ -204,23 +226,22 @@ class Plot(QWidget):
     def reset_zoom(self) -> None:
         (left, right), (bottom, top) = self._home
         wide, tall = right - left, top - bottom
-        self._box.setLimits(minXRange=1e-3 * wide, maxXRange=20 * wide, minYRange=1e-3 * tall, maxYRange=20 * tall)
-        self._box.setRange(xRange=self._home[0], yRange=self._home[1], padding=0)
-        self.item.hideButtons()
+        self.box.setLimits(minXRange=1e-3 * wide, maxXRange=20 * wide, minYRange=1e-3 * tall, maxYRange=20 * tall)
+        self.box.setRange(xRange=self._home[0], yRange=self._home[1], padding=0)
+        self._frame.reset.hide()
 
     def _offer_reset(self) -> None:
-        self.item.showButtons()
+        self._frame.reset.show()
 
     def restyle(self, colours: theme.Theme) -> None:
         self._marks.colours = colours
         self._marks.setFont(self.font())
         # pyqtgraph drops a tick label that would stick out of its axis by more than this.
         line = self.fontMetrics().height()
-        self.item.layout.setContentsMargins(4, line // 2, line, 4)
-        self.item.getAxis("bottom").setStyle(hideOverlappingLabels=line)
+        self._frame.grid.setContentsMargins(4, line // 2, line, 4)
+        self.sides["bottom"].setStyle(hideOverlappingLabels=line)
         self.graphics.setBackground(colours.colour("paper"))
-        for side in ("left", "bottom"):
-            axis = self.item.getAxis(side)
+        for axis in self.sides.values():
             # Unlike pyqtgraph's own pens, this one grows with the screen's scaling.
             axis.setPen(QPen(colours.colour("muted"), 1))
             axis.setTextPen(colours.colour("ink"))
@@ -231,7 +252,7 @@ class Plot(QWidget):
 
     def _write_titles(self) -> None:
         for side, title in zip(("bottom", "left"), self.axis_titles, strict=True):
-            self.item.getAxis(side).set_title(title, self._marks.colours.colour("ink").name())
+            self.sides[side].set_title(title, self._marks.colours.colour("ink").name())
 
     @called_by_qt
     def changeEvent(self, event: QEvent) -> None:
@@ -248,7 +269,7 @@ class Plot(QWidget):
                 *(way * (high - low) / 100 for way, (low, high) in zip(_ARROWS[key], self.spans, strict=True))
             )
         elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Minus):
-            self._box.scaleBy((0.8, 0.8) if key == Qt.Key.Key_Plus else (1.25, 1.25))
+            self.box.scaleBy((0.8, 0.8) if key == Qt.Key.Key_Plus else (1.25, 1.25))
             self._offer_reset()
         elif key == Qt.Key.Key_Home:
             self.reset_zoom()

@@ -1,7 +1,7 @@
 """A model's equations, typeset and wrapped to the width there is."""
 
 from PySide6.QtCore import QEvent, QSize
-from PySide6.QtGui import QFont, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QFont, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from reefgui.base.translation import tr
@@ -109,13 +109,19 @@ class Equations(QWidget):
         self._lay_out()
 
     def _lay_out(self) -> None:
-        if self._model:
+        self._sheet = None
+        if self._model and not self.isHidden():
             self._sheet = EquationSheet(self._model, self.font(), self.width() - 2)
             self.setFixedHeight(round(self._sheet.height) + 2)
             self.update()
 
     def sizeHint(self) -> QSize:
         return QSize(200, self.height())
+
+    @called_by_qt
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._sheet is None:
+            self._lay_out()
 
     @called_by_qt
     def resizeEvent(self, event: QResizeEvent) -> None:

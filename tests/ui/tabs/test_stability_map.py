@@ -29,7 +29,7 @@ def test_pointing_at_the_name_of_a_line_gives_its_meaning(tab, qtbot):
     said, graphics = [], tab.plot.graphics
     for point in (*((texts(tab)[name].x, texts(tab)[name].y - 0.1) for name in ("g0", "Hopf C")), (0.05, 3)):
         tab.plot.hovered.emit(point)
-        place = graphics.mapFromScene(tab.plot.item.vb.mapViewToScene(QPointF(*point)))
+        place = graphics.mapFromScene(tab.plot.box.mapViewToScene(QPointF(*point)))
         QApplication.sendEvent(graphics.viewport(), QHelpEvent(QEvent.Type.ToolTip, place, graphics.mapToGlobal(place)))
         said.append(QToolTip.text())
     qtbot.waitUntil(lambda: not QToolTip.isVisible())

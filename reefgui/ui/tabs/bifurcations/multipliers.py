@@ -32,7 +32,7 @@ class Multipliers(View):
     def __init__(self, session: Session):
         super().__init__(session)
         self.plot, self.heading = Plot(tr("Floquet multipliers")), label(wrap=True)
-        self.plot.item.setAspectLocked()
+        self.plot.box.setAspectLocked()
         self._channel = self.channel(self._draw, self.plot.show_message)
         self._point: CyclePoint | None = None
         self.setLayout(column(self.heading, self.plot))

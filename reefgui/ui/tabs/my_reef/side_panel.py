@@ -30,7 +30,7 @@ class SidePanel(QWidget):
         self.sites.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.sites.setWordWrap(True)
         self.sites.setSpacing(2)
-        self.search = QLineEdit(placeholderText=tr("Find a site"), clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText=tr("Find a site"))
         self.search.setAccessibleName(tr("Find a site"))
         self._count = label(bold=True)
         add = QPushButton(tr("Add a survey"))

@@ -151,9 +151,7 @@ class SitePage(View):
         for group, plot in self.plots.items():
             plot.setVisible(group in shown)
             # The same for both, so that their years line up.
-            plot.item.getAxis("left").setWidth(
-                self.fontMetrics().horizontalAdvance("100") + 2 * self.fontMetrics().height()
-            )
+            plot.sides["left"].setWidth(self.fontMetrics().horizontalAdvance("100") + 2 * self.fontMetrics().height())
             if group in shown:
                 pictures.show(plot, pictures.outlook_figure(reef.years, group, self.site, self.tried, reef.scenario))
         self.legend.set_keys(keys_of(self.plots[shown[0]].marks))

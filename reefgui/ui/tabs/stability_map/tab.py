@@ -241,7 +241,7 @@ class Tab(View):
         gaps = {name: (abs(np.subtract((name.x, name.y), point or 0)) / reach).max() for name in names}
         nearest = min(gaps, key=gaps.__getitem__, default=None)
         meaning = nearest.meaning if nearest and gaps[nearest] < 1 else ""
-        self.plot.item.setToolTip(tooltip(meaning))
+        self.plot.box.setToolTip(tooltip(meaning))
 
     def _describe(self, point: tuple[float, float] | None) -> None:
         if point is None or self.picture is None:
