@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QTabWidget, QWidget
 
@@ -58,6 +58,10 @@ class MainWindow(QMainWindow):
         halves.setSpacing(0)
         body.setLayout(halves)
         self.setCentralWidget(body)
+        self._arranged = self.session.setup.model, self.tabs.current
+        self._repainter = QTimer(self, singleShot=True, interval=0)
+        self._repainter.timeout.connect(self._resume_painting)
+        self.session.changed.connect(self._pause_painting)
         titles = {
             "file": tr("&File"),
             "edit": tr("&Edit"),
@@ -96,6 +100,16 @@ class MainWindow(QMainWindow):
                 self._first_side.addWidget(shown)
             self._first_side.setCurrentWidget(shown)
             self.side.setTabText(0, own.accessibleName() if own else tr("Model"))
+
+    def _pause_painting(self) -> None:
+        """Until a new model or tab is laid out. Each plot would have the window painted at every stage of that."""
+        before, self._arranged = self._arranged, (self.session.setup.model, self.tabs.current)
+        if self._arranged != before:
+            self.centralWidget().setUpdatesEnabled(False)
+            self._repainter.start()
+
+    def _resume_painting(self) -> None:
+        self.centralWidget().setUpdatesEnabled(True)
 
     def _fit_side(self) -> None:
         """In large type or a small window the side gives up some width to the plots."""

@@ -27,6 +27,7 @@ class OffscreenTab(QWidget):
         super().__init__(parent, Qt.WindowType.Window)
         self.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         self.setEnabled(False)
+        self.setUpdatesEnabled(False)
         document = Document(scene.setup)
         scene.apply(document)
         # A figure needs only the cells that it shows.
