@@ -2,19 +2,28 @@
 
 import os
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtWidgets import QWidget
 
+from benchmarks.bench_survey import write_survey
 from benchmarks.figures import Figure
-from reefgui.models.library import list_models
+from reefgui.models.library import list_models, load_model
 from reefgui.project.setup import Setup
+from reefgui.surveys.reading import Source
 from reefgui.ui.application import start_qt
 from reefgui.ui.menus import new_window
 from reefgui.ui.selfcheck import settle
+from reefgui.ui.survey_import.preview import Preview
 from reefgui.ui.window import MainWindow
+
+# Windows may stretch any wait for the GIL to one tick of its clock.
+_WINDOWS_TICK_SECONDS = 0.016
 
 
 class Heartbeat:
@@ -50,6 +59,33 @@ def slider_ms(window: MainWindow) -> float:
     return 1e3 * statistics.median(times)
 
 
+def repaint_ms(window: MainWindow, shown: QWidget) -> float:
+    """The slowest but one in twenty of the repaints of `shown` while a long job runs."""
+    times = []
+    while window.is_busy():
+        loop, heartbeat = QEventLoop(), Heartbeat()
+        shown.update()
+        QTimer.singleShot(30, loop.quit)
+        loop.exec()
+        times.append(heartbeat.take_ms())
+    return statistics.quantiles(times, n=20)[-1]
+
+
+def repaints_with_a_long_switch_interval(window: MainWindow, folder: Path) -> Iterator[Figure]:
+    """Under the two jobs that spend the most time in Python."""
+    document, usual = window.session.document, sys.getswitchinterval()
+    write_survey(path := folder / "survey.csv", 500_000, "wide")
+    sys.setswitchinterval(_WINDOWS_TICK_SECONDS)
+    document.set_view({"tab": "bifurcations"})
+    document.set_setup(Setup.of(load_model("harvest")))
+    yield Figure("repaint, 16 ms switches: the harvest diagram", repaint_ms(window, window), "ms", at_most=80)
+    preview = Preview(window.session, window, Source(path), [])
+    preview.open()
+    yield Figure("repaint, 16 ms switches: reading a survey", repaint_ms(window, preview), "ms", at_most=80)
+    preview.close()
+    sys.setswitchinterval(usual)
+
+
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(REEFGUI_STATE=folder)
@@ -75,4 +111,5 @@ def measure() -> Iterator[Figure]:
             document.set_setup(Setup.of(model))
             settle(window)
             yield Figure(f"slider to redrawn plots: {model.id}", slider_ms(window), "ms", at_most=20)
+        yield from repaints_with_a_long_switch_interval(window, Path(folder))
         window.close()

@@ -9,10 +9,13 @@ import time
 
 # So that work which never lets go cannot starve the rest.
 _LONGEST_HOLD_SECONDS = 0.1
+# A nap is long enough for a waiting thread to wake, which merely letting go of the GIL is not.
+_NAP_SECONDS, _SECONDS_BETWEEN_NAPS = 0.0003, 0.003
 
 
 class _Thread(threading.local):
     in_background = False
+    next_nap = 0.0
 
 
 this_thread = _Thread()
@@ -39,3 +42,11 @@ def give_way() -> None:
         with _changed:
             if (seconds := max(_holds.values(), default=0.0) - time.monotonic()) > 0:
                 _changed.wait(seconds)
+
+
+def share_the_gil() -> None:
+    """For a long loop that calls no kernel. The window needs the GIL even to ask for a hold."""
+    if this_thread.in_background and time.perf_counter() >= this_thread.next_nap:
+        time.sleep(_NAP_SECONDS)
+        this_thread.next_nap = time.perf_counter() + _SECONDS_BETWEEN_NAPS
+    give_way()

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from reefgui.base.arrays import Bools, Floats, Ints
 from reefgui.base.errors import InputError, quoted, unknown_name
+from reefgui.base.precedence import share_the_gil
 from reefgui.base.translation import tr
 from reefgui.surveys.sheets import MAX_CELLS, MAX_ROWS, Rows, cell_text
 from reefgui.surveys.spellings import is_missing, is_number, number
@@ -146,6 +147,7 @@ def stream_table(blocks: Sequence[Block]) -> Generator[int, None, SurveyTable]:
         starts.append(length)
         rows, keys = block.rows(), [key_of(name) for name in block.header]
         while chunk := list(itertools.islice(rows, max(_CHUNK_CELLS // len(keys), 100))):
+            share_the_gil()
             _refuse_overlong(block, chunk, length - starts[-1])
             cells = dict(zip(keys, itertools.zip_longest(*chunk, fillvalue=""), strict=False))
             for key, lookup in lookups.items():

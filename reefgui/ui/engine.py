@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, QThread, QTimer, Signal
 
 from reefgui.base import precedence
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
+from reefgui.ui.guard import called_by_qt
 
 # Makes a stream of ever better results. It runs off the GUI thread, so it must hold no widget and read
 # only frozen data. A None in the stream is not delivered; it is a chance to cancel.
@@ -212,6 +213,16 @@ class Engine(QObject):
         precedence.hold(self)
         self._passes_left = _PASSES_TO_PAINT
         self._pass.start()
+
+    def give_way_to(self, window: QObject) -> None:
+        """Slow jobs pause whenever this window is painted, whatever the cause."""
+        window.installEventFilter(self)
+
+    @called_by_qt
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.UpdateRequest:
+            self.put_window_first()
+        return False
 
     def _count_pass(self) -> None:
         self._passes_left -= 1

@@ -24,8 +24,6 @@ class Housekeeping(QObject):
         super().__init__(parent)
         self._ticks = self._freezes = 0
         self._trim = _trimmer()
-        # The default is 5 ms. Windows would round anything shorter than this to zero, and threads would spin.
-        sys.setswitchinterval(0.00101)
         gc.disable()
         gc.freeze()
         timer = QTimer(self, interval=_TICK_MS)

@@ -36,6 +36,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setWindowTitle("ReefGUI")
         self.session = Session(Document(Setup.of(list_models()[0])), self)
+        self.session.engine.give_way_to(self)
         # Each may keep the window open by returning False.
         self.before_closing: list[Callable[[], bool]] = []
         self.model_panel = ModelPanel(self.session)

@@ -32,3 +32,16 @@ def test_a_hold_that_is_never_released_runs_out(monkeypatch):
     precedence.give_way()
     precedence.release("test")
     assert not waits
+
+
+def test_only_background_work_naps_and_not_at_every_call(monkeypatch):
+    naps = []
+    monkeypatch.setattr(precedence.time, "sleep", naps.append)
+    monkeypatch.setattr(precedence, "_SECONDS_BETWEEN_NAPS", 60)
+    monkeypatch.setattr(precedence.this_thread, "next_nap", 0.0)
+    precedence.share_the_gil()
+    assert not naps
+    monkeypatch.setattr(precedence.this_thread, "in_background", True)
+    precedence.share_the_gil()
+    precedence.share_the_gil()
+    assert len(naps) == 1

@@ -1,6 +1,7 @@
 import itertools
 import threading
 
+from reefgui.base import precedence
 from reefgui.base.errors import InputError
 
 
@@ -68,3 +69,10 @@ def test_errors_arrive_as_messages(window, settle):
     assert failures[0] == "Too many fish."
     assert "fault in ReefGUI" in failures[1]
     assert isinstance(channel.crash, ZeroDivisionError)
+
+
+def test_any_repaint_holds_slow_jobs_back(window, qtbot, monkeypatch):
+    holders = []
+    monkeypatch.setattr(precedence, "hold", holders.append)
+    window.update()
+    qtbot.waitUntil(lambda: window.session.engine in holders)

@@ -124,3 +124,12 @@ def test_the_window_fits_a_small_laptop(window, model):
         window.session.document.set_view({"tab": key})
     assert window.minimumSizeHint().width() <= 1366
     assert window.minimumSizeHint().height() <= 700
+
+
+def test_a_new_model_is_painted_after_its_layout_and_a_slider_at_once(window, settle):
+    document = window.session.document
+    document.set_setup(Setup.of(load_model("harvest")))
+    assert not window.tabs.updatesEnabled()
+    settle()
+    document.set_setup(document.setup.with_params({"h": 0.123}))
+    assert window.tabs.updatesEnabled()

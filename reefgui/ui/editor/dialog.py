@@ -49,6 +49,7 @@ class ModelEditor(QDialog):
         self.status = Status(self.form)
         # Closing loses nothing while the text is one of these: as it was opened, applied or saved.
         self._kept = {"opened": self.form.text}
+        session.engine.give_way_to(self)
         self._checker, self._compiler = session.engine.channel(self, quick=True), session.engine.channel(self)
         self._check_timer = QTimer(self, singleShot=True, interval=_CHECK_AFTER_MS)
         self._compile_timer = QTimer(self, singleShot=True, interval=_COMPILE_AFTER_MS)

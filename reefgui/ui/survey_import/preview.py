@@ -72,6 +72,7 @@ class Preview(QDialog):
         )
         self._lay_out()
         ContextExports(self)
+        session.engine.give_way_to(self)
         self._channel = session.engine.channel(self)
         self._channel.replied.connect(self._receive)
         self._channel.failed.connect(self._ask)
