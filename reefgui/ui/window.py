@@ -54,11 +54,11 @@ class MainWindow(QMainWindow):
         self.session.changed.connect(self._follow_side)
         centre = column(self.tabs)
         centre.setContentsMargins(6, 8, 8, 6)
-        body = QWidget()
+        self._body = QWidget()
         halves = row(self.side, centre)
         halves.setSpacing(0)
-        body.setLayout(halves)
-        self.setCentralWidget(body)
+        self._body.setLayout(halves)
+        self.setCentralWidget(self._body)
         self._arranged = self.session.setup.model, self.tabs.current
         self._repainter = QTimer(self, singleShot=True, interval=0)
         self._repainter.timeout.connect(self._resume_painting)
@@ -106,11 +106,11 @@ class MainWindow(QMainWindow):
         """Until a new model or tab is laid out. Each plot would have the window painted at every stage of that."""
         before, self._arranged = self._arranged, (self.session.setup.model, self.tabs.current)
         if self._arranged != before:
-            self.centralWidget().setUpdatesEnabled(False)
+            self._body.setUpdatesEnabled(False)
             self._repainter.start()
 
     def _resume_painting(self) -> None:
-        self.centralWidget().setUpdatesEnabled(True)
+        self._body.setUpdatesEnabled(True)
 
     def _fit_side(self) -> None:
         """In large type or a small window the side gives up some width to the plots."""
