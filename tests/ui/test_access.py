@@ -34,7 +34,8 @@ def test_every_control_has_a_name_and_is_reached_by_the_tab_key(window, model):
     for key in window.tabs.keys:
         window.session.document.set_view({"tab": key})
         for page in window.tabs.current.pages():
-            assert len(controls(window)) > (4 if window.tabs.current.side_panel() else 10)
+            # A paper's page has four controls once its Cancel button has gone.
+            assert len(controls(window)) >= (4 if window.tabs.current.side_panel() else 11)
             for control in controls(window):
                 name = control.accessibleName() or (control.text() if isinstance(control, QAbstractButton) else "")
                 assert any(map(str.isalpha, name)), (key, page, control)
