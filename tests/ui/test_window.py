@@ -133,3 +133,15 @@ def test_a_new_model_is_painted_after_its_layout_and_a_slider_at_once(window, se
     settle()
     document.set_setup(document.setup.with_params({"h": 0.123}))
     assert window.tabs.updatesEnabled()
+
+
+def test_a_zoomed_plot_offers_a_button_that_resets_it(window, qtbot):
+    plot = window.tabs.current.time_series
+    (button,) = (each for each in plot.graphics.scene().items() if each.toolTip() == "Reset the zoom")
+    home = plot.spans
+    assert not button.isVisible()
+    qtbot.keyClick(plot.graphics, Qt.Key.Key_Plus)
+    assert (plot.spans != home, button.isVisible()) == (True, True)
+    position = plot.graphics.mapFromScene(button.sceneBoundingRect().center())
+    qtbot.mouseClick(plot.graphics.viewport(), Qt.MouseButton.LeftButton, pos=position)
+    assert (plot.spans, button.isVisible()) == (home, False)
