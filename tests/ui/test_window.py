@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 
 from reefgui import load_model
 from reefgui.project.setup import Setup
@@ -145,3 +145,21 @@ def test_a_zoomed_plot_offers_a_button_that_resets_it(window, qtbot):
     position = plot.graphics.mapFromScene(button.sceneBoundingRect().center())
     qtbot.mouseClick(plot.graphics.viewport(), Qt.MouseButton.LeftButton, pos=position)
     assert (plot.spans, button.isVisible()) == (home, False)
+
+
+def test_opening_a_tab_flashes_no_window_of_its_own(window, qapp):
+    shown = []
+
+    class Watcher(QObject):
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Type.Show and watched.isWidgetType() and watched.parent() is None:
+                shown.append(type(watched).__name__)
+            return False
+
+    qapp.installEventFilter(watcher := Watcher())
+    try:
+        for key in window.tabs.keys:
+            window.session.document.set_view({"tab": key})
+    finally:
+        qapp.removeEventFilter(watcher)
+    assert shown == []

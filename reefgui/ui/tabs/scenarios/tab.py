@@ -57,7 +57,8 @@ class Tab(View):
         plots = QGridLayout()
         for index, panel in enumerate(self.panels):
             plots.addWidget(panel, *divmod(index, 2))
-            panel.setVisible(index == 0)
+        for panel in self.panels[1:]:
+            panel.hide()
         controls = row(label(tr("Show")), self.shown, self.until, STRETCH)
         # At rest it takes no room.
         self.progress.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
