@@ -7,8 +7,8 @@ switch interval would hide that, but Windows rounds one below a millisecond to z
 import threading
 import time
 
-# So that work which never lets go cannot starve the rest.
-_LONGEST_HOLD_SECONDS = 0.1
+# So that work which never lets go cannot starve the rest. A slow laptop must be able to lay out a tab in this time.
+_LONGEST_HOLD_SECONDS = 0.5
 # A nap is long enough for a waiting thread to wake, which merely letting go of the GIL is not.
 _NAP_SECONDS, _SECONDS_BETWEEN_NAPS = 0.0003, 0.003
 
@@ -25,7 +25,7 @@ _holds: dict[object, float] = {}
 
 
 def hold(owner: object) -> None:
-    """Keep background work waiting until `release`, or for a tenth of a second at most."""
+    """Keep background work waiting until `release`, or for half a second at most."""
     with _changed:
         _holds.setdefault(owner, time.monotonic() + _LONGEST_HOLD_SECONDS)
 
