@@ -44,7 +44,7 @@ QT_LIBRARIES = {
 # Each task's optional dependencies in pyproject.toml, and its commands. Arguments go to the last.
 TASKS: dict[str, tuple[str, list[list[str]]]] = {
     "run": ("", [["main.py"]]),
-    "test": ("test", [["-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"]]),
+    "test": ("test", [["-m", "pytest", "-n", "auto", "--maxprocesses", "4"]]),
     "lint": (
         "lint",
         [
