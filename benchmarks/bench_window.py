@@ -72,7 +72,7 @@ def repaint_ms(window: MainWindow, shown: QWidget) -> float:
 
 
 def repaints_with_a_long_switch_interval(window: MainWindow, folder: Path) -> Iterator[Figure]:
-    """Under the two jobs that spend the most time in Python."""
+    """Under two jobs that spend much of their time in Python."""
     document, usual = window.session.document, sys.getswitchinterval()
     write_survey(path := folder / "survey.csv", 500_000, "wide")
     sys.setswitchinterval(_WINDOWS_TICK_SECONDS)
