@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -124,7 +125,22 @@ def read_project(path: Path) -> Project:
         _check_depth(data)
         return _project(Table(data, "", ""))
     except InputError as error:
+        writer = data.get("written_by")
+        if _release(writer) > _release(__version__):
+            # A later release may add keys and kinds of event without changing the format's number.
+            reason = tr(
+                "{file} was saved by ReefGUI {found}, and holds something that version {known} cannot read. "
+                "Update ReefGUI to open it."
+            )
+            reason = reason.format(file=path.name, found=str(writer)[:20], known=__version__)
+            raise InputError(f"{reason} ({error})") from None
         raise _damaged(path, str(error)) from None
+
+
+def _release(version: object) -> tuple[int, ...]:
+    """(0, 10, 1) for "0.10.1" or "0.10.1.dev2". Empty for what is no version."""
+    found = re.match(r"\d{1,6}(\.\d{1,6}){0,2}", version) if isinstance(version, str) else None
+    return tuple(map(int, found[0].split("."))) if found else ()
 
 
 def _damaged(path: Path, reason: str) -> InputError:

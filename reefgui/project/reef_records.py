@@ -28,8 +28,16 @@ class Records:
     fits: tuple[Fit, ...] = ()
 
     def with_entry(self, entry: StoredSurvey) -> "Records":
-        """It takes the place of one with the same name."""
-        return replace(self, entries=(*self.without(entry.survey.name).entries, entry))
+        """Typed covers take the place of those typed before. A file whose name is taken gets a number."""
+        typed_before = next((each for each in self.entries if each.typed and entry.typed), None)
+        others = [each for each in self.entries if each is not typed_before]
+        taken = {each.survey.name for each in others}
+        name = entry.survey.name
+        number = 1
+        while name in taken:
+            number += 1
+            name = f"{entry.survey.name} ({number})"
+        return replace(self, entries=(*others, replace(entry, survey=replace(entry.survey, name=name))))
 
     def without(self, name: str) -> "Records":
         return replace(self, entries=tuple(each for each in self.entries if each.survey.name != name))

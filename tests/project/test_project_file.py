@@ -121,6 +121,16 @@ def test_a_bad_file_is_refused_with_its_cause(scratch, old, new, message):
         read_project(scratch)
 
 
+@pytest.mark.parametrize(("old", "new"), [('"shock"', '"quake"'), ('"until"', '"novelty"'), ("-k * x(", "-k * novel(")])
+@pytest.mark.parametrize(("writer", "message"), [("0.100.0", "Update ReefGUI"), ("0.2.0", "damaged"), (7, "damaged")])
+def test_what_a_newer_release_added_is_not_called_damage(scratch, old, new, writer, message):
+    data = json.loads(SAMPLE.read_text("utf-8").replace(old, new))
+    scratch.write_text(json.dumps({**data, "written_by": writer}), "utf-8")
+    with pytest.raises(InputError, match=message) as caught:
+        read_project(scratch)
+    assert ("damaged" in str(caught.value)) == (message == "damaged")
+
+
 def test_a_file_cut_anywhere_is_refused(scratch):
     data = SAMPLE.read_bytes().rstrip()
     for length in range(0, len(data), 13):

@@ -7,15 +7,19 @@ from PySide6.QtWidgets import QDialog, QHeaderView, QTableWidget, QTableWidgetIt
 
 from reefgui.base.streams import final
 from reefgui.base.translation import tr
+from reefgui.project.document import Document
 from reefgui.project.reef_records import StoredSurvey
 from reefgui.surveys.mapping import SurveyMapping
 from reefgui.surveys.reading import Reading, Source, stream_reading
 from reefgui.surveys.recipes import Recipe
 from reefgui.surveys.spellings import number, year_in
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row, size_window
+from reefgui.ui.widgets.messages import notify
 
 _HEADINGS = ("Year", "Site", "Coral", "Macroalgae")
 _SPARE_ROWS = 12
+# Rows that are not yet in use. A view setting with this prefix counts as work, so it is saved and autosaved.
+_DRAFT = "results.typed_covers"
 
 
 class CoverGrid(QTableWidget):
@@ -25,8 +29,12 @@ class CoverGrid(QTableWidget):
 class TypingDialog(QDialog):
     imported = Signal(object)
 
-    def __init__(self, parent: QWidget, typed: str):
+    def __init__(self, parent: QWidget, document: Document, in_use: str):
         super().__init__(parent)
+        self._document = document
+        self._in_use = in_use
+        draft = document.view.get(_DRAFT)
+        typed = draft if isinstance(draft, str) else in_use
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(tr("Type in covers"))
         rows = [line.split("\t")[: len(_HEADINGS)] for line in typed.splitlines()]
@@ -39,12 +47,14 @@ class TypingDialog(QDialog):
                 self.grid.setItem(j, i, QTableWidgetItem(text))
         self.grid.setCurrentCell(len(rows), 0)
         self.grid.cellChanged.connect(self._grow)
+        self.grid.cellChanged.connect(self._keep_draft)
+        self.rejected.connect(self._leave)
         self.fault = label(wrap=True, tone="warning")
         self.keep_button = button(tr("&Use these covers"), self._keep)
         hint = label(
             tr("One row for each year, or for each transect. Rows of the same year and site are averaged."), wrap=True
         )
-        layout = column(hint, self.grid, self.fault, row(STRETCH, self.keep_button, button(tr("Cancel"), self.reject)))
+        layout = column(hint, self.grid, self.fault, row(STRETCH, self.keep_button, button(tr("Close"), self.reject)))
         layout.setContentsMargins(12, 12, 12, 12)
         self.setLayout(layout)
         size_window(self, 580, 480)
@@ -56,16 +66,35 @@ class TypingDialog(QDialog):
         item = self.grid.item(j, i)
         return " ".join(item.text().replace('"', "").split()) if item else ""
 
-    def _keep(self) -> None:
+    def _rows(self) -> list[list[str]]:
+        return [[self._text(j, i) for i in range(len(_HEADINGS))] for j in range(self.grid.rowCount())]
+
+    def _typed(self) -> str:
+        return "\n".join(map("\t".join, self._rows())).rstrip()
+
+    def _keep_draft(self) -> None:
+        typed = self._typed()
+        self._document.set_view({_DRAFT: None if typed == self._in_use else typed})
+
+    def _finish_cell(self) -> None:
         # Moving the cursor ends the edit of a cell.
         self.grid.setCurrentCell(-1, -1)
-        rows = [[self._text(j, i) for i in range(len(_HEADINGS))] for j in range(self.grid.rowCount())]
+
+    def _leave(self) -> None:
+        self._finish_cell()
+        parent = self.parentWidget()
+        if parent and self._typed() != self._in_use:
+            notify(parent, tr("Your rows are kept under “Type in covers”, but are not in use yet."))
+
+    def _keep(self) -> None:
+        self._finish_cell()
+        rows = self._rows()
         named = any(cells[1] for cells in rows)
         for index, cells in enumerate(rows):
             if any(cells) and (fault := _fault(*cells, named=named)):
                 self.fault.setText(fault.format(number=index + 1))
                 return
-        typed = "\n".join(map("\t".join, rows)).rstrip()
+        typed = self._typed()
         source = Source(("\t".join(_HEADINGS) + "\n" + typed).encode(), tr("Typed covers"))
         reading = final(stream_reading(source, SurveyMapping(units="percent", layout="wide")))
         assert isinstance(reading, Reading)
@@ -74,6 +103,7 @@ class TypingDialog(QDialog):
             return
         # The checks above are those that typed covers need: a blank here is plainly a gap.
         survey = replace(reading.survey, warnings=(), warned_sites={})
+        self._document.set_view({_DRAFT: None})
         self.imported.emit(StoredSurvey(survey, Recipe(SurveyMapping()), typed))
         self.accept()
 

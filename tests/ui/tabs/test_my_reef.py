@@ -11,6 +11,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QFileDialog, QLabel, QMessageBox, QTableWidgetItem
 
 import reefgui
+from reefgui.base import translation
+from reefgui.base.languages import load_language
 from reefgui.base.streams import final
 from reefgui.forecast import sentences
 from reefgui.forecast.assessment import assess
@@ -25,6 +27,7 @@ from reefgui.surveys.mapping import SurveyMapping
 from reefgui.surveys.recipes import Recipe
 from reefgui.surveys.survey import Survey, Year
 from reefgui.ui.export import layout
+from reefgui.ui.files.work import work_of
 from reefgui.ui.survey_import.preview import Preview
 from reefgui.ui.survey_import.typing_dialog import TypingDialog
 from reefgui.ui.tabs.my_reef import report
@@ -155,6 +158,36 @@ def test_typed_covers_are_checked_and_can_be_added_to(tab, settle):
         (2019, 0.005, 0.008),
         (2020, 0.12, None),
     ]
+
+
+def test_a_second_file_of_the_same_name_is_kept_too(tab):
+    keep(tab, {"A": (Year(2019, 0.3, 0.1),)})
+    keep(tab, {"A": (Year(2020, 0.2, 0.1),)})
+    assert [each.survey.name for each in reef_of(tab).records.entries] == ["Survey", "Survey (2)"]
+    assert reef_of(tab).years[0].year == 2020
+
+
+def type_in(tab, index, *cells):
+    tab.type_in()
+    dialog = tab.findChildren(TypingDialog)[-1]
+    for column, text in enumerate(cells):
+        dialog.grid.setItem(index, column, QTableWidgetItem(text))
+    return dialog
+
+
+def test_typed_covers_grow_whatever_the_language(tab, monkeypatch):
+    type_in(tab, 0, "2019", "", "30").keep_button.click()
+    monkeypatch.setattr(translation, "_language", load_language("es"))
+    type_in(tab, 1, "2020", "", "20").keep_button.click()
+    type_in(tab, 2, "2021", "", "10").keep_button.click()
+    assert [each.year for each in reef_of(tab).years] == [2019, 2020, 2021]
+
+
+def test_typed_rows_outlive_escape_and_count_as_work(window, tab, qtbot):
+    qtbot.keyClick(type_in(tab, 0, "2019", "", "30"), Qt.Key.Key_Escape)
+    assert work_of(window).modified and reef_of(tab) is None
+    type_in(tab, 1, "2020", "", "20").keep_button.click()
+    assert [each.year for each in reef_of(tab).years] == [2019, 2020]
 
 
 def test_an_import_shows_the_outlook_with_no_button_to_press(window, tab, settle):

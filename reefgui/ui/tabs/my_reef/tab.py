@@ -149,7 +149,7 @@ class Tab(View):
 
     def type_in(self) -> None:
         if records := self._records():
-            dialog = TypingDialog(self, next((each.typed for each in records.entries if each.typed), ""))
+            dialog = TypingDialog(self, self.document, next((each.typed for each in records.entries if each.typed), ""))
             dialog.imported.connect(self.keep)
             dialog.open()
 
@@ -159,10 +159,11 @@ class Tab(View):
 
     def keep(self, entry: StoredSurvey) -> None:
         if records := self._records():
-            self.document.set_section(SECTION, stored(records.with_entry(entry)))
+            records = records.with_entry(entry)
+            self.document.set_section(SECTION, stored(records))
             # What was tried on another survey must not shape the first sight of this one.
             cleared = (Settings.example, Settings.grazing, Settings.loss, Settings.heat, Settings.scenario)
-            shown = {Settings.survey.key: entry.survey.name, Settings.page.key: "survey"}
+            shown = {Settings.survey.key: records.entries[-1].survey.name, Settings.page.key: "survey"}
             self.document.set_view({**dict.fromkeys(each.key for each in cleared), **shown})
 
     def _remove_survey(self) -> None:
