@@ -51,7 +51,7 @@ class Boundary:
         slopes = np.diff(self.x)
         turns = np.flatnonzero((slopes[:-1] * slopes[1:] < 0) & (abs(np.diff(slopes)) > 1e-9 * abs(self.x).max()))
         parabolas = [np.polynomial.Polynomial.fit(self.y[k : k + 3], self.x[k : k + 3], 2) for k in turns]
-        return [(float(each(y)), float(y)) for each in parabolas for y in each.deriv().roots()]
+        return [(float(each(y)), float(y)) for each in parabolas for y in each.deriv().roots().real]
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,8 @@ from reefgui.solvers.periodic.collocation import GAUSS_WEIGHTS, Collocation, Per
 from reefgui.solvers.periodic.factors import factorised
 from reefgui.solvers.periodic.mesh import DEGREE
 
-_RADAU = np.append(np.polynomial.Legendre([0] * (DEGREE - 1) + [1, -1]).roots()[:-1] + 1, 2) / 2
+# The roots are real, but from NumPy 2.5 on they come as complex numbers.
+_RADAU = np.append(np.polynomial.Legendre([0] * (DEGREE - 1) + [1, -1]).roots().real[:-1] + 1, 2) / 2
 # The most e-folds or radians in one interval, and the most unknowns that finer intervals may lead to.
 _FASTEST, _MOST_UNKNOWNS, _MOST_DELAYED_UNKNOWNS = 2.0, 12_000, 3000
 # A delay gives endless multipliers. So many are kept, or more while they are not yet well inside the unit circle.

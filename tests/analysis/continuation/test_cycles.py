@@ -202,7 +202,7 @@ def test_the_fold_of_harvest_meets_shooting():
     shifts = np.array([-1e-3, 0, 1e-3])
     values = [fsolve(miss, [start[1], fold.period, fold.at], start[0] + each, xtol=1e-9)[2] for each in shifts]
     parabola = np.polynomial.Polynomial.fit(shifts, values, 2)
-    assert (fold.kind, fold.at) == ("fold", pytest.approx(parabola(parabola.deriv().roots()[0]), abs=1e-6))
+    assert (fold.kind, fold.at) == ("fold", pytest.approx(parabola(parabola.deriv().roots().real[0]), abs=1e-6))
     assert values[0] > values[1] < values[2]
 
 
