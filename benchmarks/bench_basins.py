@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from benchmarks.figures import Figure
 from reefgui.models.library import load_model
 from reefgui.project.setup import Setup
-from reefgui.ui.tabs.explore.basin_jobs import stream_pictures
+from reefgui.ui.models.explore.basin_jobs import stream_pictures
 
 
 def timed(setup: Setup) -> tuple[float, float, float]:

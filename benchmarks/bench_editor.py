@@ -15,11 +15,11 @@ from benchmarks.bench_window import Heartbeat
 from benchmarks.figures import Figure
 from reefgui.models.library import list_models
 from reefgui.project.setup import Setup
-from reefgui.ui.application import start_qt
 from reefgui.ui.editor.menu import ModelMenu
-from reefgui.ui.menus import new_window
-from reefgui.ui.selfcheck import settle
-from reefgui.ui.window import MainWindow
+from reefgui.ui.shell.application import start_qt
+from reefgui.ui.shell.menus import new_window
+from reefgui.ui.shell.selfcheck import settle
+from reefgui.ui.shell.window import MainWindow
 
 
 def _pause(milliseconds: int) -> None:

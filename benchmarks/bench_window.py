@@ -16,11 +16,11 @@ from benchmarks.figures import Figure
 from reefgui.models.library import list_models, load_model
 from reefgui.project.setup import Setup
 from reefgui.surveys.reading import Source
-from reefgui.ui.application import start_qt
-from reefgui.ui.menus import new_window
-from reefgui.ui.selfcheck import settle
+from reefgui.ui.shell.application import start_qt
+from reefgui.ui.shell.menus import new_window
+from reefgui.ui.shell.selfcheck import settle
+from reefgui.ui.shell.window import MainWindow
 from reefgui.ui.survey_import.preview import Preview
-from reefgui.ui.window import MainWindow
 
 # Windows may stretch any wait for the GIL to one tick of its clock.
 _WINDOWS_TICK_SECONDS = 0.016

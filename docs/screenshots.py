@@ -16,10 +16,10 @@ from reefgui.project.scenario import Scenario
 from reefgui.project.setup import Setup
 from reefgui.solvers.timeline import Change, Shock
 from reefgui.ui import theme
-from reefgui.ui.application import start_qt
-from reefgui.ui.menus import new_window
-from reefgui.ui.selfcheck import settle
-from reefgui.ui.window import MainWindow
+from reefgui.ui.shell.application import start_qt
+from reefgui.ui.shell.menus import new_window
+from reefgui.ui.shell.selfcheck import settle
+from reefgui.ui.shell.window import MainWindow
 
 # What a 1366 × 768 screen leaves below a title bar.
 SIZE = (1366, 734)

@@ -19,7 +19,7 @@ FOLDER, LIST = ROOT / "build" / "machine-code", ROOT / "build" / "machine-code.p
 def list_what_is_loaded() -> None:
     from reefgui.jit.compiler import loaded_code
     from reefgui.project.first_launch import use_every_kernel
-    from reefgui.ui.selfcheck import check_every_view
+    from reefgui.ui.shell.selfcheck import check_every_view
 
     use_every_kernel()
     if failed := [check for check in check_every_view(None) if check["problem"]]:

@@ -46,7 +46,7 @@ def test_a_file_that_stays_open_is_left_as_it_was(tmp_path, in_use):
 
 def test_without_a_console_a_missing_file_is_left_to_the_window(monkeypatch):
     opened = []
-    monkeypatch.setattr("reefgui.ui.application.run", opened.append)
+    monkeypatch.setattr("reefgui.ui.shell.application.run", opened.append)
     monkeypatch.setattr(sys, "__stderr__", None)
     window.open_window("gone.reef")
     assert opened == [Path("gone.reef")]

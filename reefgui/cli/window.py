@@ -18,7 +18,7 @@ def open_window(file: str | None) -> int:
         raise InputError(tr("There is no file {path}.").format(path=file))
     if _lacks_display():
         raise InputError(tr("There is no display to open the window on. For the commands, see reefgui --help."))
-    from reefgui.ui.application import run
+    from reefgui.ui.shell.application import run
 
     return run(Path(file) if file else None)
 
@@ -26,6 +26,6 @@ def open_window(file: str | None) -> int:
 def check_window(screenshots: Path | None, quick: bool) -> list[dict[str, object]]:
     if _lacks_display():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    from reefgui.ui.selfcheck import check_every_view
+    from reefgui.ui.shell.selfcheck import check_every_view
 
     return check_every_view(screenshots, quick)

@@ -13,8 +13,8 @@ from reefgui.base.translation import ENGLISH, language, tr, tr_later, use_langua
 from reefgui.project.saving import save_bytes
 from reefgui.ui.files.work import work_of
 from reefgui.ui.guard import called_by_qt
+from reefgui.ui.host import Host
 from reefgui.ui.widgets.messages import ask, tell
-from reefgui.ui.window import MainWindow
 
 # What Qt says in its buttons, text fields and file dialog. It brings its own translation for some languages only.
 _QT_TEXTS = {
@@ -58,7 +58,7 @@ def wanted_code() -> str:
     return languages.code_for_window(QLocale.system().uiLanguages())
 
 
-def fill_menu(menu: QMenu, window: MainWindow) -> None:
+def fill_menu(menu: QMenu, window: Host) -> None:
     """Each language under its own name, so that it can be found from any other."""
     if not menu.isEmpty():
         return
@@ -73,7 +73,7 @@ def fill_menu(menu: QMenu, window: MainWindow) -> None:
         menu.addAction(tr("This translation is model-made and unreviewed. Correct it…"), partial(_offer_copy, window))
 
 
-def _choose(window: MainWindow, code: str, _checked: bool = False) -> None:
+def _choose(window: Host, code: str, _checked: bool = False) -> None:
     try:
         languages.choose_code(code)
     except InputError as error:
@@ -94,13 +94,13 @@ def _choose(window: MainWindow, code: str, _checked: bool = False) -> None:
         )
 
 
-def _start_again(window: MainWindow) -> None:
+def _start_again(window: Host) -> None:
     path = work_of(window).path
     program, *arguments = own_command()
     QProcess.startDetached(program, [*arguments, *([str(path)] if path else [])], str(RESOURCES.parent))
 
 
-def _offer_copy(window: MainWindow) -> None:
+def _offer_copy(window: Host) -> None:
     path = languages.corrected_catalogue(language().code)
     try:
         if not path.exists():

@@ -2,9 +2,10 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QThread
 from PySide6.QtWidgets import QApplication
 
-from reefgui.ui import selfcheck, theme
-from reefgui.ui.application import start_qt
-from reefgui.ui.menus import new_window
+from reefgui.ui import theme
+from reefgui.ui.shell import selfcheck
+from reefgui.ui.shell.application import start_qt
+from reefgui.ui.shell.menus import new_window
 
 
 @pytest.fixture

@@ -26,12 +26,12 @@ from PySide6.QtWidgets import (
 
 from reefgui.base.translation import tr
 from reefgui.ui import engine, theme
-from reefgui.ui.application import start_qt
-from reefgui.ui.menus import new_window
+from reefgui.ui.models.explore.playback import Playback
+from reefgui.ui.models.noise.study_page import StudyPage
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.selfcheck import settle
-from reefgui.ui.tabs.explore.playback import Playback
-from reefgui.ui.tabs.noise.study_page import StudyPage
+from reefgui.ui.shell.application import start_qt
+from reefgui.ui.shell.menus import new_window
+from reefgui.ui.shell.selfcheck import settle
 from reefgui.ui.widgets.numbers import NumberField
 from reefgui.ui.widgets.progress import Progress
 

@@ -12,7 +12,7 @@ from reefgui.project.setup import Setup
 from reefgui.ui.help.browser import HelpBrowser
 from reefgui.ui.help.contents import pages
 from reefgui.ui.help.flow_diagram import FlowDiagram
-from reefgui.ui.menus import show_help
+from reefgui.ui.shell.menus import show_help
 from reefgui.version import __version__
 
 

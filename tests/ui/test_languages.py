@@ -12,9 +12,9 @@ from reefgui.base.translation import Language
 from reefgui.forecast.simulated import EXAMPLE
 from reefgui.models.library import list_models, load_model
 from reefgui.project.setup import Setup
-from reefgui.ui.application import start_qt
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.selfcheck import tools
+from reefgui.ui.shell.application import start_qt
+from reefgui.ui.shell.selfcheck import tools
 from reefgui.ui.text import tooltip
 
 MARKED = re.compile("⟦[^⟦⟧]*⟧")

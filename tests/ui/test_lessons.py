@@ -23,13 +23,13 @@ from reefgui.teaching.lessons.checking import values_of
 from reefgui.teaching.lessons.reader import built_in_lessons, load_lesson
 from reefgui.ui import theme
 from reefgui.ui.files.work import work_of
-from reefgui.ui.lessons.menu import LessonsMenu
-from reefgui.ui.lessons.panel import LessonsPanel
-from reefgui.ui.lessons.room import RoomWindow, worksheets
-from reefgui.ui.lessons.worksheet import worksheet_pdf
+from reefgui.ui.learn.menu import LessonsMenu
+from reefgui.ui.learn.panel import LessonsPanel
+from reefgui.ui.learn.room import RoomWindow, worksheets
+from reefgui.ui.learn.worksheet import worksheet_pdf
+from reefgui.ui.my_reef.what_if import WhatIf
 from reefgui.ui.plots.legend import Legend
-from reefgui.ui.presenter import Presenter
-from reefgui.ui.tabs.my_reef.what_if import WhatIf
+from reefgui.ui.shell.presenter import Presenter
 from reefgui.ui.widgets.table import TextTable
 
 SAMPLE = Path(__file__).parent.parent / "data" / "format-1.lesson"

@@ -5,8 +5,8 @@ from reefgui.project.scenario import Scenario
 from reefgui.project.setup import Setup
 from reefgui.solvers.timeline import Change
 from reefgui.ui import theme
+from reefgui.ui.my_reef.checklist import Checklist
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.tabs.my_reef.checklist import Checklist
 
 
 def test_the_verdict_gives_the_values_of_unnamed_states_and_is_not_shown_above_a_survey(window, settle, make_model):

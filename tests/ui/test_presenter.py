@@ -3,7 +3,7 @@ from PySide6.QtGui import QFontInfo
 from PySide6.QtWidgets import QApplication
 
 from reefgui.ui import theme
-from reefgui.ui.presenter import Presenter
+from reefgui.ui.shell.presenter import Presenter
 
 
 @pytest.fixture

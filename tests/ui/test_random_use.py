@@ -1,4 +1,4 @@
-from reefgui.ui.application import start_qt
+from reefgui.ui.shell.application import start_qt
 from tests.ui.random_use import Crowd
 
 

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QApplication, QPushButton
 
-from reefgui.ui.welcome import Welcome, welcome_once
+from reefgui.ui.shell.welcome import Welcome, welcome_once
 
 
 @pytest.mark.parametrize(

@@ -174,9 +174,9 @@ KILLED_APP = """
 import os, sys, time
 from pathlib import Path
 from PySide6.QtCore import QTimer
-from reefgui.ui.application import start_qt
+from reefgui.ui.shell.application import start_qt
 from reefgui.ui.files.work import work_of
-from reefgui.ui.menus import new_window
+from reefgui.ui.shell.menus import new_window
 
 app = start_qt()
 window = new_window()

@@ -14,8 +14,8 @@ from reefgui.models.library import is_ode, list_models, load_model, read_model_t
 from reefgui.models.model import Model
 from reefgui.ui.files.choose import choose_file, file_filter
 from reefgui.ui.files.work import work_of
+from reefgui.ui.host import Host
 from reefgui.ui.widgets.messages import tell
-from reefgui.ui.window import MainWindow
 
 if TYPE_CHECKING:
     from reefgui.ui.editor.dialog import ModelEditor
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 class ModelMenu(QObject):
     """One editor is open at a time."""
 
-    def __init__(self, window: MainWindow):
+    def __init__(self, window: Host):
         super().__init__(window)
         self.editor: ModelEditor | None = None
         self._window = window

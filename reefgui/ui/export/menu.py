@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.ui.guard import called_by_qt
+from reefgui.ui.host import Host
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.widgets.table import TextTable
-from reefgui.ui.window import MainWindow
 
 
-def add_export(window: MainWindow) -> None:
+def add_export(window: Host) -> None:
     file = window.menus["file"]
     before_quit = file.actions()[-1]
     menu = QMenu(tr("&Export"), file)
@@ -26,16 +26,16 @@ def add_export(window: MainWindow) -> None:
     ContextExports(window)
 
 
-def _list_exports(menu: QMenu, window: MainWindow) -> None:
+def _list_exports(menu: QMenu, window: Host) -> None:
     from reefgui.ui.export.actions import list_exports
 
     list_exports(menu, window)
 
 
-def _report(window: MainWindow) -> None:
+def _report(window: Host) -> None:
     from reefgui.ui.export.report_job import choose_for_report
 
-    if not window.tabs.current.export_own_report():
+    if not window.open_view.export_own_report():
         choose_for_report(window)
 
 

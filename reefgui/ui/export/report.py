@@ -1,7 +1,6 @@
 """What the PDF report says: the verdict, the figures, and all that is needed to repeat the run."""
 
 import datetime
-import importlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,10 +13,10 @@ from reefgui.ui.export.figure_sheet import WIDTH
 from reefgui.ui.export.layout import LayoutBlock, figure_block, fitted, heading, paragraph, table
 from reefgui.ui.export.paper import print_font
 from reefgui.ui.export.section import Reported, Section
+from reefgui.ui.models.explore.run_bar import at_zero_titles
+from reefgui.ui.models.scenarios.events import described
 from reefgui.ui.plots.figure import Figure
-from reefgui.ui.tabs.explore.run_bar import at_zero_titles
-from reefgui.ui.tabs.registry import TABS
-from reefgui.ui.tabs.scenarios.events import described
+from reefgui.ui.registry import TABS, module_of
 from reefgui.ui.text import duration
 from reefgui.ui.verdict import caveats, verdict
 from reefgui.ui.widgets.equations import EquationSheet
@@ -54,9 +53,7 @@ def stream_findings(
     reported, sections = Reported(content, view, snapshot), []
     for entry in TABS.values():
         if entry.report:
-            for section in importlib.import_module(f"reefgui.ui.tabs.{entry.key}.{entry.report}").stream_section(
-                reported
-            ):
+            for section in module_of(entry.key, entry.report).stream_section(reported):
                 sections += [section] if section else []
                 yield None
     yield ReportFindings(reported, sections)

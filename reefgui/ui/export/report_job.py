@@ -15,33 +15,34 @@ from reefgui.ui.export.layout import A4, LayoutBlock, draw_pages
 from reefgui.ui.export.paper import Pdf
 from reefgui.ui.export.report import Extract, ReportFindings, report_parts, stream_findings
 from reefgui.ui.files.work import work_of
-from reefgui.ui.tabs.registry import open_tab
+from reefgui.ui.host import Host
+from reefgui.ui.registry import open_tab
 from reefgui.ui.widgets.messages import tell
-from reefgui.ui.window import MainWindow
 from reefgui.version import __version__
 
 _TURN_SECONDS = 0.02
 
 
-def choose_for_report(window: MainWindow) -> None:
+def choose_for_report(window: Host) -> None:
     name = tr("{name} report").format(name=_title(window))
     choose_export(window, name, ".pdf", partial(ReportJob, window))
 
 
-def _title(window: MainWindow) -> str:
+def _title(window: Host) -> str:
     work = work_of(window)
     return work.name if work.path else window.session.setup.model.name
 
 
-def _extract(window: MainWindow) -> Extract | None:
-    tabs = window.tabs
-    figures = [plot.figure() for plot in shown_plots(tabs.current)]
-    tables = [(table.header, table.rows) for table in shown_tables(tabs.current)]
-    if open_tab(window.session.document.view).report or not (figures or tables):
+def _extract(window: Host) -> Extract | None:
+    view = window.open_view
+    tab = open_tab(window.session.document.view)
+    figures = [plot.figure() for plot in shown_plots(view)]
+    tables = [(table.header, table.rows) for table in shown_tables(view)]
+    if tab.report or not (figures or tables):
         return None
-    busy = any(channel.busy for channel in tabs.current.findChildren(Channel))
+    busy = any(channel.busy for channel in view.findChildren(Channel))
     remark = tr("This was still being computed when the report was made.") if busy else ""
-    return Extract(tabs.tabText(tabs.currentIndex()), figures, tables, remark)
+    return Extract(tr(tab.title), figures, tables, remark)
 
 
 class ReportJob(QProgressDialog):
@@ -49,7 +50,7 @@ class ReportJob(QProgressDialog):
 
     ended = Signal()
 
-    def __init__(self, window: MainWindow, path: Path):
+    def __init__(self, window: Host, path: Path):
         super().__init__(tr("Preparing the report…"), tr("Cancel"), 0, 0, window)
         self._window, self._path = window, path
         self._title, self._extract = _title(window), _extract(window)

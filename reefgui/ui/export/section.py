@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from reefgui.project.document import Content
 from reefgui.project.snapshot import Snapshot
 from reefgui.ui.export.layout import LayoutBlock
-from reefgui.ui.tabs.entry import ViewSettings
+from reefgui.ui.pages.entry import ViewSettings
 
 
 @dataclass(frozen=True)

@@ -8,19 +8,19 @@ from PySide6.QtGui import QDropEvent
 
 from reefgui.base.translation import tr
 from reefgui.ui.guard import called_by_qt
+from reefgui.ui.host import Host
 from reefgui.ui.widgets.messages import tell
-from reefgui.ui.window import MainWindow
 
 
 class Drops(QObject):
-    def __init__(self, window: MainWindow):
+    def __init__(self, window: Host):
         super().__init__(window)
         window.setAcceptDrops(True)
         window.installEventFilter(self)
 
     @called_by_qt
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not isinstance(event, QDropEvent) or not isinstance(watched, MainWindow):
+        if not isinstance(event, QDropEvent) or not isinstance(watched, Host):
             return False
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         if not paths:
@@ -34,7 +34,7 @@ class Drops(QObject):
         return True
 
 
-def _open(window: MainWindow, paths: list[Path]) -> None:
+def _open(window: Host, paths: list[Path]) -> None:
     if len(paths) == 1:
         window.open_requested.emit(paths[0])
     else:

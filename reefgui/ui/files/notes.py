@@ -7,15 +7,15 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit
 from reefgui.base.translation import tr
 from reefgui.project.project_file import MAX_NOTES
 from reefgui.ui.files.work import work_of
+from reefgui.ui.host import Host
 from reefgui.ui.widgets.basic import button, column, label, row, size_window
-from reefgui.ui.window import MainWindow
 
 # Typing without a pause this long is one step to undo.
 _PAUSE_MS = 1500
 
 
 class Notes(QDialog):
-    def __init__(self, window: MainWindow):
+    def __init__(self, window: Host):
         super().__init__(window)
         self._document = window.session.document
         self._gesture = object()

@@ -13,8 +13,8 @@ from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
 from reefgui.project.project_file import Project, read_project
 from reefgui.ui.files.autosave import Autosave, Slot, claim_abandoned, saved_at
+from reefgui.ui.host import Host
 from reefgui.ui.widgets.messages import ask, notify, tell
-from reefgui.ui.window import MainWindow
 
 _EVERY_MS = 1000
 _PATIENCE_SECONDS = 10
@@ -25,7 +25,7 @@ Restore = Callable[[Project, float, Callable[[], object]], None]
 
 
 class CrashRecovery(QObject):
-    def __init__(self, window: MainWindow, unsaved: Callable[[], Project | None], restore: Restore):
+    def __init__(self, window: Host, unsaved: Callable[[], Project | None], restore: Restore):
         super().__init__(window)
         self._window, self._unsaved, self._restore = window, unsaved, restore
         self._autosave: Autosave | None = None

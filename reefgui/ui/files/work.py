@@ -18,8 +18,8 @@ from reefgui.project.recent import remember_file
 from reefgui.project.setup import Setup
 from reefgui.ui.files.choose import choose_file, file_filter, file_name
 from reefgui.ui.files.recovery import CrashRecovery
+from reefgui.ui.host import Host
 from reefgui.ui.widgets.messages import ask, notify, tell
-from reefgui.ui.window import MainWindow
 
 # View settings with this prefix hold results that took long to compute. Undo leaves them alone, but they count as work.
 RESULTS = "results."
@@ -34,12 +34,12 @@ class Opener:
     open: Callable[[Path], object]
 
 
-def work_of(window: MainWindow) -> "Work":
+def work_of(window: Host) -> "Work":
     return window.findChild(Work) or Work(window)
 
 
 class Work(QObject):
-    def __init__(self, window: MainWindow):
+    def __init__(self, window: Host):
         super().__init__(window)
         self.path: Path | None = None
         self._window = window

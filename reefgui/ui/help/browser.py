@@ -9,9 +9,9 @@ from reefgui.ui import theme
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.help.contents import pages
 from reefgui.ui.help.page import HelpTopic, Pictures
+from reefgui.ui.host import Host
 from reefgui.ui.rich_text import tag
 from reefgui.ui.widgets.basic import column, row
-from reefgui.ui.window import MainWindow
 
 _MARGIN = 16
 _MOST_HIGHLIGHTS = 200
@@ -22,7 +22,7 @@ dt { font-weight: bold; margin-top: 10px } table { margin-top: 8px }"""
 class HelpBrowser(QDialog):
     """It stays open beside the work, and follows the theme and the size of the type."""
 
-    def __init__(self, window: MainWindow):
+    def __init__(self, window: Host):
         super().__init__(window)
         self._window = window
         self._pages: list[HelpTopic] = []

@@ -20,12 +20,12 @@ from reefgui.jit import compiler_description
 from reefgui.models.library import list_models
 from reefgui.ui.help.model_page import model_page
 from reefgui.ui.help.page import HelpTopic, Pictures
+from reefgui.ui.host import Host
 from reefgui.ui.rich_text import Html, joined, table, tag
-from reefgui.ui.window import MainWindow
 from reefgui.version import __version__
 
 
-def pages(window: MainWindow) -> list[HelpTopic]:
+def pages(window: Host) -> list[HelpTopic]:
     """The files of resources/help, then the models with the open one among them, then the app."""
     models = list(dict.fromkeys([*list_models(), window.session.setup.model]))
     return [
@@ -39,7 +39,7 @@ def pages(window: MainWindow) -> list[HelpTopic]:
     ]
 
 
-def open_model_key(window: MainWindow) -> str:
+def open_model_key(window: Host) -> str:
     return f"model-{[*list_models(), window.session.setup.model].index(window.session.setup.model)}"
 
 
@@ -57,7 +57,7 @@ def _alphabetical(terms: str) -> str:
     return "\n".join(sorted(re.findall(r"(?s)<dt>.*?</dd>", terms), key=lambda term: normalize("NFD", term.casefold())))
 
 
-def _shortcuts(window: MainWindow, pictures: Pictures | None) -> Html:
+def _shortcuts(window: Host, pictures: Pictures | None) -> Html:
     menus = [action.menu() for action in window.menuBar().actions()]
     commands = [row for menu in menus if isinstance(menu, QMenu) for row in _commands(menu, _plain(menu.title()))]
     others = [

@@ -28,11 +28,11 @@ from reefgui.surveys.recipes import Recipe
 from reefgui.surveys.survey import Survey, Year
 from reefgui.ui.export import layout
 from reefgui.ui.files.work import work_of
+from reefgui.ui.my_reef import report
+from reefgui.ui.my_reef.handover import notice, written_for
+from reefgui.ui.my_reef.reef import Reef
 from reefgui.ui.survey_import.preview import Preview
 from reefgui.ui.survey_import.typing_dialog import TypingDialog
-from reefgui.ui.tabs.my_reef import report
-from reefgui.ui.tabs.my_reef.handover import notice, written_for
-from reefgui.ui.tabs.my_reef.reef import Reef
 from tests.ui.clipping import clipped_text
 
 DATA = Path(__file__).parents[2] / "data"

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from reefgui.ui.export.actions import shown_plots
-from reefgui.ui.tabs.papers.figures import OffscreenTab
+from reefgui.ui.papers.figures import OffscreenTab
 
 
 def points_of(plot):

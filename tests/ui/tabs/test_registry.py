@@ -6,8 +6,8 @@ import pytest
 from reefgui.models.library import load_model
 from reefgui.teaching.gallery import papers
 from reefgui.teaching.lessons.reader import built_in_lessons
-from reefgui.ui.tabs.entry import ModelSetting, Setting
-from reefgui.ui.tabs.registry import TABS
+from reefgui.ui.pages.entry import ModelSetting, Setting
+from reefgui.ui.registry import TABS
 
 DECLARED = {key: setting for entry in TABS.values() for key, setting in entry.stored_settings().items()}
 

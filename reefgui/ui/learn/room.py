@@ -1,0 +1,195 @@
+"""The instructor's window: for each question of a lesson, how the room answered."""
+
+import statistics
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QGridLayout, QProgressBar, QWidget
+
+from reefgui.base.spreadsheet import Worksheet, workbook_bytes
+from reefgui.base.translation import number, tr, tr_context, tr_plural
+from reefgui.teaching.lessons.checking import Finding, is_right
+from reefgui.teaching.lessons.lesson import Lesson, Step
+from reefgui.teaching.lessons.room import Room, stream_room
+from reefgui.ui.export.actions import choose_export, export
+from reefgui.ui.export.menu import ContextExports
+from reefgui.ui.host import Host
+from reefgui.ui.learn import wording
+from reefgui.ui.widgets.basic import Choice, button, clear, column, label, row, size_window
+from reefgui.ui.widgets.scrolling import scrolling
+from reefgui.ui.widgets.table import TextTable
+
+_MOST_REMARKS_IN_VIEW = 4
+
+
+class Group(NamedTuple):
+    """The trainees who gave one answer, or whose numbers fell on one side of the model's."""
+
+    text: str
+    trainees: int
+    right: bool
+
+
+def groups(step: Step, predictions: Sequence[float], finding: Finding | None) -> list[Group]:
+    if step.choices:
+        return [
+            Group(choice.text, predictions.count(index), bool(finding and finding.right == index))
+            for index, choice in enumerate(step.choices)
+        ]
+    if not finding or not isinstance(answer := finding.answer, float):
+        return []
+    wrong = [each for each in predictions if not is_right(step, finding, each)]
+    low, high = (wording.number_text(step, answer + way * step.within) for way in (-1, 1))
+    return [
+        Group(tr("Under {low}").format(low=low), sum(each < answer for each in wrong), False),
+        Group(tr("From {low} to {high}").format(low=low, high=high), len(predictions) - len(wrong), True),
+        Group(tr("Over {high}").format(high=high), sum(each > answer for each in wrong), False),
+    ]
+
+
+def _questions(room: Room, lesson: Lesson) -> Iterator[tuple[int, Step, dict[str, float], Finding | None]]:
+    for index, step in enumerate(lesson.steps):
+        found = room.keys[lesson][index] if lesson in room.keys else None
+        yield index + 1, step, room.predictions(lesson, step), found if isinstance(found, Finding) else None
+
+
+def worksheets(room: Room) -> list[Worksheet]:
+    counts: list[list[Any]] = []
+    answers: list[list[Any]] = []
+    yes, no = tr("Yes"), tr("No")
+    for lesson in room.lessons:
+        for place, step, predictions, finding in _questions(room, lesson):
+            asked = [lesson.title, place, step.question]
+            for each in groups(step, list(predictions.values()), finding) if predictions else ():
+                verdict = finding and (yes if each.right else no)
+                counts.append([*asked, each.text, each.trainees, each.trainees / len(predictions), verdict])
+            for file, value in predictions.items():
+                given = step.choices[int(value)].text if step.choices else value
+                verdict = finding and (yes if is_right(step, finding, value) else no)
+                answers.append([*asked, file, given, step.unit, verdict])
+    question, agrees = [tr("Lesson"), tr_context("of a lesson", "Step"), tr("Question")], tr("The model agrees")
+    return [
+        Worksheet(tr("The room"), [*question, tr("Answer"), tr("Trainees"), tr("Share"), agrees], counts, {5: "0%"}),
+        Worksheet(tr("Each trainee"), [*question, tr("File"), tr("Answer"), tr("Unit"), agrees], answers),
+        Worksheet(tr("Not counted"), [tr("File"), tr("Reason")], room.remarks),
+    ]
+
+
+class RoomWindow(QDialog):
+    def __init__(self, window: Host, folder: Path, lessons: Sequence[Lesson]):
+        super().__init__(window)
+        self.room: Room | None = None
+        self._folder, self._lessons, self._chosen = folder, lessons, ""
+        self._shown: object = None
+        self._channel = window.session.engine.channel(self)
+        self.status, self.lesson = label(wrap=True), Choice(tr("Lesson"), 24)
+        self.remarks = TextTable(tr("Files not counted in full"), 1)
+        self._body = column()
+        self.export = button(tr("Save as a &workbook…"), self._choose_file)
+        again = button(tr("&Read the folder again"), self.read, tr("For files that have come in since"))
+        foot = row(again, self.export, label(), button(tr("Close"), self.close))
+        foot.setStretch(2, 1)
+        head = row(self.lesson, self.status)
+        head.setStretch(1, 1)
+        layout = column(head, self._body, self.remarks, foot)
+        layout.setStretch(1, 1)
+        layout.setContentsMargins(10, 10, 10, 10)
+        self.setLayout(layout)
+        self.setWindowTitle(tr("How the room answered"))
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        size_window(self, 900, 660)
+        self.lesson.chosen.connect(self._choose)
+        self._channel.replied.connect(self._receive)
+        self._channel.failed.connect(self._say)
+        self._channel.busy_changed.connect(self._allow_export)
+        ContextExports(self)
+        window.closed.connect(self.close)
+        self.read()
+
+    def read(self) -> None:
+        self._say(tr("Reading the answers…"))
+        self._channel.request(partial(stream_room, self._folder, self._lessons))
+
+    def _say(self, message: str) -> None:
+        self.room = self._shown = None
+        self.status.setText(message)
+        self.lesson.hide()
+        self.remarks.hide()
+        clear(self._body)
+        self._body.addWidget(QWidget())
+
+    def _allow_export(self, busy: bool) -> None:
+        self.export.setEnabled(not busy and bool(self.room and self.room.lessons))
+
+    def _receive(self, room: Room) -> None:
+        self.room, count = room, len(room.trainees)
+        if count:
+            status = tr_plural("{count} trainee in “{folder}”.", "{count} trainees in “{folder}”.", count)
+        else:
+            status = tr("There are no answers in “{folder}”. Trainees save theirs from the Lessons menu.")
+        self.status.setText(status.format(count=count, folder=self._folder.name or self._folder))
+        self.remarks.set_rows([tr("File not counted in full"), tr("Reason")], room.remarks)
+        self.remarks.set_visible_rows(min(len(room.remarks), _MOST_REMARKS_IN_VIEW))
+        self.remarks.setVisible(bool(room.remarks))
+        self.lesson.setVisible(bool(room.lessons))
+        self._choose(self._chosen)
+
+    def _choose(self, lesson_id: str) -> None:
+        room = self.room
+        if not room or not room.lessons:
+            return
+        lesson = next((each for each in room.lessons if each.id == lesson_id), room.lessons[0])
+        self._chosen = lesson.id
+        self.lesson.offer([(each.id, each.title) for each in room.lessons], lesson.id)
+        if self._shown != (lesson, lesson in room.keys):
+            self._shown = (lesson, lesson in room.keys)
+            clear(self._body)
+            self._body.addWidget(scrolling(_bars(room, lesson)))
+
+    def _choose_file(self) -> None:
+        if self.room:
+            window, encode = self.parentWidget() or self, partial(workbook_bytes, worksheets(self.room))
+            choose_export(self, self.windowTitle(), ".xlsx", lambda path: export(window, path, encode))
+
+
+def _bars(room: Room, lesson: Lesson) -> QGridLayout:
+    grid = QGridLayout()
+    grid.setContentsMargins(0, 0, 12, 0)
+    grid.setVerticalSpacing(3)
+    grid.setColumnStretch(1, 1)
+    grid.setColumnStretch(2, 1)
+    for place, step, by_file, finding in _questions(room, lesson):
+        predictions = list(by_file.values())
+        grid.setRowMinimumHeight(grid.rowCount(), 10)
+        grid.addWidget(label(f"{place}. {step.question}", wrap=True, bold=True), grid.rowCount(), 0, 1, 4)
+        for each in groups(step, predictions, finding) if predictions else ():
+            bar, line = QProgressBar(textVisible=False, maximum=len(predictions), value=each.trainees), grid.rowCount()
+            bar.setAccessibleName(each.text)
+            bar.setFixedHeight(bar.fontMetrics().height() - 2)
+            grid.addWidget(label("✓" if each.right else "", bold=True), line, 0)
+            grid.addWidget(label(each.text, wrap=True), line, 1)
+            grid.addWidget(bar, line, 2)
+            grid.addWidget(label(number(each.trainees, "d")), line, 3, Qt.AlignmentFlag.AlignRight)
+        remark = _remark(step, predictions, finding, computed=lesson in room.keys)
+        grid.addWidget(label(remark, wrap=True, tone="muted"), grid.rowCount(), 1, 1, 3)
+    grid.setRowStretch(grid.rowCount(), 1)
+    return grid
+
+
+def _remark(step: Step, predictions: Sequence[float], finding: Finding | None, *, computed: bool) -> str:
+    if not predictions:
+        return tr("Nobody has answered this.")
+    count = len(predictions)
+    sentences = [tr_plural("{count} answered.", "{count} answered.", count).format(count=count)]
+    if not step.choices:
+        ends = {"least": min(predictions), "middle": statistics.median(predictions), "most": max(predictions)}
+        spread = tr("The middle guess was {middle}, the lowest {least} and the highest {most}.")
+        sentences.append(spread.format(**{name: wording.number_text(step, value) for name, value in ends.items()}))
+    if not finding:
+        sentences.append(tr("The model could not answer this.") if computed else tr("Asking the model…"))
+    elif finding.right is None:
+        sentences.append(tr("The model gives {answer}.").format(answer=wording.answer_text(step, finding)))
+    return " ".join(sentences)

@@ -1,0 +1,279 @@
+"""Stability map: which states are stable over two parameters. A click moves there."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QSizePolicy
+
+from reefgui.analysis.continuation.boundaries import MAX_CURVES
+from reefgui.analysis.continuation.cycles_at import Trials, stream_trials
+from reefgui.analysis.steady.map_values import RETURN_RATE
+from reefgui.base.translation import labelled, tr
+from reefgui.models.model import Values
+from reefgui.ui.models.controls import ParameterRange
+from reefgui.ui.models.stability_map import Settings
+from reefgui.ui.models.stability_map.curves import Layer, Overlay, stream_overlay
+from reefgui.ui.models.stability_map.options import MapOptions, OptionsBar
+from reefgui.ui.models.stability_map.picture import (
+    HeatShading,
+    MapPicture,
+    clear_of_star,
+    named_by_trials,
+    quantity_title,
+    stream_pictures,
+    stream_shadings,
+    trial_marks,
+    with_trials,
+)
+from reefgui.ui.models.stability_map.roots import Roots
+from reefgui.ui.models.totals import start_that_matters
+from reefgui.ui.pages.view import View
+from reefgui.ui.plots.callouts import Callouts
+from reefgui.ui.plots.marks import Mark, Points
+from reefgui.ui.plots.plot import Plot
+from reefgui.ui.session import Session
+from reefgui.ui.text import axis_title, rounded, tooltip
+from reefgui.ui.widgets.basic import STRETCH, column, label, row
+from reefgui.ui.widgets.progress import Progress
+
+# Cells along each axis. A delay moves no equilibrium, which makes a map over it far cheaper.
+_CELLS, _CELLS_OVER_A_DELAY = 140, 300
+_SHADED_CELLS = 110
+# As a share of the plot.
+_REACH_OF_A_NAME, _HEADROOM = 0.06, 0.05
+
+
+class Tab(View):
+    def __init__(self, session: Session):
+        super().__init__(session)
+        self.plot = Plot(tr("Stability map"))
+        self.across = ParameterRange(session, Settings.x, tr("Across"))
+        self.up = ParameterRange(session, Settings.y, tr("Up"))
+        self.options_bar, self.roots = OptionsBar(session), Roots(session)
+        self.picture: MapPicture | None = None
+        self.overlay: Overlay | None = None
+        self.shading: HeatShading | None = None
+        self.trials: Trials | None = None
+        self._options = MapOptions()
+        self._subject: object = None
+        self._shaded_by: object = None
+        self._finished = False
+        # It outlasts the curves while they are computed again, or the note would come and go and shake the plot.
+        self._has_names = False
+        self._pointer, self._note = label(), label(wrap=True, tone="muted")
+        self._channel = self.channel(self._receive, self._fail)
+        self._overlay_channel = self.channel(self._receive_overlay, self._fail)
+        self._shading_channel = self.channel(self._receive_shading, self._fail)
+        self._trials_channel = self.channel(self._receive_trials, self._fail)
+        self._pointer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.progress = Progress(self._channel, self.refresh)
+        self.shading_progress = Progress(self._shading_channel, self.refresh)
+        plots = row(column(self.options_bar, self.plot), self.roots)
+        plots.setStretch(0, 7)
+        plots.setStretch(1, 3)
+        plots.setSpacing(9)
+        for progress in (self.shading_progress, self.progress):
+            # At rest the hint needs their width. It keeps their height, so that the plot does not jump.
+            progress.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
+        self._pointer.setMinimumHeight(self.progress.sizeHint().height())
+        status = row(self._pointer, self.shading_progress, self.progress)
+        status.setStretch(0, 1)
+        layout = column(
+            row(self.across, STRETCH, self.up),
+            plots,
+            status,
+            self._note,
+        )
+        layout.setContentsMargins(9, 9, 9, 9)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self.across.chosen.connect(partial(self._swap_if_taken, self.across, self.up))
+        self.up.chosen.connect(partial(self._swap_if_taken, self.up, self.across))
+        self.plot.picked.connect(self._move_to)
+        self.plot.nudged.connect(self._nudge)
+        self.plot.hovered.connect(self._describe)
+        self.plot.hovered.connect(self._explain_name)
+
+    def pages(self) -> Iterator[str]:
+        yield ""
+        model = self.session.setup.model
+        # A second map of a larger model would slow the self-check and try nothing new.
+        if len(model.map_axes) == 2 and len(model.variables) < 3:
+            Settings.colour.write(self.document, RETURN_RATE)
+            yield "return-rate"
+            Settings.colour.write(self.document, "")
+
+    def refresh(self) -> None:
+        model = self.session.setup.model
+        self._options = self.options_bar.current()
+        self.roots.setVisible(self._options.roots or len(model.map_axes) < 2)
+        for widget in (self.across, self.up, self.options_bar, self._pointer, self._note):
+            widget.setVisible(len(model.map_axes) == 2)
+        if len(model.map_axes) < 2:
+            self._channel.request(tuple)
+            self._subject = None
+            self._fail(tr("A map needs two parameters, and this model has fewer."))
+            return
+        x = self.across.refresh(model.map_axes[0])
+        y = self.up.refresh(next(name for name in reversed(model.map_axes) if name != x[0]), taken=x[0])
+        # The names of upright lines stand above the map.
+        top = y[2] + _HEADROOM * (y[2] - y[1]) * any(each.parameter == x[0] for each in model.landmarks)
+        self.plot.set_axes(axis_title(model.parameters[x[0]]), x[1:], axis_title(model.parameters[y[0]]), (y[1], top))
+        cells = _CELLS_OVER_A_DELAY if {x[0], y[0]} & {delay.name for delay in model.delays} else _CELLS
+        job = partial(stream_pictures, model, (*x, cells), (*y, cells), *self._others())
+        if self._channel.request(job, key=(model, x, y, self._others())):
+            self._finished = False
+            self._overlay_channel.request(tuple)
+            self._trials_channel.request(tuple)
+            if self._subject != (model, x, y):
+                self._subject = (model, x, y)
+                self._fail(tr("Computing the map…"))
+        self._request_shading()
+        self._request_overlay()
+        self._describe(None)
+        self._draw()
+
+    def _others(self) -> tuple[Values, Values]:
+        """The other parameters, and the start."""
+        axes = (self.across.span[0], self.up.span[0])
+        setup = self.session.setup
+        return {name: value for name, value in setup.params.items() if name not in axes}, start_that_matters(setup)
+
+    def _request_shading(self) -> None:
+        model, choice = self.session.setup.model, (self._options.quantity, self._options.state)
+        if choice != self._shaded_by:
+            self._shaded_by, self.shading = choice, None
+        if not self._options.quantity:
+            self._shading_channel.request(tuple, key=())
+            self.shading_progress.hide()
+            return
+        x, y = (*self.across.span, _SHADED_CELLS), (*self.up.span, _SHADED_CELLS)
+        job = partial(stream_shadings, model, x, y, *self._others(), *choice)
+        self._shading_channel.request(job, key=(model, x, y, self._others(), choice))
+
+    def _request_overlay(self) -> None:
+        """The curves and the runs wait for the colours, which they would slow down."""
+        if self.picture and self._finished:
+            job = partial(stream_trials, self.session.setup.model, self.picture.map, *self._others())
+            self._trials_channel.request(job, key=self.picture.map)
+        if self.picture and self._finished and self._options.curves != "none":
+            subject = (self.session.setup.model, self.across.span, self.up.span, *self._others())
+            self._overlay_channel.request(partial(stream_overlay, *subject, self.picture.map), key=subject)
+
+    def _caveats(self) -> str:
+        setup = self.session.setup
+        named = self._has_names and self._options.curves != "none"
+        notes = [tr("Point at the name of a line for its meaning.")] if named else []
+        if setup.model.delays and any(each.nonnegative for each in setup.model.variables.values()):
+            notes.append(
+                tr(
+                    "Stability is that of the bare equations. A long delay can make a state unstable by swinging a "
+                    "cover below zero; a run that holds it at zero may still end in that state."
+                )
+            )
+        if setup.model.is_noisy(setup.params):
+            notes.append(tr("The map ignores the noise."))
+        if self.overlay and not self.overlay.boundaries.complete:
+            notes.append(tr("Only the first {count} curves are drawn.").format(count=MAX_CURVES))
+        return " ".join(notes)
+
+    def _receive(self, picture: MapPicture) -> None:
+        self.picture, self.overlay, self.trials, self._finished = picture, None, None, picture.map.progress == 1
+        self.progress.set_share(picture.map.progress)
+        self._request_overlay()
+        self._draw()
+
+    def _receive_overlay(self, overlay: Overlay) -> None:
+        self.overlay, self._has_names = overlay, bool(overlay.layers["all"].labels)
+        self._draw()
+
+    def _receive_trials(self, trials: Trials) -> None:
+        if self.picture and len(trials.cycles):
+            self.picture, self.trials = with_trials(self.picture, trials), trials
+            self._draw()
+
+    def _receive_shading(self, shading: HeatShading) -> None:
+        self.shading = shading
+        self.shading_progress.set_share(shading.map.progress)
+        self._draw()
+
+    def _fail(self, message: str) -> None:
+        self.picture = self.overlay = self.shading = self.trials = None
+        self._has_names = False
+        self.plot.show_message(message)
+
+    def _here(self) -> tuple[float, float]:
+        params = self.session.setup.params
+        return params[self.across.span[0]], params[self.up.span[0]]
+
+    def _layer(self) -> Layer | None:
+        return self.overlay.layers.get(self._options.curves) if self.overlay else None
+
+    def _draw(self) -> None:
+        self._note.setText(self._caveats())
+        if not self.picture:
+            return
+        layer = self._layer() or Layer([], [], self.picture.labels)
+        colours: list[Mark] = [self.picture.cells, *(trial_marks(self.trials) if self.trials else ())]
+        names = [clear_of_star(name, self.picture.map, self._here()) for name in layer.region_names]
+        if self._options.quantity:
+            if not self.shading or not self.shading.heat:
+                done = self.shading and self.shading.map.progress == 1
+                self.plot.show_message(tr("No such state is stable on this map.") if done else tr("Computing the map…"))
+                return
+            colours, names = [self.shading.heat], []
+        here = Points(*self._here(), "star", 16, label=tr("Current settings"), current=True)
+        shown = [named_by_trials(name, self.trials) for name in names if name]
+        callouts = Callouts(layer.lines, [], layer.labels, shown, [here])
+        self.plot.set_marks([*colours, *layer.lines, *shown, *layer.labels, callouts, here])
+
+    def _hint(self) -> str:
+        if self._options.quantity == RETURN_RATE:
+            return tr("The lower the rate, the slower the recovery. Blank: no stable state.")
+        if self._options.quantity:
+            return tr("Colours show the value at rest. Blank: no stable state.")
+        return tr("Colours show which states are stable. Click to move there.")
+
+    def _explain_name(self, point: tuple[float, float] | None) -> None:
+        layer, reach = self._layer(), _REACH_OF_A_NAME * np.ptp(self.plot.spans, axis=1)
+        names = layer.labels if layer and point else []
+        gaps = {name: (abs(np.subtract((name.x, name.y), point or 0)) / reach).max() for name in names}
+        nearest = min(gaps, key=gaps.__getitem__, default=None)
+        meaning = nearest.meaning if nearest and gaps[nearest] < 1 else ""
+        self.plot.box.setToolTip(tooltip(meaning))
+
+    def _describe(self, point: tuple[float, float] | None) -> None:
+        if point is None or self.picture is None:
+            self._pointer.setText(self._hint())
+            return
+        result, parameters = self.picture.map, self.session.setup.model.parameters
+        region = self.picture.cells.kinds[
+            result.cells[abs(result.y - point[1]).argmin(), abs(result.x - point[0]).argmin()]
+        ]
+        names = (result.x_name, result.y_name)
+        place = ", ".join(
+            f"{parameters[name].symbol} = {rounded(value)}" for name, value in zip(names, point, strict=True)
+        )
+        text = labelled(place, region.label)
+        if self.shading:
+            shaded = self.shading.map
+            value = shaded.values[abs(shaded.y - point[1]).argmin(), abs(shaded.x - point[0]).argmin()]
+            title = quantity_title(self.session.setup.model, self._options.quantity)
+            text += ". " + labelled(title, rounded(value)) if np.isfinite(value) else ""
+        self._pointer.setText(text)
+
+    def _move_to(self, x: float, y: float, gesture: object = None) -> None:
+        if self.picture:
+            pairs = zip((self.across.span, self.up.span), (x, y), strict=True)
+            values = {name: float(np.clip(float(f"{value:.4g}"), low, high)) for (name, low, high), value in pairs}
+            self.session.change_setup(lambda setup: setup.with_params(values), gesture)
+
+    def _nudge(self, dx: float, dy: float) -> None:
+        if self.picture:
+            x, y = self._here()
+            self._move_to(x + dx, y + dy)
+
+    def _swap_if_taken(self, chooser: ParameterRange, other: ParameterRange, name: str) -> None:
+        if name == other.span[0]:
+            self.document.set_view({other.setting.name.key: chooser.span[0], chooser.setting.name.key: name})

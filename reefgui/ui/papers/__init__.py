@@ -1,0 +1,19 @@
+"""The gallery of results from the papers."""
+
+from reefgui.base.translation import tr_later
+from reefgui.ui.pages.entry import Setting, TabEntry
+
+
+class Settings:
+    entry = Setting("papers.entry", str)
+    # [entry id, index]: which of its figures is shown.
+    figure = Setting("papers.figure", list)
+
+
+TAB = TabEntry(
+    "papers",
+    tr_later("From the papers"),
+    tr_later("Do the published results hold when computed afresh?"),
+    Settings,
+    about_the_setup=False,
+)

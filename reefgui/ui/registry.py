@@ -1,0 +1,21 @@
+"""Every tab, in the order shown."""
+
+import importlib
+from types import ModuleType
+
+from reefgui.ui import my_reef, papers
+from reefgui.ui.models import bifurcations, explore, noise, resilience, scenarios, stability_map
+from reefgui.ui.pages.entry import OPEN_TAB, TabEntry, ViewSettings
+
+_PACKAGES = (explore, stability_map, bifurcations, resilience, noise, scenarios, my_reef, papers)
+TABS: dict[str, TabEntry] = {package.TAB.key: package.TAB for package in _PACKAGES}
+
+
+def module_of(key: str, name: str) -> ModuleType:
+    """A module of a tab's package. It is imported only now, which keeps the start quick."""
+    package = next(each for each in _PACKAGES if each.TAB.key == key)
+    return importlib.import_module(f"{package.__name__}.{name}")
+
+
+def open_tab(view: ViewSettings) -> TabEntry:
+    return TABS[OPEN_TAB.read(view, next(iter(TABS)), TABS)]

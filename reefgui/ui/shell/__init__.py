@@ -1,0 +1,1 @@
+"""The window itself: the rail, the header and the menus. Nothing outside this package imports it."""

@@ -1,0 +1,102 @@
+"""Starts Qt and opens the window."""
+
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent, QFont, QFontDatabase, QIcon
+from PySide6.QtWidgets import QApplication
+
+from reefgui.base.paths import ICON, RESOURCES
+from reefgui.jit.process import compiler_process
+from reefgui.project.first_launch import compile_ahead, is_first_launch
+from reefgui.project.revision import wake_compiler
+from reefgui.ui import theme
+from reefgui.ui.faults import FaultReporter, log, start_log
+from reefgui.ui.files.work import work_of
+from reefgui.ui.guard import called_by_qt
+from reefgui.ui.housekeeping import Housekeeping
+from reefgui.ui.language import speak, wanted_code
+from reefgui.ui.shell.menus import new_window
+from reefgui.ui.shell.welcome import welcome_once
+from reefgui.ui.shell.window import MainWindow
+from reefgui.version import __version__
+
+_ONCE = Qt.ConnectionType.SingleShotConnection
+
+
+class _Application(QApplication):
+    # macOS hands over a double-clicked file as an event, not as an argument.
+    file_opened = Signal(Path)
+
+    @called_by_qt
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self.file_opened.emit(Path(event.file()))
+        return super().event(event)
+
+
+def start_qt() -> QApplication:
+    """The application, set up once however often this is called."""
+    existing = QApplication.instance()
+    # macOS repeats each argument as a file to open, and Qt drops only those that it was given.
+    arguments = sys.argv if sys.platform == "darwin" else sys.argv[:1]
+    app = existing if isinstance(existing, QApplication) else _Application(arguments)
+    if not app.findChild(Housekeeping):
+        app.setApplicationName("ReefGUI")
+        app.setApplicationVersion(__version__)
+        app.setDesktopFileName("reefgui")
+        app.setWindowIcon(QIcon(str(ICON)))
+        app.setStyle("Fusion")
+        speak(app, wanted_code())
+        _ensure_font(app)
+        theme.apply(theme.Theme(dark=app.styleHints().colorScheme() == Qt.ColorScheme.Dark))
+        Housekeeping(app)
+        compiler_process.enabled = True
+    return app
+
+
+def can_draw_text() -> bool:
+    """Qt lists these three names even where there is no font behind them."""
+    return bool(set(QFontDatabase.families()) - {"Monospace", "Sans Serif", "Serif"})
+
+
+def _ensure_font(app: QApplication) -> None:
+    """The Linux bundle carries a font, for a system that has none."""
+    spares = list((RESOURCES / "fonts").glob("*.ttf"))
+    if spares and not can_draw_text():
+        (family, *_) = QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(spares[0])))
+        app.setFont(QFont(family, 9))
+
+
+def run(file: Path | None) -> int:
+    log_path = start_log()
+    app = start_qt()
+    window = new_window()
+    FaultReporter(window, log_path, work_of(window).autosave_now)
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    if isinstance(app, _Application):
+        app.file_opened.connect(window.open_requested)
+    if not file:
+        welcome_once(window)
+    window.show()
+    _log_start_up(window)
+    if is_first_launch():
+        # The compiler's process then loads numba while this one does.
+        QTimer.singleShot(0, wake_compiler)
+    window.session.snapshot_changed.connect(lambda: QTimer.singleShot(500, compile_ahead), _ONCE)
+    if file:
+        window.open_requested.emit(file)
+    work_of(window).protect()
+    return app.exec()
+
+
+def _log_start_up(window: MainWindow) -> None:
+    """Each line is written once the event loop has had its turn to paint. The benchmark reads them."""
+
+    def note(milestone: str) -> None:
+        QTimer.singleShot(0, lambda: QTimer.singleShot(0, lambda: log.info(milestone)))
+
+    note("Window shown")
+    window.session.snapshot_changed.connect(lambda: note("First trajectory drawn"), _ONCE)
