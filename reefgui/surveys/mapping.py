@@ -11,7 +11,8 @@ from typing import Any
 from reefgui.base.checks import whole
 from reefgui.base.errors import InputError, quoted, unknown_name
 from reefgui.base.files import read_text, write_atomically
-from reefgui.base.translation import listed, tr
+from reefgui.base.translation import tr
+from reefgui.surveys.remarks import some as some
 from reefgui.surveys.vocabulary import GROUPS, IGNORED, OTHER, key_of, meaning, programme_kind
 
 FORMAT = 1
@@ -26,12 +27,6 @@ CHOICES = {
     "decimal": ("point", "comma"),
 }
 _MAX_BYTES = 4_000_000
-
-
-def some(names: Sequence[str], most: int = 8) -> str:
-    if len(names) <= most:
-        return listed(map(quoted, names))
-    return tr("{names} and {count:,} more").format(names=", ".join(map(quoted, names[:most])), count=len(names) - most)
 
 
 @dataclass(frozen=True)

@@ -11,21 +11,10 @@ from reefgui.base.arrays import Floats, Ints
 from reefgui.base.errors import InputError, quoted, unknown_name
 from reefgui.base.translation import tr
 from reefgui.surveys.mapping import FIRST_YEAR, LAST_YEAR, check_format, some
+from reefgui.surveys.means import Year as Year
 from reefgui.surveys.vocabulary import key_of
 
 FORMAT = 1
-
-
-@dataclass(frozen=True)
-class Year:
-    """Means over `units` sampling units, with their standard errors. None where unknown."""
-
-    year: int | None
-    coral: float | None
-    macroalgae: float | None
-    units: int = 1
-    coral_se: float | None = None
-    macroalgae_se: float | None = None
 
 
 @dataclass(frozen=True)
