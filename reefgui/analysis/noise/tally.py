@@ -58,6 +58,12 @@ class Ensemble:
     ends: Mapping[str, Floats]  # the last values of the first paths
     end_kinds: Ints  # for each of those an index into `kinds`, or their number for none
 
+    @property
+    def outcomes_overlap(self) -> bool:
+        """Whether some path ends in more than one outcome, which a model's own conditions can allow."""
+        counted = sum(each.paths for each in self.outcomes.values())
+        return counted + self.unclassified + self.failed > self.paths
+
     def __repr__(self) -> str:
         shares = ", ".join(f"{name} {each.share:.4g}" for name, each in self.outcomes.items())
         return f"<Ensemble of {self.paths:,} paths: {shares}>"
@@ -153,7 +159,7 @@ class Tally:
         variance = moments.squares / max(moments.count - 1, 1) if moments.count else blank
         bands: Any = self._quantiles.at(LEVELS).reshape(len(model.series), len(times), -1) if self._quantiles else []
         cleared = zip(model.variables.items(), self._cleared.tolist(), strict=True)
-        return Ensemble(
+        result = Ensemble(
             t=times,
             paths=self.paths,
             outcomes={
@@ -178,6 +184,13 @@ class Tally:
             ends=dict(zip(model.variables, self._ends, strict=True)),
             end_kinds=self._end_kinds,
         )
+        if result.outcomes_overlap:
+            result.warnings.append(overlap_warning())
+        return result
+
+
+def overlap_warning() -> str:
+    return tr("Some paths end in more than one of the model's outcomes, so the chances add to over 100 %.")
 
 
 def incident_warnings(counts: Mapping[str, int], paths: int, failure: str | None) -> list[str]:

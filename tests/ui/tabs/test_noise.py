@@ -50,7 +50,9 @@ def test_paths_follow_the_sliders_and_can_be_checked_at_half_the_step(window, sh
     window.session.change_setup(lambda setup: setup.with_params({"beta": 0.8}))
     settle()
     expected = ensemble("coral-noise", {"beta": 0.8}, paths=1000)
-    counts = {row[0]: row[1] for row in page.table.rows}
+    assert sum(row[1].value for row in page.table.rows) == 1000
+    assert "more than one" not in page.status.text()
+    counts = {row[0]: row[1] for row in page.table.rows + page.incidents.rows}
     assert counts["Coral reef"] == str(expected.outcomes["coral"].paths)
     assert counts["Macroalgae cleared"] == str(expected.cleared["M"])
     assert (counts["Had an impossible cover"], counts["Failed"]) == (str(expected.left_triangle), "0")
@@ -59,6 +61,14 @@ def test_paths_follow_the_sliders_and_can_be_checked_at_half_the_step(window, sh
     assert page.tipping.marks[0].y.sum() == pytest.approx(100 * expected.outcomes["coral"].share)
     assert window.minimumSizeHint().width() <= 1366
     assert window.minimumSizeHint().height() <= 700
+
+
+def test_outcomes_that_overlap_are_said_to(show, make_model):
+    more = '[noise]\nx = "0.1"\n[outcomes]\nsome = { when = "x > -5" }\nmany = { when = "x > 1" }'
+    page = show("paths", make_model({"x": "1 - x"}, more=more))
+    assert sum(row[1].value for row in page.table.rows) > 1000
+    assert "more than one of the model's outcomes" in page.status.text()
+    assert "more than one of the model's outcomes" in page.result.warnings[-1]
 
 
 def test_the_study_shows_a_slice_runs_the_rest_and_exports(window, show, settle, qtbot, tmp_path):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout
 
 from reefgui.analysis.noise.ensemble import MAX_SAMPLED, stream_with_pauses
 from reefgui.analysis.noise.outcomes import wilson
-from reefgui.analysis.noise.tally import Ensemble
+from reefgui.analysis.noise.tally import Ensemble, overlap_warning
 from reefgui.analysis.simulation import MAX_SEED
 from reefgui.base.translation import number, tr, tr_plural
 from reefgui.project.setup import Setup
@@ -43,7 +43,10 @@ class PathsPage(View):
         self._asked: tuple[Setup, int, int] | None = None
         self._series = ""
         self.fan, self.cloud = Plot(tr("Spread of the paths")), Plot(tr("End states"))
-        self.tipping, self.table = Plot(tr("Time to tip")), TextTable(tr("Chance of each outcome"))
+        self.tipping = Plot(tr("Time to tip"))
+        self.table = TextTable(tr("Chance of each outcome"), snug=True)
+        # Apart from the outcomes, since a path can meet several of these and still end in any outcome.
+        self.incidents = TextTable(tr("What happened on the way"), snug=True)
         self.until = RunLength(session)
         self.paths = SettingChoice(self.document, Settings.paths, tr("Paths"), 6)
         self.step = SettingChoice(self.document, Settings.refinement, tr("Step"), 5)
@@ -68,7 +71,8 @@ class PathsPage(View):
         grid = QGridLayout()
         grid.addWidget(self.fan, 0, 0)
         grid.addWidget(self.cloud, 0, 1)
-        grid.addLayout(column(self.table, row(self.check, self.other_paths, STRETCH, self.progress)), 1, 0)
+        buttons = row(self.check, self.other_paths, STRETCH, self.progress)
+        grid.addLayout(column(self.table, self.incidents, STRETCH, buttons), 1, 0)
         grid.addWidget(self.tipping, 1, 1)
         for index, share in enumerate((4, 3)):
             grid.setColumnStretch(index, share + 2)
@@ -138,8 +142,14 @@ class PathsPage(View):
         halved = self.halved if self.halved and self.halved.finished else None
         idle = not self._channel.busy and not self._check_channel.busy
         self.check.setEnabled(bool(result and result.finished and result.dt and idle and not halved))
-        header = [tr("Outcome"), tr("Paths"), tr("Chance"), tr("95 % interval"), *[tr("Half step")] * bool(halved)]
-        self.table.set_rows(header, _rows(result, halved) if result else [])
+        titles = [tr("Paths"), tr("Chance"), tr("95 % interval")]
+        runs = [result] if result else []
+        if result and halved:
+            titles.append(tr("Half step"))
+            runs.append(halved)
+        self.table.set_rows([tr("Outcome"), *titles], _outcome_rows(runs) if runs else [])
+        self.incidents.set_rows([tr("On the way"), *titles], _incident_rows(runs) if runs else [])
+        self.incidents.setVisible(bool(self.incidents.rows))
         self.status.setText(self._status(result, halved) if result else "")
 
     def _status(self, result: Ensemble, halved: Ensemble | None) -> str:
@@ -154,6 +164,8 @@ class PathsPage(View):
             result.paths,
         )
         parts = [sentence.format(paths=result.paths, seed=result.seed, method=result.method, step=step)]
+        if result.outcomes_overlap:
+            parts.append(overlap_warning())
         if self._check_channel.busy:
             done = 100 * self.halved.paths // result.paths if self.halved else 0
             parts.append(tr("Checking at half the step: {done} %").format(done=done))
@@ -172,26 +184,39 @@ class PathsPage(View):
         self.session.change_setup(lambda setup: replace(setup, seed=(setup.seed + 1) % MAX_SEED))
 
 
-def _rows(result: Ensemble, halved: Ensemble | None) -> list[list[str]]:
-    """Each outcome, then everything else that can befall a path. What is rare in any model has a row once it occurs."""
-    model, runs = result.problem.model, [result, *filter(None, [halved])]
-    entries = [(each.label, [run.outcomes[name].paths for run in runs], True) for name, each in result.kinds.items()]
-    for index, name in enumerate(result.cleared):
-        entries.append((model.variables[name].zero_label, [run.cleared[name] for run in runs], index == 0))
-    entries += [
-        (tr("Had an impossible cover"), [run.left_triangle for run in runs], bool(model.covers)),
-        (tr("Stopped at zero"), [run.stopped for run in runs], False),
-        (tr("In no outcome"), [run.unclassified for run in runs], False),
-        (tr("Failed"), [run.failed for run in runs], True),
-    ]
-    rows = []
-    for text, numbers, always in entries:
-        if always or any(numbers):
-            chance, *again = (percentage(count / result.paths) for count in numbers)
-            rows.append(
-                [capitalised(text), number(numbers[0], ","), chance, interval(wilson(numbers[0], result.paths)), *again]
-            )
+def _outcome_rows(runs: list[Ensemble]) -> list[list[str]]:
+    """How the paths end. Each path is in one row, unless the model's own outcomes overlap."""
+    first = runs[0]
+    rows = [_row(each.label, [run.outcomes[name].paths for run in runs], first) for name, each in first.kinds.items()]
+    unclassified = [run.unclassified for run in runs]
+    if any(unclassified):
+        rows.append(_row(tr("In no outcome"), unclassified, first))
+    rows.append(_row(tr("Failed"), [run.failed for run in runs], first))
     return rows
+
+
+def _incident_rows(runs: list[Ensemble]) -> list[list[str]]:
+    """What befell the paths before their end. What is rare in any model has a row only once it occurs."""
+    first = runs[0]
+    model = first.problem.model
+    rows = []
+    for index, name in enumerate(first.cleared):
+        cleared = [run.cleared[name] for run in runs]
+        if index == 0 or any(cleared):
+            rows.append(_row(model.variables[name].zero_label, cleared, first))
+    if model.covers:
+        rows.append(_row(tr("Had an impossible cover"), [run.left_triangle for run in runs], first))
+    stopped = [run.stopped for run in runs]
+    if any(stopped):
+        rows.append(_row(tr("Stopped at zero"), stopped, first))
+    return rows
+
+
+def _row(title: str, paths: list[int], result: Ensemble) -> list[str]:
+    """`paths` holds the count in `result`, and then that at half the step if it is known."""
+    chance, *at_half_step = (percentage(count / result.paths) for count in paths)
+    margin = interval(wilson(paths[0], result.paths))
+    return [capitalised(title), number(paths[0], ","), chance, margin, *at_half_step]
 
 
 def _step_error(result: Ensemble, halved: Ensemble) -> str:
