@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from reefgui.analysis.resilience.invaders import must_be_absent
 from reefgui.analysis.resilience.lead_in import LeadIn, stream_lead_in
 from reefgui.analysis.resilience.seasons import stable_fixed_point, stops_in_a_year
 from reefgui.analysis.resilience.variants import growth_rates, in_logarithms
-from reefgui.analysis.steady.equilibria import Equilibrium, classify, critical_margin, equilibria_of, linearise
+from reefgui.analysis.steady.equilibria import Equilibrium, classify, equilibria_of
 from reefgui.analysis.steady.reduction import accumulators_of, reduced, start_or_nearest
 from reefgui.analysis.steady.search_range import pilot, plot_spans, unbounded
 from reefgui.analysis.steady.structure import forcing_period
@@ -26,7 +27,6 @@ from reefgui.solvers.adaptive.destinations import FAILS, RESTS, STOPS, SWAYS, SW
 from reefgui.solvers.adaptive.layout import ABSOLUTE, Workspace, Y
 from reefgui.solvers.adaptive.workspace import check_at_zero, extended, new_workspace
 from reefgui.solvers.run import Problem
-from reefgui.solvers.steady.characteristic import count_right_of, new_scratch, split_blocks
 from reefgui.solvers.timeline import Timeline
 
 RTOL, MOST_STEPS = 1e-8, 100_000
@@ -167,7 +167,7 @@ class Landscape:
             # On its last approach a variable may yet swing through zero.
             reach[point == 0] *= 1e-9
         if not equilibrium.stable:
-            absent = _must_be_absent(equilibrium)
+            absent = must_be_absent(equilibrium)
             reach = np.full(len(point), -1.0) if absent is None else np.where(absent, 0.0, reach)
         return np.where(self.judged, reach, np.inf)
 
@@ -408,32 +408,6 @@ class Landscape:
     def _state_at(self, point: Floats) -> StateName:
         present = (name for name, value in zip(self.model.variables, point, strict=True) if value != 0)
         return self.system.model.state_name(frozenset(present))
-
-
-def _must_be_absent(equilibrium: Equilibrium) -> Bools | None:
-    """An unstable state still attracts runs in which its invaders are exactly zero. None if it never does."""
-    absent, model = equilibrium.point == 0, equilibrium.system.model
-    if not absent.any():
-        return None
-    matrices, delays = linearise(*equilibrium.system, np.nan_to_num(equilibrium.point))
-    margin, scratch = critical_margin(model, matrices), new_scratch(len(absent))
-
-    def attracts() -> bool:
-        # Absent variables are made to decay, so that only the roots of the others count.
-        rest = np.where(absent | absent[:, None], 0.0, matrices)
-        rest[0, absent, absent] = -1e6 * margin
-        blocks = scratch.blocks[: split_blocks(rest, scratch)].tolist()
-        counts = [count_right_of(rest, delays, block, -margin, scratch) for block in blocks]
-        return min(counts) >= 0 and sum(counts) <= len(model.conserved)
-
-    if not attracts():
-        return None
-    # Keep only those whose presence would upset it.
-    for index in np.flatnonzero(absent):
-        if absent.sum() > 1:
-            absent[index] = False
-            absent[index] = not attracts()
-    return absent
 
 
 def _growth(equilibrium: Equilibrium) -> float:

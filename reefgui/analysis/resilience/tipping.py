@@ -29,6 +29,7 @@ class Tipping:
     """Moved from `origin` to `value`, the variable makes the start end at `after`, not `before`.
 
     `value` and `after` are None if no such move tips it. `unsure` says that some runs on the way were undecided.
+    `at_once` says that even the smallest move tried tips it.
     """
 
     variable: str
@@ -37,6 +38,7 @@ class Tipping:
     value: float | None = None
     after: Destination | None = None
     unsure: bool = False
+    at_once: bool = False
 
     @property
     def share(self) -> float | None:
@@ -85,7 +87,15 @@ def stream_tipping(landscape: Landscape, start: Values, variable: str, to: float
                     safe = middle
                 else:
                     value, end = middle, other
-            yield Tipping(variable, origin, before, value, landscape.describe(*end), unsure)
+            yield Tipping(
+                variable,
+                origin,
+                before,
+                value,
+                landscape.describe(*end),
+                unsure,
+                at_once=abs(safe - origin) <= 4 * abs(value - safe),
+            )
             return
     yield Tipping(variable, origin, before, unsure=unsure)
 

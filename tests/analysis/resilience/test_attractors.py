@@ -13,7 +13,7 @@ from reefgui.analysis.resilience.basins import stream_basins
 from reefgui.base.streams import final
 from reefgui.project.setup import Setup
 from reefgui.project.snapshot import stream_snapshot
-from reefgui.ui.verdict import verdict
+from reefgui.reports.verdict import verdict
 
 
 def textbook(name):

@@ -8,14 +8,13 @@ import numpy as np
 
 from reefgui.analysis.resilience.attractors import Landscape
 from reefgui.analysis.resilience.basins import Basins, stream_basins
-from reefgui.analysis.resilience.tipping import Tipping, stream_outgoing, stream_tipping, variable_at_risk
+from reefgui.analysis.resilience.tipping import stream_outgoing
 from reefgui.analysis.steady.search_range import guessed
-from reefgui.base.translation import tr
-from reefgui.models.model import Model, Values
+from reefgui.models.model import Values
 from reefgui.project.setup import Setup
-from reefgui.ui.models.explore.basin_marks import BasinShading, basin_shading, per_cent
+from reefgui.reports.margin import stream_margin_sentence
+from reefgui.ui.models.explore.basin_marks import BasinShading, basin_shading
 from reefgui.ui.models.marks import span_with
-from reefgui.ui.text import amount
 
 # Longer than a frame of a dragged slider, which would only cancel the work after slowing the plots down.
 _CALM_SECONDS, _NAP_SECONDS = 0.05, 0.01
@@ -74,43 +73,4 @@ def stream_pictures(setup: Setup, axes: Sequence[str]) -> Iterator[BasinPicture 
 def stream_margin(setup: Setup, axes: Sequence[str]) -> Iterator[str | None]:
     """A sentence on the smallest loss that tips the start, or failing that the smallest gain."""
     yield from _wait_for_calm()
-    model, landscape = setup.model, _landscape(setup)
-    name = variable_at_risk(landscape, tuple(axes))
-    low, high = landscape.shown_range(name)
-    found: list[Tipping] = []
-    for goal in (min(0.0, low) if setup.start[name] <= 0 else 0.0, max(high, setup.start[name])):
-        for result in stream_tipping(landscape, setup.chosen_start, name, goal):
-            found += [result] if result else []
-            yield None
-        if found[-1].after:
-            break
-    yield margin_sentence(model, *found)
-
-
-def margin_sentence(model: Model, loss: Tipping, gain: Tipping | None = None) -> str:
-    variable, found = model.variables[loss.variable], gain or loss
-    if loss.before.kind == "undecided":
-        return tr("Where this start ends is undecided.")
-    words = {"name": variable.label}
-    if found.after and found.value is not None:
-        words |= {
-            "state": found.after.label,
-            "old": amount(variable, found.origin),
-            "new": amount(variable, found.value),
-        }
-    if gain and gain.after:
-        text = tr("A rise of “{name}” ({new} instead of {old}) would tip this start to “{state}”. A fall would not.")
-    elif gain and loss.unsure:
-        text = tr("No loss of “{name}” was found that tips this start.")
-    elif gain and loss.before.kind in ("rests", "swings"):
-        text = tr("No loss of “{name}” changes the kind of end that this start reaches.")
-    elif gain:
-        text = tr("No loss of “{name}” tips this start.")
-    elif loss.value == 0:
-        text = tr("Only losing all of “{name}” tips this start, to “{state}”.")
-    elif loss.share is not None and 0 < loss.share < 1:
-        words["share"] = per_cent(loss.share)
-        text = tr("Losing {share} of “{name}” (from {old} to {new}) tips this start to “{state}”.")
-    else:
-        text = tr("A fall of “{name}” from {old} to {new} tips this start to “{state}”.")
-    return text.format(**words) + (" " + tr("Some runs on the way were undecided.") if loss.unsure else "")
+    yield from stream_margin_sentence(_landscape(setup), setup.chosen_start, axes)

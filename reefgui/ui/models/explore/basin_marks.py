@@ -10,12 +10,13 @@ import numpy as np
 from reefgui.analysis.resilience.attractors import Destination
 from reefgui.analysis.resilience.basins import Basins
 from reefgui.base.arrays import Floats
-from reefgui.base.translation import labelled, number, tr
+from reefgui.base.translation import labelled, tr
 from reefgui.models.model import Model
+from reefgui.reports.amounts import per_cent
 from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.grids import Regions, roomiest_cell
 from reefgui.ui.plots.marks import Line, Mark, Rule, Text
-from reefgui.ui.text import rounded, state_heading
+from reefgui.ui.text import state_heading
 from reefgui.ui.theme import not_taken
 
 _KIND_COLOURS = {"swings": "grazed", "stops": "turf", "fails": "ink", "undecided": "muted"}
@@ -94,14 +95,6 @@ def end_title(end: Destination) -> str:
     """In lower case, for a legend or in quotation marks."""
     titles = {"swings": tr("keeps cycling"), "stops": tr("stops at zero"), "fails": tr("blows up")}
     return titles.get(end.kind, tr("undecided") if end.kind == "undecided" else end.label)
-
-
-def per_cent(share: float) -> str:
-    """Whole per cents, with more digits where those would round to none or to all."""
-    value = 100 * share
-    if 1 <= value <= 99 or value in (0, 100):
-        return f"{number(value, '.0f')} %"
-    return f"{rounded(value, 1) if value < 1 else rounded(100 - float(f'{100 - value:.1g}'), 8)} %"
 
 
 def basin_shading(

@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.jit.process import compiler_process
+from reefgui.reports.verdict import caveats, verdict
 from reefgui.ui import theme
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.pages.entry import TabEntry
 from reefgui.ui.registry import TABS, open_tab
 from reefgui.ui.session import Session
 from reefgui.ui.text import tooltip
-from reefgui.ui.verdict import caveats, verdict
 from reefgui.ui.widgets.basic import column, in_short_window, label
 
 _WATCH_MS = 400

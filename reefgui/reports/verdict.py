@@ -3,6 +3,7 @@
 import numpy as np
 
 from reefgui.analysis.resilience.fate import Fate
+from reefgui.analysis.resilience.invaders import invaders, lasts_when_held
 from reefgui.analysis.steady.equilibria import Equilibrium, is_crowded
 from reefgui.analysis.steady.reduction import has_unsearched_switches, reduction_notes
 from reefgui.analysis.steady.search_range import guessed
@@ -11,7 +12,7 @@ from reefgui.base.translation import listed, tr, tr_plural
 from reefgui.models.model import Model
 from reefgui.models.parts import StateName
 from reefgui.project.snapshot import Snapshot
-from reefgui.ui.text import amount, duration, state_heading
+from reefgui.reports.amounts import amount, duration, state_heading
 
 _MOST_VALUES = 3
 
@@ -124,17 +125,8 @@ def caveats(snapshot: Snapshot) -> list[str]:
     model, run, fate = snapshot.setup.model, snapshot.run, snapshot.fate
     notes = [*filter(None, [run.failure]), *(run.warnings if run.finished else [])]
     if fate and fate.equilibrium and fate.equilibrium.stability == "unstable":
-        # A delay unsettles a state through pairs of roots; an odd one out is a plain invasion.
-        by_delay = any(model.delay_values(snapshot.final_params)) and fate.equilibrium.unstable_roots % 2 == 0
-        if by_delay and run.reached_zero and snapshot.setup.at_zero == "hold":
-            note = tr(
-                "The bare equations make “{state}” unstable here, but only by swinging “{variable}” below zero. "
-                "This run holds it at zero instead, so the state lasts."
-            )
-        else:
-            note = tr("“{state}” is unstable: it lasts only while nothing disturbs it.")
-        cleared = listed(model.variables[name].label for name in run.reached_zero)
-        notes.append(note.format(state=_title(model, fate.equilibrium), variable=cleared))
+        held = list(run.reached_zero) if snapshot.setup.at_zero == "hold" else []
+        notes.append(_unstable_end(model, fate.equilibrium, held))
     if fate and fate.end.steady and fate.end.steady not in (snapshot.equilibria or ()):
         notes.append(tr("This start ends outside the list of steady states, so that list is incomplete."))
     if fate and not snapshot.no_equilibria_because:
@@ -145,3 +137,20 @@ def caveats(snapshot: Snapshot) -> list[str]:
     if run.seed is not None:
         notes.append(tr("The run in Explore is one random path. The flow, equilibria and stability ignore the noise."))
     return notes
+
+
+def _unstable_end(model: Model, equilibrium: Equilibrium, held: list[str]) -> str:
+    """`held` are the variables that the run has stopped at zero."""
+    state = _title(model, equilibrium)
+    if lasts_when_held(equilibrium, held):
+        note = tr(
+            "The bare equations make “{state}” unstable here, but only by swinging “{variable}” below zero. "
+            "This run holds it at zero instead, so the state lasts."
+        )
+        cleared = [model.variables[name].label for name in held if equilibrium.state[name] == 0]
+        return note.format(state=state, variable=listed(cleared))
+    sentences = [tr("“{state}” is unstable: it lasts only while nothing disturbs it.").format(state=state)]
+    if names := [model.variables[name].label for name in invaders(equilibrium)]:
+        note = tr_plural("A trace of {names} would spread.", "Traces of {names} would spread.", len(names))
+        sentences.append(note.format(names=listed(names)))
+    return " ".join(sentences)

@@ -1,0 +1,1 @@
+"""Findings as sentences, tables and figures' data, for the window, the commands and the reports."""
