@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.figures import Figure, median_seconds
-from reefgui.forecast.fitting import fit
+from reefgui.fitting.least_squares import fit
+from reefgui.fitting.subject import subject_of
 from reefgui.forecast.simulated import transect_covers
-from reefgui.forecast.subject import subject_of
 from reefgui.models.library import load_model
 from reefgui.surveys.survey import Survey, yearly_means
 

@@ -25,7 +25,7 @@ _HOMES = {
     "sweep": "analysis.noise.sweep",
     "survey": "surveys.importer",
     "outlook": "forecast.site_outlook",
-    "fit": "forecast.fitting",
+    "fit": "fitting.least_squares",
     "simulate_project": "project.running",
     "export_ode": "models.xpp.writer",
 }

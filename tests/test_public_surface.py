@@ -29,7 +29,7 @@ FUNCTIONS = {
     "survey": lambda file, *, site=None, site_column=(), date_column="", coral=(), macroalgae=(),
         sheet=(), units="", mapping=None: ...,
     "fit": lambda model, survey, params=None, start=None, *, free, site=None, variables=None: ...,
-    "outlook": lambda survey, *, site=None, years=10, grazing=1.0, loss=0.0, seed=0: ...,
+    "outlook": lambda survey, *, site=None, years=10, grazing=1.0, loss=0.0, seed=0, heat=0, sensitivity="typical": ...,
     "simulate_project": lambda project, params=None, start=None, *, scenario=None, until=None,
         every=None, rtol=1e-08, at_zero=None, seed=None, dt=None: ...,
     "export_ode": lambda model, params=None, start=None, *, until=None, at_zero="hold": ...,
@@ -100,7 +100,9 @@ FLAGS = {
     "map": "--set --start --x --y",
     "models": "",
     "ode": "--set --start --until --at-zero --output -o",
-    "outlook": "--site --site-column --coral --macroalgae --units --mapping --years --grazing --loss --seed",
+    "outlook": """
+        --site --site-column --coral --macroalgae --units --mapping --years --grazing --loss --seed
+        --heat --sensitivity""",
     "recover": "--set --start --scale --within",
     "selfcheck": "--screenshots --quick",
     "sensitivity": "--set --start --of",

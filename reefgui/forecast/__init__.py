@@ -1,1 +1,1 @@
-"""Yearly covers in; the outlook and the least-squares fit out."""
+"""The outlook: yearly covers in, and what later surveys are likely to find out."""

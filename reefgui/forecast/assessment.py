@@ -1,5 +1,6 @@
 """All that a site's surveys say: its posterior, outlook, tipping chances and track record, and the trust they earn."""
 
+import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,16 +11,15 @@ from reefgui.base.checks import whole
 from reefgui.base.errors import InputError
 from reefgui.base.streams import final, last_of
 from reefgui.base.translation import tr
+from reefgui.fitting.subject import TRACE
 from reefgui.forecast import tipping, track_record
 from reefgui.forecast.dynamics import VARIABLES, Dynamics, load_dynamics, to_cover, to_state
 from reefgui.forecast.particle_filter import PARTICLES, Particles, Posterior, stream_particles, survey_variance
 from reefgui.forecast.pressures import BASE_MODEL, control_events
-from reefgui.forecast.projection import Projection, chance_of, quantiles, surveys_ahead
-from reefgui.forecast.subject import TRACE
+from reefgui.forecast.projection import Projection, SiteEvent, chance_of, quantiles, surveys_ahead
 from reefgui.forecast.tipping import LEAST_CORAL, Fates, Tipping, average_params, is_coral_reef, long_run, stream_fates
 from reefgui.forecast.track_record import NORMAL_QUANTILES, TrackRecord
 from reefgui.models.library import load_model
-from reefgui.solvers.timeline import Event
 from reefgui.surveys.survey import Year, series
 
 YEARS, MOST_YEARS = 10, 50
@@ -35,6 +35,8 @@ _RATES = ("pace", "r", "d", "a", "gamma", "g")
 LIKELY = 0.65
 # No field data test a claim about tipping, so it takes a higher chance, and one this far from an unsurveyed reef's.
 _DECISIVE, BEYOND_PRIOR = 0.75, 0.15
+# A last survey this many years back is called old.
+OLD_YEARS = 5
 _TREND_YEARS = 10
 # A smaller change of cover than this is no trend.
 _LEAST_CHANGE = 0.005
@@ -149,7 +151,7 @@ class Assessment:
         return "lower" if chance <= 1 - LIKELY else "either"
 
     def project(
-        self, years: int = YEARS, *, grazing: float = 1.0, loss: float = 0.0, events: Sequence[Event] = ()
+        self, years: int = YEARS, *, grazing: float = 1.0, loss: float = 0.0, events: Sequence[SiteEvent] = ()
     ) -> Projection:
         """Quick enough for a slider. `events` are those of a `SiteScenario`."""
         years = checked_years(years)
@@ -222,6 +224,11 @@ class Assessment:
         chosen = np.lexsort((distance, unlike))[0]
         rates = {name: float(f"{params[name][chosen]:.4g}") for name in base.parameters}
         return TypicalDraw(BASE_MODEL, rates, dict(zip(VARIABLES, covers.tolist(), strict=True)))
+
+
+def age(survey: Year) -> int:
+    """In years. An undated survey has none."""
+    return datetime.date.today().year - survey.year if survey.year else 0
 
 
 def checked_years(years: int) -> int:

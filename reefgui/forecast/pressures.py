@@ -1,15 +1,19 @@
 """What can be done to a site in an outlook: heat, a change in grazing, and a project's scenarios."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from reefgui.base.checks import finite
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
+from reefgui.fitting.subject import Subject, subject_of
 from reefgui.forecast.dynamics import GRAZING, VARIABLES
-from reefgui.forecast.projection import shock_year
-from reefgui.forecast.subject import subject_of
+from reefgui.forecast.heat import HeatWave, Sensitivity
+from reefgui.forecast.projection import SiteEvent, shock_year
+from reefgui.models.derivative import derivative
+from reefgui.models.expression import evaluate
 from reefgui.models.library import load_model
 from reefgui.models.model import Model, Values
 from reefgui.solvers.timeline import Change, Event, Shock, Trigger
@@ -17,25 +21,12 @@ from reefgui.solvers.timeline import Change, Event, Shock, Trigger
 # The built-in model whose rates the outlook estimates.
 BASE_MODEL = "coral"
 MOST_MULTIPLE = 10.0
-# How hard heat strikes at each depth in metres, and the least heat that kills, in degree heating weeks.
-DEPTHS = {2: 1.0, 7: 0.43}
-_LEAST_HEAT, _MOST_HEAT = 3.0, 50.0
 
 
-def heat_loss(degree_heating_weeks: float, depth: int = 7) -> float:
-    """The share of coral lost, by ReefMod-GBR's fit to the Great Barrier Reef in 2016. `depth` is one of `DEPTHS`."""
-    heat = finite(tr("The heat stress"), degree_heating_weeks)
-    if not 0 <= heat <= _MOST_HEAT:
-        message = tr("The heat stress must be from 0 to {most:g} degree heating weeks, not {value:g}.")
-        raise InputError(message.format(most=_MOST_HEAT, value=heat))
-    if depth not in DEPTHS:
-        raise InputError(tr("The effect of heat is known only at depths of 2 and 7 m."))
-    initial = min(1.0, DEPTHS[depth] * (math.exp(0.168 + 0.347 * heat) - 1) / 100)
-    return 1 - (1 - initial) ** 6 if heat >= _LEAST_HEAT else 0.0
-
-
-def control_events(grazing: float = 1.0, loss: float = 0.0) -> tuple[Event, ...]:
-    """A multiple of the site's own grazing from now on, and a share of its coral lost in the first year."""
+def control_events(
+    grazing: float = 1.0, loss: float = 0.0, heat: float = 0.0, sensitivity: str = Sensitivity.TYPICAL
+) -> tuple[SiteEvent, ...]:
+    """A multiple of the site's own grazing from now on. In the first year, a share of its coral lost, and heat."""
     grazing, loss = finite(tr("The multiple of grazing"), grazing), finite(tr("The loss of coral"), loss)
     if not 0 <= grazing <= MOST_MULTIPLE:
         message = tr(
@@ -45,7 +36,15 @@ def control_events(grazing: float = 1.0, loss: float = 0.0) -> tuple[Event, ...]
     if not 0 <= loss <= 1:
         message = tr("The loss is a share of the coral, from 0 to 1, not {value:g}. For 40 %, give 0.4.")
         raise InputError(message.format(value=loss))
-    return (*[Change(0.0, GRAZING, grazing)] * (grazing != 1), *[Shock(0.0, VARIABLES[0], 1 - loss)] * (loss > 0))
+    wave = HeatWave(0.0, heat, Sensitivity.named(sensitivity))
+    events: list[SiteEvent] = []
+    if grazing != 1:
+        events.append(Change(0.0, GRAZING, grazing))
+    if loss > 0:
+        events.append(Shock(0.0, VARIABLES[0], 1 - loss))
+    if heat > 0:
+        events.append(wave)
+    return tuple(events)
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,7 @@ def site_scenario(model: Model, params: Values, events: Sequence[Event], years: 
                 return SiteScenario(False, message.format(name=event.variable))
             converted.append(replace(event, variable=covers[event.variable]))
             sentences.append(_shock_sentence(covers[event.variable], event))
-        elif reason := _why_not(model, params, event):
+        elif reason := _why_not(subject, params, event):
             return SiteScenario(False, reason)
         else:
             multiple = event.value / params[event.parameter]
@@ -97,17 +96,29 @@ def site_scenario(model: Model, params: Values, events: Sequence[Event], years: 
     return SiteScenario(True, " ".join(dict.fromkeys(sentences)), tuple(converted))
 
 
-def _is_outlook_rate(model: Model, name: str) -> bool:
-    """Whether the model has the outlook's equations, apart from delay and noise, or calls this rate the same."""
-    base = load_model(BASE_MODEL)
-    if name not in model.parameters or name not in base.parameters:
+def _is_outlook_rate(subject: Subject, name: str) -> bool:
+    """Whether the outlook has a rate of this name, and it pushes each cover the same way in both models."""
+    base = subject_of(load_model(BASE_MODEL))
+    if name not in subject.model.parameters or name not in base.model.parameters:
         return False
-    return model.resting_rates == base.resting_rates or model.parameters[name].label == base.parameters[name].label
+    own = _directions(subject, name)
+    usual = _directions(base, name)
+    return any(own.values()) and all(own[group] == usual[group] for group in own)
 
 
-def _why_not(model: Model, params: Values, change: Change) -> str:
+def _directions(subject: Subject, name: str) -> dict[str, float]:
+    """By cover, the sign of the derivative of its rate by a parameter, on a reef with some of everything."""
+    model = subject.model
+    values = {**model.defaults, **dict.fromkeys(model.variables, 0.2), "t": 0.0}
+    rates = dict(zip(model.variables, model.resting_rates, strict=True))
+    slopes = {group: derivative(rates[variable], name) for group, variable in subject.variables.items()}
+    return {group: float(np.sign(evaluate(slope, values))) for group, slope in slopes.items()}
+
+
+def _why_not(subject: Subject, params: Values, change: Change) -> str:
+    model = subject.model
     name = change.parameter
-    if not _is_outlook_rate(model, name):
+    if not _is_outlook_rate(subject, name):
         return tr("It changes {name}, which the outlook does not follow.").format(name=name)
     now, usual, label = params[name], model.parameters[name].value, model.parameters[name].label
     if now <= 0 or not 0 <= change.value <= MOST_MULTIPLE * now:

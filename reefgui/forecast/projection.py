@@ -8,14 +8,16 @@ import numpy as np
 
 from reefgui.base.arrays import Bools, Floats
 from reefgui.forecast.dynamics import BOUND, VARIABLES, Draws, scaled, to_cover
+from reefgui.forecast.heat import HeatWave
 from reefgui.forecast.particle_filter import Normals, Posterior, survey_variance
 from reefgui.solvers.timeline import Change, Event, Shock
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
+SiteEvent = Event | HeatWave
 
 
 def stream_years(
-    posterior: Posterior, years: int, events: Sequence[Event] = (), seed: int = 0
+    posterior: Posterior, years: int, events: Sequence[SiteEvent] = (), seed: int = 0
 ) -> Iterator[tuple[Posterior, Draws]]:
     """For each year to come, the reefs and the covers (2, draws) that a survey of them finds.
 
@@ -25,6 +27,9 @@ def stream_years(
     scores, state, struck, normals = posterior.scores, posterior.state, posterior.struck, Normals(random)
     losses, outliers = dynamics.priors["losses"], dynamics.priors["outliers"]
     shocks = [each for each in events if isinstance(each, Shock)]
+    waves = [each for each in events if isinstance(each, HeatWave)]
+    # Heat has random numbers of its own, so that the rest of a path's luck is the same with and without it.
+    severities = np.random.default_rng([seed, 4]).standard_exponential((years, size)) if waves else np.empty(0)
     for year in range(years):
         scores = dynamics.drift(scores, normals(*scores.shape))
         params = dynamics.params(scores)
@@ -42,6 +47,9 @@ def stream_years(
             if shock_year(shock.time) == year + 1:
                 row = VARIABLES.index(shock.variable)
                 state[row] = scaled(state[row], shock.scale)
+        for wave in waves:
+            if shock_year(wave.time) == year + 1:
+                state[0] = scaled(state[0], wave.surviving(severities[year]))
         error = dynamics.terms(state, params, struck).error
         error = np.sqrt(survey_variance(error, posterior.sampling, params["error_share"]))
         outlying = draws[1:] < outliers["share"]
@@ -56,7 +64,7 @@ def shock_year(time: float) -> int:
     return max(math.ceil(time), 1)
 
 
-def _multiples(events: Sequence[Event], year: int) -> dict[str, float]:
+def _multiples(events: Sequence[SiteEvent], year: int) -> dict[str, float]:
     """The mean over one year of each multiple that the changes set. A later change takes over."""
     changes = sorted((each for each in events if isinstance(each, Change)), key=lambda each: each.time)
     times, courses = year + (np.arange(12) + 0.5) / 12, dict[str, Floats]()
@@ -70,7 +78,7 @@ def _multiples(events: Sequence[Event], year: int) -> dict[str, float]:
     return {name: float(course[: len(times)].mean()) for name, course in courses.items()}
 
 
-def surveys_ahead(posterior: Posterior, years: int, events: Sequence[Event] = (), seed: int = 0) -> Draws:
+def surveys_ahead(posterior: Posterior, years: int, events: Sequence[SiteEvent] = (), seed: int = 0) -> Draws:
     """Covers (years, 2, draws), from a year after the posterior's."""
     return np.array([found for _, found in stream_years(posterior, years, events, seed)])
 
@@ -101,4 +109,4 @@ class Projection:
     coral_leads: Floats | None
     coral_higher: Floats
     coral_scarce: Floats
-    events: tuple[Event, ...] = ()
+    events: tuple[SiteEvent, ...] = ()

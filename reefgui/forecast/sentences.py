@@ -4,12 +4,14 @@ A cover is always a percentage, and a chance is always so many in 10.
 """
 
 from reefgui.base.translation import number, tr, tr_plural
-from reefgui.forecast.assessment import BEYOND_PRIOR, FEWEST_SURVEYS, LIKELY, YEARS, Assessment
+from reefgui.forecast.assessment import BEYOND_PRIOR, FEWEST_SURVEYS, LIKELY, OLD_YEARS, YEARS, Assessment, age
 from reefgui.forecast.dynamics import GRAZING
+from reefgui.forecast.heat import HARMLESS_HEAT, HeatWave, Sensitivity
 from reefgui.forecast.projection import Projection, shock_year
 from reefgui.forecast.tipping import LEAST_CORAL, MULTIPLES, unsurveyed
 from reefgui.forecast.track_record import HORIZON
 from reefgui.solvers.timeline import Change, Shock
+from reefgui.surveys.survey import Year
 
 
 def chance(value: float) -> str:
@@ -57,8 +59,8 @@ def headline(site: Assessment, projection: Projection | None = None) -> str:
     else:
         sentence = {
             "scarce": tr(
-                "Coral cover, {now} in {since}, is likely to stay scarce, under {least}: expect {low} to {high} in "
-                "{year}."
+                "Coral cover, {now} in {since}, is likely to stay scarce (a chance of {chance}): the range for {year} "
+                "is {low} to {high}."
             ),
             "lower": tr(
                 "Coral cover, {now} in {since}, is likely to be lower in {year} (a chance of {chance}): expect {low} "
@@ -72,8 +74,9 @@ def headline(site: Assessment, projection: Projection | None = None) -> str:
         }[site.verdict(projection)]
     (low, *_, high), higher = map(cover, projection.coral[-1]), float(projection.coral_higher[-1])
     now, year, likely = cover(projection.coral[0, 2]), projection.years[-1], chance(max(higher, 1 - higher))
-    least = tr("{percent} %").format(percent=number(100 * LEAST_CORAL))
-    return sentence.format(now=now, since=site.since, year=year, chance=likely, least=least, low=low, high=high)
+    if site.verdict(projection) == "scarce":
+        likely = chance(projection.coral_scarce[-1])
+    return sentence.format(now=now, since=site.since, year=year, chance=likely, low=low, high=high)
 
 
 def _cannot_tell(site: Assessment) -> str:
@@ -112,9 +115,10 @@ def effect(site: Assessment, projection: Projection) -> str:
     years = len(projection.years) - 1
     baseline = site.outlook if years == YEARS else site.project(years)
     # The year of the first shock, where there is one, and the end.
-    shocks = [each.time for each in projection.events if isinstance(each, Shock)]
+    shocks = [each.time for each in projection.events if isinstance(each, Shock | HeatWave)]
     rows = sorted({min(shock_year(min(shocks, default=years)), years), years})
     sentences = [_effect_in(site, row, cover(baseline.coral[row, 2]), cover(projection.coral[row, 2])) for row in rows]
+    sentences += [heat_toll(each) for each in projection.events if isinstance(each, HeatWave)]
     grazed = any(isinstance(each, Change) and each.parameter == GRAZING for each in projection.events)
     if not site.trusted:
         sentences.append(tr("These surveys cannot tell whether this site would respond that way."))
@@ -299,7 +303,39 @@ def limits() -> list[str]:
     ]
 
 
-def heat_caveat() -> str:
+def out_of_date(last: Year) -> str:
+    """Empty unless the survey is old."""
+    if age(last) < OLD_YEARS:
+        return ""
+    return tr_plural(
+        "The last survey was {count} year ago. The outlook starts then, and knows nothing of what came after.",
+        "The last survey was {count} years ago. The outlook starts then, and knows nothing of what came after.",
+        age(last),
+    ).format(count=age(last))
+
+
+def sensitivity_label(sensitivity: Sensitivity) -> str:
+    return {
+        Sensitivity.HARDY: tr("Hardy reef"),
+        Sensitivity.TYPICAL: tr("Typical reef"),
+        Sensitivity.SENSITIVE: tr("Sensitive reef"),
+    }[sensitivity]
+
+
+def heat_toll(wave: HeatWave) -> str:
+    if wave.degree_heating_weeks <= HARMLESS_HEAT:
+        return tr("Heat of up to {heat:g} degree heating weeks is taken to kill no coral.").format(heat=HARMLESS_HEAT)
+    sentence = tr(
+        "Heat of {heat:g} degree heating weeks kills about {middle:.0f} % of the coral, but reefs differ widely: "
+        "9 in 10 lose {low:.0f} to {high:.0f} %."
+    )
+    low, middle, high = (100 * wave.loss(level) for level in (0.05, 0.5, 0.95))
+    return sentence.format(heat=wave.degree_heating_weeks, low=low, middle=middle, high=high)
+
+
+def heat_revised() -> str:
+    """For a project whose heat wave was set in release 0.3.1 or before."""
     return tr(
-        "The loss from heat is a rough guide: it comes from one event, the bleaching of the Great Barrier Reef in 2016."
+        "The result of this project's heat wave has changed. The loss of coral now follows surveys of many reefs, "
+        "and is mostly smaller than before. The reef's sensitivity takes the place of its depth."
     )

@@ -10,7 +10,7 @@ from reefgui.base.arrays import Floats
 from reefgui.base.paths import RESOURCES
 from reefgui.base.spreadsheet import write_csv
 from reefgui.base.translation import tr
-from reefgui.forecast.subject import Subject, subject_of
+from reefgui.fitting.subject import Subject, subject_of
 from reefgui.models.library import load_model
 from reefgui.models.model import Values
 

@@ -1,17 +1,17 @@
 """The public outlook: a survey in, and each site's numbers and sentences out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from reefgui.base.arrays import Floats
 from reefgui.base.errors import InputError
 from reefgui.base.streams import final
-from reefgui.base.translation import tr
+from reefgui.base.translation import labelled, tr
 from reefgui.forecast import sentences
 from reefgui.forecast.assessment import YEARS, Assessment, assess, checked_seed, checked_years
 from reefgui.forecast.pressures import control_events
-from reefgui.forecast.projection import LEVELS, Projection
+from reefgui.forecast.projection import LEVELS, Projection, SiteEvent
 from reefgui.forecast.tipping import LOSSES, MULTIPLES
 from reefgui.surveys import importer
 from reefgui.surveys.survey import Survey
@@ -56,23 +56,28 @@ def outlook(
     grazing: float = 1.0,
     loss: float = 0.0,
     seed: int = 0,
+    heat: float = 0.0,
+    sensitivity: str = "typical",
 ) -> Outlook:
     """What surveys of each site are likely to find, for `years` after its last one. Each site is treated by itself.
 
     `survey` is a file, or what `reefgui.survey` returned. `grazing` multiplies a site's own grazing from then on, and
-    `loss` removes that share of its coral in the first year. The result has `levels`, `warnings` and `sites`, each
+    `loss` removes that share of its coral in the first year. So does `heat`, in degree heating weeks, on a reef whose
+    `sensitivity` is hardy, typical or sensitive. The result has `levels`, `warnings` and `sites`, each
     with the quantiles `coral` and `macroalgae` (years + 1, levels), `coral_leads`, `headline`, `tipping` and `record`.
     """
     if not isinstance(survey, Survey):
         survey = importer.survey(survey, site=site)
-    return final(stream_outlook(survey, site, years=years, grazing=grazing, loss=loss, seed=seed))
+    events = control_events(grazing, loss, heat, sensitivity)
+    return final(stream_outlook(survey, site, years=years, events=events, seed=seed))
 
 
 def stream_outlook(
-    survey: Survey, site: str | None, *, years: int, grazing: float, loss: float, seed: int
+    survey: Survey, site: str | None, *, years: int, events: Sequence[SiteEvent], seed: int
 ) -> Iterator[Outlook]:
     """The outlook of ever more sites."""
-    years, seed, events = checked_years(years), checked_seed(seed), control_events(grazing, loss)
+    years = checked_years(years)
+    seed = checked_seed(seed)
     site = survey.site if site is None else site
     chosen = None if site is None else survey.site_named(site)
     names = list(survey.by_site) if chosen is None else [chosen]
@@ -86,6 +91,8 @@ def stream_outlook(
             warnings.append(str(error))
         else:
             sites.append(_site_outlook(found, found.project(years, events=events)))
+            if old := sentences.out_of_date(found.latest):
+                warnings.append(labelled(name, old) if name else old)
         yield Outlook(list(LEVELS), list(sites), list(warnings), sentences.limits())
     if not sites:
         raise InputError(tr("The survey has no coral cover in any year, so it has no outlook."))

@@ -20,8 +20,8 @@ def carry_fits_over(sections: Mapping[str, Any], stored: Model, current: Model) 
     """A fit is found by a fingerprint that includes its model's text, which has now changed."""
     if stored.text == current.text or "my_reef" not in sections:
         return sections
-    from reefgui.forecast.fit_result import fingerprint_of
-    from reefgui.forecast.subject import Subject
+    from reefgui.fitting.result import text_fingerprint_of
+    from reefgui.fitting.subject import Subject
     from reefgui.project.reef_records import Records
 
     # My reef itself says so when its section cannot be read.
@@ -29,7 +29,7 @@ def carry_fits_over(sections: Mapping[str, Any], stored: Model, current: Model) 
         records, section = Records.from_json(sections["my_reef"]), sections["my_reef"]
         if records.fits:
             renewed = {
-                fingerprint_of(Subject(stored, *pair), years): fingerprint_of(Subject(current, *pair), years)
+                text_fingerprint_of(Subject(stored, *pair), years): text_fingerprint_of(Subject(current, *pair), years)
                 for entry in records.entries
                 for years in entry.survey.by_site.values()
                 for pair in itertools.product(stored.variables, (*stored.variables, None))

@@ -45,6 +45,8 @@ class Document:
         self._past: deque[Content] = deque(maxlen=MAX_UNDO)
         self._future: list[Content] = []
         self._gesture: object = None
+        # Counts the projects opened, so that a late result can tell whether its own is still open.
+        self.opened = 0
 
     @property
     def setup(self) -> Setup:
@@ -86,6 +88,7 @@ class Document:
 
     def load(self, content: Content, view: Mapping[str, Any]) -> None:
         """Begin other work, with no history."""
+        self.opened += 1
         self._past.clear()
         self._future.clear()
         self.view = dict(view)
@@ -108,6 +111,16 @@ class Document:
 
     def set_section(self, key: str, data: Any, gesture: object = None) -> None:
         self.edit(replace(self.content, sections={**self.content.sections, key: data}), gesture)
+
+    def amend_section(self, key: str, data: Any) -> None:
+        """Keep a result that arrives by itself. It is no step of the user's, so Undo and Redo stay as they are."""
+
+        def amended(content: Content) -> Content:
+            return replace(content, sections={**content.sections, key: data})
+
+        self._past = deque(map(amended, self._past), maxlen=MAX_UNDO)
+        self._future = [amended(content) for content in self._future]
+        self._show(amended(self.content), self._gesture)
 
     def put_scenario(self, scenario: Scenario, replacing: str = "", gesture: object = None) -> None:
         """Keep a scenario, in place of the one named `replacing`, and choose it. Raises InputError."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from reefgui.base.errors import InputError, quoted
 from reefgui.base.translation import tr
-from reefgui.forecast.fit_result import Fit
+from reefgui.fitting.result import Fit
 from reefgui.surveys.recipes import Recipe
 from reefgui.surveys.survey import Survey
 

@@ -4,17 +4,18 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
-from reefgui.base.errors import InputError
 from reefgui.base.streams import final
 from reefgui.forecast import sentences
 from reefgui.forecast.assessment import assess
+from reefgui.forecast.heat import HeatWave, Sensitivity
 from reefgui.forecast.particle_filter import prior_draws
-from reefgui.forecast.pressures import heat_loss, site_scenario
+from reefgui.forecast.pressures import site_scenario
 from reefgui.forecast.simulated import EXAMPLE
 from reefgui.forecast.site_outlook import outlook
 from reefgui.forecast.tipping import stream_fates
 from reefgui.forecast.track_record import Check, TrackRecord, quantile_loss
 from reefgui.models.library import load_model
+from reefgui.models.reader import read_model
 from reefgui.solvers.timeline import Change, Shock, Trigger
 from reefgui.surveys.importer import survey
 from reefgui.surveys.survey import Survey, Year
@@ -160,11 +161,38 @@ def test_odd_series_give_ordered_covers_and_no_claim(years):
         assert "cannot tell" in sentences.headline(site) and "Survey the same transects" in all_said(site)
 
 
-def test_heat_follows_the_published_fit():
-    assert [heat_loss(8, depth) for depth in (2, 7)] == pytest.approx([0.696, 0.383], abs=1e-3)
-    assert (heat_loss(2.9), heat_loss(20, 2)) == (0, 1)
-    with pytest.raises(InputError, match="degree heating weeks"):
-        heat_loss(-1)
+@pytest.mark.parametrize(
+    ("heat", "mean", "low", "high"), [(4, 0, 0, 0), (8, 22, 1, 57), (12, 36, 3, 81), (16, 46, 4, 92)]
+)
+def test_heat_takes_what_the_real_pairs_of_surveys_lost(heat, mean, low, high):
+    wave = HeatWave(0, heat)
+    losses = [100 * wave.loss(level) for level in (np.arange(2000) + 0.5) / 2000]
+    assert [np.mean(losses), losses[100], losses[1900]] == pytest.approx([mean, low, high], abs=0.6)
+
+
+def test_the_spread_of_heat_reaches_the_band():
+    steady = Survey("", {"": tuple(Year(2000 + k, 0.4, 0.05) for k in range(12))})
+    usual = outlook(steady).sites[0].coral[1]
+    hardy, typical, sensitive = (outlook(steady, heat=12, sensitivity=each).sites[0].coral[1] for each in Sensitivity)
+    assert hardy[2] > typical[2] > sensitive[2]
+    assert typical[2] / usual[2] == pytest.approx(0.5**0.56, abs=0.05)
+    assert typical[0] < 0.25 * usual[2] and typical[-1] > 0.9 * usual[2]
+    assert np.array_equal(outlook(steady, heat=4).sites[0].coral[1].round(5), usual.round(5))
+    assert outlook(steady, heat=12, loss=0.5).sites[0].coral[1, 2] == pytest.approx(typical[2] / 2, rel=0.05)
+
+
+def test_scarce_coral_is_given_no_ceiling_that_its_range_passes():
+    site = assess("", [Year(2000 + k, 0.028 + 0.002 * (k % 3), 0.2) for k in range(13)])
+    assert site.verdict() == "scarce" and site.outlook.coral[-1, -1] > 0.05
+    assert "under" not in sentences.headline(site)
+
+
+def test_a_scenario_is_read_from_the_equations_and_not_from_labels():
+    text = load_model("turf-delay").text
+    spanish_copy = read_model(text.replace("Parrotfish grazing", "Pastoreo de los peces loro"))
+    assert site_scenario(spanish_copy, spanish_copy.defaults, [Change(0, "g", 0.9)]).applies
+    backwards = read_model(load_model("coral").text.replace("- g * M", "+ g * M").replace("- safediv(g", "+ safediv(g"))
+    assert not site_scenario(backwards, backwards.defaults, [Change(0, "g", 0.9)]).applies
 
 
 @pytest.mark.parametrize("model_id", ["coral", "coral-noise", "turf-delay"])
@@ -209,11 +237,15 @@ def test_the_command(cli, tmp_path):
     assert (first["since"], first["years"], np.shape(first["macroalgae"])) == (2021, [*range(2021, 2026)], (5, 5))
     assert second["macroalgae"] is second["coral_leads"] is second["tipping"]["coral_side"] is None
     assert any("C has no coral" in each for each in found["warnings"])
+    assert any(each.startswith("B: The last survey was") for each in found["warnings"])
+    heated = cli("outlook", path, "--site", "A", "--heat", "12", "--sensitivity", "hardy", "--json")[1]["sites"][0]
+    assert heated["coral"] == outlook(path, site="A", heat=12, sensitivity="hardy").sites[0].coral.tolist()
     assert "cannot tell" in cli("outlook", path, "--site", "A")[1]
     for words, cause in (
         ("--loss 40", "0.4"),
         ("--grazing -1", "multiple"),
         ("--grazing nan", "finite"),
+        ("--heat -1", "degree heating weeks"),
         ("--years 0", "1 to 50"),
         ("--site C", "no coral"),
         ("--seed -1", "seed"),

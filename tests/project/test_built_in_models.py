@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from reefgui.forecast.fit_result import fingerprint_of
-from reefgui.forecast.subject import subject_of
+from reefgui.fitting.result import text_fingerprint_of
+from reefgui.fitting.subject import subject_of
 from reefgui.models.library import list_models, load_model
 from reefgui.models.reader import read_model
 from reefgui.project import built_in_models
@@ -63,5 +63,5 @@ def test_a_released_project_opens_whole(monkeypatch, reworded):
     assert ([each.name for each in content.scenarios], content.notes) == (["Storm", "Reserve"], saved["notes"])
     records = Records.from_json(content.sections["my_reef"])
     (fit,), years = records.fits, records.entries[0].survey.by_site["Simulated Lagoon"]
-    assert fit.fingerprint == fingerprint_of(subject_of(model), years)
+    assert fit.fingerprint == text_fingerprint_of(subject_of(model), years)
     assert fit.parameters["g"] == pytest.approx(0.3113632267578383)

@@ -7,8 +7,8 @@ from reefgui.base.errors import InputError, quoted
 from reefgui.base.translation import tr
 from reefgui.cli import options, survey_options
 from reefgui.cli.output import picked, print_json, print_table, warn
-from reefgui.forecast.fit_verdict import judge
-from reefgui.forecast.fitting import fit
+from reefgui.fitting.least_squares import fit
+from reefgui.fitting.verdict import judge
 
 _KEYS = ("parameters", "start", "rmse", "intervals", "flat_rmse", "unpinned", "hindcast", "years", "residuals")
 

@@ -9,6 +9,8 @@ from reefgui.cli import survey_options
 from reefgui.cli.output import picked, print_json, print_table, warn
 from reefgui.cli.progress import INTERRUPTED, follow
 from reefgui.forecast.assessment import YEARS
+from reefgui.forecast.heat import Sensitivity
+from reefgui.forecast.pressures import control_events
 from reefgui.forecast.sentences import chance, cover
 from reefgui.forecast.site_outlook import SiteOutlook, stream_outlook
 
@@ -31,14 +33,28 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=tr("remove this share of the coral in the first year, as in 0.4"),
     )
     parser.add_argument(
+        "--heat",
+        type=float,
+        default=0.0,
+        metavar="DHW",
+        help=tr("add a heat wave of so many degree heating weeks in the first year, as in 8"),
+    )
+    parser.add_argument(
+        "--sensitivity",
+        choices=[each.value for each in Sensitivity],
+        default=Sensitivity.TYPICAL.value,
+        help=tr("how much coral the reef loses to heat"),
+    )
+    parser.add_argument(
         "--seed", type=int, default=0, help=tr("another seed shows how much of a result is sampling error")
     )
 
 
 def run(arguments: Namespace) -> int:
+    events = control_events(**picked(arguments, "grazing", "loss", "heat", "sensitivity"))
     survey = survey_options.read(arguments)
     warn(survey.notes)
-    stream = stream_outlook(survey, None, **picked(arguments, "years", "grazing", "loss", "seed"))
+    stream = stream_outlook(survey, None, years=arguments.years, events=events, seed=arguments.seed)
     result, interrupted = follow(stream, lambda partial: len(partial.sites) / len(survey.by_site))
     warn(result.warnings)
     if arguments.json:

@@ -13,7 +13,8 @@ class Settings:
     site = Setting("my_reef.site", str)
     grazing = Setting("my_reef.grazing", float)
     loss = Setting("my_reef.loss", float)
-    # With a depth, the loss follows from `heat`, in degree heating weeks.
+    # With a sensitivity, `heat` acts, in degree heating weeks. Up to release 0.3.1 a depth stood in its place.
+    sensitivity = Setting("my_reef.sensitivity", str)
     depth = Setting("my_reef.depth", int)
     heat = Setting("my_reef.heat", float)
     scenario = Setting("my_reef.scenario", str)

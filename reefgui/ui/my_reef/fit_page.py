@@ -10,18 +10,19 @@ from PySide6.QtWidgets import QWidget
 from reefgui.base.errors import InputError
 from reefgui.base.translation import labelled, listed, tr, tr_context
 from reefgui.base.valued import Valued
-from reefgui.forecast.fit_result import Fit
-from reefgui.forecast.fit_verdict import current_notes, judge
-from reefgui.forecast.fitting import stream_fit
-from reefgui.forecast.objective import Objective
-from reefgui.forecast.subject import Subject, acting_parameters, latest, state_in
+from reefgui.fitting.least_squares import stream_fit
+from reefgui.fitting.objective import Objective
+from reefgui.fitting.result import Fit
+from reefgui.fitting.subject import Subject, acting_parameters, latest, state_in
+from reefgui.fitting.verdict import current_notes, judge
+from reefgui.project import fits
 from reefgui.surveys.survey import Year
 from reefgui.surveys.vocabulary import GROUPS
 from reefgui.ui.my_reef import Settings, handover, pictures
 from reefgui.ui.my_reef.checklist import Checklist
 from reefgui.ui.my_reef.outlooks import cover_cell
 from reefgui.ui.my_reef.pictures import SHAPES, STYLES, group_title
-from reefgui.ui.my_reef.reef import SECTION, Reef, reef_in, stored
+from reefgui.ui.my_reef.reef import Reef, reef_in
 from reefgui.ui.my_reef.widgets import Cautions
 from reefgui.ui.pages.entry import OPEN_TAB
 from reefgui.ui.pages.view import View
@@ -49,6 +50,8 @@ class Fitter(QObject):
         self._document = session.document
         self._asked: object = None
         self._failure = ""
+        self._project = self._document.opened
+        session.changed.connect(self._stop_if_closed)
         self.channel = session.engine.channel(self)
         self.channel.replied.connect(self._receive)
         self.channel.failed.connect(self._fail)
@@ -70,9 +73,18 @@ class Fitter(QObject):
             self.progressed.emit(result)
         elif result.failure:
             self._fail(result.failure)
-        # Another project may have been opened meanwhile.
-        elif reef := reef_in(self._document):
-            self._document.set_section(SECTION, stored(reef.records.with_fit(result)))
+        else:
+            try:
+                self._document.amend_section(fits.SECTION, fits.section_with(self._document.content.sections, result))
+            except InputError as error:
+                self._fail(str(error))
+
+    def _stop_if_closed(self) -> None:
+        """A fit belongs to the project in which it was started."""
+        if self._project != self._document.opened:
+            self._project = self._document.opened
+            self._asked = None
+            self.channel.cancel()
 
     def _fail(self, reason: str) -> None:
         self._failure = reason

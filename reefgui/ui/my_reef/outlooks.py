@@ -1,6 +1,5 @@
 """The outlooks of a survey's sites, and the words about them that the pages, the report and the workbook share."""
 
-import datetime
 import time
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
@@ -11,15 +10,13 @@ from reefgui.base.streams import last_of
 from reefgui.base.translation import listed, tr, tr_plural
 from reefgui.base.valued import Valued
 from reefgui.forecast import sentences
-from reefgui.forecast.assessment import Assessment, Trend, stream_assessment
+from reefgui.forecast.assessment import OLD_YEARS, Assessment, Trend, age, stream_assessment
 from reefgui.forecast.pressures import SiteScenario
 from reefgui.forecast.projection import Projection
 from reefgui.forecast.tipping import Tipping
 from reefgui.surveys.survey import Survey, Year
 from reefgui.ui.my_reef.reef import Reef, site_title
 
-# A survey this many years back is marked as old.
-OLD_YEARS = 5
 _SECONDS_A_ROW = 0.002
 _MOST_NAMED = 3
 # The sites assessed last, so that going back to one is instant. Each holds some thousand draws.
@@ -114,10 +111,6 @@ def stream_rows(rows: Sequence[SiteRow]) -> Iterator[list[SiteRow] | None]:
     yield rows
 
 
-def age(year: Year) -> int:
-    return datetime.date.today().year - year.year if year.year else 0
-
-
 def is_old(year: Year) -> bool:
     return age(year) >= OLD_YEARS
 
@@ -172,16 +165,6 @@ def survey_facts(years: Sequence[Year]) -> str:
     return f"{found} {earlier}"
 
 
-def out_of_date(last: Year) -> str:
-    """Empty unless the survey is old."""
-    old = tr_plural(
-        "The last survey was {count} year ago. The outlook starts then, and knows nothing of what came after.",
-        "The last survey was {count} years ago. The outlook starts then, and knows nothing of what came after.",
-        age(last),
-    )
-    return old.format(count=age(last)) if is_old(last) else ""
-
-
 def survey_warnings(survey: Survey) -> list[str]:
     """All of them, each saying which sites it concerns unless it concerns every one."""
     found = []
@@ -199,7 +182,7 @@ def survey_warnings(survey: Survey) -> list[str]:
 
 def cautions(reef: Reef) -> list[str]:
     """What could make this site's numbers wrong, or out of date."""
-    return list(filter(None, [*reef.survey.warnings_for(reef.site), out_of_date(latest_survey(reef.years))]))
+    return list(filter(None, [*reef.survey.warnings_for(reef.site), sentences.out_of_date(latest_survey(reef.years))]))
 
 
 def how_to_read(site: Assessment | None) -> list[str]:
@@ -245,11 +228,6 @@ def tried(reef: Reef) -> list[str]:
         more = tr("Grazing is {percent:.0f} % higher from the last survey on.")
         less = tr("Grazing is {percent:.0f} % lower from the last survey on.")
         found.append((more if change > 0 else less).format(percent=abs(change)))
-    if reef.loss and reef.depth:
-        heat = tr(
-            "Heat of {heat:g} degree heating weeks at {depth} m kills {percent:.0f} % of the coral in the first year."
-        )
-        found += [heat.format(heat=reef.heat, depth=reef.depth, percent=100 * reef.loss), sentences.heat_caveat()]
-    elif reef.loss:
+    if reef.loss and not reef.sensitivity:
         found.append(tr("In the first year, {percent:.0f} % of the coral is lost.").format(percent=100 * reef.loss))
     return found

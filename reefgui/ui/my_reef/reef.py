@@ -7,13 +7,15 @@ from typing import Any
 
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
-from reefgui.forecast.fit_result import Fit, fingerprint_of
-from reefgui.forecast.pressures import DEPTHS, MOST_MULTIPLE, SiteScenario, control_events, heat_loss, site_scenario
+from reefgui.fitting.result import Fit
+from reefgui.fitting.subject import Subject, acting_parameters, subject_of, usual_lever
+from reefgui.forecast.heat import Sensitivity
+from reefgui.forecast.pressures import MOST_MULTIPLE, SiteScenario, control_events, site_scenario
+from reefgui.forecast.projection import SiteEvent
 from reefgui.forecast.simulated import EXAMPLE
-from reefgui.forecast.subject import Subject, acting_parameters, subject_of, usual_lever
 from reefgui.project.document import Content, Document
+from reefgui.project.fits import stored_fit
 from reefgui.project.reef_records import Records
-from reefgui.solvers.timeline import Event
 from reefgui.surveys.importer import survey
 from reefgui.surveys.survey import Survey, Year
 from reefgui.surveys.vocabulary import GROUPS
@@ -22,8 +24,8 @@ from reefgui.ui.my_reef.handover import written_for
 from reefgui.ui.pages.entry import ModelSetting
 
 SECTION = "my_reef"
-# Degree heating weeks. Next to no coral is left well before this.
-MOST_HEAT = 16
+# Degree heating weeks.
+MOST_HEAT = 24
 # The section last read, with its records. Every slider move asks for them again.
 _last: list[tuple[object, Records]] = [(None, Records())]
 
@@ -105,14 +107,10 @@ class Reef:
     def fit(self) -> Fit | None:
         if self.subject is None:
             return None
-        fingerprint, model = fingerprint_of(self.subject, self.years), self.subject.model
-        fits = (each for each in self.records.fits if each.fingerprint == fingerprint)
-        fitting = (
-            each
-            for each in fits
-            if set(each.params) == set(model.parameters) and set(each.start) <= set(model.variables)
-        )
-        return next(fitting, None)
+        try:
+            return stored_fit(self.content.sections, self.subject, self.years)
+        except InputError:
+            return None
 
     @property
     def free(self) -> list[str]:
@@ -127,9 +125,13 @@ class Reef:
         return Settings.grazing.read(self.view, 1.0, lambda value: 0 <= value <= MOST_MULTIPLE)
 
     @property
-    def depth(self) -> int:
-        """0 where the loss is given as a share."""
-        return Settings.depth.read(self.view, 0, DEPTHS)
+    def has_depth(self) -> bool:
+        return Settings.depth.read(self.view, 0) in (2, 7)
+
+    @property
+    def sensitivity(self) -> str:
+        """Empty where the loss is given as a share."""
+        return Settings.sensitivity.read(self.view, Sensitivity.TYPICAL if self.has_depth else "", list(Sensitivity))
 
     @property
     def heat(self) -> float:
@@ -137,8 +139,6 @@ class Reef:
 
     @property
     def loss(self) -> float:
-        if self.depth:
-            return heat_loss(self.heat, self.depth)
         return Settings.loss.read(self.view, 0.0, lambda value: 0 <= value <= 1)
 
     @cached_property
@@ -157,9 +157,13 @@ class Reef:
         return Settings.scenario.read(self.view, "", self.scenarios)
 
     @property
-    def events(self) -> tuple[Event, ...]:
+    def events(self) -> tuple[SiteEvent, ...]:
         """What the user is trying out."""
-        return self.scenarios[self.scenario].events if self.scenario else control_events(self.grazing, self.loss)
+        if self.scenario:
+            return self.scenarios[self.scenario].events
+        if self.sensitivity:
+            return control_events(self.grazing, heat=self.heat, sensitivity=self.sensitivity)
+        return control_events(self.grazing, self.loss)
 
 
 def reef_in(document: Document) -> Reef | None:

@@ -9,10 +9,9 @@ from PySide6.QtGui import QPalette
 from reefgui.base.translation import tr
 from reefgui.forecast import sentences
 from reefgui.forecast.assessment import Assessment
-from reefgui.forecast.projection import Projection
+from reefgui.forecast.projection import Projection, SiteEvent
 from reefgui.models.library import load_model
 from reefgui.project.setup import Setup
-from reefgui.solvers.timeline import Event
 from reefgui.surveys.vocabulary import CORAL, GROUPS
 from reefgui.ui.my_reef import handover, outlooks, pictures
 from reefgui.ui.my_reef.reef import Reef, reef_in
@@ -27,7 +26,7 @@ from reefgui.ui.widgets.basic import STRETCH, Fold, button, column, label, row
 from reefgui.ui.widgets.scrolling import scrolling
 
 
-def _stream_tried(site: Assessment, events: Sequence[Event]) -> Iterator[Projection]:
+def _stream_tried(site: Assessment, events: Sequence[SiteEvent]) -> Iterator[Projection]:
     if events:
         yield site.project(events=events)
 
@@ -144,7 +143,7 @@ class SitePage(View):
             return " ".join(filter(None, [outlooks.explained(reef.scenarios[reef.scenario]), effect]))
         if not reef.events:
             return tr("Move a slider to compare. A change acts from the last survey on.")
-        return " ".join(filter(None, [effect, sentences.heat_caveat() if reef.depth and reef.loss else ""]))
+        return effect
 
     def _draw(self, reef: Reef) -> None:
         shown = pictures.surveyed_groups(reef.years) or [CORAL]

@@ -7,13 +7,15 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QGridLayout, QSlider, QWidget
 
 from reefgui.base.translation import tr
-from reefgui.forecast.pressures import DEPTHS
+from reefgui.forecast import sentences
+from reefgui.forecast.heat import Sensitivity
 from reefgui.project.document import Document
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.my_reef import Settings
 from reefgui.ui.my_reef.reef import MOST_HEAT, Reef
 from reefgui.ui.pages.entry import Setting
 from reefgui.ui.widgets.basic import STRETCH, Choice, button, label, row
+from reefgui.ui.widgets.messages import tell
 
 # The lowest and highest value of each slider, and its step.
 _GRAZING, _LOSS, _HEAT = (0.2, 3.0, 0.1), (0.0, 0.95, 0.05), (0.0, MOST_HEAT, 0.5)
@@ -76,7 +78,7 @@ class WhatIf(QWidget):
         grid.setColumnStretch(1, 4)
         self.grazing.valueChanged.connect(lambda: self._set(Settings.grazing, self.grazing.amount))
         self.loss.valueChanged.connect(lambda: self._set(self._loss_setting, self.loss.amount))
-        self.measure.chosen.connect(partial(Settings.depth.write, document))
+        self.measure.chosen.connect(self._choose_sensitivity)
         self.scenario.chosen.connect(self._choose_scenario)
 
     def show_reef(self, reef: Reef) -> None:
@@ -86,10 +88,10 @@ class WhatIf(QWidget):
         text = tr("Grazing: as now") if grazing == 1 else more if grazing > 1 else less
         # A scenario has grazing and losses of its own.
         self._grazing.setText(tr("Grazing") if reef.scenario else text.format(percent=100 * abs(grazing - 1)))
-        if reef.depth:
+        if reef.sensitivity:
             self._loss_setting = Settings.heat
             self.loss.show_amount(heat, *_HEAT)
-            text = tr("{heat:g} degree heating weeks: {percent:.0f} % of coral lost")
+            text = tr("Heat: {heat:g} degree heating weeks")
         else:
             self._loss_setting = Settings.loss
             self.loss.show_amount(loss, *_LOSS)
@@ -99,12 +101,20 @@ class WhatIf(QWidget):
                 else tr("Bleaching or storm: none added")
             )
         self._loss.setText(tr("Bleaching or storm") if reef.scenario else text.format(heat=heat, percent=100 * loss))
-        depths = [(depth, tr("Heat at {depth} m").format(depth=depth)) for depth in DEPTHS]
-        self.measure.offer([(0, tr("Share lost")), *depths], reef.depth)
+        reefs = [(each.value, sentences.sensitivity_label(each)) for each in Sensitivity]
+        self.measure.offer([("", tr("Share lost")), *reefs], str(reef.sensitivity))
         self.scenario.offer([("", tr("None")), *((name, name) for name in reef.scenarios)], reef.scenario)
         for widget in (self._scenario, self.scenario):
             widget.setVisible(bool(reef.scenarios))
         self.reset.setEnabled(bool(reef.scenario or heat or reef.events))
+
+        if reef.has_depth:
+            self._choose_sensitivity(str(reef.sensitivity))
+            if reef.heat:
+                tell(self, tr("The loss of coral to heat has been revised."), sentences.heat_revised())
+
+    def _choose_sensitivity(self, name: str) -> None:
+        self._document.set_view({Settings.sensitivity.key: name, Settings.depth.key: None})
 
     def _set(self, setting: Setting[float], value: float) -> None:
         self._document.set_view({setting.key: value, Settings.scenario.key: None})

@@ -109,7 +109,7 @@ def _trials(findings: Findings) -> list[Worksheet]:
 
 def _notes(findings: Findings) -> Worksheet:
     survey = findings.reef.survey
-    stale = ((row.title, outlooks.out_of_date(row.latest)) for row in findings.rows)
+    stale = ((row.title, sentences.out_of_date(row.latest)) for row in findings.rows)
     rows = [
         (tr("Survey"), survey.name),
         *((tr("Warning"), warning) for warning in outlooks.survey_warnings(survey)),

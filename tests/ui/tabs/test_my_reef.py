@@ -219,10 +219,11 @@ def test_the_controls_give_what_the_public_function_gives(tab, settle):
     (expected,) = reefgui.outlook(reef_of(tab).survey, grazing=1.5, loss=0.4).sites
     assert page.tried.coral == pytest.approx(expected.coral)
     assert "50 % more" in words_on(page) and page.headline.text() == headline
-    pick(page.what_if.measure, "Heat at 7 m")
+    pick(page.what_if.measure, "Hardy reef")
     page.what_if.loss.setValue(16)
     settle()
-    assert "8 degree heating weeks: 38 % of coral lost" in words_on(page)
+    (expected,) = reefgui.outlook(reef_of(tab).survey, grazing=1.5, heat=8, sensitivity="hardy").sites
+    assert page.tried.coral == pytest.approx(expected.coral)
     page.what_if.reset.click()
     settle()
     assert page.tried is None and not reef_of(tab).events
@@ -340,6 +341,33 @@ def test_a_fit_goes_on_behind_another_tab_and_is_judged_for_each_cover(window, t
     assert "least-squares fit to Simulated Lagoon" in window.verdict.notice.text()
     document.set_setup(Setup.of(load_model("coral-delay")))
     assert reef_of(tab).fit is None and not window.verdict.notice.text()
+
+
+def test_a_late_fit_keeps_redo_and_stays_out_of_another_project(tab, settle):
+    document = tab.document
+    view = {"tab": "my_reef", "my_reef.example": True, "my_reef.page": "fit"}
+    document.set_view(view)
+    empty = document.content
+    tab.fitter.start()
+    document.load(empty, view)
+    settle()
+    assert document.content == empty
+    tab.fitter.start()
+    document.set_notes("Kept")
+    document.undo()
+    settle()
+    document.redo()
+    assert document.content.notes == "Kept" and reef_of(tab).fit
+
+
+def test_an_old_project_keeps_its_heat_and_says_once_that_the_result_has_changed(tab, settle):
+    tab.document.set_view({"my_reef.example": True, "my_reef.depth": 7, "my_reef.heat": 9.0})
+    settle()
+    tab.page["survey"].what_if.grazing.setValue(15)
+    (message,) = tab.window().findChildren(QMessageBox)
+    assert "has changed" in message.informativeText()
+    message.close()
+    assert reef_of(tab).events[-1].degree_heating_weeks == 9 and not reef_of(tab).has_depth
 
 
 def test_a_project_of_0_2_0_opens_on_its_site_with_its_fit(tab, settle):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reefgui.base.arrays import Floats
-from reefgui.forecast.objective import Candidate, Objective
+from reefgui.fitting.objective import Candidate, Objective
 
 _FEWEST_DEGREES = 2.0
 _MOST_PERSISTENCE = 0.9

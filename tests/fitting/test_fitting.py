@@ -11,11 +11,11 @@ from scipy.stats import t as student
 from reefgui.analysis.simulation import simulate
 from reefgui.base.errors import InputError
 from reefgui.base.streams import final
-from reefgui.forecast.fit_result import Fit
-from reefgui.forecast.fit_verdict import current_notes, judge
-from reefgui.forecast.fitting import fit, stream_fit
+from reefgui.fitting.least_squares import fit, stream_fit
+from reefgui.fitting.result import Fit
+from reefgui.fitting.subject import subject_of
+from reefgui.fitting.verdict import current_notes, judge
 from reefgui.forecast.simulated import EXAMPLE, example_rows
-from reefgui.forecast.subject import subject_of
 from reefgui.models.library import load_model
 from reefgui.project.reef_records import Records
 from reefgui.surveys.importer import survey
@@ -100,6 +100,14 @@ def test_coral_alone_can_be_fitted():
     found = fit("coral", surveyed([None] * 20, by_scipy(T, 0.3, 0, 0.1)[1]), free="d")
     assert found.parameters["d"] == pytest.approx(0.44, abs=5e-3)
     assert any("no macroalgae" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(("unit", "a_year"), [("hours", 8766), (" h", 8766), ("Días", 365.25), ("minutes", 525960)])
+def test_a_rate_is_fitted_in_the_models_own_unit_of_time(make_model, unit, a_year):
+    model = replace(make_model({"x": "-k * x"}, {"k": 0.001}, x=COVER), time_unit=unit)
+    falling = Survey("", {"": tuple(Year(2000 + k, 0.5 * np.exp(-0.1 * k), None) for k in range(5))})
+    found = fit(model, falling, {"k": 0.5 / a_year}, free={"k": (0, 1 / a_year)}, variables={"coral": "x"})
+    assert found.parameters["k"] == pytest.approx(0.1 / a_year, rel=1e-3)
 
 
 def test_a_users_model_in_days(make_model):

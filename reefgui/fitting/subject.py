@@ -1,5 +1,6 @@
 """How a model stands for a surveyed reef: which variables are its coral and macroalgae, and how long its year is."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -7,13 +8,29 @@ import numpy as np
 
 from reefgui.base.errors import InputError, unknown_name
 from reefgui.base.translation import listed, tr
+from reefgui.models.library import list_models
 from reefgui.models.model import Model, Values
+from reefgui.models.reader import read_model
 from reefgui.surveys.survey import Year
 from reefgui.surveys.vocabulary import CORAL, GROUPS, MACROALGAE, meaning
 
 # A survey that finds none of a cover has not shown it to be absent, and in a model it could then never return.
 TRACE = 1e-3
-_UNITS_A_YEAR = {"year": 1.0, "yr": 1.0, "decade": 0.1, "month": 12.0, "week": 365.25 / 7, "day": 365.25}
+_DAYS = 365.25
+# How many of each unit of time make a year, with its spellings in the app's four languages.
+_SPELLINGS = {
+    0.01: "century centuries siglo siglos siècle siècles abad",
+    0.1: "decade decades década décadas décennie décennies dekade",
+    1.0: "year years yr yrs y año años an ans année années tahun",
+    12.0: "month months mo mes meses mois bulan",
+    _DAYS / 7: "week weeks wk wks semana semanas semaine semaines minggu",
+    _DAYS: "day days d día días dia dias jour jours hari",
+    _DAYS * 24: "hour hours hr hrs h hora horas heure heures jam",
+    _DAYS * 24 * 60: "minute minutes min mins minuto minutos menit",
+    _DAYS * 24 * 3600: "second seconds sec secs s segundo segundos seconde secondes detik",
+    _DAYS * 24 * 3600 * 1000: "millisecond milliseconds ms",
+}
+_UNITS_A_YEAR = {spelling: count for count, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
 
 @dataclass(frozen=True)
@@ -34,7 +51,7 @@ class Subject:
 
     @property
     def _time_unit(self) -> str:
-        return self.model.time_unit.lower().removesuffix("s")
+        return self.model.time_unit.strip().lower()
 
     @property
     def caveats(self) -> list[str]:
@@ -73,7 +90,7 @@ def subject_of(model: Model, variables: Mapping[str, str] | None = None) -> Subj
     if len(set(found.values())) < len(found):
         raise InputError(tr("One variable cannot be both the coral and the macroalgae."))
     for group in GROUPS:
-        free = [each for each in model.variables.values() if each.name not in found.values()]
+        free = [each for each in _as_written(model).variables.values() if each.name not in found.values()]
         coloured = [each.name for each in free if each.colour == group]
         named = [
             each.name
@@ -90,6 +107,12 @@ def subject_of(model: Model, variables: Mapping[str, str] | None = None) -> Subj
             ).format(model=model.name)
         )
     return Subject(model, found[CORAL], found.get(MACROALGAE))
+
+
+@functools.lru_cache(maxsize=16)
+def _as_written(model: Model) -> Model:
+    """With the labels of its file. Those of a built-in model are translated, and no result may depend on that."""
+    return read_model(model.text, model.id) if model in list_models() else model
 
 
 def latest(subject: Subject, years: Sequence[Year]) -> Year:
@@ -115,6 +138,6 @@ def acting_parameters(model: Model) -> list[str]:
 def usual_lever(model: Model) -> str | None:
     """The parameter to fit and to manage unless the user says otherwise: grazing, or else the first that matters."""
     delays = set().union(*(delay.symbols for delay in model.delays))
-    parameters = [model.parameters[name] for name in acting_parameters(model)]
+    parameters = [_as_written(model).parameters[name] for name in acting_parameters(model)]
     ranked = sorted(parameters, key=lambda each: (each.name in delays, not each.main, "graz" not in each.label.lower()))
     return ranked[0].name if ranked else None

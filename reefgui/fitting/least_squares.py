@@ -11,11 +11,11 @@ from reefgui.base.checks import interval
 from reefgui.base.errors import InputError
 from reefgui.base.streams import final
 from reefgui.base.translation import tr, tr_plural
-from reefgui.forecast.fit_result import Fit, Hindcast, fingerprint_of
-from reefgui.forecast.fit_verdict import judge, verdict_sentences
-from reefgui.forecast.objective import FAILED, Candidate, Objective
-from reefgui.forecast.subject import Subject, acting_parameters, subject_of
-from reefgui.forecast.uncertainty import Scatter, scatter_about, stream_profile
+from reefgui.fitting.objective import FAILED, Candidate, Objective
+from reefgui.fitting.result import Fit, Hindcast, fingerprint_of
+from reefgui.fitting.subject import Subject, acting_parameters, subject_of
+from reefgui.fitting.uncertainty import Scatter, scatter_about, stream_profile
+from reefgui.fitting.verdict import judge, verdict_sentences
 from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import Model, Values
 from reefgui.surveys import importer

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reefgui.base.translation import tr
-from reefgui.forecast.fit_result import Fit
+from reefgui.fitting.result import Fit
 from reefgui.surveys.survey import Year, series
 from reefgui.surveys.vocabulary import CORAL
 

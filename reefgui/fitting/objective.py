@@ -8,7 +8,7 @@ import numpy as np
 
 from reefgui.base.arrays import Bools, Floats
 from reefgui.base.errors import InputError
-from reefgui.forecast.subject import Subject
+from reefgui.fitting.subject import Subject
 from reefgui.models.model import Values
 from reefgui.solvers.adaptive.driver import integrate
 from reefgui.solvers.run import Problem

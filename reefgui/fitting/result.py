@@ -8,7 +8,8 @@ from typing import Any
 from reefgui.base.checks import finite
 from reefgui.base.errors import InputError, quoted
 from reefgui.base.translation import tr
-from reefgui.forecast.subject import Subject
+from reefgui.fitting.subject import Subject
+from reefgui.models import identity
 from reefgui.surveys.mapping import check_format
 from reefgui.surveys.survey import Year
 
@@ -93,5 +94,23 @@ class Fit:
 
 
 def fingerprint_of(subject: Subject, years: Sequence[Year]) -> str:
+    """Of the mathematics and the yearly means, so a fit outlasts a change of wording or of language."""
+    return _digest(identity.fingerprint(subject.model), subject, years)
+
+
+def text_fingerprint_of(subject: Subject, years: Sequence[Year]) -> str:
+    """The fingerprint that releases up to 0.3.1 stored."""
+    return _digest(subject.model.text, subject, years)
+
+
+def fingerprints_of(subject: Subject, years: Sequence[Year]) -> list[str]:
+    """All under which a sound fit may be stored. An older one is unsound if it took the unit of time for a year."""
+    unit = subject.model.time_unit.lower().removesuffix("s")
+    if subject.year == 1 or unit in ("decade", "month", "week", "day"):
+        return [fingerprint_of(subject, years), text_fingerprint_of(subject, years)]
+    return [fingerprint_of(subject, years)]
+
+
+def _digest(model: str, subject: Subject, years: Sequence[Year]) -> str:
     means = [(each.year, each.coral, each.macroalgae) for each in years]
-    return hashlib.sha256(repr((subject.model.text, subject.variables, means)).encode()).hexdigest()[:20]
+    return hashlib.sha256(repr((model, subject.variables, means)).encode()).hexdigest()[:20]

@@ -1,0 +1,1 @@
+"""Least squares: a model's parameters and start from the yearly covers of one site."""
