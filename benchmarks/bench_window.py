@@ -46,7 +46,7 @@ class Heartbeat:
 
 def slider_ms(window: MainWindow) -> float:
     """From moving the first slider until the complete result has been painted."""
-    app, slider, times = start_qt(), next(iter(window.values_panel.rows.values())).slider, []
+    app, slider, times = start_qt(), next(iter(window.model_side.values_panel.rows.values())).slider, []
     for position in range(1, 61):
         began = time.perf_counter()
         slider.setValue(slider.minimum() + (slider.maximum() - slider.minimum()) * position // 90)

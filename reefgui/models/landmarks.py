@@ -25,6 +25,8 @@ class Landmark:
     gap: Node
     when: Node
     description: str
+    # A word or two for its tick on a slider. One without is for specialists.
+    label: str = ""
 
     @cached_property
     def _evaluator(self) -> Evaluator:
@@ -62,7 +64,7 @@ def read_landmarks(file: Table, equations: EquationsReader) -> tuple[Landmark, .
 
 
 def _landmark(table: Table, equations: EquationsReader) -> Landmark:
-    table.allow("name", "parameter", "value", "zero_of", "when", "let", "description")
+    table.allow("name", "parameter", "value", "zero_of", "when", "let", "description", "label")
     scope, terms = equations.scope, table.table("let")
     parameter = table.choice("parameter", tr("Unknown parameter {name}."), scope.parameters)
     for name in terms:
@@ -76,4 +78,4 @@ def _landmark(table: Table, equations: EquationsReader) -> Landmark:
     else:
         gap = equations.expression(table, "zero_of", ())
     when = equations.expression(table, "when", ()) if "when" in table else ONE
-    return Landmark(table.text("name"), parameter, gap, when, table.text("description", ""))
+    return Landmark(table.text("name"), parameter, gap, when, table.text("description", ""), table.text("label", ""))

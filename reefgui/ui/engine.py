@@ -133,8 +133,13 @@ class _Worker(QThread):
 
 
 class Channel(QObject):
-    """One view's line to the engine. A new request cancels the one before."""
+    """One view's line to the engine. A new request cancels the one before.
 
+    Every job speaks this way: `replied` with each partial result and the last, `progressed` if a result has a
+    `progress` from 0 to 1, `failed` with a reason, and `busy_changed` when it starts and when it ends or is cancelled.
+    """
+
+    progressed = Signal()
     replied = Signal(object)
     failed = Signal(str)
     busy_changed = Signal(bool)
@@ -142,6 +147,8 @@ class Channel(QObject):
     def __init__(self, engine: "Engine", worker: _Worker, parent: QObject):
         super().__init__(parent)
         self.busy = False
+        # How much of the job is done, if it has said.
+        self.share: float | None = None
         self.crash: Exception | None = None
         self._engine, self._worker = engine, worker
         self._mailbox = mailbox = _Mailbox()
@@ -153,12 +160,18 @@ class Channel(QObject):
         """Start `job`, unless the request under way or last answered had an equal `key`. Says if it started."""
         if key is not None and key == self._key:
             return False
-        self._key, self.crash = key, None
+        self._key = key
+        self.crash = None
+        self.share = None
         self._mailbox.newest += 1
         self._engine.put_window_first()
         self._worker.submit(self._mailbox, self._mailbox.newest, _stream(job))
         self._set_busy(True)
         return True
+
+    def report(self, share: float) -> None:
+        self.share = share
+        self.progressed.emit()
 
     def cancel(self) -> None:
         if self.busy:
@@ -177,6 +190,9 @@ class Channel(QObject):
             return
         self._engine.put_window_first()
         try:
+            share = getattr(reply.result, "progress", None)
+            if isinstance(share, int | float):
+                self.report(share)
             if reply.result is not None:
                 self.replied.emit(reply.result)
             if isinstance(reply.error, InputError):

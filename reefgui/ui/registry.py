@@ -3,11 +3,11 @@
 import importlib
 from types import ModuleType
 
-from reefgui.ui import my_reef, papers
+from reefgui.ui import learn, my_reef, papers
 from reefgui.ui.models import bifurcations, explore, noise, resilience, scenarios, stability_map
-from reefgui.ui.pages.entry import OPEN_TAB, TabEntry, ViewSettings
+from reefgui.ui.pages.entry import OPEN_TAB, Place, TabEntry, ViewSettings
 
-_PACKAGES = (explore, stability_map, bifurcations, resilience, noise, scenarios, my_reef, papers)
+_PACKAGES = (explore, stability_map, bifurcations, resilience, noise, scenarios, my_reef, papers, learn)
 TABS: dict[str, TabEntry] = {package.TAB.key: package.TAB for package in _PACKAGES}
 
 
@@ -15,6 +15,10 @@ def module_of(key: str, name: str) -> ModuleType:
     """A module of a tab's package. It is imported only now, which keeps the start quick."""
     package = next(each for each in _PACKAGES if each.TAB.key == key)
     return importlib.import_module(f"{package.__name__}.{name}")
+
+
+def tabs_of(place: Place) -> list[TabEntry]:
+    return [entry for entry in TABS.values() if entry.place is place]
 
 
 def open_tab(view: ViewSettings) -> TabEntry:

@@ -10,6 +10,7 @@ from reefgui.project.document import Document
 from reefgui.project.setup import Setup
 from reefgui.project.snapshot import Snapshot, stream_snapshot
 from reefgui.ui.engine import Engine
+from reefgui.ui.preferences import Preference, prefer, preferred
 
 
 class Session(QObject):
@@ -23,6 +24,8 @@ class Session(QObject):
         self.document = document
         self.engine = engine or Engine(self)
         self.snapshot: Snapshot | None = None
+        # Whether pages show what only specialists need.
+        self.details = preferred(Preference.DETAILS, False)
         self.channel = self.engine.channel(self, quick=True)
         self.channel.replied.connect(self._keep)
         self.channel.failed.connect(self.refused)
@@ -43,6 +46,11 @@ class Session(QObject):
             return False
         self.document.set_setup(setup, gesture)
         return True
+
+    def set_details(self, shown: bool) -> None:
+        self.details = shown
+        prefer(Preference.DETAILS, shown)
+        self.changed.emit()
 
     def _on_change(self) -> None:
         self.engine.put_window_first()

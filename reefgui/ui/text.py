@@ -2,17 +2,37 @@
 
 import html
 from collections.abc import Sequence
+from typing import Self
 
 from reefgui.base.translation import number, tr
 from reefgui.base.valued import Valued
 from reefgui.models.model import Model
-from reefgui.models.parts import Quantity
+from reefgui.models.parts import Quantity, Series
 from reefgui.models.time_units import per_unit, time_unit, unit_name
 from reefgui.reports.amounts import amount as amount
 from reefgui.reports.amounts import capitalised as capitalised
 from reefgui.reports.amounts import duration as duration
 from reefgui.reports.amounts import rounded as rounded
 from reefgui.reports.amounts import state_heading as state_heading
+
+
+class ShareTitle(str):
+    """The title of an axis of shares from 0 to 1. It is drawn in per cent under `short`, and exported as it is."""
+
+    short: str
+
+    def __new__(cls, title: str, short: str = "") -> Self:
+        self = super().__new__(cls, title)
+        self.short = short or title
+        return self
+
+
+class YearTitle(str):
+    """The title of an axis of calendar years, whose ticks are whole. It may be empty."""
+
+
+def shown_title(title: str) -> str:
+    return title.short if isinstance(title, ShareTitle) else title
 
 
 def tooltip(text: str) -> str:
@@ -51,7 +71,8 @@ def with_unit(title: str, unit: str) -> str:
 
 
 def axis_title(quantity: Quantity) -> str:
-    return with_unit(named(quantity), quantity.unit)
+    title = with_unit(named(quantity), quantity.unit)
+    return ShareTitle(title, quantity.label) if isinstance(quantity, Series) and quantity.cover else title
 
 
 def time_title(model: Model) -> str:
@@ -67,5 +88,6 @@ def amounts_title(model: Model, names: Sequence[str]) -> str:
     """For an axis that these variables and outputs share."""
     if len(names) == 1:
         return axis_title(model.series[names[0]])
-    title = tr("Cover") if all(model.series[name].cover for name in names) else tr("Amount")
-    return with_unit(title, shared_unit(model, names))
+    if all(model.series[name].cover for name in names):
+        return ShareTitle(with_unit(tr("Cover"), shared_unit(model, names)), tr("Cover"))
+    return with_unit(tr("Amount"), shared_unit(model, names))

@@ -1,30 +1,51 @@
-"""Colours by name, in a light and a dark theme. The series' colours follow Okabe and Ito's palette."""
+"""The tokens of the window's look: colours by name in a light and a dark theme, spacing and type sizes.
 
+The series' colours follow Okabe and Ito's palette.
+"""
+
+import atexit
+import contextlib
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from string import Template
 
-from PySide6.QtGui import QColor, QFont, QFontInfo, QPalette
-from PySide6.QtWidgets import QApplication, QToolTip
+import fontpkg_inter
+from PySide6.QtCore import QSize, QTemporaryDir
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontInfo, QPalette
+from PySide6.QtWidgets import QAbstractButton, QApplication, QPushButton, QToolTip
 
+from reefgui.base.paths import RESOURCES
 from reefgui.models.model import Model
 from reefgui.models.parts import StateName
+from reefgui.ui.icons import icon, icon_svg
+
+# In pixels: between cards, and round a page.
+GAP, MARGIN = 12, 18
+_TYPE_PIXELS = {"small": 11.5, "body": 13, "title": 14, "name": 16, "headline": 18, "figure": 28}
+_ICON_PIXELS = 16
 
 # name: (light, dark)
 _COLOURS = {
-    "window": ("#f3f4f5", "#23272b"),
-    "paper": ("#ffffff", "#191c1f"),
-    "button": ("#fbfbfc", "#262b30"),
-    "raised": ("#fbfbfc", "#414951"),
-    "ink": ("#1c2226", "#e8ebed"),
-    "muted": ("#5a656d", "#a3adb5"),
-    "faint": ("#b4bcc2", "#59626a"),
-    "shade": ("#eceef0", "#2a2f34"),
-    "accent": ("#0b6aa8", "#5cb3ee"),
+    "window": ("#f3f5f6", "#14191d"),
+    "paper": ("#ffffff", "#1d2429"),
+    "button": ("#ffffff", "#273037"),
+    "border": ("#e0e5e8", "#303a42"),
+    "outline": ("#c5ced4", "#47535c"),
+    "ink": ("#14212a", "#e8ecef"),
+    "muted": ("#56646e", "#a3afb8"),
+    "faint": ("#b0bac1", "#59656e"),
+    "shade": ("#eef1f3", "#2a333a"),
+    "accent": ("#0b6e8f", "#5cbfe0"),
+    "tint": ("#e3f1f6", "#1f3a46"),
+    "rail": ("#0f2a35", "#0a1a21"),
+    "rail_raised": ("#1d4a5c", "#1d4a5c"),
+    "on_rail": ("#c3d3da", "#c3d3da"),
     "warning": ("#8a4b00", "#f0b866"),
-    "coral": ("#d55e00", "#ff8a3d"),
-    "macroalgae": ("#00875f", "#2fc79b"),
-    "turf": ("#a98a00", "#e3cf4a"),
+    "coral": ("#cf5016", "#ff8a3d"),
+    "macroalgae": ("#12805c", "#2fc79b"),
+    "turf": ("#8f7714", "#e3cf4a"),
     "grazed": ("#b85c94", "#dd93bd"),
     "fish": ("#0072b2", "#56b4e9"),
     "predator": ("#7a4bb0", "#b99aea"),
@@ -69,20 +90,47 @@ def current() -> Theme:
 @functools.cache
 def usual_font() -> QFont:
     """The application's font before any enlargement, in points."""
-    font = QApplication.font()
-    font.setPointSizeF(QFontInfo(font).pointSizeF() if font.pointSizeF() <= 0 else font.pointSizeF())
+    for path in sorted((fontpkg_inter.ROOT / "files").glob("*.ttf")):
+        # Given a path, Qt on Linux finds only the regular weight of a variable font.
+        QFontDatabase.addApplicationFontFromData(path.read_bytes())
+    font = QFont(fontpkg_inter.FAMILY)
+    font.setPixelSize(round(_TYPE_PIXELS["body"]))
+    font.setPointSizeF(QFontInfo(font).pointSizeF())
+    # Full hinting spaces this typeface's letters unevenly.
+    font.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
     return font
 
 
 def apply(theme: Theme) -> None:
-    """Widgets follow the palette; plots read `current()` when they paint."""
+    """Widgets follow the palette and the style sheet; plots read `current()` when they paint."""
     global _current
-    previous, _current = _current, theme
-    if theme.type_scale != previous.type_scale:
-        font = QFont(usual_font())
-        font.setPointSizeF(theme.type_scale * font.pointSizeF())
-        QApplication.setFont(font)
-        QToolTip.setFont(font)
+    _current = theme
+    app = QApplication.instance()
+    sheet = _style_sheet(theme)
+    if not isinstance(app, QApplication) or sheet == app.styleSheet():
+        return
+    font = QFont(usual_font())
+    font.setPointSizeF(theme.type_scale * font.pointSizeF())
+    app.setFont(font)
+    QToolTip.setFont(font)
+    app.setPalette(_palette(theme))
+    app.setStyleSheet(sheet)
+    for widget in app.allWidgets():
+        if isinstance(widget, QAbstractButton) and widget.property("lucide"):
+            set_icon(widget, *widget.property("lucide"))
+
+
+def set_icon(button: QAbstractButton, name: str, colour: str = "ink", scale: float = 1.0) -> None:
+    """The icon then follows the theme."""
+    button.setProperty("lucide", [name, colour, scale])
+    # Qt sets a push button's words hard against its icon.
+    aspect = 1.25 if isinstance(button, QPushButton) else 1.0
+    button.setIcon(icon(name, _current.colour(colour).name(), aspect))
+    side = round(_ICON_PIXELS * scale * _current.type_scale)
+    button.setIconSize(QSize(round(aspect * side), side))
+
+
+def _palette(theme: Theme) -> QPalette:
     role = QPalette.ColorRole
     palette = QPalette(theme.colour("button"), theme.colour("window"))
     roles = {
@@ -98,19 +146,33 @@ def apply(theme: Theme) -> None:
             palette.setColor(member, theme.colour(name))
     for member in roles["ink"]:
         palette.setColor(QPalette.ColorGroup.Disabled, member, theme.colour("muted", 0.6))
-    QApplication.setPalette(palette)
-    # Fusion draws tick boxes and a table's lines in a shade of Window, and buttons and handles in Button: too dark.
-    lightened = {
-        **dict.fromkeys(("QCheckBox", "QRadioButton", "QListWidget"), (role.Window, "muted")),
-        **dict.fromkeys(("EntryTable", "CoverGrid"), (role.Window, "faint")),
-        "QPushButton": (role.Button, "raised"),
-        "QSlider": (role.Button, "muted"),
-    }
-    for kind, (member, name) in lightened.items():
-        own = QPalette(palette)
-        if theme.dark:
-            own.setColor(member, theme.colour(name))
-        QApplication.setPalette(own, kind)  # type: ignore[arg-type]
+    return palette
+
+
+def _style_sheet(theme: Theme) -> str:
+    tokens = {name: theme.colour(name).name() for name in _COLOURS}
+    for name, pixels in _TYPE_PIXELS.items():
+        tokens[f"{name}_type"] = f"{round(pixels * theme.type_scale)}px"
+    tokens["chevron"] = _icon_file("chevron-down", tokens["muted"])
+    tokens["tick"] = _icon_file("check", tokens["paper"])
+    return Template((RESOURCES / "style" / "window.qss").read_text(encoding="utf-8")).substitute(tokens)
+
+
+@functools.cache
+def _icon_folder() -> QTemporaryDir:
+    folder = QTemporaryDir()
+    atexit.register(folder.remove)
+    return folder
+
+
+@functools.cache
+def _icon_file(name: str, colour: str) -> str:
+    """A style sheet takes its pictures from files only. On a full disk the control goes without."""
+    path = Path(_icon_folder().filePath(f"{name}-{colour[1:]}.svg"))
+    if _icon_folder().isValid():
+        with contextlib.suppress(OSError):
+            path.write_bytes(icon_svg(name, colour))
+    return path.as_posix()
 
 
 def not_taken(looks: Sequence[str], taken: Iterable[str]) -> list[str]:

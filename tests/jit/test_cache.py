@@ -34,7 +34,8 @@ def test_the_cache_is_shared_reused_and_healed(tmp_path):
 
 
 def test_the_window_is_built_before_numba_is_loaded():
-    script = "import sys, reefgui.ui.shell.application as a; a.start_qt(); a.new_window().close(); print('numba' in sys.modules)"
+    script = "import sys, reefgui.ui.shell.application as a; a.start_qt(); "
+    script += "a.new_window().close(); print('numba' in sys.modules)"
     environment = {**os.environ, "PYTHONPATH": str(ROOT), "QT_QPA_PLATFORM": "offscreen"}
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).strip() == "False"
 

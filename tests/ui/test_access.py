@@ -44,11 +44,11 @@ def test_every_control_has_a_name_and_is_reached_by_the_tab_key(window, model):
 
 def test_the_tab_key_goes_down_the_side_panel_of_a_newly_chosen_model(window):
     window.session.document.set_setup(Setup.of(load_model("coral-delay")))
-    window.values_panel.findChildren(Fold)[-1].heading.click()
+    window.model_side.values_panel.findChildren(Fold)[-1].heading.click()
     QApplication.processEvents()
-    names, widget = [], window.model_panel.presets
+    names, widget = [], window.model_side.model_panel.presets
     while len(names) < 8:
         widget = widget.nextInFocusChain()
         names += [widget.accessibleName().split()[-1]] if isinstance(widget, QSlider) and not widget.isHidden() else []
     assert names == ["g", "τ", "d", "a", "γ", "r", "M", "C"]
-    assert window.values_panel.rows["gamma"].field.text() == "0.8"
+    assert window.model_side.values_panel.rows["gamma"].field.text() == "0.8"

@@ -208,7 +208,7 @@ def test_a_second_new_model_does_not_displace_the_first(window, menu, settle):
         menu.new()
         menu.editor.apply(menu.editor.accept)
         settle()
-    assert window.model_panel.models.count() == len(list_models()) + 2
+    assert window.model_side.model_panel.models.count() == len(list_models()) + 2
 
 
 def test_saved_and_exported_files_open_again(window, menu, type_into, settle, tmp_path):

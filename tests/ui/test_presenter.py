@@ -18,7 +18,7 @@ def type_size(widget):
 
 
 def test_type_and_lines_grow_and_shrink_back(window, presenter, settle):
-    widgets = (window.verdict.headline, window.tabs.current.phase_plane, window.values_panel.rows["g"].field)
+    widgets = (window.verdict.headline, window.tabs.current.phase_plane, window.model_side.values_panel.rows["g"].field)
     before = [type_size(each) for each in widgets], QApplication.font(), window.side.width()
     theme.apply(theme.Theme(dark=True))
     presenter.trigger()

@@ -28,19 +28,19 @@ def mark(plot, label):
 def test_the_grazing_slider_tips_the_reef(window, settle):
     explore = window.tabs.current
     assert "leads to “macroalgal reef”" in window.verdict.headline.text()
-    window.values_panel.rows["g"].slider.setValue(500)
+    window.model_side.values_panel.rows["g"].slider.setValue(500)
     settle()
     assert window.session.setup.params["g"] == 0.5
     assert "leads to “coral reef”" in window.verdict.headline.text()
     assert mark(explore.time_series, "Coral").y[-1] == pytest.approx(0.56, abs=1e-4)
     assert mark(explore.time_series, "Turf").y[-1] == pytest.approx(0.44, abs=1e-4)
     assert explore.table.rows[0][:3] == ["Coral reef (C)", "0 %", "56 %"]
-    window.values_panel.rows["g"].reset.click()
+    window.model_side.values_panel.rows["g"].reset.click()
     assert window.session.setup.params["g"] == 0.3
 
 
 def test_typed_values_take_a_comma_and_bad_ones_change_nothing(window, qtbot):
-    rows = window.values_panel.rows
+    rows = window.model_side.values_panel.rows
     type_into(qtbot, rows["g"].field, "0,25")
     before = window.session.setup
     assert before.params["g"] == 0.25
@@ -73,7 +73,7 @@ def test_playback_unfolds_the_run(window, qtbot):
 
 
 def test_three_variables_choose_their_axes(window, settle):
-    choose(window.model_panel.models, "Fishing the parrotfish")
+    choose(window.model_side.model_panel.models, "Fishing the parrotfish")
     choose(window.tabs.current.up, "Parrotfish")
     settle()
     assert [title.split(",")[0] for title in window.tabs.current.phase_plane.axis_titles] == [
@@ -83,15 +83,15 @@ def test_three_variables_choose_their_axes(window, settle):
 
 
 def test_a_held_run_at_an_unstable_state_is_explained(window, settle):
-    choose(window.model_panel.models, "Coral with a grazing delay")
-    choose(window.model_panel.presets, "Long delay")
+    choose(window.model_side.model_panel.models, "Coral with a grazing delay")
+    choose(window.model_side.model_panel.presets, "Long delay")
     settle()
     assert "leads to “coral reef”" in window.verdict.headline.text()
     assert "holds it at zero" in window.verdict.notes.text()
 
 
 def test_a_click_on_the_map_moves_there(window, qtbot, settle):
-    choose(window.model_panel.models, "Coral with a grazing delay")
+    choose(window.model_side.model_panel.models, "Coral with a grazing delay")
     window.session.document.set_view({"tab": "stability_map"})
     settle()
     click_at(qtbot, window.tabs.current.plot, 0.6, 6)

@@ -124,7 +124,7 @@ def test_a_dropped_model_is_an_edit_that_keeps_the_notes(window, tmp_path):
 
 
 def test_the_undo_keys_take_back_a_drag_and_work_from_a_number_field(window, qtbot):
-    row, document = window.values_panel.rows["g"], window.session.document
+    row, document = window.model_side.values_panel.rows["g"], window.session.document
     window.activateWindow()
     qtbot.waitUntil(window.isActiveWindow)
     row.slider.setSliderDown(True)

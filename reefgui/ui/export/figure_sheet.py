@@ -10,13 +10,15 @@ from PySide6.QtGui import QFontMetricsF, QImage, QPainter
 
 from reefgui.base.errors import InputError
 from reefgui.base.spreadsheet import Worksheet
-from reefgui.base.translation import number, tr
+from reefgui.base.translation import tr
 from reefgui.base.valued import Valued
 from reefgui.ui.export import tables
 from reefgui.ui.export.paper import PIXELS_PER_INCH, Pdf, as_image, png_bytes, print_font, svg_bytes
 from reefgui.ui.plots.canvas import Canvas, Span
-from reefgui.ui.plots.figure import Figure, Ticks
+from reefgui.ui.plots.figure import Figure
 from reefgui.ui.plots.legend import KeySheet, keys_of
+from reefgui.ui.plots.ticks import Ticks, round_ticks
+from reefgui.ui.text import ShareTitle, YearTitle, shown_title
 from reefgui.ui.theme import Theme
 
 # 16 cm, the width of the text on a page.
@@ -31,17 +33,6 @@ _WIDEST_NAME = 0.36
 _LONGEST_TITLE = 200
 _HEADED = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextWordWrap
 _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap | Qt.TextFlag.TextDontClip
-
-
-def round_ticks(span: Span, most: int) -> Ticks:
-    """At most `most` + 1 ticks, a step of 1, 2 or 5 times a power of ten apart."""
-    low, high = span
-    power = math.floor(math.log10((high - low) / most))
-    step = next(size * 10.0**power for size in (1, 2, 5, 10) if (high - low) / (size * 10.0**power) <= most)
-    values = [index * step for index in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
-    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
-    form = f".{decimals}f" if decimals <= 6 and max(-low, high) < 1e7 else ".12g"
-    return [(value, number(value, form).replace("-", "−")) for value in values]
 
 
 @dataclass(frozen=True)
@@ -85,28 +76,30 @@ class FigureSheet:
         """Gives the height of the whole."""
         figure, line = self._figure, self._metrics.height()
         x_span, y_span = figure.spans
-        self._y_ticks = self._ticks(figure.y_ticks, y_span, max(3, min(8, int(plot_height / (1.7 * line)))))
+        self._y_ticks = self._ticks(
+            figure.y_ticks, figure.axis_titles[1], y_span, max(3, min(8, int(plot_height / (1.7 * line))))
+        )
         plot_height = max(plot_height, _LEAST_PLOT_HEIGHT, min(math.ceil(len(self._y_ticks) * line), 700))
-        self._y_title = self._height_of(figure.axis_titles[1], plot_height)
+        self._y_title = self._height_of(shown_title(figure.axis_titles[1]), plot_height)
         left = math.ceil(self._y_title + self._widest(self._y_ticks) + _TICK + 3 * _GAP)
         width = self._width - left - _RIGHT
         box = QRectF(0, 0, width, 1000)
         title = QFontMetricsF(self._title_font).boundingRect(box, _HEADED, figure.title[:_LONGEST_TITLE]).height()
         self._area = area = QRectF(left, math.ceil(title) + 14 if figure.title else 10, width, plot_height)
-        room = int(width / (self._widest(round_ticks(x_span, 10)) + 20))
-        ticks = self._ticks(figure.x_ticks, x_span, max(3, min(10, room)))
+        room = int(width / (self._widest(self._ticks(None, figure.axis_titles[0], x_span, 10)) + 20))
+        ticks = self._ticks(figure.x_ticks, figure.axis_titles[0], x_span, max(3, min(10, room)))
         if ticks and all(isinstance(text, Valued) for _, text in ticks):
             # Numbers cannot wrap, but unlike names some may be left out.
             ticks = ticks[:: math.ceil(len(ticks) * (self._widest(ticks) + 6) / width)]
         self._x_ticks, self._slot = ticks, width / max(1, len(ticks))
         self._x_names = max((self._height_of(text, self._slot) for _, text in ticks), default=0)
-        self._x_title = self._height_of(figure.axis_titles[0], width)
+        self._x_title = self._height_of(shown_title(figure.axis_titles[0]), width)
         self._keys_top = area.bottom() + _TICK + self._x_names + self._x_title + 3 * _GAP
         return math.ceil(self._keys_top + self._keys.height)
 
-    def _ticks(self, given: Ticks | None, span: Span, most: int) -> Ticks:
+    def _ticks(self, given: Ticks | None, title: str, span: Span, most: int) -> Ticks:
         if given is None:
-            return round_ticks(span, most)
+            return round_ticks(span, most, per_cent=isinstance(title, ShareTitle), whole=isinstance(title, YearTitle))
         shown = [(value, text) for value, text in given if span[0] <= value <= span[1]]
         cut = (Qt.TextElideMode.ElideRight, _WIDEST_NAME * self._width)
         return [(at, text if isinstance(text, Valued) else self._metrics.elidedText(text, *cut)) for at, text in shown]
@@ -128,7 +121,8 @@ class FigureSheet:
         for mark in self._figure.marks:
             mark.paint(canvas)
         painter.restore()
-        self._draw_axes(canvas)
+        if self._figure.framed:
+            self._draw_axes(canvas)
         painter.save()
         painter.translate(0, self._keys_top)
         self._keys.draw(painter)
@@ -161,7 +155,7 @@ class FigureSheet:
         for y, text in down:
             box = QRectF(0, y - 20, area.left() - _TICK - 3, 40)
             painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)
-        x_title, y_title = self._figure.axis_titles
+        x_title, y_title = map(shown_title, self._figure.axis_titles)
         painter.drawText(QRectF(area.left(), top + self._x_names + 3, area.width(), self._x_title), _CENTRED, x_title)
         painter.save()
         painter.rotate(-90)

@@ -13,23 +13,27 @@ from reefgui.ui.plots.plot import Plot
 from reefgui.ui.widgets.table import TextTable
 
 
-def add_export(window: Host) -> None:
+def add_export(window: Host) -> QMenu:
+    """Gives the menu of all that can be exported from the screen."""
     file = window.menus["file"]
     before_quit = file.actions()[-1]
     menu = QMenu(tr("&Export"), file)
-    menu.aboutToShow.connect(partial(_list_exports, menu, window))
     report = QAction(tr("Export a PDF re&port…"), file, shortcut=QKeySequence("Ctrl+P"))
     report.triggered.connect(lambda: _report(window))
+    menu.aboutToShow.connect(partial(_list_exports, menu, window, report))
     file.insertMenu(before_quit, menu)
     file.insertAction(before_quit, report)
     file.insertSeparator(before_quit)
     ContextExports(window)
+    return menu
 
 
-def _list_exports(menu: QMenu, window: Host) -> None:
+def _list_exports(menu: QMenu, window: Host, report: QAction) -> None:
     from reefgui.ui.export.actions import list_exports
 
     list_exports(menu, window)
+    menu.addSeparator()
+    menu.addAction(report)
 
 
 def _report(window: Host) -> None:

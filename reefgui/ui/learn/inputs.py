@@ -14,7 +14,7 @@ from reefgui.ui.guard import called_by_qt
 from reefgui.ui.learn.wording import quantity
 from reefgui.ui.session import Session
 from reefgui.ui.widgets.basic import column, label, row
-from reefgui.ui.widgets.numbers import ValueRow
+from reefgui.ui.widgets.slider import ValueRow
 
 
 class Prediction(QWidget):

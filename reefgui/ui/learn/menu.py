@@ -37,6 +37,7 @@ class LessonsMenu(QObject):
         self._key_file = Path()
         self._channel = window.session.engine.channel(self)
         add, menu = partial(window.add_action, "lessons"), window.menus["lessons"]
+        self.menu = menu
         self.shown = add(tr("Show &lessons"), self._switch, "Ctrl+L")
         self.shown.setCheckable(True)
         add(tr("&Open a lesson file…"), self._choose)
@@ -77,7 +78,9 @@ class LessonsMenu(QObject):
         """Raises InputError, and then nothing has changed."""
         from reefgui.teaching.lessons.reader import load_lesson
 
-        lesson = load_lesson(path, list(TABS))
+        self.take(load_lesson(path, list(TABS)))
+
+    def take(self, lesson: Lesson) -> None:
         self.shown.setChecked(True)
         self._switch()
         self.panel.take(lesson)

@@ -2,7 +2,7 @@
 
 from reefgui.base.translation import tr_later
 from reefgui.ui.my_reef.handover import notice
-from reefgui.ui.pages.entry import ModelSetting, Setting, TabEntry
+from reefgui.ui.pages.entry import ModelSetting, Place, Setting, TabEntry
 
 
 class Settings:
@@ -32,6 +32,6 @@ TAB = TabEntry(
     tr_later("My reef"),
     tr_later("Where is my reef heading, and what would help?"),
     Settings,
-    about_the_setup=False,
+    place=Place.MY_REEF,
     notice=notice,
 )

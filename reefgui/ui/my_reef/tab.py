@@ -23,7 +23,7 @@ from reefgui.ui.my_reef.side_panel import SidePanel, Way
 from reefgui.ui.my_reef.site_page import SitePage, Title
 from reefgui.ui.my_reef.sites_page import Overview, SitesPage
 from reefgui.ui.my_reef.workbook import workbook_of
-from reefgui.ui.pages.page import Pages
+from reefgui.ui.pages.subpages import Pages
 from reefgui.ui.pages.view import View
 from reefgui.ui.session import Session
 from reefgui.ui.survey_import.preview import Preview

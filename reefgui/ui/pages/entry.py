@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any, Generic, TypeVar
 
 from reefgui.models.model import Model
@@ -66,6 +67,15 @@ class RangeSetting:
 OPEN_TAB = Setting("tab", str)
 
 
+class Place(Enum):
+    """The four parts of the window, in the order of the rail."""
+
+    LEARN = auto()
+    MODELS = auto()
+    MY_REEF = auto()
+    PAPERS = auto()
+
+
 @dataclass(frozen=True)
 class TabEntry:
     """`key` is stored. The tab's package has a module `tab` with the class `Tab`. Pass the texts to `tr`."""
@@ -78,9 +88,10 @@ class TabEntry:
     # The module of the package whose `stream_section` gives the tab's part of every report. Without one, the tab
     # gives what it shows, when it is the open one.
     report: str = ""
-    # False for a tab about other reefs than the side panel's, which has no verdict above it.
-    about_the_setup: bool = True
-    # A sentence above the tabs that are about the setup, such as whose values it holds. Empty for none.
+    place: Place = Place.MODELS
+    # It is listed only while the Details switch is on, or while it is open.
+    for_specialists: bool = False
+    # A sentence for the side of Models, such as whose values it holds. Empty for none.
     notice: Callable[[Content, ViewSettings], str] = lambda content, view: ""
 
     def stored_settings(self) -> dict[str, Setting[Any] | ModelSetting]:

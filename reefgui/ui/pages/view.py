@@ -1,10 +1,10 @@
 """What every tab, and every page of a tab, has in common."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QTabBar, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.ui.engine import Channel
@@ -45,6 +45,14 @@ class View(QWidget):
     def side_panel(self) -> QWidget | None:
         """For a tab: what stands at the side in place of the model and its sliders. Asked after every change."""
         return None
+
+    def page_bar(self) -> QTabBar | None:
+        """For a tab that is a place by itself: the bar of its pages, which the header shows."""
+        return None
+
+    def header_controls(self) -> Sequence[QWidget]:
+        """For a tab: its own buttons and choices, for the right of the header. Asked once."""
+        return ()
 
     def export_own_report(self) -> bool:
         """For a tab: make a report of its own in place of the general one, and say whether it did."""

@@ -1,7 +1,7 @@
 """The gallery of results from the papers."""
 
 from reefgui.base.translation import tr_later
-from reefgui.ui.pages.entry import Setting, TabEntry
+from reefgui.ui.pages.entry import Place, Setting, TabEntry
 
 
 class Settings:
@@ -15,5 +15,5 @@ TAB = TabEntry(
     tr_later("From the papers"),
     tr_later("Do the published results hold when computed afresh?"),
     Settings,
-    about_the_setup=False,
+    place=Place.PAPERS,
 )

@@ -1,4 +1,4 @@
-"""An axis with true minus signs, and a title that fits along it."""
+"""An axis with round numbers or per cents, and a title that fits along it."""
 
 import html
 from collections.abc import Sequence
@@ -8,23 +8,56 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetricsF
 
-from reefgui.base.translation import with_local_signs
 from reefgui.ui.guard import called_by_qt
+from reefgui.ui.plots.ticks import Ticks, round_ticks
+from reefgui.ui.text import ShareTitle, YearTitle, shown_title
+
+# The least distance between ticks, in heights of the type.
+_LINES_APART = {"left": 2.3, "bottom": 4.0}
 
 
 class Axis(pg.AxisItem):
-    _title = _colour = ""
+    _title = ""
+    _colour = ""
+    _names: Ticks | None = None
 
     def __init__(self, side: str):
         super().__init__(side)
         self.enableAutoSIPrefix(False)
-        self.setStyle(maxTickLevel=1, maxTextLevel=0, tickLength=4)
+        self.setStyle(maxTickLevel=0, maxTextLevel=0, tickLength=3)
+        self._texts: dict[float, str] = {}
+
+    def _round_ticks(self, low: float, high: float, pixels: float) -> Ticks:
+        if not high > low:
+            return []
+        apart = _LINES_APART[self.orientation] * QFontMetricsF(self.label.font()).height()
+        most = max(3, min(8, int(pixels / apart)))
+        per_cent = isinstance(self._title, ShareTitle)
+        return round_ticks((low, high), most, per_cent=per_cent, whole=isinstance(self._title, YearTitle))
+
+    def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        self._texts = dict(self._round_ticks(low, high, pixels))
+        return [(1.0, list(self._texts))]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        return [with_local_signs(text).replace("-", "−") for text in super().tickStrings(values, scale, spacing)]
+        return [self._texts.get(value, "") for value in values]
+
+    def set_names(self, names: Ticks | None) -> None:
+        """Names in place of numbers."""
+        if names != self._names:
+            self._names = names
+            self.setTicks(None if names is None else [list(names), []])
+
+    def grid_values(self) -> list[float]:
+        """Where a faint line crosses the plot. Names get none."""
+        if self._names is not None:
+            return []
+        low, high = self.range
+        return [value for value, _ in self._round_ticks(low, high, self.height())]
 
     def set_title(self, title: str, colour: str) -> None:
-        self._title, self._colour = title, colour
+        self._title = title
+        self._colour = colour
         self.setLabel(self._fitting_title(), color=colour)
         # pyqtgraph centres the title only when the axis changes its size.
         self.resizeEvent()
@@ -33,7 +66,7 @@ class Axis(pg.AxisItem):
         """The unit goes first, and then the end."""
         metrics = QFontMetricsF(self.label.font())
         room = metrics.height() + (self.height() if self.orientation == "left" else self.width())
-        title = self._title
+        title = shown_title(self._title)
         if metrics.horizontalAdvance(title) > room and title.endswith(")"):
             title = title.rpartition(" (")[0] or title
         return html.escape(metrics.elidedText(title, Qt.TextElideMode.ElideRight, max(room, 3 * metrics.height())))

@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
 
 from reefgui.base.arrays import Floats
 from reefgui.ui.theme import Theme
@@ -31,7 +31,8 @@ class Canvas:
         self.area = area
         self.x_span, self.y_span = x_span, y_span
         self.theme = theme
-        self._labels: list[QRectF] = []
+        # Where labels and single markers lie, for later labels to keep off.
+        self.taken: list[QRectF] = []
 
     def pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
         (left, right), (bottom, top), area = self.x_span, self.y_span, self.area
@@ -93,7 +94,7 @@ class Canvas:
     def keep_clear(self, x: float, y: float, size: float) -> None:
         """Keep later labels off a marker at this pixel."""
         side = size * self.theme.scale
-        self._labels.append(QRectF(x - side / 2, y - side / 2, side, side))
+        self.taken.append(QRectF(x - side / 2, y - side / 2, side, side))
 
     def label(self, text: str, at: QPointF, anchor: tuple[float, float], colour: str, backed: bool) -> None:
         """Text with the share `anchor` of its box at a pixel. It stays in the plot and off earlier labels."""
@@ -112,13 +113,20 @@ class Canvas:
                 max(area.left(), min(left, area.right() - width)),
                 max(area.top(), min(top, area.bottom() - height)),
             )
-            if not any(box.intersects(other) for other in self._labels):
-                self._labels.append(box)
+            if not any(box.intersects(other) for other in self.taken):
+                self.taken.append(box)
                 if backed:
                     self.painter.fillRect(box, self.theme.colour("paper", 0.75))
                 self.painter.setPen(self.theme.colour(colour))
                 self.painter.drawText(box, flags, text)
                 return
+
+
+def label_font(font: QFont) -> QFont:
+    """For the name of a line or a region."""
+    heavier = QFont(font)
+    heavier.setWeight(QFont.Weight.DemiBold)
+    return heavier
 
 
 def _thinned(across: Floats, down: Floats, cell: float) -> tuple[Floats, Floats]:

@@ -11,8 +11,7 @@ from reefgui.base.translation import tr
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.grids import Grid
 from reefgui.ui.plots.marks import Line, Mark, Rule
-
-Ticks = Sequence[tuple[float, str]]
+from reefgui.ui.plots.ticks import Ticks
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +24,8 @@ class Figure:
     marks: Sequence[Mark]
     x_ticks: Ticks | None = None
     y_ticks: Ticks | None = None
+    # False for a picture that is no graph, and so has no axes.
+    framed: bool = True
 
     def table(self) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
         """The header, and a row for each point of each mark, whether in view or not."""

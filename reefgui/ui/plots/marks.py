@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 
-from reefgui.ui.plots.canvas import Canvas, polygon
+from reefgui.ui.plots.canvas import Canvas, label_font, polygon
 
 # A larger marker would reach into the legend's next line.
 _LARGEST_KEY = 12
@@ -25,6 +25,8 @@ class Mark:
     # What exported data call it, if not by its label.
     name: str = ""
     opacity: float = 1.0
+    # False if the screen names it in some other way, so that only a printed figure lists it in the legend.
+    keyed: bool = True
     # It shows where the sliders stand, which a figure for a paper may leave out.
     current: bool = False
 
@@ -206,8 +208,13 @@ class Text(Mark):
     text: str
     anchor: tuple[float, float] = (0.5, 0.5)
     backed: bool = False
+    bold: bool = False
 
     def paint(self, canvas: Canvas) -> None:
         at: QPointF = canvas.point(self.x, self.y)
         if canvas.area.adjusted(-1, -1, 1, 1).contains(at):
+            usual = canvas.painter.font()
+            if self.bold:
+                canvas.painter.setFont(label_font(usual))
             canvas.label(self.text, at, self.anchor, self.colour, self.backed)
+            canvas.painter.setFont(usual)

@@ -1,24 +1,29 @@
-"""A plot: pyqtgraph's axes and zoom around a list of marks, with its legend below."""
+"""A plot: pyqtgraph's axes and zoom around a list of marks, with names on its lines or in a legend below."""
 
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QRectF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPainter, QPen
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QGraphicsGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.ui import theme
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.plots.axis import Axis
-from reefgui.ui.plots.canvas import Canvas, Span
-from reefgui.ui.plots.figure import Figure, Ticks
+from reefgui.ui.plots.canvas import Span
+from reefgui.ui.plots.figure import Figure
+from reefgui.ui.plots.layers import LabelsLayer, MarksLayer
 from reefgui.ui.plots.legend import Legend, keys_of
+from reefgui.ui.plots.line_labels import line_labels, width_needed
 from reefgui.ui.plots.marks import Mark
+from reefgui.ui.plots.ticks import Ticks
 
 _RESET_PIXELS = 14
+# As a share of the plot's width.
+_WIDEST_LABEL = 0.2
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -61,42 +66,10 @@ class _Box(pg.ViewBox):
         self.hovered.emit(None if event.isExit() else self.mapToView(event.pos()).toTuple())
 
 
-class _Marks(pg.GraphicsWidget):
-    """Paints all the marks in one pass, which is far cheaper than a scene item for each."""
-
-    def __init__(self, box: _Box):
-        super().__init__(box)
-        self.marks: Sequence[Mark] = ()
-        self.overlay: Sequence[Mark] = ()
-        self.message = ""
-        self.colours = theme.current()
-        box.sigResized.connect(self._follow)
-        box.sigRangeChanged.connect(self._follow)
-
-    def _follow(self, box: _Box, *_: Any) -> None:
-        self.setGeometry(box.rect())
-        self.update()
-
-    @called_by_qt
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        area = QRectF(self.rect())
-        painter.setFont(self.font())
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if self.message:
-            painter.setPen(self.colours.colour("muted"))
-            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-            painter.drawText(area.adjusted(20, 0, -20, 0), flags, self.message)
-        elif area.width() > 1 and area.height() > 1:
-            x_span, y_span = self.parentItem().viewRange()
-            canvas = Canvas(painter, area, x_span, y_span, self.colours)
-            for mark in (*self.marks, *self.overlay):
-                mark.paint(canvas)
-
-
 class _Frame(pg.GraphicsWidget):
     """The box between its two axes. pyqtgraph's PlotItem would also build menus of settings, which is slow."""
 
-    def __init__(self, box: _Box, axes: dict[str, Axis]):
+    def __init__(self, box: _Box, axes: dict[str, Axis], labels: LabelsLayer):
         super().__init__()
         self.reset = pg.ButtonItem(pg.icons.getGraphPixmap("auto"), _RESET_PIXELS, self)
         self.reset.setToolTip(tr("Reset the zoom"))
@@ -105,6 +78,7 @@ class _Frame(pg.GraphicsWidget):
         self.grid.setSpacing(0)
         self.setLayout(self.grid)
         self.grid.addItem(box, 0, 1)
+        self.grid.addItem(labels, 0, 2)
         for side, place in (("left", (0, 0)), ("bottom", (1, 1))):
             axes[side].linkToView(box)
             self.grid.addItem(axes[side], *place)
@@ -131,10 +105,13 @@ class Plot(QWidget):
         self.title = title
         self.axis_titles = ("", "")
         self._home: tuple[Span, Span] = ((0.0, 1.0), (0.0, 1.0))
+        self._framed = True
+        self._margins: object = None
         self._ticks: dict[str, Ticks | None] = {"bottom": None, "left": None}
         self.box = _Box()
         self.sides = {side: Axis(side) for side in self._ticks}
-        self._frame = _Frame(self.box, self.sides)
+        self._labels = LabelsLayer(self.box)
+        self._frame = _Frame(self.box, self.sides, self._labels)
         self.graphics = pg.GraphicsView()
         self.graphics.setCentralItem(self._frame)
         self.graphics.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -145,7 +122,7 @@ class Plot(QWidget):
         self.graphics.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.graphics.setAcceptDrops(False)
         self.graphics.viewport().setAcceptDrops(False)
-        self._marks = _Marks(self.box)
+        self._marks = MarksLayer(self.box, self.sides["left"])
         self.legend = Legend()
         self.box.picked.connect(self.picked)
         self.box.hovered.connect(self.hovered)
@@ -160,7 +137,7 @@ class Plot(QWidget):
 
     @property
     def marks(self) -> Sequence[Mark]:
-        return self._marks.marks
+        return (*self._marks.still, *self._marks.moving)
 
     @property
     def message(self) -> str:
@@ -174,11 +151,20 @@ class Plot(QWidget):
 
     def figure(self) -> Figure:
         """What is in view, as data that can be drawn anywhere."""
-        return Figure(self.title, self.axis_titles, self.spans, tuple(self.marks), *self._ticks.values())
+        return Figure(
+            self.title,
+            self.axis_titles,
+            self.spans,
+            tuple(self.marks),
+            self._ticks["bottom"],
+            self._ticks["left"],
+            self._framed,
+        )
 
     def show_figure(self, figure: Figure, padding: float = 0.02) -> None:
         self.title = figure.title
         self.graphics.setAccessibleName(figure.title)
+        self.set_framed(figure.framed)
         self.set_axes(figure.axis_titles[0], figure.spans[0], figure.axis_titles[1], figure.spans[1], padding)
         self.set_ticks("bottom", figure.x_ticks)
         self.set_ticks("left", figure.y_ticks)
@@ -193,25 +179,54 @@ class Plot(QWidget):
         if home != self._home:
             self._home = home
             self.reset_zoom()
+            self._name_marks()
+
+    def set_framed(self, framed: bool) -> None:
+        """A picture that is no graph has no axes, and cannot be zoomed."""
+        self._framed = framed
+        self.box.setMouseEnabled(framed, framed)
+        for side, axis in self.sides.items():
+            axis.setVisible(framed)
+            self.set_ticks(side, None if framed else [])
+        self._name_marks()
 
     def set_ticks(self, side: str, ticks: Ticks | None) -> None:
         """Names in place of numbers along the "left" or "bottom" axis."""
         self._ticks[side] = ticks
-        self.sides[side].setTicks(None if ticks is None else [list(ticks), []])
+        self.sides[side].set_names(ticks)
 
-    def set_marks(self, marks: Sequence[Mark]) -> None:
-        """Later marks are drawn over earlier ones."""
-        self._show(marks, "")
+    def set_marks(self, marks: Sequence[Mark], moving: Sequence[Mark] = ()) -> None:
+        """Later marks are drawn over earlier ones. While only the `moving` ones change, the rest are not redrawn."""
+        self._show(marks, moving, "")
 
-    def _show(self, marks: Sequence[Mark], message: str) -> None:
+    def _show(self, still: Sequence[Mark], moving: Sequence[Mark], message: str) -> None:
         if bool(message) != bool(self.message):
             # Beside a message the axes could be those of another model. They keep their room, so nothing jumps.
             for axis in self.sides.values():
                 axis.setOpacity(0 if message else 1)
-        self._marks.marks, self._marks.message = marks, message
-        self.legend.set_keys(keys_of(marks))
+        self._marks.still = still
+        self._marks.moving = moving
+        self._marks.message = message
+        self._name_marks()
         self._marks.update()
         self.drawn.emit()
+
+    def _name_marks(self) -> None:
+        """The legend holds only what is not named where it lies."""
+        marks = [mark for mark in self.marks if mark.keyed]
+        labels = line_labels(marks, self._home[0])
+        named = {each.text for each in labels}
+        self.legend.set_keys([key for key in keys_of(marks) if key.label not in named])
+        if labels != self._labels.labels:
+            self._labels.labels = labels
+            self._labels.update()
+        width = math.ceil(width_needed(labels, self.font(), _WIDEST_LABEL * self.width()))
+        line = self.fontMetrics().height() if self._framed else 0
+        if (width, line) != self._margins:
+            self._margins = (width, line)
+            # The last number on the lower axis hangs over the edge of the marks.
+            self._labels.setFixedWidth(max(width, line))
+            self._frame.grid.setContentsMargins(0, line // 2, 0, line // 6)
 
     def set_overlay(self, marks: Sequence[Mark]) -> None:
         """Passing marks such as a cursor: on top, and neither in the legend nor in the data."""
@@ -221,7 +236,7 @@ class Plot(QWidget):
 
     def show_message(self, message: str) -> None:
         """Words in place of the marks: what is being waited for, or why there is nothing to draw."""
-        self._show((), message)
+        self._show((), (), message)
 
     def reset_zoom(self) -> None:
         (left, right), (bottom, top) = self._home
@@ -234,25 +249,33 @@ class Plot(QWidget):
         self._frame.reset.show()
 
     def restyle(self, colours: theme.Theme) -> None:
-        self._marks.colours = colours
-        self._marks.setFont(self.font())
+        for layer in (self._marks, self._labels):
+            layer.colours = colours
+            layer.setFont(self.font())
+        small = self.font()
+        small.setPointSizeF(0.92 * small.pointSizeF())
         # pyqtgraph drops a tick label that would stick out of its axis by more than this.
         line = self.fontMetrics().height()
-        self._frame.grid.setContentsMargins(4, line // 2, line, 4)
         self.sides["bottom"].setStyle(hideOverlappingLabels=line)
         self.graphics.setBackground(colours.colour("paper"))
         for axis in self.sides.values():
-            # Unlike pyqtgraph's own pens, this one grows with the screen's scaling.
-            axis.setPen(QPen(colours.colour("muted"), 1))
-            axis.setTextPen(colours.colour("ink"))
-            axis.setTickFont(self.font())
-            axis.label.setFont(self.font())
+            axis.setTextPen(colours.colour("muted"))
+            axis.setTickFont(small)
+            axis.label.setFont(small)
+        # Unlike pyqtgraph's own pens, these grow with the screen's scaling.
+        self.sides["bottom"].setPen(QPen(colours.colour("outline"), 1))
+        self.sides["left"].setPen(QPen(colours.colour("paper"), 1))
         self._write_titles()
         self.legend.fit()
+        self._name_marks()
 
     def _write_titles(self) -> None:
         for side, title in zip(("bottom", "left"), self.axis_titles, strict=True):
-            self.sides[side].set_title(title, self._marks.colours.colour("ink").name())
+            self.sides[side].set_title(title, self._marks.colours.colour("muted").name())
+
+    @called_by_qt
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._name_marks()
 
     @called_by_qt
     def changeEvent(self, event: QEvent) -> None:

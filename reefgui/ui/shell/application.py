@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
-from PySide6.QtGui import QFileOpenEvent, QFont, QFontDatabase, QIcon
+from PySide6.QtGui import QFileOpenEvent, QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
-from reefgui.base.paths import ICON, RESOURCES
+from reefgui.base.paths import ICON
 from reefgui.jit.process import compiler_process
 from reefgui.project.first_launch import compile_ahead, is_first_launch
 from reefgui.project.revision import wake_compiler
@@ -18,8 +18,8 @@ from reefgui.ui.files.work import work_of
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.housekeeping import Housekeeping
 from reefgui.ui.language import speak, wanted_code
+from reefgui.ui.preferences import Preference, preferred
 from reefgui.ui.shell.menus import new_window
-from reefgui.ui.shell.welcome import welcome_once
 from reefgui.ui.shell.window import MainWindow
 from reefgui.version import __version__
 
@@ -50,8 +50,8 @@ def start_qt() -> QApplication:
         app.setWindowIcon(QIcon(str(ICON)))
         app.setStyle("Fusion")
         speak(app, wanted_code())
-        _ensure_font(app)
-        theme.apply(theme.Theme(dark=app.styleHints().colorScheme() == Qt.ColorScheme.Dark))
+        system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        theme.apply(theme.Theme(dark=preferred(Preference.DARK, system_is_dark)))
         Housekeeping(app)
         compiler_process.enabled = True
     return app
@@ -62,14 +62,6 @@ def can_draw_text() -> bool:
     return bool(set(QFontDatabase.families()) - {"Monospace", "Sans Serif", "Serif"})
 
 
-def _ensure_font(app: QApplication) -> None:
-    """The Linux bundle carries a font, for a system that has none."""
-    spares = list((RESOURCES / "fonts").glob("*.ttf"))
-    if spares and not can_draw_text():
-        (family, *_) = QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(spares[0])))
-        app.setFont(QFont(family, 9))
-
-
 def run(file: Path | None) -> int:
     log_path = start_log()
     app = start_qt()
@@ -78,8 +70,6 @@ def run(file: Path | None) -> int:
     signal.signal(signal.SIGINT, lambda *_: window.close())
     if isinstance(app, _Application):
         app.file_opened.connect(window.open_requested)
-    if not file:
-        welcome_once(window)
     window.show()
     _log_start_up(window)
     if is_first_launch():

@@ -24,8 +24,8 @@ from reefgui.ui.files.work import Work, work_of
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.language import fill_menu
 from reefgui.ui.learn.menu import LessonsMenu
-from reefgui.ui.models.scenarios.acting_bar import ActingBar
 from reefgui.ui.pages.entry import OPEN_TAB
+from reefgui.ui.preferences import Preference, prefer
 from reefgui.ui.registry import TABS
 from reefgui.ui.shell.presenter import Presenter
 from reefgui.ui.shell.window import MainWindow
@@ -36,9 +36,9 @@ def new_window() -> MainWindow:
     window = MainWindow()
     for add in (
         _add_file,
-        add_export,
+        _add_export,
         _add_edit,
-        ModelMenu,
+        _add_model,
         _add_view,
         Presenter,
         _add_languages,
@@ -63,6 +63,17 @@ def _add_file(window: MainWindow) -> None:
     window.add_action("file", tr("&Quit"), window.close, "Ctrl+Q")
     work.add_opener(tr("Surveys"), SURVEY_SUFFIXES, partial(_open_survey, window))
     Drops(window)
+
+
+def _add_export(window: MainWindow) -> None:
+    window.header.set_export_menu(add_export(window))
+
+
+def _add_model(window: MainWindow) -> None:
+    ModelMenu(window)
+    panel = window.model_side.model_panel
+    panel.menu_button.setMenu(window.menus["model"])
+    panel.about.clicked.connect(lambda: show_help(window, None))
 
 
 def _list_recent(menu: QMenu, work: Work) -> None:
@@ -97,9 +108,6 @@ def _add_edit(window: MainWindow) -> None:
     window.session.changed.connect(follow)
     follow()
     _UndoPastFields(window, [*undo.shortcuts(), *redo.shortcuts()])
-    acting = ActingBar(window.session)
-    window.setStatusBar(acting)
-    acting.follow()
 
 
 class _UndoPastFields(QObject):
@@ -139,9 +147,12 @@ def _add_view(window: MainWindow) -> None:
             "view", tr(entry.title), partial(OPEN_TAB.write, window.session.document, entry.key), f"Ctrl+{number}"
         )
     window.menus["view"].addSeparator()
-    side = window.add_action("view", tr("&Side panel"), lambda: window.side.setVisible(window.side.isHidden()), "F9")
+    details = window.add_action("view", tr("Details"), window.header.details.click, "Ctrl+E")
+    details.setCheckable(True)
+    window.menus["view"].aboutToShow.connect(lambda: details.setChecked(window.session.details))
+    side = window.add_action("view", tr("&Side panel"), lambda: window.side.set_wanted(not window.side.wanted), "F9")
     side.setCheckable(True)
-    window.menus["view"].aboutToShow.connect(lambda: side.setChecked(not window.side.isHidden()))
+    window.menus["view"].aboutToShow.connect(lambda: side.setChecked(window.side.wanted))
     dark = window.add_action("view", tr("&Dark theme"), _switch_theme, "Ctrl+D")
     dark.setCheckable(True)
     dark.setChecked(theme.current().dark)
@@ -156,6 +167,7 @@ def _add_languages(window: MainWindow) -> None:
 
 def _switch_theme() -> None:
     theme.apply(replace(theme.current(), dark=not theme.current().dark))
+    prefer(Preference.DARK, theme.current().dark)
 
 
 def _add_help(window: MainWindow) -> None:

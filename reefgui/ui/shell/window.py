@@ -1,24 +1,30 @@
-"""The main window: panels on the left, tabs on the right. `menus.new_window` gives one with its menus filled."""
+"""The main window: the rail, the side panel, and the open page under its header.
 
-from PySide6.QtCore import QEvent, QSize, Qt, QTimer
+`menus.new_window` gives one with its menus filled.
+"""
+
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QResizeEvent
-from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
-from reefgui.base.translation import tr
 from reefgui.ui.engine import Channel
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.host import Host
-from reefgui.ui.models.panels.model_panel import ModelPanel
-from reefgui.ui.models.panels.values_panel import ValuesPanel
-from reefgui.ui.models.panels.verdict_bar import VerdictBar
+from reefgui.ui.models.panels.side import ModelSide
+from reefgui.ui.models.scenarios.acting_bar import ActingBar
+from reefgui.ui.pages.entry import OPEN_TAB, Place
 from reefgui.ui.pages.view import View
+from reefgui.ui.registry import open_tab, tabs_of
+from reefgui.ui.shell.header import Header
 from reefgui.ui.shell.preload import Preloader
-from reefgui.ui.shell.tab_row import Tabs
-from reefgui.ui.widgets.basic import STRETCH, column, row, size_window
-from reefgui.ui.widgets.scrolling import scrolling
+from reefgui.ui.shell.rail import Rail
+from reefgui.ui.shell.side import Side
+from reefgui.ui.shell.tabs import Tabs
+from reefgui.ui.widgets.basic import column, row, size_window
+from reefgui.ui.widgets.messages import notify
 
-_SIDE_CHARACTERS = 42
-_MOST_SIDE_SHARE = 0.27
+_SIDE_CHARACTERS = 36
+_MOST_SIDE_SHARE = 0.235
 
 
 class MainWindow(Host):
@@ -26,48 +32,48 @@ class MainWindow(Host):
         super().__init__()
         self.setWindowTitle("ReefGUI")
         self.session.engine.give_way_to(self)
-        self.model_panel = ModelPanel(self.session)
-        self.values_panel = ValuesPanel(self.session, self.model_panel.presets)
-        self.verdict = VerdictBar(self.session)
-        self.tabs = Tabs(self.session, self.verdict)
-        panels = column(self.model_panel, self.values_panel, STRETCH)
-        panels.setContentsMargins(10, 8, 6, 6)
-        # A lesson adds a second page, and only then do the tabs appear.
-        self.side = QTabWidget(documentMode=True, tabBarAutoHide=True)
-        self.side.tabBar().setAccessibleName(tr("Side panel"))
-        self._model_side, self._first_side = scrolling(panels), QStackedWidget()
-        self._first_side.addWidget(self._model_side)
-        self.side.addTab(self._first_side, tr("Model"))
-        self.session.changed.connect(self._follow_side)
-        centre = column(self.tabs)
-        centre.setContentsMargins(6, 8, 8, 6)
-        self._body = QWidget()
-        halves = row(self.side, centre)
-        halves.setSpacing(0)
-        self._body.setLayout(halves)
-        self.setCentralWidget(self._body)
-        self._arranged = self.session.setup.model, self.tabs.current
-        self._repainter = QTimer(self, singleShot=True, interval=0)
-        self._repainter.timeout.connect(self._resume_painting)
-        self.session.changed.connect(self._pause_painting)
+        self.rail = Rail(self.menus)
+        self.side = Side()
+        self.model_side = ModelSide(self.session)
+        self.header = Header(self.session)
+        self.tabs = Tabs(self.session)
+        self.acting = ActingBar(self.session)
+        # So that a return to a place opens the tab on which it was left.
+        self._last_tabs = {place: tabs_of(place)[0].key for place in Place}
+        self._shown: object = None
+        main = column(self.header, self.tabs, self.acting)
+        main.setSpacing(0)
+        main.setStretch(1, 1)
+        layout = row(self.rail, self.side, main)
+        layout.setSpacing(0)
+        layout.setStretch(2, 1)
+        body = QWidget()
+        body.setLayout(layout)
+        self.setCentralWidget(body)
+        self.side.show_controls(self.model_side)
+        # The rail has the menus. macOS keeps its bar at the top of the screen.
+        self.menuBar().setVisible(self.menuBar().isNativeMenuBar())
+        self.addActions([menu.menuAction() for menu in self.menus.values()])
+        self.rail.chosen.connect(self._go_to)
+        self.session.changed.connect(self._follow)
+        self.session.refused.connect(self._refuse)
         self._preloader = Preloader(self)
         self.session.snapshot_changed.connect(self._preloader.timer.start, Qt.ConnectionType.SingleShotConnection)
         size_window(self, 1366, 768)
         self._fit_side()
+        self._follow()
+        self.acting.follow()
+        # Or the first button of the rail would look chosen.
+        self.tabs.setFocus()
 
     @property
     def open_view(self) -> View:
         return self.tabs.current
 
     def show_guide(self, guide: QWidget | None) -> None:
-        if guide is None:
-            self.side.removeTab(1)
-            return
-        if self.side.indexOf(guide) < 0:
-            self.side.addTab(guide, tr("Lessons"))
-        self.side.show()
-        self.side.setCurrentWidget(guide)
-        guide.setFocus()
+        self.side.show_guide(guide)
+        if guide:
+            guide.setFocus()
 
     def is_busy(self) -> bool:
         return any(channel.busy for channel in self.findChildren(Channel))
@@ -77,28 +83,29 @@ class MainWindow(Host):
         lacking = self.tabs.least_room() - self.tabs.minimumSizeHint()
         return super().minimumSizeHint() + lacking.expandedTo(QSize(0, 0))
 
-    def _follow_side(self) -> None:
-        own = self.tabs.current.side_panel()
-        shown = own or self._model_side
-        if shown is not self._first_side.currentWidget():
-            if self._first_side.indexOf(shown) < 0:
-                self._first_side.addWidget(shown)
-            self._first_side.setCurrentWidget(shown)
-            self.side.setTabText(0, own.accessibleName() if own else tr("Model"))
+    def _go_to(self, place: Place) -> None:
+        OPEN_TAB.write(self.session.document, self._last_tabs[place])
 
-    def _pause_painting(self) -> None:
-        """Until a new model or tab is laid out. Each plot would have the window painted at every stage of that."""
-        before, self._arranged = self._arranged, (self.session.setup.model, self.tabs.current)
-        if self._arranged != before:
-            self._body.setUpdatesEnabled(False)
-            self._repainter.start()
+    def _follow(self) -> None:
+        entry = open_tab(self.session.document.view)
+        view = self.tabs.view(entry.key)
+        controls = view.side_panel() or (self.model_side if entry.place is Place.MODELS else None)
+        shown = (entry, controls, self.session.details)
+        if shown == self._shown:
+            return
+        self._shown = shown
+        self._last_tabs[entry.place] = entry.key
+        self.rail.show_place(entry.place)
+        self.side.show_controls(controls)
+        self.header.show_tab(entry, view)
+        self.tabs.show_tab(entry.key)
 
-    def _resume_painting(self) -> None:
-        self._body.setUpdatesEnabled(True)
+    def _refuse(self, reason: str) -> None:
+        notify(self, reason, refusal=True)
 
     def _fit_side(self) -> None:
         """In large type or a small window the side gives up some width to the plots."""
-        wanted = _SIDE_CHARACTERS * self.fontMetrics().horizontalAdvance("n") * 0.95
+        wanted = _SIDE_CHARACTERS * self.fontMetrics().horizontalAdvance("n")
         self.side.setFixedWidth(round(max(0.75 * wanted, min(wanted, _MOST_SIDE_SHARE * self.width()))))
 
     @called_by_qt

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QFont, QPaintEvent, QPalette, QWheelEvent
+from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
@@ -12,7 +12,9 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QPushButton,
+    QSizePolicy,
     QStyle,
     QStyleOptionComboBox,
     QStylePainter,
@@ -30,6 +32,7 @@ _TONES = {
     "muted": QPalette.ColorRole.PlaceholderText,
     "warning": QPalette.ColorRole.BrightText,
 }
+_ICON_COLOURS = {"": "ink", "primary": "paper", "link": "accent"}
 STRETCH = None
 _LONGEST_CHOICE = 36
 _SHORT_WINDOW = 660
@@ -37,29 +40,109 @@ _SHORT_WINDOW = 660
 _FRAME = QSize(4, 34)
 
 
-def label(text: str = "", *, wrap: bool = False, tone: str = "ink", bold: bool = False) -> QLabel:
+def label(text: str = "", *, wrap: bool = False, tone: str = "ink", bold: bool = False, look: str = "") -> QLabel:
+    """`look` is one of the sizes in window.qss: "headline", "figure", "title", "section" or "small"."""
     widget = QLabel(text)
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setWordWrap(wrap)
-    widget.setForegroundRole(_TONES[tone])
+    widget.setProperty("look", look)
+    set_tone(widget, tone)
     if bold:
         widget.setFont(bold_font())
     return widget
 
 
+def section(title: str) -> QLabel:
+    """A small heading in a side panel."""
+    return label(title.upper(), wrap=True, tone="muted", look="section")
+
+
+def set_tone(widget: QWidget, tone: str) -> None:
+    widget.setForegroundRole(_TONES[tone])
+
+
+class ShortLabel(QWidget):
+    """One line that never pushes its neighbours aside. What does not fit ends in "…", and is whole in the tooltip."""
+
+    # The text, or the room for it, has changed.
+    shortened = Signal()
+
+    def __init__(self, text: str = "", *, tone: str = "ink", look: str = ""):
+        super().__init__()
+        self._text = text
+        self.setProperty("look", look)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        set_tone(self, tone)
+
+    def text(self) -> str:
+        return self._text
+
+    def setText(self, text: str) -> None:
+        if text != self._text:
+            self._text = text
+            self.setAccessibleDescription(text)
+            self._follow_room()
+            self.update()
+
+    def full_width(self) -> int:
+        return self.fontMetrics().horizontalAdvance(self._text) + 2
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.full_width(), self.fontMetrics().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def _follow_room(self) -> None:
+        self.setToolTip(tooltip(self._text) if self.full_width() > self.width() else "")
+        self.shortened.emit()
+
+    @called_by_qt
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._follow_room()
+
+    @called_by_qt
+    def paintEvent(self, event: QPaintEvent) -> None:
+        shown = self.fontMetrics().elidedText(self._text, Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, shown)
+
+
 def bold_font() -> QFont:
     """Sets the weight only, so that the size still follows the application's."""
     font = QFont()
-    font.setBold(True)
+    font.setWeight(QFont.Weight.DemiBold)
     return font
 
 
-def button(text: str, action: Callable[[], Any], hint: str = "") -> QPushButton:
+def button(text: str, action: Callable[[], Any], hint: str = "", *, icon: str = "", look: str = "") -> QPushButton:
+    """`icon` is a name of Lucide's. `look` is "primary" for a page's main action, or "link"."""
     widget = QPushButton(text)
     widget.setToolTip(tooltip(hint))
     widget.setAutoDefault(False)
+    widget.setProperty("look", look)
     widget.clicked.connect(lambda: action())
+    if icon:
+        theme.set_icon(widget, icon, _ICON_COLOURS[look])
     return widget
+
+
+def icon_button(name: str, icon: str, action: Callable[[], Any]) -> QToolButton:
+    """A button with no words but its tooltip."""
+    widget = QToolButton()
+    widget.setAccessibleName(name)
+    widget.setToolTip(tooltip(name))
+    widget.pressed.connect(finish_typing)
+    widget.clicked.connect(lambda: action())
+    theme.set_icon(widget, icon)
+    return widget
+
+
+def finish_typing() -> None:
+    """A number typed but not yet entered counts before a button acts."""
+    field = QApplication.focusWidget()
+    if isinstance(field, QLineEdit) and field.isModified():
+        field.editingFinished.emit()
 
 
 def row(*items: QWidget | QLayout | None) -> QHBoxLayout:
@@ -194,7 +277,7 @@ class Fold(QWidget):
         self.set_open(opened)
 
     def set_open(self, opened: bool) -> None:
-        self.heading.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
+        theme.set_icon(self.heading, "chevron-down" if opened else "chevron-right", "muted")
         self._content.setVisible(opened)
 
     def _toggle(self) -> None:

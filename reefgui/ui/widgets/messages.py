@@ -1,9 +1,9 @@
 """A message, a question with named answers, and a passing notice. None of them blocks."""
 
-from collections.abc import Callable
+import html
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
 
 from reefgui.base.translation import tr
@@ -11,7 +11,10 @@ from reefgui.ui.text import tooltip
 from reefgui.ui.widgets.basic import label
 
 Answer = tuple[str, Callable[[], object]]
-_NOTICE_MS = 4000
+_NOTICE_MS, _MS_PER_LETTER = 3000, 50
+_LONGEST_NOTICE = 600
+# In pixels, so that a page's last row of buttons stays in view.
+_ABOVE_THE_FOOT = 76
 
 
 def _box(parent: QWidget | None, icon: QMessageBox.Icon, headline: str, advice: str) -> QMessageBox:
@@ -26,6 +29,14 @@ def _box(parent: QWidget | None, icon: QMessageBox.Icon, headline: str, advice: 
 def tell(parent: QWidget | None, headline: str, advice: str = "") -> QMessageBox:
     box = _box(parent, QMessageBox.Icon.Warning, headline, advice)
     box.setStandardButtons(QMessageBox.StandardButton.Ok)
+    box.open()
+    return box
+
+
+def explain(parent: QWidget, headline: str, paragraphs: Sequence[str]) -> QMessageBox:
+    box = _box(parent, QMessageBox.Icon.NoIcon, headline, "")
+    box.setInformativeText("".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs))
+    box.setStandardButtons(QMessageBox.StandardButton.Close)
     box.open()
     return box
 
@@ -52,22 +63,21 @@ def ask(
     return box
 
 
-def notify(widget: QWidget, text: str) -> None:
+def notify(widget: QWidget, text: str, *, refusal: bool = False) -> None:
     """A line at the foot of the window for a few seconds. It lies over the content, so that nothing moves."""
     window = widget.window()
     if earlier := window.findChild(QLabel, "notice"):
         earlier.setObjectName("")
         earlier.hide()
-    notice = label()
+    notice = label(text[:_LONGEST_NOTICE], look="refusal" if refusal else "notice")
     notice.setParent(window)
     notice.setObjectName("notice")
-    notice.setText(notice.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, window.width() - 80))
     notice.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-    notice.setAutoFillBackground(True)
-    notice.setBackgroundRole(QPalette.ColorRole.Highlight)
-    notice.setForegroundRole(QPalette.ColorRole.HighlightedText)
-    notice.setMargin(8)
     notice.adjustSize()
-    notice.move((window.width() - notice.width()) // 2, window.height() - notice.height() - 16)
+    room = round(0.7 * window.width())
+    if notice.width() > room:
+        notice.setWordWrap(True)
+        notice.resize(room, notice.heightForWidth(room))
+    notice.move((window.width() - notice.width()) // 2, window.height() - notice.height() - _ABOVE_THE_FOOT)
     notice.show()
-    QTimer.singleShot(_NOTICE_MS, notice, notice.deleteLater)
+    QTimer.singleShot(_NOTICE_MS + _MS_PER_LETTER * len(notice.text()), notice, notice.deleteLater)

@@ -1,47 +1,78 @@
-"""How far a slow job has got, with a button to cancel it and then to start it again."""
+"""How far a page's jobs have got, with a button to stop them and then to start them again."""
 
 from collections.abc import Callable
 
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.ui.engine import Channel
 from reefgui.ui.widgets.basic import button, row
 
+# A job that ends sooner shows no progress, or the bar would flicker under a moving slider.
+_PATIENCE_MS = 300
+
 
 class Progress(QWidget):
-    """Invisible at rest, but keeps its room so that nothing jumps."""
+    """Hidden at rest. The bar shows the least advanced job, and only that it is busy if none can tell."""
 
-    def __init__(self, channel: Channel, restart: Callable[[], object]):
+    stopped = Signal()
+
+    def __init__(self, channel: Channel | None, restart: Callable[[], object]):
         super().__init__()
-        self._channel, self._restart = channel, restart
+        self._channels: list[Channel] = []
+        self._restart = restart
         self._bar = QProgressBar(textVisible=False)
         self._bar.setAccessibleName(tr("Progress"))
-        self._bar.setFixedSize(110, 10)
-        self.button = button(tr("Cancel"), self._press)
+        self._bar.setFixedSize(70, 6)
+        self.button = button(tr("Stop"), self._press)
+        self.button.setProperty("look", "link")
+        self._reveal = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._reveal.timeout.connect(self.show)
         self.setLayout(row(self._bar, self.button))
-        policy = self.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        self.setSizePolicy(policy)
-        channel.busy_changed.connect(self._follow)
         self.hide()
+        if channel:
+            self.watch(channel)
+
+    @property
+    def busy(self) -> bool:
+        return any(channel.busy for channel in self._channels)
+
+    def watch(self, channel: Channel) -> None:
+        self._channels.append(channel)
+        channel.busy_changed.connect(self._follow)
+        channel.progressed.connect(self._show_share)
 
     def set_share(self, share: float) -> None:
+        for channel in self._channels:
+            channel.report(share)
+
+    def _show_share(self) -> None:
+        shares = [channel.share for channel in self._channels if channel.busy and channel.share is not None]
         # Or Qt would repaint at once, and with it every plot that is about to change again.
         self._bar.setUpdatesEnabled(False)
-        self._bar.setValue(round(100 * share))
+        self._bar.setMaximum(100 if shares else 0)
+        self._bar.setValue(round(100 * min(shares, default=0)))
         self._bar.setUpdatesEnabled(True)
 
-    def _follow(self, busy: bool) -> None:
-        if busy:
-            self.set_share(0)
-            self.button.setText(tr("Cancel"))
-        self.setVisible(busy)
+    def _follow(self) -> None:
+        if not self.busy:
+            self._reveal.stop()
+            self.hide()
+            return
+        self.button.setText(tr("Stop"))
+        self._bar.show()
+        self._show_share()
+        if self.isHidden() and not self._reveal.isActive():
+            self._reveal.start()
 
     def _press(self) -> None:
-        if self._channel.busy:
-            self._channel.cancel()
-            self.button.setText(tr("Start again"))
-            self.show()
-        else:
+        if not self.busy:
             self._restart()
+            return
+        for channel in self._channels:
+            channel.cancel()
+        self.button.setText(tr("Start again"))
+        self._bar.hide()
+        self.show()
+        self.stopped.emit()

@@ -195,7 +195,7 @@ def test_an_import_shows_the_outlook_with_no_button_to_press(window, tab, settle
     keep(tab, MIXED, warnings=("Half of the cover is unknown.",), notes=("Read as percentages.",))
     settle()
     page, site = tab.page["survey"], assess("Site 10", MIXED["Site 10"])
-    assert tab.side.isVisible() and not window.values_panel.isVisible() and not window.verdict.isVisible()
+    assert tab.side.isVisible() and not window.model_side.values_panel.isVisible() and not window.verdict.isVisible()
     assert sentences.headline(site) in words_on(page) and page.cautions.lines == ["Half of the cover is unknown."]
     fan = next(mark for mark in page.plots["coral"].marks if mark.label.startswith("Range"))
     assert fan.high[1:] == pytest.approx(100 * site.outlook.coral[1:, -1]) and list(fan.x) == list(range(NOW, NOW + 11))

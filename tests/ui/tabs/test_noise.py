@@ -148,7 +148,7 @@ def test_one_click_adds_noise_to_the_current_model(window, settle):
     window.tabs.current.add_noise.click()
     settle()
     assert 0.05 < window.tabs.current.page["paths"].result.outcomes["coral"].share < 0.95
-    assert document.setup.params["g"] == 0.34 and window.values_panel.rows["sigma"].isVisible()
+    assert document.setup.params["g"] == 0.34 and window.model_side.values_panel.rows["sigma"].isVisible()
     document.undo()
     assert document.content is before and window.tabs.current.without_noise.isVisible()
 

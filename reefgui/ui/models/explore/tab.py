@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from reefgui.base.translation import tr
 from reefgui.models.model import Model
 from reefgui.project.snapshot import Snapshot
+from reefgui.reports.verdict import caveats, verdict
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.models.controls import SettingChoice
 from reefgui.ui.models.explore import Settings
@@ -18,14 +19,15 @@ from reefgui.ui.models.explore.playback import Playback
 from reefgui.ui.models.explore.run_bar import RunBar
 from reefgui.ui.models.explore.time_series import TimeSeries, main_series
 from reefgui.ui.models.explore.unstable_cycles import UnstableCycles
-from reefgui.ui.pages.view import View
+from reefgui.ui.pages.page import Page
 from reefgui.ui.session import Session
-from reefgui.ui.widgets.basic import STRETCH, Choice, column, label, row
+from reefgui.ui.widgets.basic import STRETCH, Choice, label, row
+from reefgui.ui.widgets.cards import Card
 
 _LINES_FOR_A_FULL_TABLE = 42
 
 
-class Tab(View):
+class Tab(Page):
     def __init__(self, session: Session):
         super().__init__(session)
         self.phase_plane, self.time_series = PhasePlane(), TimeSeries()
@@ -39,16 +41,16 @@ class Tab(View):
         self._snapshot: Snapshot | None = None
         self._drawn: object = None
         self._model: Model | None = None
-        plots = row(column(self.phase_plane, self._axis_row), column(self.time_series, row(self.playback, self.shown)))
+        plots = row(
+            Card(self.phase_plane.title, self.phase_plane, self._axis_row),
+            Card(self.time_series.title, self.time_series, row(self.playback, self.shown)),
+        )
         # The phase plane has the longer legend.
         plots.setStretch(0, 4)
         plots.setStretch(1, 3)
         switches = row(self.basins, self.unstable_cycles)
         switches.setStretch(0, 1)
-        layout = column(self.run_bar, plots, switches, self.table)
-        layout.setContentsMargins(9, 9, 9, 9)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self.lay_out(self.run_bar, plots, switches, self.table, main=plots)
         self.across.chosen.connect(lambda name: self._choose_axis(0, name))
         self.up.chosen.connect(lambda name: self._choose_axis(1, name))
         self.basins.shaded.connect(self.phase_plane.shade)
@@ -108,6 +110,8 @@ class Tab(View):
         if (snapshot, axes, output) == self._drawn:
             return
         self._snapshot, self._drawn = snapshot, (snapshot, axes, output)
+        if snapshot:
+            self.headline.say(verdict(snapshot), warnings=caveats(snapshot))
         if snapshot is None:
             for plot in (self.phase_plane, self.time_series):
                 plot.show_message(tr("Preparing the model…"))

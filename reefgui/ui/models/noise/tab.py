@@ -15,7 +15,7 @@ from reefgui.project.setup import Setup
 from reefgui.ui.models.noise import Settings
 from reefgui.ui.models.noise.paths_page import PathsPage
 from reefgui.ui.models.noise.study_page import StudyPage
-from reefgui.ui.pages.page import Pages
+from reefgui.ui.pages.subpages import Pages
 from reefgui.ui.pages.view import View
 from reefgui.ui.session import Session
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row

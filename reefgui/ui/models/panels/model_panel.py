@@ -1,6 +1,6 @@
 """Choosing a model and a preset, with what the model is for and its equations."""
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.models.library import list_models
@@ -9,11 +9,8 @@ from reefgui.models.parts import Preset
 from reefgui.project.setup import Setup
 from reefgui.ui.session import Session
 from reefgui.ui.text import tooltip
-from reefgui.ui.widgets.basic import Choice, Fold, bold_font, column, label
+from reefgui.ui.widgets.basic import STRETCH, Choice, Fold, button, column, icon_button, label, row
 from reefgui.ui.widgets.equations import Equations
-
-# Longer equations start folded, so that the sliders are in view on a small screen.
-_MOST_LINES_SHOWN = 4
 
 
 class ModelPanel(QWidget):
@@ -23,13 +20,22 @@ class ModelPanel(QWidget):
         self._models = list_models()
         self._model: Model | None = None
         self._presets: list[tuple[Preset, Setup]] = []
-        self.models, self.presets = Choice(tr("Model")), Choice(tr("Preset"))
-        self.models.setFont(bold_font())
+        self.models = Choice(tr("Model"), 6)
+        self.models.setProperty("look", "title")
+        self.presets = Choice(tr("Preset"))
         self.presets.setPlaceholderText(tr("Choose a preset…"))
-        self._summary = label(wrap=True)
+        self._summary = label(wrap=True, tone="muted", look="small")
+        self.about = button(tr("Equations and assumptions"), bool, look="link")
+        self.menu_button = icon_button(tr("Edit, save or start a model"), "pencil", bool)
+        self.menu_button.setAutoRaise(True)
+        self.menu_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self._equations = Equations()
         self._fold = Fold(tr("Equations"), self._equations)
-        self.setLayout(column(self.models, self._summary, self._fold, self.presets))
+        links = row(self.about, STRETCH, self.menu_button)
+        links.setSpacing(0)
+        layout = column(self.models, self._summary, links, self._fold, self.presets)
+        layout.setSpacing(4)
+        self.setLayout(layout)
         self.models.chosen.connect(self._choose_model)
         self.presets.chosen.connect(self._choose_preset)
         session.changed.connect(self._follow)
@@ -39,6 +45,7 @@ class ModelPanel(QWidget):
         setup = self._session.setup
         if setup.model is not self._model:
             self._show_model(setup.model)
+        self._fold.setVisible(self._session.details)
         state = (setup.params, setup.start)
         current = next((preset for preset, own in self._presets if (own.params, own.start) == state), None)
         self.presets.offer([(preset, preset.name) for preset in setup.model.presets], current)
@@ -51,13 +58,12 @@ class ModelPanel(QWidget):
             built_in = list_models()
             self._models = [each for each in self._models if each in built_in or each.id != model.id] + [model]
         self.models.offer([(each, each.name) for each in self._models], model)
-        self.models.setToolTip(tooltip(model.citation))
+        self.models.setToolTip(tooltip(" ".join([f"{model.name}.", model.citation])))
         self._summary.setText(model.summary)
         self._summary.setVisible(bool(model.summary))
         # Folded equations are not typeset.
         self._fold.set_open(False)
         self._equations.set_model(model)
-        self._fold.set_open(sum(map(len, model.written.values())) <= _MOST_LINES_SHOWN)
         self._presets = [(preset, Setup.of(model, preset)) for preset in model.presets]
         self.presets.setVisible(bool(model.presets))
 

@@ -6,13 +6,14 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QWidget
 
-from reefgui.base.translation import tr
+from reefgui.base.translation import tr, tr_plural
 from reefgui.models.model import Model
 from reefgui.models.parts import Parameter
 from reefgui.project.setup import Setup
+from reefgui.reports.thresholds import thresholds_on
 from reefgui.ui.session import Session
-from reefgui.ui.widgets.basic import Fold, clear, column, label
-from reefgui.ui.widgets.numbers import ValueRow
+from reefgui.ui.widgets.basic import Fold, clear, column, section
+from reefgui.ui.widgets.slider import ValueRow
 
 _MAIN_BY_DEFAULT = 5
 
@@ -44,6 +45,15 @@ class ValuesPanel(QWidget):
                 self._show_parameter(each)
         self._shown = setup
         self._show_start()
+        self._show_thresholds()
+        for row in self.rows.values():
+            row.show_symbol(self._session.details)
+
+    def _show_thresholds(self) -> None:
+        setup = self._session.setup
+        for name, row in self.rows.items():
+            if name in setup.model.parameters:
+                row.show_thresholds(thresholds_on(setup.model, name, setup.params))
 
     def _show_parameter(self, parameter: Parameter) -> None:
         value = self._session.setup.params[parameter.name]
@@ -72,22 +82,26 @@ class ValuesPanel(QWidget):
         main = [each for each in parameters if each.main] or parameters[:_MAIN_BY_DEFAULT]
         rest = [each for each in parameters if each not in main]
         if main:
-            self._layout.addWidget(label(tr("Parameters"), bold=True))
+            self._layout.addWidget(section(tr("Conditions")))
             self._add_parameters(main, self._layout)
         if rest:
             # These rows are built when first unfolded: a model may have hundreds.
             folded, layout = QWidget(), column()
             folded.setLayout(layout)
-            fold = Fold(tr("More parameters ({count})").format(count=len(rest)), folded)
+            fold = Fold(tr_plural("{count} more", "{count} more", len(rest)).format(count=len(rest)), folded)
             fold.heading.clicked.connect(lambda: None if layout.count() else self._add_parameters(rest, layout))
             self._layout.addWidget(fold)
-        self._layout.addWidget(label(tr("Start"), bold=True))
+        starts = QWidget()
+        start_layout = column()
+        starts.setLayout(start_layout)
+        self._start_fold = Fold(tr("Where the run starts"), starts)
+        self._layout.addWidget(self._start_fold)
         for name in model.free_variables:
             self.rows[name] = row = ValueRow(model.variables[name])
             row.slid.connect(partial(self._slide_start, name))
             row.entered.connect(partial(self._set_start, name))
             row.refused.connect(self._session.refused)
-            self._layout.addWidget(row)
+            start_layout.addWidget(row)
         self._restore_tab_order()
 
     def _add_parameters(self, parameters: Sequence[Parameter], layout: QLayout) -> None:
@@ -97,7 +111,9 @@ class ValuesPanel(QWidget):
             row.entered.connect(partial(self._set_parameter, each.name))
             row.refused.connect(self._session.refused)
             self._show_parameter(each)
+            row.show_symbol(self._session.details)
             layout.addWidget(row)
+        self._show_thresholds()
         self._restore_tab_order()
 
     def _restore_tab_order(self) -> None:

@@ -12,7 +12,7 @@ from reefgui.models.model import Model, Values
 from reefgui.project.setup import Setup
 from reefgui.ui.models.explore.basin_marks import end_title
 from reefgui.ui.models.resilience.common import noise_note
-from reefgui.ui.pages.page import Page
+from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.marks import Area, Mark, Text
 from reefgui.ui.plots.plot import Plot
@@ -33,17 +33,19 @@ def _stream_end(setup: Setup) -> Iterator[Destination]:
     yield Landscape(setup.model, setup.params, setup.at_zero, setup.chosen_start).destination()
 
 
-class PyramidPage(Page):
+class PyramidPage(QuestionPage):
     def __init__(self, session: Session):
         super().__init__(session, tr("Biomass pyramid in the long run"))
         self.start_plot = Plot(tr("Biomass pyramid at the start"))
-        self.lay_out(plots=row(self.start_plot, self.plot))
+        self.lay_out_under(plots=row(self.start_plot, self.plot))
 
     def refresh(self) -> None:
         setup = self.session.setup
         if trophic_levels(setup.model):
             self.ask(partial(_stream_end, setup), setup.model, setup)
-            self.note.setText(" ".join([tr("Each bar is as wide as the biomass of its level."), noise_note(setup)]))
+            self.headline.set_notes(
+                " ".join([tr("Each bar is as wide as the biomass of its level."), noise_note(setup)])
+            )
 
     def say(self, message: str) -> None:
         super().say(message)
@@ -69,7 +71,7 @@ class PyramidPage(Page):
             text = tr("The pyramid ends up inverted: its top weighs {ratio} times as much as its base.")
         else:
             text = tr("The pyramid ends up upright: its top weighs {ratio} times as much as its base.")
-        self.answer.setText(text.format(state=end_title(end), ratio=rounded(top / bottom) if bottom else ""))
+        self.headline.title.setText(text.format(state=end_title(end), ratio=rounded(top / bottom) if bottom else ""))
 
     def _draw_pyramids(self, states: dict[Plot, tuple[str, Values]]) -> None:
         """All to one scale."""

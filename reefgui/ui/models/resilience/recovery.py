@@ -9,10 +9,10 @@ from reefgui.project.setup import Setup
 from reefgui.ui.models.controls import ParameterRange, SettingChoice, first_parameter
 from reefgui.ui.models.resilience import Settings
 from reefgui.ui.models.resilience.common import AbsentVariables, noise_note
+from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.models.resilience.recovery_jobs import Blow, RecoveryCurve, stream_courses, stream_curve
 from reefgui.ui.models.resilience.recovery_plots import draw_amounts, draw_curve, draw_distances, measure_titles
 from reefgui.ui.models.scenarios.event_form import shockable
-from reefgui.ui.pages.page import Page
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import duration, rounded, with_unit
@@ -22,7 +22,7 @@ from reefgui.ui.widgets.numbers import NumberField
 _LARGEST_SCALE = 100.0
 
 
-class RecoveryPage(Page):
+class RecoveryPage(QuestionPage):
     def __init__(self, session: Session):
         super().__init__(session, tr("Course of the recovery"))
         self._absent = AbsentVariables()
@@ -35,12 +35,12 @@ class RecoveryPage(Page):
         self.course = SettingChoice(self.document, Settings.course, tr("Shown against time"), 15)
         self.measure = SettingChoice(self.document, Settings.measure, tr("Shown over the parameter"), 11)
         self.over = ParameterRange(session, Settings.over, tr("Vary"))
-        self._curves = self.channel(self._receive_curve, self._say_of_curve)
+        self._curves = self.job(self._receive_curve, self._say_of_curve)
         shock = (label(tr("Shock to")), self.variable, label(tr("Loss")), self.loss, label("%"))
         margin = (label(tr("Margin for being back")), self.within, label("%"))
         plots = column(row(self.plot, self.curve_plot), row(self.course, STRETCH, self.measure, self.over))
         plots.setStretch(0, 1)
-        self.lay_out(row(*shock, *margin, STRETCH), plots=plots, long_job=self._curves)
+        self.lay_out_under(row(*shock, *margin, STRETCH), plots=plots)
         self.loss.entered.connect(self._set_loss)
         self.within.entered.connect(self._set_within)
         for field in (self.loss, self.within):
@@ -102,7 +102,6 @@ class RecoveryPage(Page):
 
     def _receive_curve(self, curve: RecoveryCurve) -> None:
         self.curve = curve
-        self.progress.set_share(curve.progress)
         self._draw_curve()
 
     def _draw_curve(self) -> None:
@@ -120,8 +119,8 @@ class RecoveryPage(Page):
             draw_amounts(self.plot, self.session.setup.model, current)
         else:
             draw_distances(self.plot, self._setups, self.result)
-        self.answer.setText(self._sentence(current))
-        self.note.setText(
+        self.headline.title.setText(self._sentence(current))
+        self.headline.set_notes(
             " ".join(filter(None, [self._journey(current), self._advice(current), noise_note(self.session.setup)]))
         )
         self._draw_curve()

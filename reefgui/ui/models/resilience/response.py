@@ -16,7 +16,7 @@ from reefgui.models.model import Model
 from reefgui.ui.models.controls import ParameterRange, SettingChoice, first_parameter
 from reefgui.ui.models.resilience import Settings
 from reefgui.ui.models.resilience.common import noise_note, offer_outputs, scan, span_from_zero
-from reefgui.ui.pages.page import Page
+from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.plots.marks import Line, Mark, Rule
 from reefgui.ui.session import Session
 from reefgui.ui.text import axis_title, named, rounded, tooltip
@@ -24,7 +24,7 @@ from reefgui.ui.theme import comparison_look
 from reefgui.ui.widgets.basic import STRETCH, column, label, row
 
 
-class ResponsePage(Page):
+class ResponsePage(QuestionPage):
     """The setting Settings.levels holds [model id, parameter, level, level, …]."""
 
     def __init__(self, session: Session):
@@ -43,7 +43,7 @@ class ResponsePage(Page):
                 row(label(tr("One curve for each level of")), self.by, self.levels),
             )
         )
-        self.lay_out(self._controls)
+        self.lay_out_under(self._controls)
         self.levels.editingFinished.connect(self._set_levels)
         self.across.move_on_click(self.plot)
 
@@ -70,7 +70,7 @@ class ResponsePage(Page):
             (others, levels, start),
         )
         advice = tr("Only stable steady states are drawn. Two curves in one style mean that two states are possible.")
-        self.note.setText(f"{advice} {noise_note(self.session.setup)}")
+        self.headline.set_notes(f"{advice} {noise_note(self.session.setup)}")
         if self.result:
             self.draw()
 
@@ -128,7 +128,7 @@ class ResponsePage(Page):
             lacking = (
                 tr("No stable steady state was found at {levels}.").format(levels=", ".join(barren)) if barren else ""
             )
-            self.answer.setText(f"{series.description} {lacking}".strip())
+            self.headline.title.setText(f"{series.description} {lacking}".strip())
 
 
 def _second_parameter(model: Model, taken: str) -> str:

@@ -10,7 +10,7 @@ from reefgui.base.translation import tr
 from reefgui.ui.models.controls import SettingChoice
 from reefgui.ui.models.resilience import Settings
 from reefgui.ui.models.resilience.common import AbsentVariables, noise_note, offer_outputs
-from reefgui.ui.pages.page import Page
+from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.plots.marks import Bars, Mark, Rule, Text
 from reefgui.ui.session import Session
 from reefgui.ui.text import amount, named, rounded
@@ -20,12 +20,12 @@ _MOST_BARS = 14
 _NEGLIGIBLE = 1e-9
 
 
-class SensitivityPage(Page):
+class SensitivityPage(QuestionPage):
     def __init__(self, session: Session):
         super().__init__(session, tr("Sensitivity indices"))
         self._absent = AbsentVariables()
         self.output = SettingChoice(self.document, Settings.output, tr("Sensitivity of"), 22)
-        self.lay_out(row(label(tr("Sensitivity of")), self.output, STRETCH))
+        self.lay_out_under(row(label(tr("Sensitivity of")), self.output, STRETCH))
 
     def redraw(self) -> None:
         if self._absent.learn(self.session.snapshot):
@@ -68,8 +68,8 @@ class SensitivityPage(Page):
             else tr("Raising “{name}” by 1 % takes away {change} % of that.")
         )
         most = text.format(name=model.parameters[felt[0]].label, change=rounded(abs(lead)))
-        self.answer.setText(f"{state} {most}")
-        self.note.setText(self._left_out(result, felt))
+        self.headline.title.setText(f"{state} {most}")
+        self.headline.set_notes(self._left_out(result, felt))
         self._chart(felt[:_MOST_BARS][::-1], result)
 
     def _chart(self, names: list[str], result: Sensitivity) -> None:

@@ -6,11 +6,12 @@ from functools import partial
 from reefgui.base.translation import tr
 from reefgui.ui.models.resilience import Settings
 from reefgui.ui.models.resilience.pyramid import PyramidPage, trophic_levels
+from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.models.resilience.recovery import RecoveryPage
 from reefgui.ui.models.resilience.response import ResponsePage
 from reefgui.ui.models.resilience.sensitivity import SensitivityPage
 from reefgui.ui.models.resilience.threshold import ThresholdPage
-from reefgui.ui.pages.page import Page, Pages
+from reefgui.ui.pages.subpages import Pages
 from reefgui.ui.pages.view import View
 from reefgui.ui.session import Session
 from reefgui.ui.widgets.basic import column
@@ -19,7 +20,7 @@ from reefgui.ui.widgets.basic import column
 class Tab(View):
     def __init__(self, session: Session):
         super().__init__(session)
-        self.page = Pages[Page](
+        self.page = Pages[QuestionPage](
             self.document,
             Settings.page,
             tr("Resilience pages"),

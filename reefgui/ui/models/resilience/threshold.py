@@ -14,7 +14,7 @@ from reefgui.ui.models.controls import ParameterRange, SettingChoice, first_para
 from reefgui.ui.models.explore.basin_marks import destination_colours, end_title
 from reefgui.ui.models.resilience import Settings
 from reefgui.ui.models.resilience.common import noise_note, offer_outputs, scan, span_from_zero
-from reefgui.ui.pages.page import Page
+from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Area, Line, Mark, Points, Rule, Text
 from reefgui.ui.session import Session
@@ -28,7 +28,7 @@ _ROOM_FOR_LABEL = 0.12
 _SHARP = 1e-3
 
 
-class ThresholdPage(Page):
+class ThresholdPage(QuestionPage):
     def __init__(self, session: Session):
         super().__init__(session, tr("Threshold from this start"))
         self.vary = ParameterRange(session, Settings.vary, tr("Vary"))
@@ -36,7 +36,7 @@ class ThresholdPage(Page):
         self.output = SettingChoice(self.document, Settings.output, tr("Quantity shown"), 18)
         self._output = ""
         self._looked_for: str | None = None
-        self.lay_out(
+        self.lay_out_under(
             row(self.vary, STRETCH),
             row(label(tr("Look for")), self.outcome, label(tr("Show")), self.output, STRETCH),
         )
@@ -60,7 +60,7 @@ class ThresholdPage(Page):
         advice = tr(
             "Each dot is a run from the start on the left, so another start has another threshold. Click to go there."
         )
-        self.note.setText(f"{advice} {noise_note(self.session.setup)}")
+        self.headline.set_notes(f"{advice} {noise_note(self.session.setup)}")
         if self.result:
             self.draw()
 
@@ -87,7 +87,7 @@ class ThresholdPage(Page):
         self.plot.set_marks([*bands, *ends, *rules, here, *words])
         if result.progress == 1:
             answer = self._sentence(result) if result.changes else self._why_none(result)
-            self.answer.setText(" ".join([answer, *result.warnings]))
+            self.headline.title.setText(" ".join([answer, *result.warnings]))
 
     def _bands(self, stretches: list[list[Probe]], span: Span) -> tuple[list[Mark], list[Mark]]:
         model, (_, low, high) = self.session.setup.model, self.vary.span

@@ -1,42 +1,42 @@
 """A strip at the foot of the window, there for as long as events act on the runs."""
 
-from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QSizePolicy, QStatusBar
+from PySide6.QtWidgets import QFrame
 
 from reefgui.base.translation import tr
 from reefgui.ui.models.scenarios import TAB
 from reefgui.ui.models.scenarios.events import described
-from reefgui.ui.pages.entry import OPEN_TAB
+from reefgui.ui.pages.entry import OPEN_TAB, Place
 from reefgui.ui.registry import open_tab
 from reefgui.ui.session import Session
 from reefgui.ui.text import tooltip
-from reefgui.ui.widgets.basic import button, label
+from reefgui.ui.theme import MARGIN
+from reefgui.ui.widgets.basic import ShortLabel, button, row
 
 _MOST_NAMED = 2
 
 
-class ActingBar(QStatusBar):
+class ActingBar(QFrame):
     def __init__(self, session: Session):
         super().__init__()
         self._document = document = session.document
-        self.text = label(bold=True)
-        self.text.setForegroundRole(QPalette.ColorRole.HighlightedText)
-        self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.text.setIndent(8)
-        self.switch_off = button(tr("Switch off"), lambda: document.choose_scenario(None), tr("Run without events"))
-        self.addWidget(self.text, 1)
-        self.addPermanentWidget(button(tr("Edit events"), lambda: OPEN_TAB.write(document, "scenarios")))
-        self.addPermanentWidget(self.switch_off)
+        self.text = ShortLabel()
+        self.switch_off = button(
+            tr("Switch off"), lambda: document.choose_scenario(None), tr("Run without events"), look="link"
+        )
+        edit = button(tr("Edit events"), lambda: OPEN_TAB.write(document, "scenarios"), look="link")
+        layout = row(self.text, edit, self.switch_off)
+        layout.setStretch(0, 1)
+        layout.setSpacing(MARGIN)
+        layout.setContentsMargins(MARGIN + 4, 4, MARGIN, 4)
+        self.setLayout(layout)
         self.setAccessibleName(tr("Acting scenario"))
-        self.setSizeGripEnabled(False)
-        self.setAutoFillBackground(True)
-        self.setBackgroundRole(QPalette.ColorRole.Highlight)
+        self.setProperty("look", "strip")
         session.changed.connect(self.follow)
 
     def follow(self) -> None:
         setup, scenario = self._document.setup, self._document.content.scenario
         tab = open_tab(self._document.view)
-        self.setVisible(bool(setup.events) and tab.about_the_setup and tab is not TAB)
+        self.setVisible(bool(setup.events) and tab.place is Place.MODELS and tab is not TAB)
         if setup.events:
             events = [described(setup.model, event) for event in setup.events[:20]]
             text = (
