@@ -27,7 +27,7 @@ class LineLabel:
 
 
 def line_labels(marks: Sequence[Mark], x_span: Span) -> list[LineLabel]:
-    """For the lines with a label of their own that run from left to right and reach the edge. None if they are too many."""
+    """For lines with a label of their own that run from left to right, up to the edge. None if they are many."""
     left, right = x_span
     found: dict[str, LineLabel] = {}
     uses = Counter(mark.label for mark in marks)
