@@ -54,11 +54,11 @@ def use_every_kernel() -> None:
 
 def _tasks() -> Iterator[Callable[[], object]]:
     """The smallest use of each kernel, in the order in which a new user meets them."""
+    from reefgui.analysis.attractors.landscape import Landscape
     from reefgui.analysis.continuation.bifurcations import bifurcations
     from reefgui.analysis.continuation.boundaries import stream_boundaries
     from reefgui.analysis.continuation.family import Family
     from reefgui.analysis.noise.ensemble import ensemble
-    from reefgui.analysis.resilience.attractors import Landscape
     from reefgui.analysis.resilience.basins import stream_basins
     from reefgui.analysis.resilience.hysteresis import stream_ramp
     from reefgui.analysis.simulation import simulate

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reefgui.analysis.resilience.fate import Fate, stream_fate
+from reefgui.analysis.attractors.fate import Fate, stream_fate
 from reefgui.analysis.simulation import stream_run
 from reefgui.analysis.steady.equilibria import Equilibrium
 from reefgui.base.errors import InputError

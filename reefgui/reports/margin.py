@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from reefgui.analysis.resilience.attractors import Landscape
+from reefgui.analysis.attractors.destination import Ending
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.resilience.tipping import Tipping, stream_tipping, variable_at_risk
 from reefgui.base.streams import last_of
 from reefgui.base.translation import tr
@@ -25,7 +26,7 @@ def stream_margin_sentence(landscape: Landscape, start: Values, axes: Sequence[s
 
 def margin_sentence(model: Model, loss: Tipping, gain: Tipping | None = None) -> str:
     """`gain` is given where no loss tips the start."""
-    if loss.before.kind == "undecided":
+    if loss.before.kind is Ending.UNDECIDED:
         return tr("Where this start ends is undecided.")
     found = gain or loss
     variable = model.variables[loss.variable]
@@ -65,6 +66,6 @@ def _loss(loss: Tipping) -> str:
 def _no_loss(loss: Tipping) -> str:
     if loss.unsure:
         return tr("No loss of “{name}” was found that tips this start.")
-    if loss.before.kind in ("rests", "swings"):
+    if loss.before.kind in (Ending.RESTS, Ending.SWINGS):
         return tr("No loss of “{name}” changes the kind of end that this start reaches.")
     return tr("No loss of “{name}” tips this start.")

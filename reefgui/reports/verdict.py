@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from reefgui.analysis.resilience.fate import Fate
-from reefgui.analysis.resilience.invaders import invaders, lasts_when_held
+from reefgui.analysis.attractors.destination import Ending
+from reefgui.analysis.attractors.fate import Fate
+from reefgui.analysis.attractors.invaders import invaders, lasts_when_held
 from reefgui.analysis.steady.equilibria import Equilibrium, is_crowded
 from reefgui.analysis.steady.reduction import has_unsearched_switches, reduction_notes
 from reefgui.analysis.steady.search_range import guessed
@@ -47,7 +48,7 @@ def possible(snapshot: Snapshot) -> str:
         return tr("These settings are critical: “{state}” is on the edge of stability.").format(state=critical[0])
     stable = [_title(model, each) for each in found if each.stable]
     beyond = fate and fate.end.steady and fate.end.steady not in found
-    if beyond or (fate and fate.end.kind == "rests"):
+    if beyond or (fate and fate.end.kind is Ending.RESTS):
         # The run has shown that the list is not the whole story.
         return ""
     unsure = any(each.stability == "undetermined" for each in found) or has_unsearched_switches(model)
@@ -68,7 +69,7 @@ def possible(snapshot: Snapshot) -> str:
         return tr("No steady state is stable at these settings.")
     if len(stable) == 1:
         return tr("One steady state is stable: {state}.").format(state=stable[0])
-    if len(stable) == 2 and stable[0] != stable[1] and not (fate and fate.kind == "swings"):
+    if len(stable) == 2 and stable[0] != stable[1] and not (fate and fate.end.kind.keeps_moving):
         return tr("Two states are possible: {first} or {second}.").format(first=stable[0], second=stable[1])
     return tr_plural("{count} steady state is stable.", "{count} steady states are stable.", len(stable)).format(
         count=len(stable)
@@ -77,24 +78,24 @@ def possible(snapshot: Snapshot) -> str:
 
 def _from_here(snapshot: Snapshot, fate: Fate) -> str:
     model, end, noisy = snapshot.setup.model, fate.end, snapshot.run.seed is not None
-    state = _called(model, end.state, end.point) if end.state and end.kind != "seasonal" else ""
+    state = _called(model, end.state, end.point) if end.state and end.kind is not Ending.SEASONAL else ""
     words = {"state": state, "time": duration(model, fate.time)}
-    if end.kind in ("settles", "rests") and fate.time:
+    if end.kind.at_rest and fate.time:
         if noisy:
             return tr("Without noise, this start leads to “{state}” in about {time}.").format(**words)
         return tr("This start leads to “{state}” in about {time}.").format(**words)
-    if end.kind in ("settles", "rests"):
+    if end.kind.at_rest:
         start = np.array(list(snapshot.setup.start.values()))
         there = np.nanmax(abs(start - end.point) / fate.landscape.spans) < 1e-3 and not snapshot.setup.events
         text = tr("This start stays at “{state}”.") if there else tr("This start stays close to “{state}”.")
-    elif end.kind == "seasonal" and end.state:
+    elif end.kind is Ending.SEASONAL and end.state:
         words |= {"state": end.state.label, "time": duration(model, fate.landscape.period or 0.0, 4)}
         text = tr("This start ends in a seasonal cycle ({state}) with a period of {time}.")
-    elif end.kind == "swings":
+    elif end.kind is Ending.SWINGS:
         text = tr("This start keeps swinging, and has not settled after {time}.")
-    elif end.kind == "stops":
+    elif end.kind is Ending.STOPS:
         text = tr("This start reaches zero after {time}, where the run is set to stop.")
-    elif end.kind == "fails":
+    elif end.kind is Ending.FAILS:
         text = tr("This start can be followed for {time} only.")
     elif end.balanced_on:
         words["state"] = _title(model, end.balanced_on)
@@ -109,14 +110,14 @@ def _from_here(snapshot: Snapshot, fate: Fate) -> str:
 def fate_title(model: Model, fate: Fate) -> str:
     """The same in a few words, for a table."""
     end, time = fate.end, duration(model, fate.time)
-    if end.state and end.kind in ("settles", "rests"):
+    if end.state and end.kind.at_rest:
         state = state_heading(model, end.state.label)
         return tr("{state}, after about {time}").format(state=state, time=time) if fate.time else state
     return {
-        "seasonal": tr("Follows the seasons"),
-        "swings": tr("Keeps swinging"),
-        "stops": tr("Stops at zero after {time}"),
-        "fails": tr("Can be followed for {time} only"),
+        Ending.SEASONAL: tr("Follows the seasons"),
+        Ending.SWINGS: tr("Keeps swinging"),
+        Ending.STOPS: tr("Stops at zero after {time}"),
+        Ending.FAILS: tr("Can be followed for {time} only"),
     }.get(end.kind, tr("Undecided after {time}")).format(time=time)
 
 

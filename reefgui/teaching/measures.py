@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reefgui.analysis.resilience.fate import Fate, stream_fate
+from reefgui.analysis.attractors.fate import Fate, stream_fate
 from reefgui.analysis.simulation import stream_run
 from reefgui.analysis.steady.equilibria import Equilibrium, equilibria
 from reefgui.base.errors import InputError, unknown_name

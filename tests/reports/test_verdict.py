@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import reefgui
-from reefgui.analysis.resilience.attractors import Landscape
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.base.streams import final
 from reefgui.project.setup import Setup
 from reefgui.project.snapshot import stream_snapshot

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from reefgui.analysis.attractors.destination import Destination
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.contours import contour
-from reefgui.analysis.resilience.attractors import Destination, Landscape
 from reefgui.base.arrays import Bools, Floats, Ints
 from reefgui.base.errors import InputError
 from reefgui.base.streams import in_parallel

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reefgui.analysis.resilience.attractors import Destination, Landscape
-from reefgui.analysis.resilience.variants import growth_rates, in_logarithms
+from reefgui.analysis.attractors.destination import Destination
+from reefgui.analysis.attractors.landscape import Landscape
+from reefgui.analysis.attractors.variants import growth_rates, in_logarithms
 from reefgui.analysis.simulation import build_problem
 from reefgui.analysis.steady.search_range import plot_spans
 from reefgui.base.arrays import Complexes, Floats

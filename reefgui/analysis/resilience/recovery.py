@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from reefgui.analysis.resilience.attractors import Destination, Landscape
-from reefgui.analysis.resilience.lead_in import stream_lead_in
-from reefgui.analysis.resilience.variants import with_constant_past
+from reefgui.analysis.attractors.destination import Destination, Ending
+from reefgui.analysis.attractors.landscape import Landscape
+from reefgui.analysis.attractors.lead_in import stream_lead_in
+from reefgui.analysis.attractors.variants import with_constant_past
 from reefgui.analysis.steady.equilibria import Equilibrium
 from reefgui.analysis.steady.reduction import accumulators_of, reduced
 from reefgui.base.arrays import Floats
@@ -97,7 +98,7 @@ def stream_recover(
     landscape = Landscape(model, values, at_zero, start)
     end = landscape.destination()
     if end.steady is None:
-        yield Recovery(reason=end.why_not_steady, failed=end.kind == "fails")
+        yield Recovery(reason=end.why_not_steady, failed=end.kind is Ending.FAILS)
         return
     if unsettled := [name for name in scale if math.isnan(end.steady.state[name])]:
         reason = tr("{name} only accumulates, so it has no steady value to return to.").format(name=unsettled[0])
@@ -154,7 +155,7 @@ class _Return:
             if run.failure:
                 return Recovery(run=run, reason=run.failure, failed=True)
             if not back:
-                return Recovery(run=run, reason=self._why_not(end), failed=end.kind == "fails")
+                return Recovery(run=run, reason=self._why_not(end), failed=end.kind is Ending.FAILS)
             if not run.finished:
                 break
             if run.t[-1] >= horizon and self._excess(run)[run.t >= 0.85 * horizon].max() < _WELL_INSIDE:
@@ -171,16 +172,16 @@ class _Return:
         return tr("It has not returned after {time:.3g} {unit}.").format(time=time, unit=unit)
 
     def _why_not(self, end: Destination) -> str:
-        if end.kind == "undecided":
+        if end.kind is Ending.UNDECIDED:
             return end.why_not_steady if end.balanced_on or end.underflows else self._not_yet(end.time)
-        if end.state and end.state.name == self.steady.name and end.kind != "swings":
-            if end.kind == "rests" and self.landscape.has_own_totals:
+        if end.state and end.state.name == self.steady.name and end.kind is not Ending.SWINGS:
+            if end.kind is Ending.RESTS and self.landscape.has_own_totals:
                 return tr("It never returns: the shock changes a total that the equations conserve.")
             if end.equilibrium and not end.steady:
                 return tr("It never returns: the shock leaves it balanced exactly on an unstable state.")
         reason = {
-            "swings": tr("It never returns: the shock sets off lasting swings."),
-            "stops": tr("After the shock a variable reaches zero, where the run is set to stop."),
+            Ending.SWINGS: tr("It never returns: the shock sets off lasting swings."),
+            Ending.STOPS: tr("After the shock a variable reaches zero, where the run is set to stop."),
         }.get(end.kind, tr("It never returns: the shock tips it to “{state}”."))
         return reason.format(state=end.label)
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from reefgui.analysis.resilience.attractors import Landscape
+from reefgui.analysis.attractors.destination import Ending
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.steady.equilibria import Equilibrium
 from reefgui.analysis.steady.reduction import System, reduced
 from reefgui.base.errors import InputError, unknown_name
@@ -58,7 +59,7 @@ def stream_sensitivity(
     quantity, values = series_expression(model, of), model.resolve_params(params)
     end = Landscape(model, values, at_zero, start).destination()
     if end.steady is None:
-        yield Sensitivity(of, reason=end.why_not_steady, failed=end.kind == "fails")
+        yield Sensitivity(of, reason=end.why_not_steady, failed=end.kind is Ending.FAILS)
         return
     known = {name: np.float64(value) for name, value in {**values, **end.steady.state, "t": 0.0}.items()}
     value, label = float(evaluate(quantity, known)), model.series[of].label

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from reefgui.analysis.resilience.attractors import Destination, Landscape
+from reefgui.analysis.attractors.destination import Destination, Ending
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.steady.reduction import accumulators_of, reduced
 from reefgui.base.arrays import Floats
 from reefgui.base.checks import interval
@@ -40,12 +41,12 @@ class Probe:
 
     @property
     def decided(self) -> bool:
-        return self.end.kind != "undecided"
+        return self.end.kind is not Ending.UNDECIDED
 
     @property
     def names(self) -> set[str]:
         """A seasonal cycle also goes by the name of its state."""
-        seasonal = self.name == CYCLE and self.end.kind == "seasonal" and self.end.state
+        seasonal = self.name == CYCLE and self.end.kind is Ending.SEASONAL and self.end.state
         return {self.name, seasonal.name} if seasonal else {self.name}
 
 
@@ -160,7 +161,7 @@ def stream_threshold(
             yield Threshold(search.changes(probes), scan, 0.6 + 0.4 * index / _SCAN)
     changes, warnings = search.changes(probes), search.warnings(probes)
     result = Threshold(
-        changes[:_MOST_CHANGES], scan, 1.0, None, all(each.end.kind == "fails" for each in scan), warnings
+        changes[:_MOST_CHANGES], scan, 1.0, None, all(each.end.kind is Ending.FAILS for each in scan), warnings
     )
     yield result if changes else replace(result, reason=why_no_change(result, outcome, name))
 
@@ -214,14 +215,14 @@ class _Search:
         model, params = self.model, {**self.params, self.parameter: value}
         landscape = Landscape(model, params, self.at_zero, self.start)
         end = landscape.destination()
-        name, label = end.kind, end.label
-        if end.kind in ("swings", "seasonal"):
+        name, label = end.kind.value, end.label
+        if end.kind.keeps_moving:
             name = CYCLE
-            if end.kind == "swings" and end.state and (end.point == 0).any():
+            if end.kind is Ending.SWINGS and end.state and (end.point == 0).any():
                 label = tr("lasting swings, {state}").format(state=end.state.label)
         elif end.state:
             name, label = end.state.name, end.state.label
-        if self.outcome in model.outcomes and end.kind not in ("fails", "undecided"):
+        if self.outcome in model.outcomes and end.kind not in (Ending.FAILS, Ending.UNDECIDED):
             known = {**params, **dict(zip(model.variables, end.point, strict=True)), "t": 0.0}
             # Outcomes may overlap, so the one that was asked about goes first.
             ordered = sorted(model.outcomes.values(), key=lambda each: each.name != self.outcome)
@@ -262,9 +263,12 @@ class _Search:
             return True
         if self.outcome in self.model.outcomes or not (first.end.state and second.end.state):
             return False
-        if (first.end.state.name, first.end.kind == "swings") != (second.end.state.name, second.end.kind == "swings"):
+        if (first.end.state.name, first.end.kind is Ending.SWINGS) != (
+            second.end.state.name,
+            second.end.kind is Ending.SWINGS,
+        ):
             return self.outcome != CYCLE
-        if first.end.kind == "swings":
+        if first.end.kind is Ending.SWINGS:
             return False
         return self._gap(first, second) > _SUSPECT or _has_nearer(first, second) or _has_nearer(second, first)
 
@@ -330,7 +334,7 @@ class _Search:
 def _alike(first: Probe, second: Probe) -> bool:
     """Whether the same variables remain, at rest or following the seasons, which the least forcing makes them do."""
     ends = (first.end, second.end)
-    return all(each.state and each.kind != "swings" for each in ends) and first.end.state == second.end.state
+    return all(each.state and each.kind is not Ending.SWINGS for each in ends) and first.end.state == second.end.state
 
 
 def _has_nearer(probe: Probe, other: Probe) -> bool:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reefgui.analysis.resilience.attractors import Destination, Landscape
+from reefgui.analysis.attractors.destination import Destination
+from reefgui.analysis.attractors.landscape import Landscape
+from reefgui.analysis.attractors.variants import with_constant_past
 from reefgui.analysis.resilience.basins import starts_with
-from reefgui.analysis.resilience.variants import with_constant_past
 from reefgui.analysis.steady.equilibria import Equilibrium, linearise
 from reefgui.base.arrays import Floats
 from reefgui.models.model import Values

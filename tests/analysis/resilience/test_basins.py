@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from reefgui import InputError, load_model, simulate
-from reefgui.analysis.resilience.attractors import Landscape
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.resilience.basins import stream_basins
 from reefgui.analysis.resilience.tipping import stream_outgoing, stream_tipping
 from reefgui.base.streams import final

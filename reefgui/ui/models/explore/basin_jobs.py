@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reefgui.analysis.resilience.attractors import Landscape
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.resilience.basins import Basins, stream_basins
 from reefgui.analysis.resilience.tipping import stream_outgoing
 from reefgui.analysis.steady.search_range import guessed

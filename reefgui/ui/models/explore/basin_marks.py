@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reefgui.analysis.resilience.attractors import Destination
+from reefgui.analysis.attractors.destination import Destination
 from reefgui.analysis.resilience.basins import Basins
 from reefgui.base.arrays import Floats
 from reefgui.base.translation import labelled, tr

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from reefgui.analysis.resilience.attractors import Destination, Landscape
+from reefgui.analysis.attractors.destination import Destination
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.base.translation import tr
 from reefgui.models.model import Model, Values
 from reefgui.project.setup import Setup

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reefgui.analysis.resilience.variants import growth_rates
+from reefgui.analysis.attractors.variants import growth_rates
 from reefgui.analysis.steady.structure import forcing_period
 from reefgui.models.model import Model
 from reefgui.solvers.adaptive.destinations import FAILS, STOPS, UNDECIDED

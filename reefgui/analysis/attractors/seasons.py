@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reefgui.analysis.resilience.variants import growth_rates
+from reefgui.analysis.attractors.variants import growth_rates
 from reefgui.analysis.steady.reduction import System
 from reefgui.base.arrays import Floats
 from reefgui.models.expression import evaluate

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import reefgui
-from reefgui.analysis.resilience.attractors import Landscape
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.resilience.basins import stream_basins
 from reefgui.base.streams import final
 from reefgui.project.setup import Setup

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reefgui.analysis.resilience.attractors import MOST_STEPS, Destination, Landscape
-from reefgui.analysis.resilience.lead_in import stream_lead_in
+from reefgui.analysis.attractors.destination import Destination, Ending
+from reefgui.analysis.attractors.landscape import MOST_STEPS, Landscape
+from reefgui.analysis.attractors.lead_in import stream_lead_in
 from reefgui.analysis.steady.equilibria import Equilibrium
 from reefgui.analysis.steady.search_range import guessed
 from reefgui.analysis.steady.structure import conserved_totals
@@ -24,7 +25,7 @@ _RTOL = 1e-6
 _SHARES = np.concatenate([[0.0], np.geomspace(1e-12, 1e-3, 150, endpoint=False), np.geomspace(1e-3, 1, 1000)])
 # A run has arrived once it stays within this share of each variable's span.
 _NEAR = 0.05
-_KINDS = {"seasonal": "swings", "stops": "ends", "fails": "ends", "undecided": "drifts"}
+_KINDS = {Ending.SEASONAL: "swings", Ending.STOPS: "ends", Ending.FAILS: "ends", Ending.UNDECIDED: "drifts"}
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def stream_fate(problem: Problem) -> Iterator[Fate | None]:
         landscape = _landscape(model, params, problem.at_zero, start)
         yield None
         end = landscape.destination(start)
-    time = (yield from _arrival(problem, end, landscape)) if end.kind in ("settles", "rests") else end.time
+    time = (yield from _arrival(problem, end, landscape)) if end.kind.at_rest else end.time
     yield Fate(end, time, landscape)
 
 

@@ -2,14 +2,15 @@
 
 import math
 import threading
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from reefgui.analysis.resilience.invaders import must_be_absent
-from reefgui.analysis.resilience.lead_in import LeadIn, stream_lead_in
-from reefgui.analysis.resilience.seasons import stable_fixed_point, stops_in_a_year
-from reefgui.analysis.resilience.variants import growth_rates, in_logarithms
+from reefgui.analysis.attractors.destination import Destination, Ending
+from reefgui.analysis.attractors.invaders import must_be_absent
+from reefgui.analysis.attractors.lead_in import LeadIn, stream_lead_in
+from reefgui.analysis.attractors.seasons import stable_fixed_point, stops_in_a_year
+from reefgui.analysis.attractors.variants import growth_rates, in_logarithms
 from reefgui.analysis.steady.equilibria import Equilibrium, classify, equilibria_of
 from reefgui.analysis.steady.reduction import accumulators_of, reduced, start_or_nearest
 from reefgui.analysis.steady.search_range import pilot, plot_spans, unbounded
@@ -37,55 +38,6 @@ _LONGEST_RUN = 1e8
 _MOST_PAST_BYTES = 20_000_000
 # A plotted range this many times a variable's size says little about it.
 _GENEROUS = 20
-
-
-@dataclass(frozen=True, eq=False)
-class Destination:
-    """Where a start ends. `point` is that state, or its mean over the swings; NaN for what only accumulates.
-
-    | `kind` | The run |
-    |---|---|
-    | settles | ends at `equilibrium`. An unstable one holds only a start that lacks its invaders, or lies on it |
-    | rests | stops changing where no single equilibrium is: on a line of them, or held at zero |
-    | seasonal | repeats with every period of its forcing |
-    | swings | keeps swinging in any other way |
-    | stops | reaches zero, under the rule "stop" |
-    | fails | blows up or meets a singularity |
-    | undecided | has shown none of these by `time`, or has come to be `balanced_on` an unstable equilibrium |
-
-    `state` is named after the variables that remain. `underflows` marks troughs below the smallest number.
-    """
-
-    kind: str
-    label: str
-    point: Floats
-    equilibrium: Equilibrium | None = None
-    state: StateName | None = field(default=None, repr=False)
-    time: float = 0.0
-    balanced_on: Equilibrium | None = None
-    underflows: bool = False
-
-    @property
-    def steady(self) -> Equilibrium | None:
-        """The equilibrium, if it is stable."""
-        return self.equilibrium if self.equilibrium and self.equilibrium.stable else None
-
-    @property
-    def why_not_steady(self) -> str:
-        if self.equilibrium:
-            return tr("This start ends at “{state}”, which is not stable at these settings.").format(state=self.label)
-        if self.balanced_on:
-            reason = tr("This start comes to balance on “{state}”, which is unstable, so its end cannot be told.")
-            return reason.format(state=self.balanced_on.label)
-        if self.kind == "undecided" and self.underflows:
-            return tr("A population falls below the smallest number that can be computed, and might come back.")
-        return {
-            "swings": tr("From this start the model keeps swinging, and reaches no steady state."),
-            "seasonal": tr("From this start the model follows its seasons, and reaches no steady state."),
-            "rests": tr("This start comes to rest, but not at a single stable equilibrium of the equations."),
-            "stops": tr("From this start a variable reaches zero, where the run is set to stop."),
-            "fails": tr("From this start the solution blows up or meets a singularity."),
-        }.get(self.kind, tr("This start reaches no steady state in the time that can be followed."))
 
 
 class Landscape:
@@ -290,7 +242,9 @@ class Landscape:
             end = replace(self._plain(SWINGS, self._seen(ends.means[0])), state=self._state_at(ends.means[0]))
         end = end or self.describe(code, self._seen(last))
         present = (end.point != 0) @ (1 << np.arange(len(last)))
-        return replace(end, time=time, underflows=bool(ends.lost[0] & (-1 if end.kind == "undecided" else present)))
+        return replace(
+            end, time=time, underflows=bool(ends.lost[0] & (-1 if end.kind is Ending.UNDECIDED else present))
+        )
 
     def _leaning(self, ends: Ends, code: int) -> Destination | None:
         """Beside a bifurcation the approach is too slow to wait for, and a stable state close by is the end."""
@@ -328,7 +282,7 @@ class Landscape:
         if self.period and (ends.peaks[index] > (1 + 1e-5) * abs(mean))[self.judged & (mean != 0)].any():
             state = self._state_at(mean)
             return Destination(
-                "seasonal", tr("seasonal cycle, {state}").format(state=state.label), self._seen(mean), state=state
+                Ending.SEASONAL, tr("seasonal cycle, {state}").format(state=state.label), self._seen(mean), state=state
             )
         gaps = self.gaps(last)
         if gaps.min(initial=np.inf) < _REACH:
@@ -339,20 +293,20 @@ class Landscape:
             return replace(self._plain(UNDECIDED, self._seen(last)), balanced_on=found)
         point = np.where(mean == 0, 0.0, last)
         if self.period == 0 and (unlisted := self._equilibrium_at(point)):
-            return Destination("settles", unlisted.label, unlisted.point, unlisted, unlisted.kind)
+            return Destination(Ending.SETTLES, unlisted.label, unlisted.point, unlisted, unlisted.kind)
         return self._resting(point)
 
     def _resting(self, point: Floats) -> Destination:
         state = self._state_at(point)
-        return Destination("rests", state.label, self._seen(point), state=state)
+        return Destination(Ending.RESTS, state.label, self._seen(point), state=state)
 
     def _code_of_rest(self, ends: Ends, index: int, start: Floats) -> int:
         """Rests on a line of equilibria, or each on a total of its own, are one end if the same variables remain."""
         code, last = ends.codes[index], ends.states[index]
         end = self._settled(self.equilibria[code]) if code >= 0 else self._rest(ends, index, start)
-        if self.has_own_totals and end.kind == "settles":
+        if self.has_own_totals and end.kind is Ending.SETTLES:
             end = self._resting(end.point)
-        if end.kind == "undecided":
+        if end.kind is Ending.UNDECIDED:
             return UNDECIDED
         if end.equilibrium in self.equilibria:
             return self.equilibria.index(end.equilibrium)
@@ -360,7 +314,7 @@ class Landscape:
             for k, (other, place) in enumerate(self._others):
                 near = (abs(last - place) <= _LEANING * np.maximum(self.spans, abs(place)))[self.judged].all()
                 if (other.kind, other.state) == (end.kind, end.state) and (
-                    near or self.has_own_totals or end.kind == "rests"
+                    near or self.has_own_totals or end.kind is Ending.RESTS
                 ):
                     return len(self.equilibria) + k
             if any(other.label == end.label for other, _ in self._others):
@@ -392,14 +346,14 @@ class Landscape:
         """Its label has the values that tell it from its stable namesakes, if it has any."""
         twins = [each.point for each in self.equilibria if each.name == found.name and (each.stable or each is found)]
         label = self.told_apart(found.label, found.point, twins) if len(twins) > 1 else found.label
-        return Destination("settles", label, found.point, found, found.kind)
+        return Destination(Ending.SETTLES, label, found.point, found, found.kind)
 
     def _plain(self, code: int, point: Floats, time: float = 0.0) -> Destination:
         kind, label = {
-            SWINGS: ("swings", tr("lasting swings")),
-            STOPS: ("stops", tr("a stop at zero")),
-            FAILS: ("fails", tr("a blow-up")),
-        }.get(code, ("undecided", tr("no clear end")))
+            SWINGS: (Ending.SWINGS, tr("lasting swings")),
+            STOPS: (Ending.STOPS, tr("a stop at zero")),
+            FAILS: (Ending.FAILS, tr("a blow-up")),
+        }.get(code, (Ending.UNDECIDED, tr("no clear end")))
         return Destination(kind, label, point, time=time)
 
     def _seen(self, point: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""The one judge of where a run ends, without noise."""
