@@ -14,6 +14,7 @@ _HOMES = {
     "list_models": "models.library",
     "load_model": "models.library",
     "simulate": "analysis.simulation",
+    "Simulation": "analysis.simulation",
     "equilibria": "analysis.steady.equilibria",
     "stability_map": "analysis.steady.stability_map",
     "bifurcations": "analysis.continuation.bifurcations",

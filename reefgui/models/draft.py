@@ -40,13 +40,15 @@ x = "r * x * (1 - x / K)"
 """
 
 # The key that an entry such as `r = 1` is short for.
-_MAIN_KEYS = {"variables": "start", "parameters": "value", "outputs": "value", "outcomes": "when"}
+_MAIN_KEYS = {"variables": "start", "parameters": "value", "outputs": "value", "outcomes": "when", "surfaces": "covers"}
 _FORMULA_TABLES = ("definitions", "equations", "noise")
 _DECLARING = ("variables", "parameters", "definitions", "tables", "outputs")
 _KEYED_BY_NAME = (*_DECLARING, "equations", "noise", "conserved", "study")
+# The keys of a button's shock, or of a scenario's event, that hold a name.
+_EVENT_KEYS = ("variable", "parameter", "watched")
 _NAMING_KEYS = (
     *("start", "min", "max", "plot_min", "plot_max", "history", "value", "sum", "total", "when", "holds"),
-    *("zero_of", "let", "parameter", "present", "set"),
+    *("zero_of", "let", "parameter", "present", "set", "covers"),
 )
 
 
@@ -61,7 +63,7 @@ class Draft:
 
     def __init__(self, text: str):
         self._keep(text)
-        for table in _KEYED_BY_NAME:
+        for table in (*_KEYED_BY_NAME, "surfaces"):
             if not isinstance(self.data.get(table, {}), dict):
                 reason = tr("{key} must be a table, not {value}.")
                 raise InputError(reason.format(key=table, value=quoted(self.data[table])))
@@ -192,22 +194,35 @@ class Draft:
                 doomed[path[:1]] = None
             elif path[0] in ("outputs", "outcomes", "conserved", "conditions", "states"):
                 doomed[path[:2]] = None
+            elif path[0] in ("actions", "scenarios"):
+                # Without one of its events it would no longer do what it says.
+                doomed[path[:2]] = None
         for path in reversed(doomed):
+            if len(path) > 2 and path[:2] in doomed:
+                continue
             self.set(path, None)
             if path[0] == "events" and not self.get(path[:3]):
                 self.remove_event(int(path[1]))
+        self._remove_from_surfaces(name)
+
+    def _remove_from_surfaces(self, name: str) -> None:
+        for surface in self.names("surfaces"):
+            covers = self.get(("surfaces", surface, "covers"))
+            if covers == [name]:
+                self.set(("surfaces", surface), None)
+            elif isinstance(covers, list) and name in covers:
+                self.set(("surfaces", surface, "covers"), [cover for cover in covers if cover != name])
 
     def _mentions(self, name: str) -> Iterator[tuple[KeyPath, int, int, bool]]:
         """The path and span of each, and whether it is a key."""
         word = re.compile(rf"(?<![\w.]){re.escape(name)}(?!\w)")
         for path, start, end, value in places(self.text):
-            is_setting = len(path) == 4 and path[0] in ("presets", "events")
+            is_setting = (
+                len(path) == 4 and path[0] in ("presets", "events", "scenarios") and path[2] in ("set", "start")
+            )
             if path[-1] == name and (is_setting or (len(path) == 2 and path[0] in _KEYED_BY_NAME)):
                 yield path, start, end, True
-            holds_names = (
-                path[2] in _NAMING_KEYS if len(path) > 2 else path[0] in (*_FORMULA_TABLES, *_MAIN_KEYS, "map")
-            )
-            if value and holds_names and self.text[value[0]] in "\"'":
+            if value and _holds_names(path) and self.text[value[0]] in "\"'":
                 yield from ((path, *match.span(), False) for match in word.finditer(self.text, *value))
 
     def mend(self, error: EntryError) -> None:
@@ -215,6 +230,15 @@ class Draft:
         assert error.fault is not None
         formula, at = self.get(error.path), error.fault.offset
         self.set(error.path, formula[:at] + error.fault.mend + formula[at + len(error.fault.found) :])
+
+
+def _holds_names(path: KeyPath) -> bool:
+    """Whether the text at `path` is a formula or a name, rather than prose."""
+    if len(path) <= 2:
+        return path[0] in (*_FORMULA_TABLES, *_MAIN_KEYS, "map")
+    if path[0] in ("actions", "scenarios"):
+        return len(path) == 5 and path[4] in _EVENT_KEYS
+    return path[2] in _NAMING_KEYS or (path[0] == "surfaces" and isinstance(path[2], int))
 
 
 def _put(parent: Any, path: KeyPath, value: Any) -> None:

@@ -4,9 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import reduce
 
-import numpy as np
-
-from reefgui.models.expression import ONE, Node, evaluate, node, walk
+from reefgui.models.expression import ONE, Node, node, walk
 from reefgui.models.model import Model
 from reefgui.models.parser import NamesAsWritten, parse
 
@@ -48,10 +46,10 @@ def flows(model: Model) -> list[Flow]:
     terms = [(name, term) for name in model.variables for term in _terms(model, model.written["equations"][name])]
     uses = Counter(name for _, term in terms for name in term.whole.symbols)
     gains = [(name, term) for name, term in terms if term.sign > 0]
-    rest = remainder(model)
 
     def outside(name: str) -> str | None:
-        return rest if model.variables[name].cover else None
+        surface = model.surface_of(name)
+        return surface.remainder if surface else None
 
     result = []
     for name, loss in ((name, term) for name, term in terms if term.sign < 0):
@@ -66,17 +64,6 @@ def flows(model: Model) -> list[Flow]:
     ]
     order = list(model.series)
     return sorted(result, key=lambda flow: order.index(flow.target or flow.source or ""))
-
-
-def remainder(model: Model) -> str | None:
-    """The output, if any, that is whatever surface the covers leave."""
-    # Two arbitrary states tell it from any other output.
-    state = {name: np.array([0.03, 0.11]) / (index + 1) for index, name in enumerate(model.variables)}
-    left = 1 - sum(state[name] for name in model.covers)
-    for name, output in model.outputs.items():
-        if output.cover and np.allclose(evaluate(output.value, {**model.defaults, **state, "t": 0.0}), left):
-            return name
-    return None
 
 
 def _terms(model: Model, text: str) -> list[_Term]:

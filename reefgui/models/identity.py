@@ -15,7 +15,9 @@ _WORDING = {"label", "symbol", "unit", "description", "colour", "own_zero_label"
 _OFFERED = {
     Model: {
         *("id", "text", "name", "summary", "citation", "assumptions", "definitions", "written"),
-        *("conditions", "landmarks", "presets", "map_axes"),
+        *("conditions", "landmarks", "presets", "map_axes", "own_actions", "scenarios"),
+        # These count only where there are several; see `_mathematics`.
+        "surfaces",
     },
     StateEvent: {"name", "written"},
     # These only bound and order the sliders.
@@ -51,7 +53,11 @@ def _mathematics(part: Any) -> Any:
         return part
     if is_dataclass(part):
         left_out = _WORDING | _OFFERED.get(type(part), set())
-        return [_mathematics(getattr(part, each.name)) for each in fields(part) if each.name not in left_out]
+        counted = [_mathematics(getattr(part, each.name)) for each in fields(part) if each.name not in left_out]
+        # Stored studies are found by their fingerprint, so a model with one surface must keep the one that it had.
+        if isinstance(part, Model) and len(part.surfaces) > 1:
+            counted.append([list(surface.covers) for surface in part.surfaces])
+        return counted
     if isinstance(part, Mapping):
         return [(key, _mathematics(value)) for key, value in part.items()]
     return list(map(_mathematics, part)) if isinstance(part, tuple) else part

@@ -1,5 +1,6 @@
 """A model: its equations and descriptions, and the checks on values given for it."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from reefgui.base.arrays import Floats
-from reefgui.base.checks import finite
-from reefgui.base.errors import InputError, unknown_name
+from reefgui.base.checks import LARGEST, finite, positive
+from reefgui.base.errors import InputError, quoted, unknown_name
 from reefgui.base.translation import listed, number, tr
-from reefgui.models.expression import ZERO, Evaluator, Node, evaluate, substitute, symbol
+from reefgui.models.expression import ZERO, Evaluator, Node, evaluate, substitute, symbol, walk
 from reefgui.models.landmarks import Landmark
 from reefgui.models.parts import (
     Condition,
@@ -27,10 +28,18 @@ from reefgui.models.parts import (
     Variable,
 )
 from reefgui.models.scope import is_past, split_past_name
+from reefgui.models.steering import Action, ReadyScenario, halve_and_add
+from reefgui.models.surfaces import Surface
+from reefgui.models.timed_events import Change, Event, Shock, Trigger
 
 Values = Mapping[str, float]
 COVER_SLACK = 1e-9
 _MOST_LISTED = 3
+_FISH_COLOURS = ("fish", "predator")
+# What the button "add" gives a cover.
+_ADDED_COVER = 0.1
+# As a share of its time. Repeats any closer could not be told apart.
+_FINEST_REPEAT = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -64,6 +73,10 @@ class Model:
     presets: tuple[Preset, ...]
     map_axes: tuple[str, ...]
     study: Mapping[str, tuple[float, float, int]]
+    surfaces: tuple[Surface, ...]
+    # As the file gives them; see `actions`.
+    own_actions: tuple[Action, ...]
+    scenarios: tuple[ReadyScenario, ...]
 
     def __repr__(self) -> str:
         return f"<Model {self.id!r}: {', '.join(self.variables)}>"
@@ -82,8 +95,46 @@ class Model:
 
     @cached_property
     def covers(self) -> tuple[str, ...]:
-        """The variables that are shares of one surface, and so add up to 1 at most."""
+        """The variables that are shares of a surface. Those of each of the `surfaces` add up to 1 at most."""
         return tuple(name for name, variable in self.variables.items() if variable.cover)
+
+    def surface_of(self, name: str) -> Surface | None:
+        """The surface of which a variable or an output is a cover or the remainder."""
+        return next((each for each in self.surfaces if name in each.covers or name == each.remainder), None)
+
+    def fullest_cover(self, state: Mapping[str, Any]) -> Any:
+        """The largest total of any surface, at a state of numbers or of arrays. It is 0 without covers."""
+        totals = (sum(state[name] for name in surface.covers) for surface in self.surfaces)
+        return functools.reduce(np.maximum, totals, 0.0)
+
+    @cached_property
+    def fish(self) -> tuple[str, ...]:
+        """The variables that a picture shows as fish: those with the colour of fish or of predators."""
+        return tuple(name for name, each in self.variables.items() if each.colour in _FISH_COLOURS and not each.cover)
+
+    @property
+    def actions(self) -> tuple[Action, ...]:
+        """The buttons of a live run: the file's own, or else "halve" and "add" for each variable."""
+        if self.own_actions:
+            return self.own_actions
+        start = self.resolve_start(self.defaults)
+        actions: list[Action] = []
+        for name, variable in self.variables.items():
+            if name not in self._implied:
+                actions += halve_and_add(name, variable.label, self._usual_addition(variable, start[name]))
+        return tuple(actions)
+
+    def _usual_addition(self, variable: Variable, start: float) -> float:
+        if variable.cover:
+            return _ADDED_COVER
+        low, high = self.plot_range(variable.name, self.defaults)
+        # A range that was only guessed says less of the variable's size than its start does.
+        amount = abs(start) / 2 if variable.max_is_guess and start else (high - low) / 10
+        return float(f"{amount:.2g}")
+
+    @cached_property
+    def delay_parameters(self) -> frozenset[str]:
+        return frozenset().union(*(delay.symbols for delay in self.delays))
 
     @cached_property
     def free_variables(self) -> tuple[str, ...]:
@@ -94,6 +145,13 @@ class Model:
     def depends_on_time(self) -> bool:
         of_events = (each for event in self.events for each in (event.condition, *event.assignments.values()))
         return any("t" in each.symbols for each in (*self.rates, *of_events))
+
+    @cached_property
+    def forcing_parameters(self) -> frozenset[str]:
+        """Those in the parts of the rates that depend on time and on no variable."""
+        known = {"t", *self.parameters}
+        parts = [each.symbols for each in walk(self.rates) if "t" in each.symbols and each.symbols <= known]
+        return frozenset().union(*parts) - {"t"}
 
     @cached_property
     def resting_rates(self) -> tuple[Node, ...]:
@@ -124,6 +182,41 @@ class Model:
         self.delay_values(values)
         return values
 
+    def check_parameter(self, params: Values, name: str, value: float) -> None:
+        """That one of `params` may take another value."""
+        finite(tr("The parameter {name}").format(name=name), value)
+        if name in self.delay_parameters:
+            self.delay_values({**params, name: value})
+
+    def checked_event(self, event: Event) -> Event:
+        """Raises InputError if it makes no sense, or does not fit this model."""
+        if not isinstance(event, Shock | Change | Trigger):
+            reason = tr("An event must be a Shock, a Change or a Trigger, not {value}.")
+            raise InputError(reason.format(value=quoted(event)))
+        if finite(tr("The time of an event"), event.time) < 0:
+            reason = tr("An event cannot come before the start, but one is at time {time:g}.")
+            raise InputError(reason.format(time=event.time))
+        if isinstance(event, Change):
+            finite(tr("The parameter {name}").format(name=self.parameter(event.parameter).name), event.value)
+            if finite(tr("The duration of a ramp"), event.duration) < 0:
+                reason = tr("The ramp of {parameter} cannot have a negative duration.")
+                raise InputError(reason.format(parameter=event.parameter))
+            return event
+        name = self.variable(event.variable).name
+        if name in self._implied:
+            reason = tr("{variable} takes up what the other variables lose, so shock one of those.")
+            raise InputError(reason.format(variable=name))
+        if finite(tr("The shock to {variable}").format(variable=name), event.scale) < 0:
+            raise InputError(tr("A shock cannot remove more than all of {variable}.").format(variable=name))
+        if isinstance(event, Shock):
+            finite(tr("The addition to {variable}").format(variable=name), event.add)
+            _check_repeats(event)
+        else:
+            if event.watched not in self.series:
+                raise InputError(unknown_name(tr("Unknown variable {name}."), event.watched, self.series))
+            finite(tr("The level of {variable} that triggers an event").format(variable=event.watched), event.level)
+        return event
+
     def resolve_start(
         self, params: Values, start: Values | None = None, *, allow_overfull: bool = False
     ) -> dict[str, float]:
@@ -137,13 +230,14 @@ class Model:
             if values[name] < 0 and (variable.nonnegative or variable.cover):
                 reason = tr("The start of {name} cannot be negative, but is {value:g}.")
                 raise InputError(reason.format(name=name, value=values[name]))
-        total = sum(values[name] for name in self.covers)
-        if total > 1 + COVER_SLACK and not allow_overfull:
-            reason = tr(
-                "The starting covers {names} add up to {total:.6g} %, more than "
-                "100 % of the reef. Give covers as fractions that add up to 1 at most."
-            )
-            raise InputError(reason.format(names=" + ".join(self.covers), total=100 * total))
+        for surface in self.surfaces:
+            total = sum(values[name] for name in surface.covers)
+            if total > 1 + COVER_SLACK and not allow_overfull:
+                reason = tr(
+                    "The starting covers {names} add up to {total:.6g} %, more than "
+                    "100 % of the reef. Give covers as fractions that add up to 1 at most."
+                )
+                raise InputError(reason.format(names=" + ".join(surface.covers), total=100 * total))
         return {name: values[name] for name in self.variables}
 
     def delay_values(self, params: Values) -> list[float]:
@@ -226,6 +320,21 @@ class Model:
     def _implied(self) -> frozenset[str]:
         """The variables that a conserved total settles, and that so tell no states apart."""
         return frozenset(each.variable for each in self.conserved)
+
+
+def _check_repeats(shock: Shock) -> None:
+    if shock.every is not None:
+        every = positive(tr("The interval at which a shock repeats (every)"), shock.every)
+        if every < _FINEST_REPEAT * max(shock.time, 1 / LARGEST):
+            reason = tr("A shock at time {time:g} cannot repeat as often as every {every:g}.")
+            raise InputError(reason.format(time=shock.time, every=every))
+    if shock.until is None:
+        return
+    if shock.every is None:
+        raise InputError(tr("A shock with an end (until) also needs the interval at which it repeats (every)."))
+    if finite(tr("The end of a repeating shock (until)"), shock.until) < shock.time:
+        reason = tr("A shock that begins at time {time:g} cannot end at {until:g}.")
+        raise InputError(reason.format(time=shock.time, until=shock.until))
 
 
 def _finite_start(name: str, value: float) -> float:

@@ -25,7 +25,10 @@ from reefgui.models.parts import (
     StateName,
     Variable,
 )
+from reefgui.models.steering import ReadyScenario, read_actions, read_scenarios
+from reefgui.models.surfaces import read_surfaces
 from reefgui.models.table import Table
+from reefgui.models.timed_events import Change, Event
 
 FORMAT = 1
 MAX_CHARACTERS = 200_000
@@ -37,7 +40,7 @@ _DIRECTIONS = {">": 1, ">=": 1, "<": -1, "<=": -1, "==": 0}
 _TOP_KEYS = (
     *("format", "name", "summary", "citation", "assumptions", "time_unit", "until", "map"),
     *("variables", "parameters", "definitions", "tables", "equations", "noise", "outputs", "conserved", "events"),
-    *("states", "outcomes", "conditions", "landmarks", "presets", "study"),
+    *("states", "outcomes", "conditions", "landmarks", "presets", "study", "surfaces", "actions", "scenarios"),
 )
 _QUANTITY_KEYS = ("label", "symbol", "unit", "description")
 _SERIES_KEYS = (*_QUANTITY_KEYS, "colour", "cover")
@@ -54,11 +57,13 @@ def read_model(text: str, model_id: str = "model", source: str = "", *, translat
     file.allow(*_TOP_KEYS)
     equations = EquationsReader(file)
     parameters = {name: _parameter(file.table("parameters"), name) for name in file.table("parameters")}
-    variables = _variables(file.table("variables"), equations, {n: p.value for n, p in parameters.items()})
+    defaults = {name: parameter.value for name, parameter in parameters.items()}
+    variables = _variables(file.table("variables"), equations, defaults)
     rates = equations.per_variable("equations", required=True)
     noise = equations.per_variable("noise", required=False)
     delays = tuple(equations.scope.delays)
     conserved = tuple(_conserved(file.table("conserved"), name, equations) for name in file.table("conserved"))
+    outputs = {name: _output(file.table("outputs"), name, equations) for name in file.table("outputs")}
     model = Model(
         id=model_id,
         text=file.whole_text,
@@ -67,7 +72,7 @@ def read_model(text: str, model_id: str = "model", source: str = "", *, translat
         citation=file.text("citation", ""),
         assumptions=file.texts("assumptions"),
         time_unit=file.text("time_unit", ""),
-        until=_until(file) or _DEFAULT_UNTIL,
+        until=file.positive("until") or _DEFAULT_UNTIL,
         variables=variables,
         parameters=_with_delay_sliders(parameters, delays),
         rates=rates,
@@ -78,7 +83,7 @@ def read_model(text: str, model_id: str = "model", source: str = "", *, translat
             kind: {name: str(written) for name, written in file.table(kind).data.items()}
             for kind in ("definitions", "equations", "noise")
         },
-        outputs={name: _output(file.table("outputs"), name, equations) for name in file.table("outputs")},
+        outputs=outputs,
         conserved=conserved,
         events=_events(file, equations, conserved),
         states=tuple(_state(table, variables) for table in file.tables("states")),
@@ -88,8 +93,12 @@ def read_model(text: str, model_id: str = "model", source: str = "", *, translat
         presets=tuple(_preset(table) for table in file.tables("presets")),
         map_axes=_map_axes(file, parameters),
         study={name: _study_range(file.table("study"), name, parameters) for name in file.table("study")},
+        surfaces=read_surfaces(file, variables, outputs, defaults),
+        own_actions=read_actions(file),
+        scenarios=read_scenarios(file),
     )
     _check_values(model, file)
+    _check_steering(model, file)
     return model
 
 
@@ -107,7 +116,9 @@ def _check_values(model: Model, file: Table) -> None:
             name = min(sorted(delay.symbols), key=defaults.__getitem__)
             reason = tr("A delay cannot be negative or undefined, but one is {delay:g} with {name} = {value:g}.")
             raise file.table("parameters").error(name, reason.format(delay=value, name=name, value=defaults[name]))
-    cases = [(file, Preset("", "", {}, {}, None)), *zip(file.tables("presets"), model.presets, strict=True)]
+    cases: list[tuple[Table, Preset | ReadyScenario]] = [(file, Preset("", "", {}, {}, None))]
+    cases += zip(file.tables("presets"), model.presets, strict=True)
+    cases += zip(file.tables("scenarios"), model.scenarios, strict=True)
     for table, preset in cases:
         key = "parameters" if table is file else "set"
         try:
@@ -119,10 +130,20 @@ def _check_values(model: Model, file: Table) -> None:
             raise table.error(key, str(error)) from None
 
 
-def _until(table: Table) -> float | None:
-    if "until" in table and table.number("until") <= 0:
-        raise table.error("until", tr("{key} must be greater than zero.").format(key="until"))
-    return table.number("until") if "until" in table else None
+def _check_steering(model: Model, file: Table) -> None:
+    """That the events of the buttons and the scenarios fit the model."""
+    events: list[tuple[Table, Event]] = []
+    for table, action in zip(file.tables("actions"), model.own_actions, strict=True):
+        events += zip(table.tables("shocks"), action.shocks, strict=True)
+    for table, scenario in zip(file.tables("scenarios"), model.scenarios, strict=True):
+        events += zip(table.tables("events"), scenario.events, strict=True)
+    for table, event in events:
+        try:
+            model.checked_event(event)
+            if isinstance(event, Change) and not event.relative:
+                model.check_parameter(model.defaults, event.parameter, event.value)
+        except InputError as error:
+            raise table.error("parameter" if isinstance(event, Change) else "variable", str(error)) from None
 
 
 def _known_variable(table: Table, key: str, name: str, known: Collection[str]) -> str:
@@ -298,7 +319,7 @@ def _condition(table: Table, equations: EquationsReader) -> Condition:
 def _preset(table: Table) -> Preset:
     table.allow("name", "description", "set", "start", "until")
     params, start = table.numbers("set"), table.numbers("start")
-    return Preset(table.text("name"), table.text("description", ""), params, start, _until(table))
+    return Preset(table.text("name"), table.text("description", ""), params, start, table.positive("until"))
 
 
 def _map_axes(file: Table, parameters: dict[str, Parameter]) -> tuple[str, ...]:

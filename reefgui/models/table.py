@@ -124,6 +124,14 @@ class Table:
         except InputError as error:
             raise self.error(key, str(error)) from None
 
+    def positive(self, key: str) -> float | None:
+        """A number above zero, or None if it is not given."""
+        if key not in self:
+            return None
+        if self.number(key) <= 0:
+            raise self.error(key, tr("{key} must be greater than zero.").format(key=key))
+        return self.number(key)
+
     def numbers(self, key: str) -> dict[str, float]:
         """A table that holds only numbers, such as `set = { g = 0.3 }`."""
         table = self.table(key)

@@ -78,7 +78,7 @@ def _stream_one(entry: Compared) -> Iterator[Compared]:
     try:
         if entry.noisy:
             samples = max(1, min(_SAMPLES, MAX_SAMPLED // len(setup.model.series) - 1))
-            for ensemble in stream_ensemble(setup.problem(samples), PATHS, seed=setup.seed):
+            for ensemble in stream_ensemble(setup.problem(samples), PATHS, seed=setup.seed, dt=setup.dt):
                 yield (entry := replace(entry, ensemble=ensemble or entry.ensemble))
         for snapshot in stream_snapshot(setup, (), None):
             yield (entry := replace(entry, snapshot=snapshot or entry.snapshot))

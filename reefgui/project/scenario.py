@@ -1,24 +1,62 @@
-"""A scenario is a named timeline of events. It runs on whatever model, parameters and start are current."""
+"""A scenario is a named timeline of events. It runs on whatever model, parameters and start are current.
 
+One that was kept from a live run, or that came with the model, also has the settings under which it was made.
+"""
+
+from __future__ import annotations
+
+import contextlib
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
+from reefgui.base.checks import positive
 from reefgui.base.errors import InputError, quoted
 from reefgui.base.translation import tr
+from reefgui.models.model import Model, Values
+from reefgui.models.steering import MAX_SCENARIO_LABEL, ReadyScenario
 from reefgui.models.table import Table
+from reefgui.models.timed_events import event_data, read_event
 from reefgui.project.setup import Setup
-from reefgui.solvers.timeline import Change, Event, Shock, Trigger
+from reefgui.solvers.timeline import Event, check_event_count
 
 MAX_SCENARIOS = 20
-MAX_NAME = 80
-_KINDS = {"shock": Shock, "change": Change, "trigger": Trigger}
+MAX_NAME = MAX_SCENARIO_LABEL
+_SETTINGS_KEYS = ("parameters", "start", "until", "at_zero", "seed", "dt")
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    """All of a Setup but its model and events."""
+
+    params: Values
+    start: Values
+    until: float
+    at_zero: str = "hold"
+    seed: int = 0
+    dt: float | None = None
+
+    @classmethod
+    def of(cls, setup: Setup) -> RunSettings:
+        return cls(setup.params, setup.chosen_start, setup.until, setup.at_zero, setup.seed, setup.dt)
+
+    def setup_for(self, model: Model, events: tuple[Event, ...]) -> Setup:
+        """Raises InputError if they do not fit the model."""
+        params = model.resolve_params(self.params)
+        return Setup(model, params, self.start, self.until, self.at_zero, self.seed, events, self.dt)
 
 
 @dataclass(frozen=True)
 class Scenario:
     name: str
     events: tuple[Event, ...] = ()
+    settings: RunSettings | None = None
+
+    @classmethod
+    def ready(cls, model: Model, ready: ReadyScenario) -> Scenario:
+        """One of the model's own, to keep in a project."""
+        settings = RunSettings(model.resolve_params(ready.params), ready.start, ready.until or model.until)
+        return cls(ready.label, ready.events, settings)
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -29,6 +67,13 @@ class Scenario:
     def applied_to(self, setup: Setup) -> Setup:
         """Raises InputError if the events do not fit the setup's model."""
         return replace(setup, events=self.events)
+
+    def replayed_on(self, setup: Setup) -> Setup:
+        """As `applied_to`, and under its own settings, if it has any and they are those of the setup's model."""
+        if self.settings and self.settings.params.keys() == setup.model.parameters.keys():
+            with contextlib.suppress(InputError):
+                return self.settings.setup_for(setup.model, self.events)
+        return self.applied_to(setup)
 
     def misfit(self, setup: Setup) -> str:
         """Why the events cannot act on this setup, or nothing if they can."""
@@ -57,18 +102,54 @@ def free_name(wanted: str, scenarios: Iterable[Scenario]) -> str:
     return next(name for name in (wanted[:MAX_NAME], *numbered) if name not in taken)
 
 
-def event_data(event: Event) -> dict[str, Any]:
-    return {"kind": next(name for name, kind in _KINDS.items() if isinstance(event, kind)), **asdict(event)}
+def scenario_data(scenario: Scenario) -> dict[str, Any]:
+    """As a project stores it."""
+    data: dict[str, Any] = {"name": scenario.name, "events": [*map(event_data, scenario.events)]}
+    if scenario.settings:
+        data["settings"] = _settings_data(scenario.settings)
+    return data
 
 
-def read_event(table: Table) -> Event:
-    """Without a `kind`, as in a lesson, the other keys tell. Whether it fits a model is checked when it is applied."""
-    implied = "trigger" if "watched" in table else "shock" if "variable" in table else "change"
-    kind = table.choice("kind", tr("Unknown kind of event {name}."), _KINDS, implied)
-    table.allow("kind", *(each.name for each in fields(_KINDS[kind])))
-    if kind == "change":
-        return Change(table.number("time"), table.text("parameter"), table.number("value"), table.number("duration", 0))
-    if kind == "shock":
-        return Shock(table.number("time"), table.text("variable"), table.number("scale"))
-    shock = table.number("time", 0.0), table.text("variable"), table.number("scale")
-    return Trigger(*shock, table.text("watched"), table.number("level"), "rising" not in table or table.flag("rising"))
+def read_scenario(table: Table) -> Scenario:
+    table.allow("name", "events", "settings")
+    settings = _read_settings(table.table("settings").allow(*_SETTINGS_KEYS)) if "settings" in table else None
+    return Scenario(table.text("name"), _read_events(table), settings)
+
+
+def setup_data(setup: Setup) -> dict[str, Any]:
+    """As a project stores it, beside its model."""
+    return {**_settings_data(RunSettings.of(setup)), "events": [*map(event_data, setup.events)]}
+
+
+def read_setup(table: Table, model: Model) -> Setup:
+    table.allow(*_SETTINGS_KEYS, "events")
+    return _read_settings(table, model.until).setup_for(model, _read_events(table))
+
+
+def _settings_data(settings: RunSettings) -> dict[str, Any]:
+    data = {
+        "parameters": dict(settings.params),
+        "start": dict(settings.start),
+        "until": settings.until,
+        "at_zero": settings.at_zero,
+        "seed": settings.seed,
+    }
+    return data if settings.dt is None else {**data, "dt": settings.dt}
+
+
+def _read_settings(table: Table, usual_length: float | None = None) -> RunSettings:
+    until = table.number("until") if usual_length is None else table.number("until", usual_length)
+    return RunSettings(
+        params=table.numbers("parameters"),
+        start=table.numbers("start"),
+        until=positive(tr("The run length (until)"), until),
+        at_zero=table.text("at_zero", "hold"),
+        seed=table.whole("seed", 0),
+        dt=table.positive("dt"),
+    )
+
+
+def _read_events(table: Table) -> tuple[Event, ...]:
+    entries = table.tables("events")
+    check_event_count(len(entries))
+    return tuple(map(read_event, entries))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from reefgui.analysis.simulation import MAX_SEED, build_problem
-from reefgui.base.checks import whole
+from reefgui.base.checks import positive, whole
 from reefgui.base.translation import tr
 from reefgui.models.model import Model, Values
 from reefgui.models.parts import Preset
@@ -25,10 +25,14 @@ class Setup:
     at_zero: str = "hold"
     seed: int = 0
     events: tuple[Event, ...] = ()
+    # The step of a noisy run that was steered and kept, without which its seed would give another path.
+    dt: float | None = None
 
     def __post_init__(self) -> None:
         self.problem(samples=1)
         whole(tr("The seed"), self.seed, 0, MAX_SEED)
+        if self.dt is not None:
+            positive(tr("The step (dt)"), self.dt)
 
     @classmethod
     def of(cls, model: Model, preset: Preset | None = None) -> Setup:
@@ -54,16 +58,20 @@ class Setup:
         for name in free:
             if model.variables[name].nonnegative or model.variables[name].cover:
                 free[name] = max(0.0, free[name])
-        moved = [name for name in model.covers if name in free]
-        others = sum(self.start[name] for name in model.covers if name in model.free_variables and name not in free)
-        total = sum(free[name] for name in moved)
-        if total > 1 - others and total > 0:
-            free |= {name: free[name] * max(0.0, 1 - others) / total for name in moved}
+        for surface in model.surfaces:
+            moved = [name for name in surface.covers if name in free]
+            others = [name for name in surface.covers if name in model.free_variables and name not in free]
+            room = 1 - sum(self.start[name] for name in others)
+            total = sum(free[name] for name in moved)
+            if total > room and total > 0:
+                free |= {name: free[name] * max(0.0, room) / total for name in moved}
         return self.with_start(free)
 
     def problem(self, samples: int) -> Problem:
-        every = self.until / samples
-        return build_problem(
+        return self.problem_sampled(self.until / samples)
+
+    def problem_sampled(self, every: float | None) -> Problem:
+        problem = build_problem(
             self.model,
             self.params,
             self.chosen_start,
@@ -72,3 +80,5 @@ class Setup:
             until=self.until,
             every=every,
         )
+        # A kept run must land on the peaks of a forcing just where it did when it had no end.
+        return problem if self.dt is None else replace(problem, horizon=self.model.until)

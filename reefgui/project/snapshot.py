@@ -46,7 +46,7 @@ def _stream_run(setup: Setup) -> Iterator[Run]:
     samples = min(max(_FEWEST_SAMPLES, round(_FEWEST_SAMPLES * setup.until / setup.model.until)), _MOST_SAMPLES)
     problem = setup.problem(samples)
     try:
-        yield from stream_run(problem, seed=setup.seed)
+        yield from stream_run(problem, seed=setup.seed, dt=setup.dt)
     except InputError as error:
         start = np.array(list(problem.start.values()))[:, None]
         yield Run(problem, problem.times[:1], start, {}, failure=str(error))

@@ -5,13 +5,14 @@ import hashlib
 import json
 import math
 import zlib
-from dataclasses import astuple, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from reefgui.analysis.noise.sweep import Study, Sweep, empty_sweep
 from reefgui.models.identity import fingerprint
+from reefgui.models.timed_events import stored_fields
 
 FORMAT = 1
 _MOST_STUDIES = 3
@@ -26,7 +27,7 @@ def study_key(study: Study) -> str:
         sorted(study.params.items()),
         sorted(study.start.items()),
         [study.paths, study.until, study.radius, study.chosen_dt, study.refinement],
-        [astuple(event) for event in study.events],
+        [list(stored_fields(event).values()) for event in study.events],
     ]
     # Read back from a file, 50 may have become 50.0.
     text = json.dumps(

@@ -1,8 +1,10 @@
 """What a simulation is asked to do, and what it gives back."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -17,13 +19,20 @@ from reefgui.solvers.timeline import Timeline
 
 MAX_VALUES = 10_000_000
 DEFAULT_SAMPLES = 1000
+# A sample this close to the end of the run, relatively, is the last one.
+SAME_SAMPLE = 1e-12
 # A total cover above this is more than the whole reef, and no mere error of the solver.
 FULL_COVER = 1 + 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A checked request for one run, sampled at `times`, which rise from 0."""
+    """A checked request for one run, sampled at `times`, which rise from `begins`.
+
+    A run that is steered has no end to take its measure from, and has a `horizon` in its place: the length of a usual
+    run. One that goes on from such a run has its state at the time `begins` as `start`, and its real history in `past`,
+    which is the adaptive solver's `Path` there.
+    """
 
     model: Model
     params: Values
@@ -31,6 +40,9 @@ class Problem:
     times: Floats
     at_zero: str
     timeline: Timeline
+    horizon: float | None = None
+    begins: float = 0.0
+    past: Any = None
 
     @property
     def solved(self) -> tuple[Model, Values]:
@@ -80,16 +92,18 @@ class Run:
         if self.problem.at_zero == "continue":
             note = tr("{variable} went below zero at t = {t:.4g}; from then on the run is unphysical.")
             notes += [note.format(variable=model.variables[name].label, t=t) for name, t in self.reached_zero.items()]
-        if model.covers:
-            total = np.sum([self.values[name] for name in model.covers], axis=0)
+        for surface in model.surfaces:
+            total = np.sum([self.values[name] for name in surface.covers], axis=0)
             if len(over := np.flatnonzero(total > FULL_COVER)):
                 note = tr(
                     "{covers} passes 100 % of the reef at t = {t:.4g} and reaches {most:.4g} %, which no real reef can."
                 )
-                notes.append(note.format(covers=" + ".join(model.covers), t=self.t[over[0]], most=100 * total.max()))
+                notes.append(note.format(covers=" + ".join(surface.covers), t=self.t[over[0]], most=100 * total.max()))
         for trigger in self.problem.timeline.triggers:
             excess = np.interp(trigger.time, self.t, self[trigger.watched]) - trigger.level if len(self.t) else math.nan
-            if trigger.time < self.problem.times[-1] and (excess >= 0 if trigger.rising else excess <= 0):
+            if self.problem.begins <= trigger.time < self.problem.times[-1] and (
+                excess >= 0 if trigger.rising else excess <= 0
+            ):
                 note = tr(
                     "{variable} has already reached {level:.4g} when its event comes into force at t = {t:.4g}. "
                     "Only passing that level again triggers the event."
@@ -116,20 +130,41 @@ def sample_times(until: float, every: float | None, width: int) -> Floats:
     """0, every, 2·every and so on, ending at `until`, for a model of `width` variables."""
     until = positive(tr("The run length (until)"), until)
     count = DEFAULT_SAMPLES if every is None else until / positive(tr("The sampling interval (every)"), every)
+    check_sample_count(count, width)
+    if until < 1 / LARGEST:
+        reason = tr("The run length (until) must be at least {least:g}, not {until:g}.")
+        raise InputError(reason.format(least=1 / LARGEST, until=until))
+    is_whole = math.isclose(count, round(count), rel_tol=SAME_SAMPLE)
+    if every is None:
+        times = np.arange(count + 1.0) * until / count
+    else:
+        times = sample_grid(every, 0, round(count) + 1 if is_whole else math.floor(count) + 2)
+    times[-1] = until
+    return times
+
+
+def check_sample_count(count: float, width: int) -> None:
     if count * width > MAX_VALUES:
         reason = tr(
             "That asks for {count:.3g} samples; the limit for this model is {limit:,}. "
             "Sample less often (every) or shorten the run (until)."
         )
         raise InputError(reason.format(count=count, limit=MAX_VALUES // width))
-    if until < 1 / LARGEST:
-        reason = tr("The run length (until) must be at least {least:g}, not {until:g}.")
-        raise InputError(reason.format(least=1 / LARGEST, until=until))
-    if every is not None and not math.isclose(count, round(count), rel_tol=1e-12):
-        return np.append(np.arange(math.floor(count) + 1) * float(every), until)
+
+
+def sample_grid(every: float, first: int, stop: int, stride: int = 1) -> Floats:
+    """The multiples of `every` from the `first` to the one before `stop`."""
+    numerator, denominator = _as_fraction(float(every))
     # Dividing last gives 0.3 where three steps of 0.1 would give 0.30000000000000004.
-    times = np.arange(round(count) + 1.0)
-    times *= until
-    times /= round(count)
-    times[-1] = until
+    times = np.arange(first, stop, stride, dtype=float)
+    times *= numerator
+    times /= denominator
     return times
+
+
+@functools.lru_cache(maxsize=32)
+def _as_fraction(number: float) -> tuple[float, float]:
+    fraction = Fraction(number).limit_denominator(10**7)
+    if float(fraction) != number:
+        return number, 1.0
+    return float(fraction.numerator), float(fraction.denominator)

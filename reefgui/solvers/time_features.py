@@ -1,7 +1,8 @@
 """Finds where a forcing term or a given history jumps or peaks, so that no pulse is stepped over."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,13 +16,17 @@ FORCED_STEPS = 200
 _GRID = 20_001
 _HALVINGS = 64
 _WAVES = ("sin", "cos")
+# Gives the parameters that change, at each of some times.
+Changing = Callable[[Floats], Mapping[str, Floats]]
 
 
-def jumps_and_peaks(roots: Sequence[Node], params: Values, start: float, end: float) -> tuple[list[float], list[float]]:
+def jumps_and_peaks(
+    roots: Sequence[Node], params: Values, start: float, end: float, changing: Changing | None = None
+) -> tuple[list[float], list[float]]:
     """The times in (start, end) at which a part that depends on time alone jumps or has a corner, and turns round."""
-    peaks = peaks_of(roots, params, start, end)
+    peaks = peaks_of(roots, params, start, end, changing)
     sides = [side for each in walk(roots) if (side := _side(each)) and _is_timed(side, params)]
-    return _changes(sides, params, start, end, peaks).tolist(), peaks.tolist()
+    return _changes(sides, params, start, end, peaks, changing).tolist(), peaks.tolist()
 
 
 def rates_by_clock(model: Model, start: Values) -> list[Node]:
@@ -36,11 +41,13 @@ def _clocks(model: Model) -> dict[str, Node]:
     return {name: rate for name, rate in rates if rate is not ZERO and rate.symbols <= model.parameters.keys()}
 
 
-def peaks_of(roots: Sequence[Node], params: Values, start: float, end: float) -> Floats:
+def peaks_of(
+    roots: Sequence[Node], params: Values, start: float, end: float, changing: Changing | None = None
+) -> Floats:
     grid = np.linspace(start, end, _GRID)
     parts = [each for each in walk(roots) if _is_timed(each, params) and each.op in ("^", "*", "abs", *_WAVES)]
     peaks = [np.empty(0)]
-    for values in Evaluator(parts)({**params, "t": grid}):
+    for values in Evaluator(parts)(_inputs(params, changing, grid)):
         with np.errstate(all="ignore"):
             rise = np.diff(values)
             turns = np.flatnonzero((rise[:-1] != 0) & (rise[:-1] * rise[1:] <= 0) & np.isfinite(rise[1:]))
@@ -49,6 +56,10 @@ def peaks_of(roots: Sequence[Node], params: Values, start: float, end: float) ->
         peaks.append(grid[turns + 1] + shift * (grid[1] - grid[0]))
     times = np.unique(np.concatenate(peaks))
     return times[(times > start) & (times < end)]
+
+
+def _inputs(params: Values, changing: Changing | None, times: Floats) -> dict[str, Any]:
+    return {**params, **(changing(times) if changing else {}), "t": times}
 
 
 def _is_timed(part: Node, params: Values) -> bool:
@@ -66,7 +77,9 @@ def _side(part: Node) -> Node | None:
     return part if part.op == "floor" else None
 
 
-def _changes(sides: Sequence[Node], params: Values, start: float, end: float, known: Floats) -> Floats:
+def _changes(
+    sides: Sequence[Node], params: Values, start: float, end: float, known: Floats, changing: Changing | None
+) -> Floats:
     """Inner parts come first, and their jumps join the grid: a short window in each period is then seen."""
     found = np.empty(0)
     for side in sides:
@@ -74,14 +87,14 @@ def _changes(sides: Sequence[Node], params: Values, start: float, end: float, kn
         grid = np.concatenate([np.linspace(start, end, _GRID), known, found - margin, found + margin])
         grid = np.unique(np.clip(grid, start, end))
         compute = Evaluator([side])
-        levels = np.nan_to_num(compute({**params, "t": grid})[0])
+        levels = np.nan_to_num(compute(_inputs(params, changing, grid))[0])
         cells = np.flatnonzero(levels[:-1] != levels[1:])
         if not len(cells):
             continue
         before, after = grid[cells], grid[cells + 1]
         for _ in range(_HALVINGS):
             middle = 0.5 * (before + after)
-            same = compute({**params, "t": middle})[0] == levels[cells]
+            same = compute(_inputs(params, changing, middle))[0] == levels[cells]
             before, after = np.where(same, middle, before), np.where(same, after, middle)
         found = np.union1d(found, after)
     return found[(found > start) & (found < end)]

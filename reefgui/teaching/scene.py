@@ -9,8 +9,8 @@ from reefgui.base.translation import tr
 from reefgui.models.library import list_models, load_model
 from reefgui.models.model import Model
 from reefgui.models.table import Table
+from reefgui.models.timed_events import read_event
 from reefgui.project.document import MAX_PINS, Content, Document
-from reefgui.project.scenario import read_event
 from reefgui.project.setup import Setup
 
 # In the order in which they are applied.

@@ -1,30 +1,46 @@
 """Runs a model without noise on the adaptive solver, in chunks, landing on every event."""
 
+import copy
+import math
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from typing import Self
 
 import numpy as np
 
+from reefgui.base.arrays import Floats
 from reefgui.models.native import native
 from reefgui.solvers.adaptive import stepper
 from reefgui.solvers.adaptive.failure import failure_reason
-from reefgui.solvers.adaptive.history import SAME_TIME, SMOOTH, mark
+from reefgui.solvers.adaptive.history import SMOOTH, mark
 from reefgui.solvers.adaptive.layout import BASE, MARK_CURSOR, NOW, SLOPE, ZERO_TIME, Workspace, Y
 from reefgui.solvers.adaptive.method import ERROR_POWER
-from reefgui.solvers.adaptive.workspace import extended, new_workspace
+from reefgui.solvers.adaptive.workspace import (
+    copy_of,
+    extended,
+    forget_old_marks,
+    new_workspace,
+    set_tolerance,
+    with_past,
+)
+from reefgui.solvers.forcing_stops import ForcingStops
+from reefgui.solvers.path import stream_path
 from reefgui.solvers.run import Problem, Run, zero_times_by_name
 from reefgui.solvers.status import Status
-from reefgui.solvers.time_features import FORCED_STEPS, jumps_and_peaks, peaks_of, rates_by_clock
+from reefgui.solvers.time_features import FORCED_STEPS, jumps_and_peaks, rates_by_clock
+from reefgui.solvers.timeline import Shock, Timeline
 
 MAX_STEPS = 30_000_000
 _CHUNK_STEPS = 20_000
 # The pace is judged over this many chunks, so that a hard stretch is not taken for the whole run.
 _PATIENCE = 25
+# Which derivative of the state jumps at a stop.
+_SHOCK, _CORNER = 0, 1
 
 
 def integrate(problem: Problem, rtol: float) -> Iterator[Run]:
     """The run so far after each chunk of steps. The last one is `finished`."""
-    return _Driver(problem, rtol).runs()
+    return stream_path(_path_of(problem, rtol), problem)
 
 
 def integrate_within(problem: Problem, rtol: float, most_steps: int = MAX_STEPS) -> Generator[None, None, Run]:
@@ -36,117 +52,216 @@ def integrate_and_keep(
     problem: Problem, rtol: float, most_steps: int = MAX_STEPS
 ) -> Generator[None, None, tuple[Run, Workspace]]:
     """As `integrate_within`, with the workspace of `problem.solved`, ready to go on under the last parameters."""
-    driver = _Driver(problem, rtol)
-    for run in driver.runs():
+    path = _path_of(problem, rtol)
+    for run in stream_path(path, problem):
         if run.finished or run.steps > most_steps:
             break
         yield None
     if run.finished and problem.timeline.events:
-        driver.aim_along(driver.until, driver.until)
-    return run, driver.work
+        path.hold_parameters()
+    path.work.state["horizon"] = 0.0
+    return run, path.work
 
 
-def _stops(problem: Problem) -> list[tuple[float, int]]:
-    """The times to land on, each with the order of the derivative that jumps there."""
-    model, until = problem.model, float(problem.times[-1])
-    orders = {until: SMOOTH}
-    if model.depends_on_time:
-        jumps, peaks = jumps_and_peaks(model.rates, problem.params, 0, until)
-        orders |= dict.fromkeys(peaks, SMOOTH) | dict.fromkeys(jumps, 1)
-    if clocked := rates_by_clock(model, problem.start):
-        orders = dict.fromkeys(peaks_of(clocked, problem.params, 0, until).tolist(), SMOOTH) | orders
-    if problem.timeline.events:
-        orders |= dict.fromkeys(problem.timeline.corners(), 1)
-        orders |= dict.fromkeys((shock.time for shock in problem.timeline.shocks), 0)
-    return sorted(stop for stop in orders.items() if stop[0] <= until)
+def _path_of(problem: Problem, rtol: float) -> "AdaptivePath":
+    if problem.past is None:
+        return AdaptivePath(problem, rtol)
+    path: AdaptivePath = problem.past.branch(problem.timeline)
+    set_tolerance(path.work, rtol)
+    return path
 
 
-class _Driver:
-    def __init__(self, problem: Problem, rtol: float):
+class AdaptivePath:
+    """A `Path`. It can also go on from where it has landed."""
+
+    seed: int | None = None
+
+    def __init__(self, problem: Problem, rtol: float, memory: float | None = None):
+        """`memory` is how much of its past it keeps; by default, what the problem's own events need."""
         model, params = problem.solved
-        self.problem, self.model = problem, model
-        self.until = float(problem.times[-1])
-        self.out = np.empty((len(model.variables), len(problem.times)))
+        self.model = model
+        self.samples = 0
         self.work = new_workspace(model, rtol, problem.at_zero)
-        self.state = self.work.state[0]
-        self._progress: deque[float] = deque(maxlen=_PATIENCE + 1)
+        self._timeline = problem.timeline
+        self._forcing = ForcingStops(problem, model.rates, rates_by_clock(model, problem.start), steered=True)
+        self._status = Status.ARRIVED
+        # The events up to this time have acted.
+        self._passed = -math.inf
         start = np.array([problem.start[name] for name in model.variables])
         delays = np.array(model.delay_values(problem.params), dtype=float)
         stepper.begin(self.work, start, native(model).pack(params), delays)
-        if problem.timeline.events:
-            self.state["memory"] = problem.timeline.longest_delay()
+        record = self.work.state[0]
+        if memory is not None:
+            record["memory"] = memory
+        elif problem.timeline.events:
+            record["memory"] = problem.timeline.longest_delay()
+        if problem.horizon:
+            record["horizon"] = problem.horizon
         if problem.model.depends_on_time:
-            self.state["longest_step"] = self.until / FORCED_STEPS
-        if self.state["history"]:
-            self._mark_history()
+            record["longest_step"] = (problem.horizon or problem.times[-1]) / FORCED_STEPS
+        if record["history"]:
+            self._mark_history(problem)
 
-    def _mark_history(self) -> None:
-        pasts = [each.history for each in self.problem.model.variables.values() if each.history]
-        if self.state["memory"] > 0 and any("t" in past.symbols for past in pasts):
-            jumps, peaks = jumps_and_peaks(pasts, self.problem.params, -self.state["memory"], 0.0)
+    def _mark_history(self, problem: Problem) -> None:
+        memory = self.work.state[0]["memory"]
+        pasts = [each.history for each in problem.model.variables.values() if each.history]
+        if memory > 0 and any("t" in past.symbols for past in pasts):
+            jumps, peaks = jumps_and_peaks(pasts, problem.params, -memory, 0.0)
             marks = [(t, 0) for t in jumps] + [(t, ERROR_POWER - 1) for t in peaks]
             earlier = np.array(sorted(marks)).reshape(-1, 2)
             self.work = self.work._replace(marks=np.concatenate([earlier, self.work.marks]))
-            self.state["marks"] += len(earlier)
+            self.work.state["marks"] += len(earlier)
 
-    def runs(self) -> Iterator[Run]:
-        status = Status.ARRIVED
-        for stop, order in _stops(self.problem):
-            self.aim_at(stop)
-            while (status := self.advance(stop)) == Status.PAUSED:
-                yield self.run(finished=False)
-            if status != Status.ARRIVED:
-                break
-            self.arrive(stop, order)
-        yield self.run(finished=True, failure=failure_reason(self.model, self.work, status))
+    @property
+    def time(self) -> float:
+        return float(self.work.state[0]["t"])
 
-    def aim_at(self, stop: float) -> None:
-        """Set the parameters for the stretch up to `stop`, along which they follow a straight line."""
-        now, timeline = float(self.state["t"]), self.problem.timeline
-        if not timeline.events or stop - now <= 8 * SAME_TIME * stop:
+    @property
+    def state(self) -> Floats:
+        return self.work.vectors[Y]
+
+    @property
+    def ended(self) -> bool:
+        return self._status != Status.ARRIVED
+
+    @property
+    def failure(self) -> str | None:
+        return failure_reason(self.model, self.work, self._status) if self.ended else None
+
+    @property
+    def reached_zero(self) -> dict[str, float]:
+        return zero_times_by_name(self.model, self.work.vectors[ZERO_TIME])
+
+    @property
+    def steps(self) -> int:
+        return int(self.work.state[0]["attempts"])
+
+    def step_end(self, time: float) -> float:
+        # The dense output of any step is good to the tolerance.
+        return time
+
+    def fork(self) -> Self:
+        other = copy.copy(self)
+        other.work = copy_of(self.work)
+        return other
+
+    def branch(self, timeline: Timeline) -> Self:
+        """A fork that shares nothing that can change, and counts its own steps. `timeline` is a copy of its own."""
+        other = self.fork()
+        other._timeline = timeline
+        other._forcing = copy.copy(self._forcing)
+        other._forcing.timeline = timeline
+        # Not zero, which marks a run whose switches are yet to be set.
+        other.work.state["attempts"] = min(self.steps, 1)
+        return other
+
+    def take_over(self, times: Floats, states: Floats) -> None:
+        """Go on from another solver's recent past: `times` (k,) and `states` (k, n), joined by straight lines."""
+        self.work = with_past(self.work, times, states)
+        self._passed = self.time
+        self._aim(self.time)
+
+    def advance(self, until: float, times: Floats, out: Floats, *, hold_back: bool = False) -> Iterator[None]:
+        self.samples = 0
+        self.work.state["samples"] = 0
+        if self.ended:
             return
-        self.aim_along(now + (stop - now) / 4, stop - (stop - now) / 4)
+        last = until * (1 - stepper.HELD_BACK) if hold_back else until
+        if hold_back and self.time >= last:
+            return
+        orders, shocks = self._stops(last)
+        if not hold_back:
+            orders.setdefault(until, SMOOTH)
+        pace = _Pace(until, self.steps)
+        last_yield = self.steps
+        for stop in sorted(orders):
+            yield from self._step_to(stop, times, out, pace)
+            if self.ended:
+                return
+            self._arrive(stop, orders[stop], shocks.get(stop, ()))
+            if self.steps - last_yield > _CHUNK_STEPS:
+                # No single stretch between many stops may be long enough to pause in.
+                last_yield = self.steps
+                yield None
+        if hold_back:
+            self.work.state["holds_back"] = 1
+            yield from self._step_to(until, times, out, pace)
+            self.work.state["holds_back"] = 0
+            self._passed = max(self._passed, self.time)
 
-    def aim_along(self, early: float, late: float) -> None:
-        rows, timeline = (self.work.params, self.work.delays), self.problem.timeline
-        for row, first, second in zip(rows, timeline.packed_at(early), timeline.packed_at(late), strict=True):
-            row[NOW], row[BASE], row[SLOPE] = first, first, 0.0
-            # One that stands still may be infinite.
-            moves = first != second
-            row[SLOPE, moves] = (second[moves] - first[moves]) / (late - early)
-        self.state["ramp_from"], self.state["ramping"] = early, self.work.params[SLOPE].any()
-        self.state["fresh"] = 1
+    def _stops(self, until: float) -> tuple[dict[float, int], dict[float, list[Shock]]]:
+        """The times to land on, each with the order of the derivative that jumps there, and the shocks at them."""
+        jumps, peaks = self._forcing.between(self._passed, until)
+        orders = dict.fromkeys(peaks, SMOOTH) | dict.fromkeys(jumps, _CORNER)
+        shocks: dict[float, list[Shock]] = {}
+        if self._timeline.events:
+            orders |= dict.fromkeys(self._timeline.corners(self._passed, until), _CORNER)
+            for time, shock in self._timeline.shocks_in(self._passed, until):
+                orders[time] = _SHOCK
+                shocks.setdefault(time, []).append(shock)
+        return orders, shocks
+
+    def _step_to(self, stop: float, times: Floats, out: Floats, pace: "_Pace") -> Iterator[None]:
+        while True:
+            status = stepper.advance(self.work, float(stop), times, out, _CHUNK_STEPS)
+            self.samples = int(self.work.state[0]["samples"])
+            if status == Status.NEEDS_ROOM:
+                forget_old_marks(self.work)
+                larger = extended(self.model, self.work)
+                if larger:
+                    self.work = larger
+                    continue
+            if status != Status.PAUSED:
+                self._status = status
+                return
+            if pace.is_hopeless(self.time, self.steps):
+                self._status = Status.NEEDS_ROOM
+                return
+            yield None
+
+    def _arrive(self, stop: float, order: int, shocks: Iterable[Shock]) -> None:
+        for shock in shocks:
+            self._timeline.apply(shock, self.state)
+        if order < SMOOTH:
+            mark(self.work, float(stop), order)
+            if self._timeline.changes_parameters:
+                self._aim(stop)
+        self._passed = stop
+
+    def _aim(self, time: float) -> None:
+        """Set the parameters for the stretch from `time` to the next corner, along which they follow a line."""
+        line = self._timeline.line_from(time)
+        self._set_line(line.time, line.values, line.slopes)
+
+    def hold_parameters(self) -> None:
+        """Keep them as they are now, whatever the timeline goes on to do."""
+        line = self._timeline.line_from(self.time)
+        self._set_line(self.time, line.values + line.slopes * (self.time - line.time), 0 * line.slopes)
+
+    def _set_line(self, time: float, values: Floats, slopes: Floats) -> None:
+        params, delays, record = self.work.params, self.work.delays, self.work.state[0]
+        slots = params.shape[1]
+        params[NOW] = params[BASE] = values[:slots]
+        params[SLOPE] = slopes[:slots]
+        delays[NOW] = delays[BASE] = values[slots:]
+        delays[SLOPE] = slopes[slots:]
+        record["ramp_from"] = time
+        record["ramping"] = slopes.any()
+        record["fresh"] = 1
         self.work.cursors[MARK_CURSOR] = 0
 
-    def advance(self, stop: float) -> Status:
-        while True:
-            status = stepper.advance(self.work, stop, self.problem.times, self.out, _CHUNK_STEPS)
-            if status != Status.NEEDS_ROOM or not (larger := extended(self.model, self.work)):
-                return Status.NEEDS_ROOM if status == Status.PAUSED and self._is_hopeless() else status
-            self.work = larger
 
-    def _is_hopeless(self) -> bool:
-        self._progress.append(self.state["t"])
-        covered = self._progress[-1] - self._progress[0]
-        steps_left = MAX_STEPS - self.state["attempts"]
-        too_slow = (self.until - self.state["t"]) * _PATIENCE * _CHUNK_STEPS > covered * steps_left
-        return bool(len(self._progress) > _PATIENCE and too_slow)
+class _Pace:
+    """Tells early that a stretch would take more than MAX_STEPS."""
 
-    def arrive(self, stop: float, order: int) -> None:
-        for shock in self.problem.timeline.shocks:
-            if shock.time == stop:
-                self.problem.timeline.apply(shock, self.work.vectors[Y])
-        if order < SMOOTH:
-            mark(self.work, stop, order)
+    def __init__(self, until: float, steps_before: int):
+        self._until = until
+        self._most_steps = steps_before + MAX_STEPS
+        self._progress: deque[float] = deque(maxlen=_PATIENCE + 1)
 
-    def run(self, *, finished: bool, failure: str | None = None) -> Run:
-        count, times = int(self.state["samples"]), self.problem.times
-        if finished:
-            # The last sample is wherever the run ended.
-            self.out[:, count] = self.work.vectors[Y]
-            count += 1
-            if self.state["t"] < self.until:
-                times = np.append(times[: count - 1], self.state["t"])
-        reached = zero_times_by_name(self.problem.model, self.work.vectors[ZERO_TIME])
-        steps = int(self.state["attempts"])
-        return Run(self.problem, times[:count], self.out[:, :count], reached, finished, failure, steps=steps)
+    def is_hopeless(self, time: float, steps: int) -> bool:
+        """Ask after each chunk of steps."""
+        self._progress.append(time)
+        covered = time - self._progress[0]
+        too_slow = (self._until - time) * _PATIENCE * _CHUNK_STEPS > covered * (self._most_steps - steps)
+        return len(self._progress) > _PATIENCE and too_slow

@@ -34,6 +34,7 @@ STATE = np.dtype(
         ("t", "f8"),
         ("h", "f8"),  # the next step to try
         ("longest_step", "f8"),  # allowed
+        ("horizon", "f8"),  # how much is taken to lie ahead of a run without an end; 0 for any other
         ("widest_step", "f8"),  # taken so far
         ("tolerance", "f8"),
         ("memory", "f8"),  # the longest delay
@@ -56,6 +57,7 @@ STATE = np.dtype(
         ("switch_handler", "i8"),
         ("wants", "i8"),  # what any run has lacked since the workspace was last extended
         ("at_zero", "i8"),
+        ("holds_back", "i8"),  # whether to stop short of the step that would land on the end
         ("ramping", "i8"),
         ("fresh", "i8"),  # set after a discontinuity, where the last stage cannot serve as the first
         ("continues", "i8"),  # whether the last step's curve leads smoothly into this one

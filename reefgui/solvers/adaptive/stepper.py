@@ -38,6 +38,8 @@ from reefgui.solvers.adaptive.method import ERROR_POWER, UNDERFLOW
 from reefgui.solvers.adaptive.zero_events import ARRIVING, event_in_step
 from reefgui.solvers.status import Status
 
+# A run that holds back stays this far, relatively, from the end.
+HELD_BACK = 16 * SAME_TIME
 _HUGE = 1e200
 _BITS_OF_ONE = 1023 << 52
 _SHORTEST_STEP = 1e-300
@@ -83,7 +85,8 @@ def begin(work: Workspace, start: Floats, params: Floats, delays: Floats) -> Non
 def advance(work: Workspace, until: float, times: Floats, out: Floats, budget: int) -> Status:
     """Go on to `until` in at most `budget` trial steps, and say why it ended. The state is vectors[Y].
 
-    Each of the rising `times` before `until` gets its column of out (n, len(times)).
+    Each of the rising `times` before `until` gets its column of out (n, len(times)). A run that `holds_back` has
+    ARRIVED when its next step would land on `until`.
     """
     state, steps = work.state[0], work.steps
     mask = len(steps) - 1
@@ -100,7 +103,7 @@ def advance(work: Workspace, until: float, times: Floats, out: Floats, budget: i
             state.wants |= wants
             return Status.NEEDS_ROOM
         if state.fresh:
-            status = _refresh(work, row, min(until - state.t, state.longest_step))
+            status = _refresh(work, row, min(_time_ahead(work, until), state.longest_step))
             if status != Status.PAUSED:
                 return status
 
@@ -110,6 +113,8 @@ def advance(work: Workspace, until: float, times: Floats, out: Floats, budget: i
         target = min(echo, until)
         h = min(state.h, state.longest_step)
         lands = state.t + 1.01 * h >= target
+        if state.holds_back and lands and target >= until * (1.0 - HELD_BACK):
+            return Status.ARRIVED
         h = target - state.t if lands else h
         error = call_kernel(state.stiff_method if state.stiff else state.explicit_method, work, row, h)
         state.attempts += 1
@@ -128,10 +133,16 @@ def advance(work: Workspace, until: float, times: Floats, out: Floats, budget: i
         if status != Status.PAUSED:
             return status
         if not math.isnan(state.stiffness):
-            _choose_method(work, (until - state.t) / state.h)
-        if until - state.t > _CRAWL * h and not state.steps % (_STEPS_FOR_A_DOUBT * state.patience):
+            _choose_method(work, _time_ahead(work, until) / state.h)
+        if _time_ahead(work, until) > _CRAWL * h and not state.steps % (_STEPS_FOR_A_DOUBT * state.patience):
             state.stiff, state.doubts, state.explicit_stiffness = 1, 0, _STABILITY_LIMIT
     return Status.PAUSED
+
+
+@kernel(inner=True)
+def _time_ahead(work: Workspace, until: float) -> float:
+    state = work.state[0]
+    return state.horizon if state.horizon else until - state.t
 
 
 @kernel(inner=True)

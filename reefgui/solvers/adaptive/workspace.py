@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from reefgui.base.arrays import Floats
 from reefgui.base.errors import InputError, unknown_name
 from reefgui.base.translation import tr
 from reefgui.jit import kernel_address
@@ -22,14 +23,17 @@ from reefgui.solvers.adaptive.layout import (
     ABSOLUTE,
     COEFFICIENTS,
     HEADER,
+    MARK_CURSOR,
     MORE_MARKS,
     MORE_STEPS,
     NONNEGATIVE,
+    PEAK,
     PROPORTIONAL,
     STATE,
     STIFF_METHOD,
     VECTOR_ROWS,
     Workspace,
+    Y,
 )
 from reefgui.solvers.adaptive.radau import RADAU
 from reefgui.solvers.switching import switching
@@ -78,12 +82,55 @@ def extended(model: Model, work: Workspace, most_bytes: int = _MAX_PAST_BYTES) -
     # Two copies of a ring keep every step at its index.
     if wants & MORE_STEPS:
         work = work._replace(steps=np.concatenate([work.steps, work.steps]))
-    if wants & MORE_MARKS:
+    if wants & MORE_MARKS and 2 * work.state["marks"][0] > len(work.marks):
         work = work._replace(marks=np.concatenate([work.marks, work.marks]))
     if not wants or work.steps.nbytes + work.marks.nbytes > most_bytes:
         return None
     work.state["wants"] = 0
     return with_stiff_method(model, work) if wants & STIFF_METHOD else work
+
+
+def forget_old_marks(work: Workspace) -> None:
+    """Drop the discontinuities that no delay reaches back to any more."""
+    state = work.state[0]
+    count = int(state["marks"])
+    old = int(np.searchsorted(work.marks[:count, 0], state["t"] - 1.01 * state["memory"]))
+    work.marks[: count - old] = work.marks[old:count]
+    work.cursors[MARK_CURSOR] = np.maximum(work.cursors[MARK_CURSOR] - old, 0)
+    state["marks"] = count - old
+
+
+def with_past(work: Workspace, times: Floats, states: Floats) -> Workspace:
+    """A run just begun, moved on to the end of a path of straight pieces: `times` (k,) and `states` (k, n)."""
+    state = work.state[0]
+    state["t"] = times[-1]
+    work.vectors[Y] = states[-1]
+    work.vectors[PEAK] = np.maximum(work.vectors[PEAK], abs(states).max(axis=0))
+    if not work.delays.shape[1]:
+        return work
+    lengths = np.diff(times)
+    pieces = np.flatnonzero(lengths > 0)
+    steps = np.zeros((2 ** (len(pieces) + len(work.steps)).bit_length(), work.steps.shape[1]))
+    own = steps[: len(pieces)]
+    own[:, 0] = times[pieces]
+    own[:, 1] = 1 / lengths[pieces]
+    own[:, HEADER::COEFFICIENTS] = states[pieces]
+    own[:, HEADER + 1 :: COEFFICIENTS] = np.diff(states, axis=0)[pieces]
+    state["steps"] = len(pieces)
+    # A shock leaves two states at one time.
+    new_marks = np.array([*((time, 0) for time in times[:-1][lengths == 0]), (times[-1], 1)])
+    count = int(state["marks"])
+    state["marks"] = count + len(new_marks)
+    return work._replace(steps=steps, marks=np.concatenate([work.marks[:count], new_marks, work.marks[count:]]))
+
+
+def copy_of(work: Workspace) -> Workspace:
+    states = np.frombuffer(bytearray(work.state.tobytes()), STATE)
+    return Workspace(states, *(array.copy() for array in work[1:]))
+
+
+def set_tolerance(work: Workspace, rtol: float) -> None:
+    work.state["tolerance"] = rtol * _STEP_SHARE
 
 
 def with_stiff_method(model: Model, work: Workspace) -> Workspace:

@@ -68,17 +68,21 @@ class Plan(NamedTuple):
     at_zero: int
     dt: float
     halved: bool  # takes each step in two halves, along the same Brownian path
+    holds_back: bool  # stops short of the step that would land on the last stop
     full_cover: float
     start: Floats
-    covers: Bools
+    covers: Bools  # (surfaces, n), with one empty row if there are none
     nonnegative: Bools
     initial_params: Floats
     reads: Bools  # (delays, n)
     times: Floats
-    stops: Floats  # rising from 0 to the end of the run
+    stops: Floats  # rising from where the run stands to where it is going
     lines: Floats  # (stops, 2, parameters + delays): value and slope from each stop on
-    shock_at: Ints  # for each stop an index into `shocks`, or −1
-    shocks: Floats  # (shocks, n, n): the state after, as a linear map of the state before
+    first_shock: Ints  # (stops + 1): the shocks at a stop are the rows of `shocks` from its entry to the next
+    shocks: Floats  # (shocks, 3): the variable, the scale and the addition
+    takers: Bools  # this and the rest are the model's `ShockRules`
+    rooms: Floats
+    floored: Bools
 
 
 class LaneBuffers(NamedTuple):
@@ -189,15 +193,33 @@ def _begin(plan: Plan, block: LaneBuffers, seed: int, first_path: int, notes: Fl
 
 
 @kernel(inner=True, forceinline=False)
-def _shock(block: LaneBuffers, matrix: Floats) -> None:
-    clock = block.clock[0]
+def _shock(plan: Plan, block: LaneBuffers) -> None:
+    """Those of the stop just reached, as `shocks.apply_shock` does for one state."""
+    clock, size = block.clock[0], len(plan.start)
     before, after = block.ring[clock.head], block.ring[_after(block, clock.head)]
     for lane in range(clock.width):
-        for variable in range(len(matrix)):
-            value = 0.0
-            for other in range(len(matrix)):
-                value += matrix[variable, other] * before[other, lane]
-            after[variable, lane] = value if block.frame[LIVE * STRIDE + lane] else before[variable, lane]
+        for variable in range(size):
+            after[variable, lane] = before[variable, lane]
+        if not block.frame[LIVE * STRIDE + lane]:
+            continue
+        for row in range(plan.first_shock[clock.stop], plan.first_shock[clock.stop + 1]):
+            target = int(plan.shocks[row, 0])
+            scale = plan.shocks[row, 1]
+            gain = plan.shocks[row, 2]
+            lost = after[target, lane] * (1.0 - scale)
+            after[target, lane] *= scale
+            room = plan.rooms[target, size]
+            for other in range(size):
+                if plan.takers[target, other]:
+                    after[other, lane] += lost
+                room += plan.rooms[target, other] * after[other, lane]
+            gain = min(gain, max(room, 0.0))
+            if plan.floored[target]:
+                gain = max(gain, -max(after[target, lane], 0.0))
+            after[target, lane] += gain
+            for other in range(size):
+                if plan.takers[target, other]:
+                    after[other, lane] -= gain
     _move_on(block)
 
 
@@ -206,7 +228,7 @@ def _handle_crossing(plan: Plan, block: LaneBuffers, lane: int, h: float, note: 
     """Deal with a path that the step just taken may have carried below zero, over full cover, or beyond all bounds."""
     clock, frame, size = block.clock[0], block.frame, len(plan.start)
     before, after = block.ring[clock.head], block.ring[_after(block, clock.head)]
-    ending, share, cover = Status.ARRIVED, 1.0, 0.0
+    ending, share = Status.ARRIVED, 1.0
     for variable in range(size):
         if not abs(after[variable, lane]) < HUGE:
             ending = Status.BLEW_UP if math.isfinite(after[variable, lane]) else Status.UNDEFINED
@@ -233,14 +255,16 @@ def _handle_crossing(plan: Plan, block: LaneBuffers, lane: int, h: float, note: 
             after[int(note[CULPRIT]), lane], note[ZERO_TIMES + int(note[CULPRIT])] = 0.0, note[END_TIME]
         frame[LIVE * STRIDE + lane] = 0.0
         clock.alive -= 1
-    for variable in range(size):
-        cover += after[variable, lane] if plan.covers[variable] else 0.0
-    if cover > plan.full_cover:
-        note[OVERFULL], frame[CEILING * STRIDE + lane] = 1.0, HUGE
+    for surface in range(len(plan.covers)):
+        cover = 0.0
+        for variable in range(size):
+            cover += after[variable, lane] if plan.covers[surface, variable] else 0.0
+        if cover > plan.full_cover:
+            note[OVERFULL], frame[CEILING * STRIDE + lane] = 1.0, HUGE
 
 
 @kernel(inner=True)
-def _handle_flagged_lanes(plan: Plan, block: LaneBuffers, h: float, notes: Floats) -> None:
+def _handle_flagged_lanes(plan: Plan, block: LaneBuffers, surface: int, h: float, notes: Floats) -> None:
     """Find the lanes in trouble, in loops that vectorise, since most paths of a run may get there once."""
     clock, frame, room = block.clock[0], block.frame, block.room
     after = block.ring[_after(block, clock.head)]
@@ -248,7 +272,8 @@ def _handle_flagged_lanes(plan: Plan, block: LaneBuffers, h: float, notes: Float
     for lane in range(clock.width):
         room[lane] = frame[CEILING * STRIDE + lane]
     for variable in range(len(plan.start)):
-        values, floors, weight = after[variable], frame[_row(variable, FLOOR) :], 1.0 * plan.covers[variable]
+        values, floors = after[variable], frame[_row(variable, FLOOR) :]
+        weight = 1.0 if plan.covers[surface, variable] else 0.0
         lowest, only_once = 0.0 if plan.nonnegative[variable] else -HUGE, plan.at_zero == CONTINUE
         for lane in range(clock.width):
             below = (values[lane] < lowest) & ((floors[lane] != 0.0) | (not only_once))
@@ -283,15 +308,20 @@ def _next_draws(plan: Plan, block: LaneBuffers) -> int:
 
 
 @kernel(inner=True)
+def _aim(plan: Plan, block: LaneBuffers) -> None:
+    """Set where the next whole step ends."""
+    clock, near = block.clock[0], SAME_IN_STEP * plan.dt
+    while clock.ticks * plan.dt <= clock.t + near:
+        clock.ticks += 1
+    clock.goal = clock.ticks * plan.dt
+    if clock.goal >= plan.stops[clock.stop] - near:
+        clock.goal = plan.stops[clock.stop]
+
+
+@kernel(inner=True)
 def _take_step(plan: Plan, block: LaneBuffers, notes: Floats) -> None:
-    clock, scalars, near = block.clock[0], block.inputs, SAME_IN_STEP * plan.dt
+    clock, scalars = block.clock[0], block.inputs
     first_half = plan.halved and not clock.steps & 1
-    if first_half or not plan.halved:
-        while clock.ticks * plan.dt <= clock.t + near:
-            clock.ticks += 1
-        clock.goal = clock.ticks * plan.dt
-        if clock.goal >= plan.stops[clock.stop] - near:
-            clock.goal = plan.stops[clock.stop]
     end = 0.5 * (clock.t + clock.goal) if first_half else clock.goal
     h = end - clock.t
     # After a stop, or a sliver of a step, the last rate says nothing about the trend.
@@ -311,7 +341,8 @@ def _take_step(plan: Plan, block: LaneBuffers, notes: Floats) -> None:
     step = plan.calm_step if clock.calm else plan.step
     call_native(step, inside, block.frame, scalars, block.ring[_after(block, clock.head)])
     if scalars[ALARM]:
-        _handle_flagged_lanes(plan, block, h, notes)
+        for surface in range(len(plan.covers)):
+            _handle_flagged_lanes(plan, block, surface, h, notes)
     clock.t, clock.last_step = end, h
     clock.steps += 1
     _move_on(block)
@@ -325,12 +356,16 @@ def advance(
     clock, near = block.clock[0], SAME_IN_STEP * plan.dt
     for _ in range(budget):
         if clock.width:
+            if not (plan.halved and clock.steps & 1):
+                _aim(plan, block)
+            if plan.holds_back and clock.goal == plan.stops[-1]:
+                return True
             _take_step(plan, block, notes)
         else:
             _begin(plan, block, seed, first_path, notes)
         if clock.t >= plan.stops[clock.stop]:
-            if plan.shock_at[clock.stop] >= 0:
-                _shock(block, plan.shocks[plan.shock_at[clock.stop]])
+            if plan.first_shock[clock.stop] < plan.first_shock[clock.stop + 1]:
+                _shock(plan, block)
             clock.stop += 1
             clock.last_step = 0.0
         over = clock.stop == len(plan.stops) or not clock.alive

@@ -183,7 +183,10 @@ class LaneModel:
         variables = {f"new{index}": each for index, each in enumerate(self.model.variables.values())}
         watched = [new for new, each in variables.items() if each.nonnegative and mode != "free"]
         covers = [new for new, each in variables.items() if each.cover]
-        lines = [f"alarm |= not {' + '.join(covers)} <= {_cell(CEILING)}"] if covers else []
+        lines = []
+        for surface in self.model.surfaces:
+            total = " + ".join(new for new, each in variables.items() if each.name in surface.covers)
+            lines += [f"alarm |= not {total} <= {_cell(CEILING)}"]
         if others := [new for new in variables if new not in covers or new not in watched]:
             lines += [f"alarm |= not {' + '.join(f'abs({new})' for new in others)} < {HUGE}"]
         if watched:
