@@ -2,7 +2,8 @@
 
 import datetime
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
@@ -40,6 +41,18 @@ OLD_YEARS = 5
 _TREND_YEARS = 10
 # A smaller change of cover than this is no trend.
 _LEAST_CHANGE = 0.005
+
+
+class Verdict(StrEnum):
+    """Where coral is likely to be at the end of an outlook."""
+
+    LOWER = "lower"
+    HIGHER = "higher"
+    SCARCE = "scarce"
+    # No direction is claimed.
+    EITHER = "either"
+    # The outlook has failed on the site's own past.
+    CANNOT_TELL = "cannot_tell"
 
 
 @dataclass(frozen=True)
@@ -108,6 +121,16 @@ class Assessment:
         """Ten years with nothing changed."""
         return self.project()
 
+    def thinned(self, draws: int) -> "Assessment":
+        """A copy with fewer draws. It keeps the `outlook` that all of them gave."""
+        copy = replace(self, posterior=self.posterior.thinned(draws))
+        vars(copy)["outlook"] = self.outlook
+        return copy
+
+    @property
+    def failed_its_past(self) -> bool:
+        return self.record.verdict in ("unreliable", "worse")
+
     @property
     def informed(self) -> bool:
         return self.surveys >= FEWEST_SURVEYS and self.information >= _LEAST_INFORMATION
@@ -115,7 +138,7 @@ class Assessment:
     @property
     def trusted(self) -> bool:
         """Whether the surveys add to the prior, and the outlook has not failed on the site's own past."""
-        return self.informed and self.record.verdict not in ("unreliable", "worse")
+        return self.informed and not self.failed_its_past
 
     @property
     def macroalgae_trusted(self) -> bool:
@@ -137,18 +160,20 @@ class Assessment:
             return "cannot_tell"
         return "coral" if chance > 0.5 else "not_coral"
 
-    def verdict(self, projection: Projection | None = None) -> str:
-        """One of cannot_tell, scarce, lower, higher and either: where coral is likely to be at the end."""
-        if not self.trusted:
-            return "cannot_tell"
+    def verdict(self, projection: Projection | None = None) -> Verdict:
+        if self.failed_its_past:
+            return Verdict.CANNOT_TELL
         projection = projection or self.outlook
         if projection.coral[0, 2] < LEAST_CORAL and projection.coral_scarce[-1] >= LIKELY:
-            return "scarce"
+            return Verdict.SCARCE
+        # The range holds from a short record too, but a direction would be that of other reefs.
+        if not self.informed:
+            return Verdict.EITHER
         chance = projection.coral_higher[-1]
         # A rise that leaves coral scarce is not worth announcing.
         if chance >= LIKELY and projection.coral[-1, 2] >= LEAST_CORAL:
-            return "higher"
-        return "lower" if chance <= 1 - LIKELY else "either"
+            return Verdict.HIGHER
+        return Verdict.LOWER if chance <= 1 - LIKELY else Verdict.EITHER
 
     def project(
         self, years: int = YEARS, *, grazing: float = 1.0, loss: float = 0.0, events: Sequence[SiteEvent] = ()

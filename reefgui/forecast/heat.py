@@ -38,11 +38,12 @@ _MORTALITY = {Sensitivity.HARDY: 0.04, Sensitivity.TYPICAL: 0.07, Sensitivity.SE
 
 @dataclass(frozen=True)
 class HeatWave:
-    """An event of the outlook, `time` years after the last survey."""
+    """An event of the outlook, `time` years after the last survey, and then again after `every` years."""
 
     time: float
     degree_heating_weeks: float
     sensitivity: Sensitivity = Sensitivity.TYPICAL
+    every: float | None = None
 
     def __post_init__(self) -> None:
         heat = finite(tr("The heat stress"), self.degree_heating_weeks)

@@ -40,7 +40,8 @@ class Posterior:
         return len(self.struck)
 
     def thinned(self, size: int) -> "Posterior":
-        kept = slice(None, None, max(1, self.size // size))
+        """A copy, so that the draws left out can be freed."""
+        kept = np.arange(0, self.size, max(1, self.size // size))
         return Posterior(self.dynamics, self.scores[:, kept], self.state[:, kept], self.struck[kept], self.sampling)
 
 

@@ -65,7 +65,7 @@ def site_scenario(model: Model, params: Values, events: Sequence[Event], years: 
         subject = subject_of(model)
     except InputError:
         return SiteScenario(False, tr("It was written for a model without coral."))
-    timed = sorted((replace(each, time=each.time / subject.year) for each in events), key=lambda each: each.time)
+    timed = sorted((_in_years(each, subject.year) for each in events), key=lambda each: each.time)
     within = [each for each in timed if (each.time <= years if isinstance(each, Shock) else each.time < years)]
     if not within:
         return SiteScenario(False, tr("Nothing happens in it within the years of the outlook."))
@@ -78,13 +78,19 @@ def site_scenario(model: Model, params: Values, events: Sequence[Event], years: 
             if event.variable not in covers:
                 message = tr("It changes {name}, which the outlook does not follow.")
                 return SiteScenario(False, message.format(name=event.variable))
+            if event.every and event.every < 1:
+                return SiteScenario(False, tr("It acts more than once a year, which the outlook cannot follow."))
             converted.append(replace(event, variable=covers[event.variable]))
-            sentences.append(_shock_sentence(covers[event.variable], event))
+            sentences += _shock_sentences(covers[event.variable], event)
         elif reason := _why_not(subject, params, event):
             return SiteScenario(False, reason)
+        elif event.relative:
+            converted.append(event)
+            message = tr("{label} becomes {multiple:.3g} times what it was.")
+            sentences.append(message.format(label=model.parameters[event.parameter].label, multiple=event.value))
         else:
             multiple = event.value / params[event.parameter]
-            converted.append(replace(event, value=multiple, duration=event.duration / subject.year))
+            converted.append(replace(event, value=multiple))
             message = tr(
                 "{label} goes from {old:.3g} to {new:.3g} in the scenario, so here to {multiple:.3g} times the site's "
                 "own."
@@ -94,6 +100,16 @@ def site_scenario(model: Model, params: Values, events: Sequence[Event], years: 
     if len(within) < len(timed):
         sentences.append(tr("Its later events fall after the end of the outlook."))
     return SiteScenario(True, " ".join(dict.fromkeys(sentences)), tuple(converted))
+
+
+def _in_years(event: Event, year: float) -> Event:
+    """`year` is the length of one in the model's unit of time."""
+    event = replace(event, time=event.time / year)
+    if isinstance(event, Change):
+        return replace(event, duration=event.duration / year)
+    if isinstance(event, Shock):
+        return replace(event, every=event.every and event.every / year, until=event.until and event.until / year)
+    return event
 
 
 def _is_outlook_rate(subject: Subject, name: str) -> bool:
@@ -121,6 +137,10 @@ def _why_not(subject: Subject, params: Values, change: Change) -> str:
     if not _is_outlook_rate(subject, name):
         return tr("It changes {name}, which the outlook does not follow.").format(name=name)
     now, usual, label = params[name], model.parameters[name].value, model.parameters[name].label
+    if change.relative:
+        message = tr("{label} becomes {multiple:.3g} times what it was, which is no multiple from 0 to {most:g}.")
+        too_far = not 0 <= change.value <= MOST_MULTIPLE
+        return message.format(label=label, multiple=change.value, most=MOST_MULTIPLE) if too_far else ""
     if now <= 0 or not 0 <= change.value <= MOST_MULTIPLE * now:
         message = tr("{label} goes from {old:.3g} to {new:.3g} in it, which is no multiple from 0 to {most:g}.")
         return message.format(label=label, old=now, new=change.value, most=MOST_MULTIPLE)
@@ -133,7 +153,27 @@ def _why_not(subject: Subject, params: Values, change: Change) -> str:
     return ""
 
 
-def _shock_sentence(variable: str, shock: Shock) -> str:
+def _shock_sentences(variable: str, shock: Shock) -> list[str]:
+    sentences = []
+    if shock.scale != 1 or not shock.add:
+        sentences.append(_scale_sentence(variable, shock))
+    if shock.add:
+        coral = tr("In year {year}, coral cover changes by {points:+.3g} points.")
+        macroalgae = tr("In year {year}, macroalgal cover changes by {points:+.3g} points.")
+        sentence = coral if variable == VARIABLES[0] else macroalgae
+        sentences.append(sentence.format(year=shock_year(shock.time), points=100 * shock.add))
+    if shock.every:
+        sentences.append(repetition(shock.every))
+    return sentences
+
+
+def repetition(every: float) -> str:
+    if every == 1:
+        return tr("This happens every year.")
+    return tr("This happens every {years:.3g} years.").format(years=every)
+
+
+def _scale_sentence(variable: str, shock: Shock) -> str:
     if variable == VARIABLES[0]:
         falls, rises = (
             tr("In year {year}, {share:.0f} % of the coral is lost."),

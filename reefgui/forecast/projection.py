@@ -1,13 +1,14 @@
 """Runs a site's posterior forward, to what later surveys would find."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reefgui.base.arrays import Bools, Floats
-from reefgui.forecast.dynamics import BOUND, VARIABLES, Draws, scaled, to_cover
+from reefgui.forecast.dynamics import BOUND, VARIABLES, Draws, scaled, to_cover, to_state
 from reefgui.forecast.heat import HeatWave
 from reefgui.forecast.particle_filter import Normals, Posterior, survey_variance
 from reefgui.solvers.timeline import Change, Event, Shock
@@ -26,10 +27,9 @@ def stream_years(
     dynamics, size, random = posterior.dynamics, posterior.size, np.random.default_rng([seed, 2])
     scores, state, struck, normals = posterior.scores, posterior.state, posterior.struck, Normals(random)
     losses, outliers = dynamics.priors["losses"], dynamics.priors["outliers"]
-    shocks = [each for each in events if isinstance(each, Shock)]
-    waves = [each for each in events if isinstance(each, HeatWave)]
+    blows = _blows_by_year(events, years)
     # Heat has random numbers of its own, so that the rest of a path's luck is the same with and without it.
-    severities = np.random.default_rng([seed, 4]).standard_exponential((years, size)) if waves else np.empty(0)
+    heat_random = np.random.default_rng([seed, 4])
     for year in range(years):
         scores = dynamics.drift(scores, normals(*scores.shape))
         params = dynamics.params(scores)
@@ -43,13 +43,11 @@ def stream_years(
         state = state + terms.noise * luck[:2]
         state[0] -= fall * (1 + losses["spread"] * luck[2])
         state = np.clip(state, -BOUND, BOUND)
-        for shock in shocks:
-            if shock_year(shock.time) == year + 1:
-                row = VARIABLES.index(shock.variable)
-                state[row] = scaled(state[row], shock.scale)
-        for wave in waves:
-            if shock_year(wave.time) == year + 1:
-                state[0] = scaled(state[0], wave.surviving(severities[year]))
+        for blow in blows[year + 1]:
+            if isinstance(blow, HeatWave):
+                state[0] = scaled(state[0], blow.surviving(heat_random.standard_exponential(size)))
+            else:
+                _apply_shock(blow, state)
         error = dynamics.terms(state, params, struck).error
         error = np.sqrt(survey_variance(error, posterior.sampling, params["error_share"]))
         outlying = draws[1:] < outliers["share"]
@@ -57,6 +55,32 @@ def stream_years(
         error *= 1 + outlying * np.float32(outliers["times"] - 1)
         found = to_cover(state + error * luck[3:])
         yield replace(posterior, scores=scores, state=state, struck=struck), found / np.maximum(found.sum(axis=0), 1)
+
+
+def _blows_by_year(events: Sequence[SiteEvent], years: int) -> dict[int, list[Shock | HeatWave]]:
+    """The shocks and heat waves that show in each year, in the order in which they happen."""
+    timed: list[tuple[float, Shock | HeatWave]] = []
+    for event in events:
+        if isinstance(event, Shock):
+            timed += [(time, event) for time in event.times(-1, years)]
+        elif isinstance(event, HeatWave):
+            times = np.arange(event.time, years + 1e-9, event.every).tolist() if event.every else [event.time]
+            timed += [(time, event) for time in times]
+    blows: dict[int, list[Shock | HeatWave]] = defaultdict(list)
+    for time, event in sorted(timed, key=lambda pair: pair[0]):
+        blows[shock_year(time)].append(event)
+    return blows
+
+
+def _apply_shock(shock: Shock, state: Draws) -> None:
+    """In place. As in a run of any model, an addition takes no more than the free space."""
+    row = VARIABLES.index(shock.variable)
+    if shock.scale != 1:
+        state[row] = scaled(state[row], shock.scale)
+    if shock.add:
+        covers = to_cover(state)
+        free = np.maximum(1 - covers.sum(axis=0), 0)
+        state[row] = to_state(np.maximum(covers[row] + np.minimum(shock.add, free), 0))
 
 
 def shock_year(time: float) -> int:
@@ -74,7 +98,8 @@ def _multiples(events: Sequence[SiteEvent], year: int) -> dict[str, float]:
         course = courses.get(change.parameter, np.ones(len(moments)))
         done = np.clip((moments - change.time) / change.duration, 0, 1) if change.duration else 1.0
         old = course[len(times) + index]
-        courses[change.parameter] = np.where(moments >= change.time, old + (change.value - old) * done, course)
+        new = old * change.value if change.relative else change.value
+        courses[change.parameter] = np.where(moments >= change.time, old + (new - old) * done, course)
     return {name: float(course[: len(times)].mean()) for name, course in courses.items()}
 
 

@@ -4,7 +4,7 @@ A cover is always a percentage, and a chance is always so many in 10.
 """
 
 from reefgui.base.translation import number, tr, tr_plural
-from reefgui.forecast.assessment import BEYOND_PRIOR, FEWEST_SURVEYS, LIKELY, OLD_YEARS, YEARS, Assessment, age
+from reefgui.forecast.assessment import BEYOND_PRIOR, FEWEST_SURVEYS, LIKELY, OLD_YEARS, YEARS, Assessment, Verdict, age
 from reefgui.forecast.dynamics import GRAZING
 from reefgui.forecast.heat import HARMLESS_HEAT, HeatWave, Sensitivity
 from reefgui.forecast.projection import Projection, shock_year
@@ -25,18 +25,27 @@ def chance(value: float) -> str:
 
 def cover(value: float) -> str:
     """Such as "2.6 %" or "31 %"."""
+    return tr("{percent} %").format(percent=_percent(value))
+
+
+def _percent(value: float) -> str:
     percent = round(100 * value, 6)
-    return tr("{percent} %").format(percent=number(percent, ".1f" if 0.05 <= percent < 9.95 else ".0f"))
+    return number(percent, ".1f" if 0.05 <= percent < 9.95 else ".0f")
+
+
+def cover_range(low: float, high: float) -> str:
+    """Such as "2.6 to 31 %"."""
+    return tr("{low} to {high}").format(low=_percent(low), high=cover(high))
 
 
 def verdict_label(site: Assessment) -> str:
     """The headline in a few words, for a table."""
     labels = {
-        "cannot_tell": tr("Cannot tell"),
-        "scarce": tr("Likely to stay scarce"),
-        "lower": tr("Likely less coral"),
-        "higher": tr("Likely more coral"),
-        "either": tr("Could go either way"),
+        Verdict.CANNOT_TELL: tr("Hard to forecast"),
+        Verdict.SCARCE: tr("Likely to stay scarce"),
+        Verdict.LOWER: tr("Likely less coral"),
+        Verdict.HIGHER: tr("Likely more coral"),
+        Verdict.EITHER: tr("Could go either way") if site.informed else tr("Range only"),
     }
     return labels[site.verdict()]
 
@@ -48,55 +57,52 @@ def trend_label(site: Assessment) -> str:
 
 
 def headline(site: Assessment, projection: Projection | None = None) -> str:
-    """One sentence. How far the outlook can be trusted decides what it says."""
-    if not site.trusted:
-        return _cannot_tell(site)
+    """One sentence. It always gives the range, and a direction only where the surveys back one."""
     projection = projection or site.outlook
-    if projection.events:
-        sentence = tr(
-            "Coral cover was {now} in {since}, and with this change the model expects {low} to {high} in {year}."
+    low, *_, high = projection.coral[-1]
+    higher = float(projection.coral_higher[-1])
+    scarce = site.verdict(projection) is Verdict.SCARCE
+    return _headline_text(site, projection).format(
+        now=cover(projection.coral[0, 2]),
+        since=site.since,
+        year=projection.years[-1],
+        chance=chance(projection.coral_scarce[-1] if scarce else max(higher, 1 - higher)),
+        low=cover(low),
+        high=cover(high),
+    )
+
+
+def _headline_text(site: Assessment, projection: Projection) -> str:
+    if site.since is None:
+        return tr("Coral cover was {now}. For year {year} after that survey, expect {low} to {high}.")
+    if site.record.verdict == "unreliable":
+        return tr("The range for coral cover in {year} is {low} to {high}, but this site has often left its range.")
+    if site.failed_its_past:
+        return tr(
+            "The range for coral cover in {year} is {low} to {high}, but on this site's past, “no change” was the "
+            "better forecast."
         )
-    else:
-        sentence = {
-            "scarce": tr(
+    if projection.events:
+        return tr("Coral cover was {now} in {since}, and with this change the model expects {low} to {high} in {year}.")
+    match site.verdict(projection):
+        case Verdict.SCARCE:
+            return tr(
                 "Coral cover, {now} in {since}, is likely to stay scarce (a chance of {chance}): the range for {year} "
                 "is {low} to {high}."
-            ),
-            "lower": tr(
+            )
+        case Verdict.LOWER:
+            return tr(
                 "Coral cover, {now} in {since}, is likely to be lower in {year} (a chance of {chance}): expect {low} "
                 "to {high}."
-            ),
-            "higher": tr(
+            )
+        case Verdict.HIGHER:
+            return tr(
                 "Coral cover, {now} in {since}, is likely to be higher in {year} (a chance of {chance}): expect {low} "
                 "to {high}."
-            ),
-            "either": tr("Coral cover, {now} in {since}, could be higher or lower in {year}: expect {low} to {high}."),
-        }[site.verdict(projection)]
-    (low, *_, high), higher = map(cover, projection.coral[-1]), float(projection.coral_higher[-1])
-    now, year, likely = cover(projection.coral[0, 2]), projection.years[-1], chance(max(higher, 1 - higher))
-    if site.verdict(projection) == "scarce":
-        likely = chance(projection.coral_scarce[-1])
-    return sentence.format(now=now, since=site.since, year=year, chance=likely, low=low, high=high)
-
-
-def _cannot_tell(site: Assessment) -> str:
-    if site.surveys < FEWEST_SURVEYS:
-        return tr_plural(
-            "These surveys cannot tell where coral is heading: {count} survey year is too few.",
-            "These surveys cannot tell where coral is heading: {count} survey years are too few.",
-            site.surveys,
-        ).format(count=site.surveys)
-    if not site.informed:
-        return tr(
-            "These surveys cannot tell where coral is heading: they add little to what is known of reefs in general."
-        )
-    if site.record.verdict == "unreliable":
-        return tr(
-            "These surveys cannot tell where coral is heading: this site has often left the range forecast for it."
-        )
-    return tr(
-        "These surveys cannot tell where coral is heading: on this site's past, “no change” was the better forecast."
-    )
+            )
+    if site.informed:
+        return tr("Coral cover, {now} in {since}, could be higher or lower in {year}: expect {low} to {high}.")
+    return tr("Coral cover was {now} in {since}. Going by other reefs, expect {low} to {high} in {year}.")
 
 
 def lead(site: Assessment, projection: Projection | None = None) -> str:
@@ -269,7 +275,7 @@ def what_would_help(site: Assessment) -> list[str]:
             missing,
         )
         sentences.append(sentence.format(count=missing))
-    elif site.record.verdict in ("unreliable", "worse"):
+    elif site.failed_its_past:
         sentences.append(
             tr("Find out whether storms, bleaching, disease or a change of method explain this site's past.")
         )
@@ -284,17 +290,23 @@ def what_would_help(site: Assessment) -> list[str]:
     return sentences
 
 
+def limits_of_the_range() -> list[str]:
+    return [
+        tr(
+            "The outlook's range is where 9 in 10 surveys should fall. It allows for storms and bleaching as in the "
+            "past, but not for more of them."
+        ),
+        tr(
+            "On monitoring programmes that it had never met, the outlook's error over five years was only 6 to 7 % "
+            "less than that of assuming no change."
+        ),
+    ]
+
+
 def limits() -> list[str]:
     """What holds for every site."""
     return [
-        tr(
-            "A range is where 9 in 10 surveys should fall. It allows for storms and bleaching as in the past, but not "
-            "for more of them."
-        ),
-        tr(
-            "On long-monitored reefs, the outlook for coral cover over five years was only a little better than "
-            "assuming no change."
-        ),
+        *limits_of_the_range(),
         tr("What is said of tipping and grazing is what the model implies. No field data test it."),
         tr(
             "A site is on the coral side if today's conditions would leave it with more coral than macroalgae, and at "

@@ -120,7 +120,7 @@ def _site_outlook(site: Assessment, projection: Projection) -> SiteOutlook:
         coral=projection.coral,
         macroalgae=projection.macroalgae,
         coral_leads=projection.coral_leads,
-        verdict=site.verdict(projection),
+        verdict=site.verdict(projection).value,
         headline=sentences.headline(site, projection),
         effect=sentences.effect(site, projection),
         advice=sentences.what_would_help(site),

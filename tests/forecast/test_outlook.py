@@ -93,7 +93,8 @@ def test_the_track_record_sees_no_later_survey(crashed):
 def test_the_track_record_decides_the_headline(crashed, band, last, verdict, trusted):
     checks = [Check(2000, year, 0.3, np.array(band), np.array(band), last) for year in range(2001, 2006)]
     site = replace(crashed, record=TrackRecord(checks))
-    assert (site.record.verdict, "cannot tell" not in sentences.headline(site)) == (verdict, trusted)
+    assert (site.record.verdict, site.verdict() != "cannot_tell") == (verdict, trusted)
+    assert (", but " in sentences.headline(site)) != trusted
     assert trusted or (sentences.what_would_help(site) and site.side == "cannot_tell")
 
 
@@ -158,7 +159,9 @@ def test_odd_series_give_ordered_covers_and_no_claim(years):
         assert (np.diff(bands) >= 0).all() and bands.min() >= 0 and bands.max() <= 1
     assert all_said(site) and all(value > 0 for value in site.typical.params.values())
     if len(years) < 5:
-        assert "cannot tell" in sentences.headline(site) and "Survey the same transects" in all_said(site)
+        assert site.verdict() in ("either", "scarce") and not site.tipping_told
+        assert sentences.cover(site.outlook.coral[-1, -1]) in sentences.headline(site)
+        assert "cannot tell" not in sentences.headline(site) and "Survey the same transects" in all_said(site)
 
 
 @pytest.mark.parametrize(
@@ -240,7 +243,7 @@ def test_the_command(cli, tmp_path):
     assert any(each.startswith("B: The last survey was") for each in found["warnings"])
     heated = cli("outlook", path, "--site", "A", "--heat", "12", "--sensitivity", "hardy", "--json")[1]["sites"][0]
     assert heated["coral"] == outlook(path, site="A", heat=12, sensitivity="hardy").sites[0].coral.tolist()
-    assert "cannot tell" in cli("outlook", path, "--site", "A")[1]
+    assert "Going by other reefs, expect" in cli("outlook", path, "--site", "A")[1]
     for words, cause in (
         ("--loss 40", "0.4"),
         ("--grazing -1", "multiple"),

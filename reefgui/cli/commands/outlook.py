@@ -75,7 +75,8 @@ def _print_site(site: SiteOutlook) -> None:
         columns += [*_cover_columns(site.macroalgae.tolist()), ["", *map(chance, site.coral_leads[1:])]]
     print_table(header, zip(*columns, strict=True))
     print()
-    _print_paragraphs(site.tipping["summary"], site.tipping["remedy"], site.record["summary"])
+    tipping = [site.tipping["summary"], site.tipping["remedy"]] if site.tipping["told"] else []
+    _print_paragraphs(*tipping, site.record["summary"])
 
 
 def _cover_columns(bands: list[list[float]]) -> list[list]:
