@@ -68,12 +68,11 @@ def test_output_sent_to_a_file_on_windows_is_utf_8(monkeypatch):
     assert "Kāneʻohe" in sys.stderr.buffer.getvalue().decode()
 
 
-def test_a_reader_that_leaves_early_on_windows_is_no_error(tmp_path, monkeypatch):
-    def write_to_closed_pipe(words):
-        raise OSError(errno.EINVAL, "Invalid argument")
+def test_a_reader_that_leaves_early_on_windows_is_no_error(monkeypatch):
+    class ClosedPipe(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
 
-    with (tmp_path / "output").open("w") as output:
-        monkeypatch.setattr(sys, "stdout", output)
-        monkeypatch.setattr(sys, "platform", "win32")
-        monkeypatch.setattr("reefgui.cli._dispatch", write_to_closed_pipe)
-        assert main(["models"]) == 0
+    monkeypatch.setattr(sys, "stdout", ClosedPipe())
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert main(["--version"]) == 0

@@ -1,19 +1,20 @@
 """The entry point: a command, or else the window."""
 
 import argparse
-import errno
+import contextlib
 import importlib
 import multiprocessing
 import os
 import pkgutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from reefgui.base.errors import InputError, unknown_name
-from reefgui.base.languages import code_from_environment, load_language
+from reefgui.base.languages import code_from_environment, load_language, region_for
 from reefgui.base.translation import tr, tr_later, tr_plural, use_language
 from reefgui.cli import commands
+from reefgui.cli.destination import OutputError, guarded_output, guarded_warnings, output_to_file, prepare_streams
 from reefgui.cli.progress import INTERRUPTED
 from reefgui.cli.window import open_window
 from reefgui.version import __version__
@@ -31,43 +32,29 @@ _ARGPARSE_TEXTS = (
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exits with 0, with 1 after a numerical failure, or with 2 on bad input."""
+    """Exits with 0, with 1 after a numerical failure, or with 2 on bad input or output that cannot be written."""
     # In a frozen app the compiler's process starts as another copy of the program.
     multiprocessing.freeze_support()
     words = list(sys.argv[1:] if argv is None else argv)
-    _prepare_streams()
-    try:
-        if code := code_from_environment():
-            use_language(load_language(code))
-        return _dispatch(words)
-    except InputError as error:
-        print(tr("reefgui: error: {reason}").format(reason=error), file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return INTERRUPTED
-    except OSError as error:
-        if not _is_closed_pipe(error):
-            raise
-        # The reader has left, as `head` does. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    prepare_streams()
+    with guarded_warnings():
+        try:
+            if code := code_from_environment():
+                use_language(load_language(code, region_for(code)))
+            with guarded_output():
+                return _dispatch(words)
+        except OutputError as error:
+            # A reader may leave once it has enough, as `head` does.
+            return 0 if error.reader_left else _refuse(error)
+        except InputError as error:
+            return _refuse(error)
+        except KeyboardInterrupt:
+            return INTERRUPTED
 
 
-def _prepare_streams() -> None:
-    for name in ("stdout", "stderr"):
-        stream = getattr(sys, name)
-        if stream is None:
-            # A Windows program without a console has neither.
-            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8", errors="replace"))  # noqa: SIM115
-        elif hasattr(stream, "reconfigure"):
-            # Windows would write to a file or pipe in a code page that lacks most letters.
-            stream.reconfigure(encoding="utf-8" if sys.platform == "win32" else None, errors="backslashreplace")
-
-
-def _is_closed_pipe(error: OSError) -> bool:
-    # Windows reports one as an invalid argument.
-    on_windows = (sys.platform, error.errno, error.filename) == ("win32", errno.EINVAL, None)
-    return on_windows or isinstance(error, BrokenPipeError)
+def _refuse(error: Exception) -> int:
+    print(tr("reefgui: error: {reason}").format(reason=error), file=sys.stderr)
+    return 2
 
 
 def _dispatch(words: list[str]) -> int:
@@ -86,7 +73,18 @@ def _dispatch(words: list[str]) -> int:
             " ".join([unknown_name(tr("Unknown command {name}."), first, names), tr("See reefgui --help.")])
         )
     arguments = _parser(names).parse_args(words)
-    return int(arguments.run(arguments))
+    path = vars(arguments).pop("printed_to", None)
+    if path is None:
+        return int(arguments.run(arguments))
+    with output_to_file(path, _texts_among(arguments)):
+        return int(arguments.run(arguments))
+
+
+def _texts_among(arguments: argparse.Namespace) -> Iterator[str | Path]:
+    for value in vars(arguments).values():
+        for each in value if isinstance(value, list) else [value]:
+            if isinstance(each, str | Path):
+                yield each
 
 
 def _parser(names: list[str]) -> argparse.ArgumentParser:
@@ -109,5 +107,9 @@ def _parser(names: list[str]) -> argparse.ArgumentParser:
         subparser = subparsers.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         command.add_arguments(subparser)
         subparser.add_argument("--json", action="store_true", help=tr("print one JSON object"))
+        # A command may have an --output of its own.
+        with contextlib.suppress(argparse.ArgumentError):
+            advice = tr("write to this file, in UTF-8, instead of printing")
+            subparser.add_argument("--output", dest="printed_to", type=Path, metavar="PATH", help=advice)
         subparser.set_defaults(run=command.run)
     return parser

@@ -5,6 +5,7 @@ import errno
 import glob
 import os
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from reefgui.base.errors import InputError
@@ -27,14 +28,35 @@ _REASONS = {
 
 def save_bytes(path: Path, data: bytes) -> None:
     """Write a file whole, or raise InputError and leave what was there as it was."""
-    try:
-        if path.exists() and not path.is_file():
-            raise _refusal(path, tr("That is a folder or a device, not a file."))
-        # Replacing a file needs no right to write to it, but whoever made it read-only meant it to stay.
-        if path.exists() and not os.access(path, os.W_OK):
-            raise _refusal(path, tr("The file is read-only. Save it under another name."))
+    with _explained(path):
+        _check_replaceable(path)
         _remove_abandoned_drafts(path)
         write_atomically(path, data)
+
+
+def check_can_save(path: Path) -> None:
+    """Raises InputError where `save_bytes` is sure to. Call it before work that takes long."""
+    with _explained(path):
+        _check_replaceable(path)
+        folder = Path(os.path.realpath(path)).parent
+        if not folder.is_dir():
+            raise _refusal(path, tr("There is no folder {path}.").format(path=folder))
+        if not os.access(folder, os.W_OK):
+            raise _refusal(path, tr(_READ_ONLY))
+
+
+def _check_replaceable(path: Path) -> None:
+    if path.exists() and not path.is_file():
+        raise _refusal(path, tr("That is a folder or a device, not a file."))
+    # Replacing a file needs no right to write to it, but whoever made it read-only meant it to stay.
+    if path.exists() and not os.access(path, os.W_OK):
+        raise _refusal(path, tr("The file is read-only. Save it under another name."))
+
+
+@contextlib.contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         reason = tr(_REASONS[error.errno]) if error.errno in _REASONS else f"{error.strerror}."
         raise _refusal(path, reason) from error
