@@ -32,16 +32,16 @@ UNUSED_FILES = [
 LINUX_EXTRAS = ["libEGL.so.1", "libGL.so.1", "libGLX.so.0", "libGLdispatch.so.0", "libxcb.so.1"]
 SPARE_FONT = Path("/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf")
 LANGUAGES = ["en", *(path.stem for path in (ROOT / "resources" / "locales").glob("*.po"))]
-# Of these folders of Qt's and Babel's, only the files for our languages are kept.
+# Of these folders of Qt's and Babel's, only the files for our languages and their regions are kept.
 BY_LANGUAGE = {
     "translations": [f"qtbase_{code}" for code in LANGUAGES],
-    "locale-data": ["root", "en_US", "en_US_POSIX", *LANGUAGES],
+    "locale-data": ["root", *LANGUAGES, *(f"{code}_*" for code in LANGUAGES)],
 }
 
 
 def is_wanted(path):
     if path.parent.name in BY_LANGUAGE:
-        return path.stem in BY_LANGUAGE[path.parent.name]
+        return any(fnmatch.fnmatch(path.stem, pattern) for pattern in BY_LANGUAGE[path.parent.name])
     if path.parent.name == "imageformats":
         # PNG is built in. The app reads and writes no other picture, and each would bring its own licences.
         return "qsvg" in path.name

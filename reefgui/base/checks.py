@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from reefgui.base.errors import InputError, quoted
-from reefgui.base.translation import language, tr
+from reefgui.base.translation import tr
 
 # Products of a few such numbers still fit in a float.
 LARGEST = 1e50
@@ -61,16 +61,19 @@ def ungrouped(text: str, thousands: str) -> str:
     return text.replace(",", ".")
 
 
-def parse_number(name: str, text: str, *, in_script: bool = False) -> float:
-    """A typed number, with either decimal sign. 1,000 and 1.000 mean what they do where the app prints them.
+def parse_number(name: str, text: str, *, in_script: bool = False, count: bool = False) -> float:
+    """A typed number. A lone point or comma is the decimal sign, in every language, unless it is a `count`.
 
-    What is typed `in_script` must mean the same in every language: a point is decimal, and 1,000 is asked about.
+    A script may have been written to mean a thousand by 1,000, so what is typed `in_script` is then asked about.
     """
-    if in_script and "," in text and EITHER_SIGN.fullmatch(text.strip()):
+    doubtful = EITHER_SIGN.fullmatch(text.strip())
+    if doubtful and in_script and "," in text:
         cause = tr("{name} is {text}, which could be {large} or {small}. Give one of those.")
         raise InputError(cause.format(name=name, text=text, large=ungrouped(text, ","), small=ungrouped(text, "")))
+    # The sign stands before the last three digits.
+    thousands = doubtful[0][-4] if doubtful and count else ""
     try:
-        number = float(ungrouped(text, "" if in_script else language().thousands_sign))
+        number = float(ungrouped(text, thousands))
     except ValueError:
         raise InputError(tr("{name} must be a number, not {text}.").format(name=name, text=quoted(text))) from None
     return finite(name, number)

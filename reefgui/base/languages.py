@@ -5,6 +5,7 @@ import gettext
 import hashlib
 import io
 import os
+import re
 import string
 from collections.abc import Iterable
 from pathlib import Path
@@ -49,6 +50,23 @@ def _language_part(name: str) -> str:
     return name.lower().replace("-", "_").partition(".")[0].partition("_")[0]
 
 
+def region_for(code: str, system_locale: str = "") -> str:
+    """The country whose number format goes with the language `code`, such as MX, or nothing for the language's own.
+
+    REEFGUI_LANGUAGE may name it. Otherwise it is the system's, unless that variable overrules the system's language.
+    """
+    given = os.environ.get("REEFGUI_LANGUAGE", "").strip()
+    if given and _language_part(system_locale) != code:
+        return _region_part(given)
+    return _region_part(given) or _region_part(system_locale)
+
+
+def _region_part(name: str) -> str:
+    """Two letters for a country, or three digits for a part of the world, as in es-419."""
+    found = re.search(r"[-_]([A-Z]{2}|\d{3})(?![A-Z\d])", name.partition(".")[0].upper())
+    return found[1] if found else ""
+
+
 def _choice_file() -> Path:
     return state_folder() / "language-1.txt"
 
@@ -72,18 +90,30 @@ def corrected_catalogue(code: str) -> Path:
     return state_folder() / f"{code}.po"
 
 
-def load_language(code: str) -> Language:
-    if code == ENGLISH.code:
+def load_language(code: str, region: str = "") -> Language:
+    """With the number format that the Unicode CLDR gives for the language in that region, if it is spoken there."""
+    if code == ENGLISH.code and region in ("", "US"):
         return ENGLISH
-    from babel import numbers
+    from babel import localedata, numbers
 
+    locale = f"{code}_{region}" if localedata.exists(f"{code}_{region}") else code
+    decimal_sign = numbers.get_decimal_symbol(locale)
+    thousands_sign = numbers.get_group_symbol(locale)
+    if code != ENGLISH.code:
+        return Language(code, _with_corrections(code), decimal_sign, thousands_sign)
+    if (decimal_sign, thousands_sign) == (ENGLISH.decimal_sign, ENGLISH.thousands_sign):
+        return ENGLISH
+    return Language(code, ENGLISH.catalogue, decimal_sign, thousands_sign)
+
+
+def _with_corrections(code: str) -> gettext.GNUTranslations:
     catalogue = _catalogue(LOCALES / f"{code}.po")
     # A file that cannot be read corrects nothing, and must not keep the app from starting.
     with contextlib.suppress(InputError, ValueError, LookupError, OSError):
         corrected = _catalogue(corrected_catalogue(code))
         corrected.add_fallback(catalogue)
-        catalogue = corrected
-    return Language(code, catalogue, numbers.get_decimal_symbol(code), numbers.get_group_symbol(code))
+        return corrected
+    return catalogue
 
 
 def _catalogue(path: Path) -> gettext.GNUTranslations:

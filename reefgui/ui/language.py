@@ -46,9 +46,10 @@ class _QtTexts(QTranslator):
 
 def speak(app: QCoreApplication, code: str) -> None:
     """Call this before any window is built."""
-    use_language(languages.load_language(code))
+    region = languages.region_for(code, QLocale.system().name())
+    use_language(languages.load_language(code, region))
+    QLocale.setDefault(QLocale(f"{code}_{region}" if region else code))
     if code != ENGLISH.code:
-        QLocale.setDefault(QLocale(code))
         own = QTranslator(app)
         found = own.load(f"qtbase_{code}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath))
         app.installTranslator(own if found else _QtTexts(app))
@@ -68,7 +69,7 @@ def fill_menu(menu: QMenu, window: Host) -> None:
         action.setCheckable(True)
         action.setChecked(code == languages.chosen_code())
         action.triggered.connect(partial(_choose, window, code))
-    if language() is not ENGLISH:
+    if language().code != ENGLISH.code:
         menu.addSeparator()
         menu.addAction(tr("This translation is model-made and unreviewed. Correct it…"), partial(_offer_copy, window))
 

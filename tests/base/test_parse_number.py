@@ -16,8 +16,14 @@ def code(request):
 
 @pytest.mark.parametrize("value", [0.5, 1.25, 1.125, 1000, 2500, 12345.5, 1_000_000, -4000])
 def test_what_the_app_prints_can_be_typed(code, value):
-    for spec in (",", "g", ".3f"):
+    for spec in ("g", ".3f", ",.3f"):
         assert parse_number("x", translation.number(value, spec)) == value
+
+
+@pytest.mark.parametrize("text", ["1.701", "1,701"])
+def test_a_lone_sign_is_decimal_except_in_a_count(code, text):
+    assert parse_number("x", text) == 1.701
+    assert parse_number("x", text, count=True) == 1701
 
 
 def test_a_form_that_leaves_no_doubt_is_read_in_every_language(code):

@@ -10,15 +10,19 @@ from reefgui.ui.guard import called_by_qt
 
 
 class NumberField(QLineEdit):
-    """Shows what `set_value` gave it. What the user types is only offered, by `entered` or `refused`."""
+    """Shows what `set_value` gave it. What the user types is only offered, by `entered` or `refused`.
+
+    In a `count`, 1,000 and 1.000 are a thousand. In any other field they are one.
+    """
 
     entered = Signal(float)
     refused = Signal(str)
 
-    def __init__(self, name: str, characters: int = 7):
+    def __init__(self, name: str, characters: int = 7, *, count: bool = False):
         super().__init__()
         self._value = 0.0
         self._characters = characters
+        self._is_count = count
         self.setAccessibleName(name)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.editingFinished.connect(self._offer)
@@ -37,7 +41,7 @@ class NumberField(QLineEdit):
         self.setModified(False)
         self.set_value(self._value)
         try:
-            value = parse_number(self.accessibleName(), text)
+            value = parse_number(self.accessibleName(), text, count=self._is_count)
         except InputError as error:
             self.refused.emit(str(error))
         else:

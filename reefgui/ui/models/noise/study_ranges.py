@@ -62,13 +62,10 @@ class _Slot(QWidget):
     def __init__(self, number: int):
         super().__init__()
         self.names = Choice(tr("Quantity {number}").format(number=number), 6)
-        parts = (
-            (tr("The lowest value of quantity {number}"), 7),
-            (tr("The highest value of quantity {number}"), 6),
-            (tr("The number of values of quantity {number}"), 3),
-        )
-        self.fields = [NumberField(text.format(number=number), width) for text, width in parts]
-        low, high, count = self.fields
+        low = NumberField(tr("The lowest value of quantity {number}").format(number=number), 7)
+        high = NumberField(tr("The highest value of quantity {number}").format(number=number), 6)
+        count = NumberField(tr("The number of values of quantity {number}").format(number=number), 3, count=True)
+        self.fields = [low, high, count]
         layout = row(
             self.names,
             low,
