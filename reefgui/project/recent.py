@@ -1,4 +1,4 @@
-"""The files used last. The list is a convenience, so trouble with it is never the user's concern."""
+"""The files used last, and the project to reopen. Both are conveniences, so no trouble with them is reported."""
 
 import contextlib
 import json
@@ -33,3 +33,23 @@ def remember_file(path: Path) -> None:
 def set_recent_files(paths: list[Path]) -> None:
     with contextlib.suppress(OSError):
         write_atomically(_list_file(), json.dumps([str(path) for path in paths[:MAX_RECENT]], indent=0).encode())
+
+
+def _last_project_file() -> Path:
+    return state_folder() / "last-project-1.json"
+
+
+def set_last_project(path: Path | None) -> None:
+    """The project for the next launch to open, or None for a new one."""
+    with contextlib.suppress(OSError):
+        write_atomically(_last_project_file(), json.dumps(str(path or "")).encode())
+
+
+def take_last_project() -> Path | None:
+    """It is forgotten until it is set again, so that a project that crashes the app cannot do so at every launch."""
+    try:
+        name = json.loads(read_text(_last_project_file(), 100_000))
+        _last_project_file().unlink()
+    except (InputError, OSError, ValueError, RecursionError):
+        return None
+    return Path(name) if name and isinstance(name, str) else None

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from reefgui.models.library import load_model
 from reefgui.project.project_file import MAX_NOTES, read_project
-from reefgui.project.recent import recent_files
+from reefgui.project.recent import recent_files, set_last_project, take_last_project
 from reefgui.ui.files.notes import Notes
 from reefgui.ui.files.work import work_of
 
@@ -103,6 +103,46 @@ def test_save_asks_before_replacing_what_another_window_saved(window, work, tmp_
     work.save()
     answer(window, "Replace")
     assert read_project(path).content == window.session.document.content
+
+
+@pytest.mark.parametrize("other_window_saves", [True, False])
+def test_recovered_work_asks_before_replacing_a_save_from_before_the_crash(
+    window, work, tmp_path, state_folder, other_window_saves
+):
+    path = tmp_path / "shared.reef"
+    work.save_to(path)
+    if other_window_saves:
+        shutil.copy(SAMPLE, path)
+    window.session.document.set_notes("typed later")
+    assert work.autosave_now()
+    (autosave,) = state_folder.glob("autosave/*.reef")
+    shutil.copy(autosave, autosave.with_name("killed.reef"))
+    window.session.document.undo()
+    work.recovery.offer()
+    answer(window, "Recover")
+    work.save()
+    if other_window_saves:
+        assert path.read_bytes() == SAMPLE.read_bytes()
+        assert "changed on disk" in answer(window, "Replace")
+    assert read_project(path).content.notes == "typed later"
+    assert "based_on" not in path.read_text()
+
+
+def test_the_last_project_is_reopened_unless_it_was_put_away_or_crashed_the_app(window, work, tmp_path):
+    path = tmp_path / "day.reef"
+    window.session.document.set_notes("North reef")
+    work.save_to(path)
+    work.new()
+    assert not work.reopen_last_project()
+    set_last_project(path)
+    assert work.reopen_last_project()
+    assert (work.path, window.session.document.content.notes, work.modified) == (path, "North reef", False)
+    assert take_last_project() == path
+    assert take_last_project() is None
+    window.close()
+    path.unlink()
+    assert not work.reopen_last_project()
+    assert not window.findChildren(QMessageBox)
 
 
 def test_a_dropped_model_is_an_edit_that_keeps_the_notes(window, tmp_path):

@@ -20,8 +20,8 @@ _EVERY_MS = 1000
 _PATIENCE_SECONDS = 10
 log = logging.getLogger(__name__)
 
-# Puts a project, autosaved at some time, into the window, and then calls back. The user may decline.
-Restore = Callable[[Project, float, Callable[[], object]], None]
+# Puts an autosaved project into the window, and then calls back. The user may decline.
+Restore = Callable[[Project, Callable[[], object]], None]
 
 
 class CrashRecovery(QObject):
@@ -96,7 +96,7 @@ class CrashRecovery(QObject):
             self._window,
             tr("ReefGUI stopped before your work was saved."),
             tr("It kept a copy of “{name}” from {when}.").format(name=name[:80], when=when),
-            (tr("&Recover"), partial(self._restore, project, written, partial(self._adopt, slot))),
+            (tr("&Recover"), partial(self._restore, project, partial(self._adopt, slot))),
             (tr("&Discard"), partial(self._discard, slot)),
             cancel=tr("&Later"),
         )

@@ -1,5 +1,6 @@
 """The window's work and the file it belongs in: New, Open, Save, and the questions that keep it from being lost."""
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,8 +14,8 @@ from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
 from reefgui.models.library import list_models, load_model
 from reefgui.project.document import Content
-from reefgui.project.project_file import SUFFIX, Project, read_project, write_project
-from reefgui.project.recent import remember_file
+from reefgui.project.project_file import MAX_BYTES, SUFFIX, Project, read_project, write_project
+from reefgui.project.recent import remember_file, set_last_project, take_last_project
 from reefgui.project.setup import Setup
 from reefgui.ui.files.choose import choose_file, file_filter, file_name
 from reefgui.ui.files.recovery import CrashRecovery
@@ -25,6 +26,8 @@ from reefgui.ui.widgets.messages import ask, notify, tell
 RESULTS = "results."
 # Drafts travel among the view settings of an autosave, and are never written to the user's own file.
 _DRAFT = "draft."
+# So does the fingerprint of the project's file as this window last read or wrote it.
+_BASED_ON = _DRAFT + "based_on"
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ class Work(QObject):
         self._drafts: dict[str, tuple[Callable[[], Any], Callable[[Any], object]]] = {}
         # The work is a lesson's, and none of the user's lies under it.
         self.is_scratch = False
-        self._stamp: object = None
+        # Of the file as this window last read or wrote it. If it differs now, someone else has saved since.
+        self._fingerprint: object = None
         self._protected = False
         self._given_up: Content | None = None
         self._openers = [
@@ -59,6 +63,7 @@ class Work(QObject):
         window.before_closing.append(self._may_close)
         window.session.changed.connect(self._show_title)
         window.open_requested.connect(self.open)
+        window.closed.connect(self._note_for_next_launch)
         self._show_title()
 
     @property
@@ -70,7 +75,7 @@ class Work(QObject):
         return self.path.stem if self.path else tr("Untitled")
 
     def protect(self) -> None:
-        """Turn on autosave, recovery and the question before closing. A window driven by a script does without."""
+        """Turn on autosave, recovery, reopening and the question before closing. A script's window does without."""
         self._protected = True
         self.recovery.start()
 
@@ -94,7 +99,8 @@ class Work(QObject):
         """Before a lesson replaces the work, ask the user. `then` is called if they agree, and may change anything."""
 
         def begin() -> None:
-            self.path, self._stamp, self.is_scratch = None, None, True
+            self._belong_to(None)
+            self.is_scratch = True
             self._document.set_view(dict.fromkeys(_results(self._document.view)))
             then()
             self._saved = Project(self._document.content)
@@ -142,10 +148,11 @@ class Work(QObject):
         self._document.set_setup(Setup.of(load_model(path)))
 
     def _open_project(self, path: Path) -> None:
-        project, stamp = read_project(path), _stamp(path)
+        fingerprint = _fingerprint(path)
+        project = read_project(path)
 
         def begin() -> None:
-            if _stamp(path) != stamp:
+            if _fingerprint(path) != fingerprint:
                 # The answer to the question was to save, and into this very file.
                 self.open(path)
                 return
@@ -155,18 +162,39 @@ class Work(QObject):
 
         self._after_saving(begin)
 
+    def _belong_to(self, path: Path | None) -> None:
+        self.path = path
+        self._fingerprint = _fingerprint(path)
+        self.is_scratch = False
+        self._note_for_next_launch()
+
+    def _note_for_next_launch(self) -> None:
+        if self._protected:
+            set_last_project(self.path)
+
+    def reopen_last_project(self) -> bool:
+        """Whether there was one to open. Call this at launch, before `protect`."""
+        path = take_last_project()
+        if path is None:
+            return False
+        try:
+            self._open_project(path)
+        except InputError:
+            notify(self._window, tr("Your last project, {file}, could not be reopened.").format(file=path.name))
+            return False
+        return True
+
     def _begin(self, project: Project, path: Path | None, *, saved: bool = True) -> None:
-        self.path, self._stamp, self.is_scratch = path, _stamp(path), False
+        self._belong_to(path)
         self._saved = Project(project.content, _results(project.view)) if saved else None
         view = {key: value for key, value in project.view.items() if not key.startswith(_DRAFT)}
         self._document.load(project.content, view)
 
-    def _recover(self, project: Project, written: float, then: Callable[[], object]) -> None:
+    def _recover(self, project: Project, then: Callable[[], object]) -> None:
         def begin() -> None:
             self._begin(project, Path(project.origin) if project.origin else None, saved=False)
-            if isinstance(self._stamp, tuple) and self._stamp[0] > written:
-                # The file is newer than the autosave, so Save must ask before replacing it.
-                self._stamp = None
+            # An autosave of release 0.3.1 has none, so Save then asks before it replaces the file.
+            self._fingerprint = project.view.get(_BASED_ON)
             for key, (_, restore) in self._drafts.items():
                 if key in project.view:
                     restore(project.view[key])
@@ -178,7 +206,7 @@ class Work(QObject):
         """`then` is called once the work is saved."""
         if self.path is None:
             self.save_as(then)
-        elif _stamp(self.path) in (self._stamp, None):
+        elif _fingerprint(self.path) in (self._fingerprint, None):
             self.save_to(self.path, then)
         else:
             ask(
@@ -205,7 +233,7 @@ class Work(QObject):
         except InputError as error:
             tell(self._window, tr("The project was not saved. Your work is still open."), str(error))
             return
-        self.path, self._stamp, self.is_scratch = path.absolute(), _stamp(path), False
+        self._belong_to(path.absolute())
         self._saved = Project(content, _results(view))
         if self._protected:
             self.autosave_now()
@@ -218,7 +246,8 @@ class Work(QObject):
         drafts = {key: draft for key, (current, _) in self._drafts.items() if (draft := current()) is not None}
         if not (drafts or self.modified):
             return None
-        return Project(self._document.content, {**self._document.view, **drafts}, str(self.path or ""))
+        view = {**self._document.view, **drafts, _BASED_ON: self._fingerprint}
+        return Project(self._document.content, view, str(self.path or ""))
 
     def _after_saving(self, then: Callable[[], object], reason: str = "") -> None:
         if self._protected and self.modified:
@@ -261,10 +290,14 @@ def _results(view: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in view.items() if key.startswith(RESULTS) and value is not None}
 
 
-def _stamp(path: Path | None) -> tuple[float, int] | None:
-    """What changes when someone writes to the file."""
+def _fingerprint(path: Path | None) -> str | None:
+    """A hash of the file, if there is one. Its time would not do: a memory stick keeps that to two seconds."""
     try:
-        return (path.stat().st_mtime, path.stat().st_size) if path else None
+        if path is None or not path.is_file():
+            return None
+        with path.open("rb") as file:
+            # No project is longer.
+            return hashlib.sha256(file.read(MAX_BYTES + 1)).hexdigest()
     except (OSError, ValueError):
         return None
 

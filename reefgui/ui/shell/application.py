@@ -78,6 +78,8 @@ def run(file: Path | None) -> int:
     window.session.snapshot_changed.connect(lambda: QTimer.singleShot(500, compile_ahead), _ONCE)
     if file:
         window.open_requested.emit(file)
+    else:
+        work_of(window).reopen_last_project()
     work_of(window).protect()
     return app.exec()
 
