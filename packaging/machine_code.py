@@ -19,9 +19,12 @@ FOLDER, LIST = ROOT / "build" / "machine-code", ROOT / "build" / "machine-code.p
 def list_what_is_loaded() -> None:
     from reefgui.jit.compiler import loaded_code
     from reefgui.project.first_launch import use_every_kernel
+    from reefgui.project.known_answers import check_solvers
     from reefgui.ui.shell.selfcheck import check_every_view
 
     use_every_kernel()
+    if wrong := {name: problem for name, problem in check_solvers().items() if problem}:
+        sys.exit(f"The self-check failed: {wrong}")
     if failed := [check for check in check_every_view(None) if check["problem"]]:
         sys.exit(f"The self-check failed: {failed}")
     LIST.write_bytes(pickle.dumps(loaded_code()))

@@ -43,10 +43,12 @@ def report(window: QWidget, output: bytes) -> QMessageBox:
     """`output` is what `selfcheck --json` printed."""
     problems = [tr("The check stopped before its end.")]
     with suppress(ValueError, LookupError):
-        problems = [labelled(each["view"], each["problem"]) for each in json.loads(output)["checks"] if each["problem"]]
+        result = json.loads(output)
+        found = [*((each["view"], each["problem"]) for each in result["checks"]), *result["solvers"].items()]
+        problems = [labelled(name, problem) for name, problem in found if problem]
     if problems:
         return tell(window, tr("ReefGUI does not work rightly on this computer."), " ".join(problems))
-    advice = tr("Every tab computed and drew, and a run gave its known answer.")
+    advice = tr("Every page computed and drew, and every solver gave its known answer.")
     box = tell(window, tr("ReefGUI works on this computer."), advice)
     box.setIcon(QMessageBox.Icon.Information)
     return box

@@ -13,7 +13,14 @@ def test_the_quick_check_opens_every_tab_and_its_report_is_believed(cli, window)
     box.close()
 
 
-@pytest.mark.parametrize("output", [b"", b'{"checks": [{"view": "noise", "problem": "The plot is empty."}]}'])
+@pytest.mark.parametrize(
+    "output",
+    [
+        b"",
+        b'{"checks": [{"view": "noise", "problem": "The plot is empty."}], "solvers": {}}',
+        b'{"checks": [], "solvers": {"cycle": "TypeError()"}}',
+    ],
+)
 def test_a_crash_or_a_problem_is_never_a_pass(window, output):
     box = report(window, output)
     assert "does not work" in box.text()

@@ -7,6 +7,7 @@ from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
 from reefgui.cli.output import print_json, print_table
 from reefgui.cli.window import check_window
+from reefgui.project.known_answers import check_solvers
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,11 +23,13 @@ def run(arguments: Namespace) -> int:
             reason = tr("Cannot make the folder {path}: {reason}.")
             raise InputError(reason.format(path=arguments.screenshots, reason=error.strerror)) from error
     checks = check_window(arguments.screenshots, arguments.quick)
-    passed = not any(check["problem"] for check in checks)
+    solvers = check_solvers()
+    passed = not any(check["problem"] for check in checks) and not any(solvers.values())
     if arguments.json:
-        print_json({"passed": passed, "checks": checks})
+        print_json({"passed": passed, "checks": checks, "solvers": solvers})
     else:
-        print_table(
-            [tr("model"), tr("view"), tr("result")], [(c["model"], c["view"], c["problem"] or tr("ok")) for c in checks]
-        )
+        views = [(each["model"], each["view"], each["problem"] or tr("ok")) for each in checks]
+        print_table([tr("model"), tr("view"), tr("result")], views)
+        print()
+        print_table([tr("solver"), tr("result")], [(name, problem or tr("ok")) for name, problem in solvers.items()])
     return 0 if passed else 1

@@ -1,7 +1,6 @@
 """Works through every view with every model in the real window."""
 
 import itertools
-import math
 import sys
 import time
 from collections.abc import Iterator
@@ -11,9 +10,8 @@ from types import TracebackType
 from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
 from PySide6.QtWidgets import QWidget
 
-from reefgui.analysis.simulation import simulate
 from reefgui.base.translation import tr
-from reefgui.models.library import list_models, load_model
+from reefgui.models.library import list_models
 from reefgui.project.setup import Setup
 from reefgui.teaching.lessons.reader import built_in_lessons
 from reefgui.ui.editor.menu import ModelMenu
@@ -62,7 +60,6 @@ def check_every_view(screenshots: Path | None, quick: bool = False) -> list[dict
             problem = _check(window, shown, screenshots and screenshots / f"{model.id}-{name}.png")
             checks.append({"model": model.id, "view": name, "problem": "; ".join(raised) or problem or None})
             raised.clear()
-        checks[0]["problem"] = checks[0]["problem"] or _wrong_answer() or None
     finally:
         sys.excepthook = usual_hook
         window.close()
@@ -85,17 +82,6 @@ def _each_tab_once(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
         document.set_setup(Setup.of(richest if key in ("explore", "noise") else models[0]))
         OPEN_TAB.write(document, key)
         yield from ((key, window) for _ in itertools.islice(window.tabs.current.pages(), 1))
-
-
-def _wrong_answer() -> str:
-    """Without macroalgae, coral grows logistically, which has a closed form."""
-    model = load_model("coral")
-    rate, limit = model.defaults["r"] - model.defaults["d"], 1 - model.defaults["d"] / model.defaults["r"]
-    found = simulate(model, start={"M": 0, "C": 0.1}, until=5, every=5)["C"][-1]
-    known = limit / (1 + (limit / 0.1 - 1) * math.exp(-5 * rate))
-    if abs(found - known) < 1e-6:
-        return ""
-    return tr("A run gave {found:.7g}, where the known answer is {known:.7g}.").format(found=found, known=known)
 
 
 def tools(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
