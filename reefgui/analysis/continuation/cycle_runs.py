@@ -10,6 +10,7 @@ from reefgui.analysis.continuation.cycle_system import Member
 from reefgui.analysis.continuation.family import Family
 from reefgui.analysis.continuation.stability import Sample
 from reefgui.analysis.resilience.cycle import Cycle, Effort, Turn, settle
+from reefgui.analysis.steady.reduction import has_total_in_transit
 from reefgui.analysis.steady.search_range import plot_spans
 from reefgui.base.arrays import Floats
 from reefgui.base.errors import InputError
@@ -68,7 +69,8 @@ class CycleRuns:
                 start = family.model.resolve_start(family.model.resolve_params(family.params_at(value)), family.start)
             except InputError:
                 continue
-            yield Start(value, np.array(list(start.values())))
+            state = np.array(list(start.values()))
+            yield Start(value, family.pushed(value, state, 0.0) if has_total_in_transit(family.model) else state)
 
     def from_start(self, start: Start) -> Generator[None, None, tuple[Found | None, PeriodicOrbit | None]]:
         """The cycle on which the run settles, and that cycle solved for if it is smooth.

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from reefgui.analysis.continuation.arclength import Solution, Step, System, solve_dense
-from reefgui.analysis.steady.reduction import accumulators_of
+from reefgui.analysis.attractors.variants import with_constant_past
+from reefgui.analysis.steady.reduction import accumulators_of, has_total_in_transit, source_of
 from reefgui.analysis.steady.roots import members_of
 from reefgui.analysis.steady.search_range import bounded, plot_spans
 from reefgui.base.arrays import Floats, Ints
@@ -31,6 +32,7 @@ from reefgui.solvers.steady.plane import limits_of
 Vary = tuple[str, float, float]
 # The push off an equilibrium, as a share of a variable's plotted range.
 _PUSH = 0.01
+_NEWTON_STEPS = 6
 _SLICES = 400
 # Every so many slices get a full search.
 _THOROUGH_EVERY = 50
@@ -61,7 +63,8 @@ class Family:
             raise InputError(text.format(name=name, limit=_WIDEST * self._usual))
         ends = [model.resolve_params({**(params or {}), name: end}) for end in (self.low, self.high)]
         model, self.params = bounded(model, ends[0], start, [(name, self.low, self.high)])
-        self.model = model
+        # A run has the total of a state at rest only if its past is that state too.
+        self.model = model = with_constant_past(model) if has_total_in_transit(model) else model
         self.size = len(model.variables)
         self.scale = np.append(np.ones(self.size), self.high - self.low)
         self.row_sizes = np.ones(self.size)
@@ -107,13 +110,12 @@ class Family:
         push = strength * _PUSH * plot_spans(model, params) * np.linspace(1, 0.6, len(state))
         floor = [0.0 if each.nonnegative else -np.inf for each in model.variables.values()]
         values = dict(zip(model.variables, (np.maximum(state, floor) + push).tolist(), strict=True))
-        for total in model.conserved:
-            # A run keeps the total it starts with, so the push must not change that.
-            start, known = model.variables[total.variable].start, {**params, **values}
+        # A run keeps the total it starts with, so the push must not change that. A total may not be linear.
+        for total in model.conserved * _NEWTON_STEPS:
+            start = model.variables[total.variable].start
             settled = symbol(total.variable) - total.excess / derivative(total.excess, total.variable)
-            values[total.variable] = float(
-                evaluate(settled if start.symbols.isdisjoint(model.variables) else start, known)
-            )
+            follows = not start.symbols.isdisjoint(model.variables) and total in source_of(model).conserved
+            values[total.variable] = float(evaluate(start if follows else settled, {**params, **values}))
         return np.array(list(values.values()))
 
     def bounds(self, value: float) -> tuple[Floats, Floats]:

@@ -13,7 +13,8 @@ from reefgui.analysis.continuation.family import Face, Family
 from reefgui.analysis.continuation.normal_form import NormalForm, normal_form
 from reefgui.analysis.continuation.results import Point
 from reefgui.analysis.continuation.stability import Hopf, Judge, Sample, Stop
-from reefgui.analysis.steady.reduction import source_of
+from reefgui.analysis.attractors.variants import with_constant_past
+from reefgui.analysis.steady.reduction import has_total_in_transit, source_of
 from reefgui.base.arrays import Floats
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
@@ -173,6 +174,7 @@ def after_a_fold(family: Family, sighting: Sighting) -> str:
     start = family.pushed(value, beyond, 0.1 * (beyond == 0))
     try:
         model, params = source_of(family.model), family.params_at(value)
+        model = with_constant_past(model) if has_total_in_transit(family.model) else model
         state = dict(zip(model.variables, start.tolist(), strict=True))
         end = Landscape(model, {name: params[name] for name in model.parameters}, start=state).destination()
     except InputError:

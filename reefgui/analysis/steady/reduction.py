@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reefgui.analysis.steady.structure import Switch, conserved_totals, forcing, switches, unread_variables
+from reefgui.analysis.steady.structure import Switch, Total, conserved_totals, forcing, switches, unread_variables
 from reefgui.base.errors import InputError
 from reefgui.base.translation import listed, tr, tr_plural
 from reefgui.models.derivative import derivative
-from reefgui.models.expression import ONE, ZERO, Evaluator, Node, apply, number, substitute, symbol, walk
+from reefgui.models.expression import ONE, ZERO, Evaluator, Node, apply, evaluate, number, substitute, symbol, walk
 from reefgui.models.model import Model, Values, at_rest
 from reefgui.models.parts import Conserved, Parameter
 
@@ -34,10 +34,14 @@ _BRIEF_RUN, _USUAL_RUN = 1e-2, 50
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ReducedModel(Model):
-    """`accumulators` never rest, and are held still here. `source` is the model that the user gave."""
+    """`accumulators` never rest, and are held still here. `source` is the model that the user gave.
+
+    `in_transit` says whether a total that was found counts what is under way through a delay.
+    """
 
     source: Model
     accumulators: frozenset[str]
+    in_transit: bool = False
 
     @cached_property
     def _implied(self) -> frozenset[str]:
@@ -54,6 +58,10 @@ class System(NamedTuple):
 
 def accumulators_of(model: Model) -> frozenset[str]:
     return model.accumulators if isinstance(model, ReducedModel) else frozenset()
+
+
+def has_total_in_transit(model: Model) -> bool:
+    return isinstance(model, ReducedModel) and model.in_transit
 
 
 def source_of(model: Model) -> Model:
@@ -76,11 +84,21 @@ def reduced(model: Model, params: Values | None, start: Values | None = None, ra
     if not (totals or accumulators or unforced or until != model.until):
         return System(model, values)
     starts, known = _starts(model, values, start or {}, varied) if totals else ({}, {})
-    conserved = [
-        Conserved(name, sum((weight * (symbol(key) - starts[key]) for key, weight in weights.items()), ZERO))
-        for name, weights in totals.items()
-    ]
-    return System(_reduced(model, tuple(conserved), accumulators, unforced, until, tuple(known)), values | known)
+    ends = itertools.product(*([(name, low), (name, high)] for name, low, high in ranges))
+    corners = [values | known | dict(each) for each in ends]
+    conserved = tuple(Conserved(name, _excess(model, total, starts, corners)) for name, total in totals.items())
+    in_transit = any(total.transit for total in totals.values())
+    result = _reduced(model, conserved, in_transit, accumulators, unforced, until, tuple(known))
+    return System(result, values | known)
+
+
+def _excess(model: Model, total: Total, starts: Mapping[str, Node], corners: Sequence[Values]) -> Node:
+    """How far the total of a state at rest lies above that of the start. `corners` span the parameters' ranges."""
+    excess = sum((weight * (symbol(name) - starts[name]) for name, weight in total.weights.items()), ZERO)
+    for transit in total.transit:
+        longest = max(corners, key=functools.partial(evaluate, transit.delay))
+        excess = excess + transit.at_rest - transit.at_start(model, starts, longest)
+    return excess
 
 
 def reduction_notes(model: Model) -> list[str]:
@@ -95,6 +113,8 @@ def reduction_notes(model: Model) -> list[str]:
                 len(names),
             )
             notes.append(note.format(names=listed(names)))
+    if has_total_in_transit(model):
+        notes.append(tr("A total includes what is under way through a delay, so the past before the start counts too."))
     if accumulators:
         note = tr_plural(
             "{names} only accumulates and acts on nothing, so it is left out of the steady states.",
@@ -149,6 +169,7 @@ def _starts(
 def _reduced(
     model: Model,
     totals: tuple[Conserved, ...],
+    in_transit: bool,
     accumulators: frozenset[str],
     unforced: bool,
     until: float,
@@ -171,6 +192,7 @@ def _reduced(
         conserved=(*model.conserved, *totals, *held),
         events=tuple(each for each in events if each.assignments),
         accumulators=accumulators,
+        in_transit=in_transit,
         until=until,
     )
 

@@ -8,17 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reefgui.analysis.steady.terms import Expansion, Monomial
+from reefgui.analysis.steady.transit import Transit
 from reefgui.models.derivative import derivative
-from reefgui.models.expression import ONE, ZERO, Evaluator, Node, evaluate, node, number, substitute, walk
+from reefgui.models.expression import ONE, ZERO, Evaluator, Node, evaluate, number, substitute, walk
 from reefgui.models.factors import divide_out
 from reefgui.models.model import Model, Values
 from reefgui.models.scope import split_past_name
 
-# A product of powers of the parts of a rate that cannot be multiplied out.
-Monomial = frozenset[tuple[Node, float]]
-# A coefficient, which holds parameters only, times a monomial.
-Term = tuple[Node, Monomial]
-_MOST_TERMS = 400
 # A sum this much smaller than its terms is zero.
 _CANCELLED = 1e-12
 # The period of each repeating function in its argument. That of `mod` is its second argument.
@@ -64,15 +61,29 @@ class _Entry(NamedTuple):
     value: float
 
 
-def conserved_totals(model: Model, params: Values, varied: Collection[str] = ()) -> dict[str, dict[str, Node]]:
-    """The weighted sums that stay constant, whatever the `varied` parameters are, besides those that the file declares.
+class Total(NamedTuple):
+    """A weighted sum of the variables that stays constant, together with what is in `transit` through delays."""
 
-    Each is listed under a variable that is in no other, and gives the weights as expressions in the parameters.
+    weights: dict[str, Node]
+    transit: tuple[Transit, ...]
+
+
+class _Arrival(NamedTuple):
+    """A column that records how much of a monomial is read one delay late."""
+
+    monomial: Monomial
+    delay: int
+
+
+def conserved_totals(model: Model, params: Values, varied: Collection[str] = ()) -> dict[str, Total]:
+    """The totals that stay constant, whatever the `varied` parameters are, besides those that the file declares.
+
+    Each is listed under a variable that is in no other. Its weights are expressions in the parameters.
     """
     values = {**params, **{name: math.log(3 + index) for index, name in enumerate(sorted(varied))}}
     rows = _stoichiometry(model, values)
     # A term that only one rate has cannot cancel.
-    while lonely := [name for name, row in rows.items() if row.keys() - _columns_of_others(rows, name)]:
+    while lonely := [name for name, row in rows.items() if set(_monomials(row)) - _columns_of_others(rows, name)]:
         rows = {name: row for name, row in rows.items() if name not in lonely}
     pivots: list[tuple[Monomial, dict]] = []
     totals = {}
@@ -82,12 +93,32 @@ def conserved_totals(model: Model, params: Values, varied: Collection[str] = ())
         for column, other in pivots:
             if column in row:
                 _eliminate(row, other, column)
-        columns = [each for each in row if not isinstance(each, str)]
+        columns = _monomials(row)
         if not columns:
-            totals[name] = {key: _plain_weight(entry, values) for key, entry in row.items()}
+            totals[name] = _total(model, row, values)
         elif name not in unread_variables(model):
             pivots.append((columns[0], row))
-    return totals if len(totals) + len(model.conserved) < len(model.variables) else {}
+    # With a total for every variable nothing moves, unless it does so through a delay.
+    moves = len(totals) + len(model.conserved) < len(model.variables) or any(each.transit for each in totals.values())
+    return totals if moves else {}
+
+
+def _monomials(row: Mapping) -> list[Monomial]:
+    return [column for column in row if isinstance(column, frozenset)]
+
+
+def _total(model: Model, row: Mapping, params: Values) -> Total:
+    """From a row in which all the monomials have cancelled."""
+    expansion = _expanded(model).expansion
+    weights = {}
+    transit = []
+    for column, entry in row.items():
+        weight = _plain_weight(entry, params)
+        if isinstance(column, _Arrival):
+            transit.append(Transit(weight * expansion.expression(column.monomial), model.delays[column.delay]))
+        else:
+            weights[column] = weight
+    return Total(weights, tuple(transit))
 
 
 def _columns_of_others(rows: Mapping[str, dict], name: str) -> set[Monomial]:
@@ -111,23 +142,30 @@ def _plain_weight(weight: _Entry, params: Values) -> Node:
 
 
 def _stoichiometry(model: Model, params: Values) -> dict[str, dict]:
-    """The coefficients that are not zero, by variable and monomial."""
-    rows, coefficients = _expanded(model)
+    """The coefficients that are not zero, by variable and column. A monomial's column holds its sum over all delays."""
+    _, rows, coefficients = _expanded(model)
     values = iter(coefficients(params))
     result: dict[str, dict] = {}
     for name, row in rows.items():
         result[name] = {}
-        for monomial, (formula, count) in row.items():
+        for column, (formula, count) in row.items():
             parts = [float(next(values)) for _ in range(count)]
             if not abs(sum(parts)) <= _CANCELLED * sum(map(abs, parts)):
-                result[name][monomial] = _Entry(formula, sum(parts))
+                result[name][column] = _Entry(formula, sum(parts))
     return result
 
 
+class _Expanded(NamedTuple):
+    """`rows` has, by variable and column, the coefficient and its number of summands. `summands` evaluates all those."""
+
+    expansion: Expansion
+    rows: dict[str, dict[Monomial | _Arrival, tuple[Node, int]]]
+    summands: Evaluator
+
+
 @functools.lru_cache(maxsize=32)
-def _expanded(model: Model) -> tuple[dict[str, dict[Monomial, tuple[Node, int]]], Evaluator]:
-    """By variable and monomial, the coefficient and its number of summands; and an evaluator of all summands."""
-    terms = _multiplied_out(model.rates, model.parameters)
+def _expanded(model: Model) -> _Expanded:
+    expansion = Expansion(model.rates, model.parameters)
     rates = dict(zip(model.variables, model.rates, strict=True))
     reset = {name for event in model.events for name in event.assignments}
     # An event breaks any total that it touches. What only events change is a setting, and is taken as it starts.
@@ -137,52 +175,14 @@ def _expanded(model: Model) -> tuple[dict[str, dict[Monomial, tuple[Node, int]]]
     rows, summands = {}, []
     # A total replaces the equation of its last variable, and that of a population is the most useful to keep.
     for name in sorted(rates, key=lambda name: (name in unread_variables(model), not divide_out(rates[name], name))):
-        grouped: dict[Monomial, list[Node]] = {}
-        for coefficient, monomial in terms[rates[name]]:
+        grouped: dict[Monomial | _Arrival, list[Node]] = {}
+        for coefficient, monomial, delay in expansion.terms_of(rates[name]):
             grouped.setdefault(monomial, []).append(coefficient)
-        rows[name] = {monomial: (sum(parts, ZERO), len(parts)) for monomial, parts in grouped.items()}
+            if delay is not None:
+                grouped.setdefault(_Arrival(monomial, delay), []).append(coefficient)
+        rows[name] = {column: (sum(parts, ZERO), len(parts)) for column, parts in grouped.items()}
         summands += [part for parts in grouped.values() for part in parts]
-    return rows, Evaluator(summands)
-
-
-def _multiplied_out(roots: Iterable[Node], parameters: Collection[str]) -> dict[Node, list[Term]]:
-    terms: dict[Node, list[Term]] = {}
-    # One spelling for a + b and b + a. These nodes are only compared, never computed.
-    spelling: dict[Node, Node] = {}
-
-    def raised(base: Node, power: float) -> Term:
-        if len(terms.get(base, ())) != 1:
-            return ONE, frozenset([(spelling[base], power)])
-        coefficient, monomial = terms[base][0]
-        return coefficient ** number(power), frozenset((part, power * own) for part, own in monomial)
-
-    for each in walk(roots):
-        args = [spelling[arg] for arg in each.args]
-        if each.op in ("+", "*"):
-            args = sorted((part for arg in args for part in (arg.args if arg.op == each.op else [arg])), key=id)
-        spelling[each] = node(each.op, *args) if args else each
-        first, last = (terms[each.args[0]], terms[each.args[-1]]) if args else ([], [])
-        if all(name in parameters for name in each.symbols):
-            terms[each] = [(each, frozenset())]
-        elif each.op in ("+", "-", "neg"):
-            added = last if each.op == "+" else [(-coefficient, monomial) for coefficient, monomial in last]
-            terms[each] = added if each.op == "neg" else first + added
-        elif each.op == "*" and len(first) * len(last) <= _MOST_TERMS:
-            terms[each] = [_product(a, b) for a in first for b in last]
-        elif each.op in ("/", "safediv"):
-            terms[each] = [_product(a, raised(each.args[1], -1.0)) for a in first]
-        elif each.op == "^" and each.args[1].op == "number" and each.args[1].value.is_integer():
-            terms[each] = [raised(each.args[0], each.args[1].value)]
-        if each not in terms or len(terms[each]) > _MOST_TERMS:
-            terms[each] = [(ONE, frozenset([(spelling[each], 1.0)]))]
-    return terms
-
-
-def _product(first: Term, second: Term) -> Term:
-    powers = dict(first[1])
-    for part, power in second[1]:
-        powers[part] = powers.get(part, 0.0) + power
-    return first[0] * second[0], frozenset((part, power) for part, power in powers.items() if power)
+    return _Expanded(expansion, rows, Evaluator(summands))
 
 
 def forcing(model: Model, params: Values, varied: Collection[str] = ()) -> list[Node]:

@@ -17,14 +17,15 @@ PARAMS = {"a": 2.0, "b": 3.0, "zero": 0.0}
         ({"x": "y - x + zero", "y": "x - y"}, "", [{"x": 1, "y": 1}]),
         ({"x": "y - x + zero", "y": "x - y"}, "zero", []),
         ({"x": "y - x", "y": "x - 1.000001*y"}, "", []),
-        ({"x": "y(t - 1) - x", "y": "x - y"}, "", []),
+        ({"x": "y(t - 1) - x", "y": "x - y"}, "", [{"x": 1, "y": 1}]),
+        ({"x": "x*y(t - 1) - x*y", "y": "1 - y*x"}, "", []),
         ({"x": "-x*y", "y": "x*y - (a + b)*y", "z": "a*y"}, "", [{"x": 0.4, "y": 0.4, "z": 1}]),
         ({"x": "1 - x", "y": "x", "z": "2*x"}, "", []),
     ],
 )
 def test_totals_are_found_however_they_are_written(make_model, rates, varied, weights):
     totals = conserved_totals(make_model(rates, PARAMS), PARAMS, varied.split())
-    found = [{name: evaluate(weight, PARAMS) for name, weight in total.items()} for total in totals.values()]
+    found = [{name: evaluate(weight, PARAMS) for name, weight in total.weights.items()} for total in totals.values()]
     assert found == [pytest.approx(each) for each in weights]
 
 
