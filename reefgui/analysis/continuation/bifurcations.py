@@ -29,6 +29,7 @@ from reefgui.base.streams import final
 from reefgui.base.translation import tr
 from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import Model, Values
+from reefgui.solvers.steady.search import is_large_community
 
 MAX_BRANCHES = 300
 # A diagram's progress once it has all its steady states.
@@ -163,12 +164,17 @@ class _Atlas:
         self._branches.append(
             Branch(state.name, state.label, state.colour, points[:, -1], values, stability, stable, counts)
         )
-        self._sightings += sightings_along(curve.face, state, stops)
+        sightings = sightings_along(curve.face, state, stops)
+        self._sightings += sightings
         samples = [stop for stop in stops if isinstance(stop, Sample)]
         self._swinging += [each for each in samples if (each.pairs.real > each.margin).any()]
         self._note_ends(curve)
         self._note_limits(samples, state.label)
-        others = [each for stop in stops if isinstance(stop, Crossing) for each in stop.others if family.contains(each)]
+        crossings = [stop for stop in stops if isinstance(stop, Crossing)]
+        if is_large_community(family.model):
+            # Every set of species has a branch, so only those that take over from a stable one are followed.
+            crossings = [each.event for each in sightings if isinstance(each.event, Crossing) and each.stable_side()]
+        others = [each for crossing in crossings for each in crossing.others if family.contains(each)]
         return np.array(others).reshape(-1, family.size + 1)
 
     def _note_ends(self, curve: Curve) -> None:

@@ -11,8 +11,8 @@ from reefgui.base.arrays import Floats, Ints
 from reefgui.models.model import Model, Values
 from reefgui.solvers.steady.characteristic import new_scratch, polish, split_blocks, typical_rate
 from reefgui.solvers.steady.conditions import BORDER, HOPF, INVASION, SINGULAR, Condition
-from reefgui.solvers.steady.newton import MOST_SEEDS, SURVEY_EFFORT, line_effort, new_search
 from reefgui.solvers.steady.plane import FACE, FACT_COUNT, INVADERS, UNSTABLE, Side, new_plane, survey, visit
+from reefgui.solvers.steady.search import MOST_SEEDS, SURVEY_EFFORT, line_effort, new_search
 
 _CELLS = 80
 # The very edge is left out: models are often degenerate where a parameter is zero.

@@ -25,8 +25,10 @@ from reefgui.models.derivative import derivative
 from reefgui.models.expression import Node, evaluate, symbol
 from reefgui.models.model import Model, Values
 from reefgui.models.native import call, native
-from reefgui.solvers.steady.newton import DIAGRAM_EFFORT, find_all, full_effort, new_search
+from reefgui.solvers.steady.newton import ALMOST_ZERO
 from reefgui.solvers.steady.plane import limits_of
+from reefgui.solvers.steady.search import DIAGRAM_EFFORT, find_all, full_effort, new_search
+from reefgui.solvers.steady.singular import jacobians
 
 # A parameter's name with its lowest and highest value.
 Vary = tuple[str, float, float]
@@ -149,13 +151,20 @@ class Family:
     def equations(self, point: Floats) -> Floats:
         """(n, n + 2): each equation's slopes by the variables and by the parameter, then its value."""
         self._packed[self._slot] = point[-1]
-        return call(self._equations, point, self._packed, (self.size, self.size + 2))
+        shape = (self.size, self.size + 2)
+        rows = call(self._equations, point, self._packed, shape)
+        if math.isnan(rows[:, -1].sum()):
+            # 0/0 is taken as its limit: for an absent variable as it alone arrives, and otherwise as all of them do.
+            absent = np.append(point[:-1] == 0, False)
+            for i in np.flatnonzero(np.isnan(rows[:, -1])):
+                arriving = np.arange(len(point)) == i if absent[i] else absent
+                rows[i] = call(self._equations, np.where(arriving, ALMOST_ZERO, point), self._packed, shape)[i]
+        return rows
 
     def matrices(self, point: Floats) -> Floats:
         """The Jacobians (1 + delays, n, n) by the present state and each delayed one."""
         self._packed[self._slot] = point[-1]
-        shape = (1 + len(self.model.delays), self.size, self.size)
-        return call(native(self.model).linearisation, point, self._packed, shape)
+        return jacobians(self.model, point, self._packed)
 
     def _slices(self) -> Floats:
         """The values at which equilibria are sought: evenly spread, and closer together towards zero."""

@@ -24,7 +24,9 @@ from reefgui.models.model import Model, Values
 from reefgui.models.native import call, native
 from reefgui.models.parts import StateName
 from reefgui.solvers.steady.characteristic import CRITICAL, CRITICAL_AT_FOLD, new_scratch, typical_rate
-from reefgui.solvers.steady.newton import MAX_EQUILIBRIA, MULTIPLE, SIMPLE
+from reefgui.solvers.steady.newton import MULTIPLE, SIMPLE
+from reefgui.solvers.steady.search import MAX_EQUILIBRIA, is_large_community
+from reefgui.solvers.steady.singular import jacobians
 
 # The most radians of the fastest rate that a delay may span, in an analysis that judges many states.
 MAX_PHASE = 100_000
@@ -102,6 +104,13 @@ def search_warnings(model: Model, found: Sequence[Equilibrium] = ()) -> list[str
             len(names),
         )
         notes.append(note.format(names=listed(names)))
+    if is_large_community(model):
+        notes.append(
+            tr(
+                "With so many species, only states that no absent species can invade were sought, from many starts. "
+                "A stable state that few starts lead to could be missing, and most unstable ones are."
+            )
+        )
     if is_crowded(found):
         notes.append(tr("There are too many equilibria to list, so some are missing. Stable ones were sought first."))
     if has_unsearched_switches(model):
@@ -190,9 +199,7 @@ def _without_crowds(system: System, points: Floats, widths: Floats) -> list[int]
 
 def linearise(model: Model, params: Values, point: Floats) -> tuple[Floats, Floats]:
     """The Jacobians (1 + delays, n, n) by the present state and each delayed one, and the delays."""
-    compiled, size = native(model), len(point)
-    matrices = call(compiled.linearisation, point, compiled.pack(params), (1 + len(model.delays), size, size))
-    return matrices, np.array(model.delay_values(params), dtype=float)
+    return jacobians(model, point, native(model).pack(params)), np.array(model.delay_values(params), dtype=float)
 
 
 def critical_margin(model: Model, matrices: Floats, *, multiple: bool = False) -> float:

@@ -10,9 +10,9 @@ from reefgui.base.arrays import Floats
 from reefgui.base.errors import InputError, unknown_name
 from reefgui.base.translation import tr
 from reefgui.models.model import Model, Values
-from reefgui.models.native import native
 from reefgui.solvers.steady.characteristic import new_scratch
 from reefgui.solvers.steady.rightmost import return_rates
+from reefgui.solvers.steady.singular import new_linearisation
 from reefgui.solvers.steady.stable_states import NONE
 
 # With a space, neither can be the name of a variable or an output.
@@ -70,7 +70,7 @@ def _values_at(grid: ParameterGrid, stride: int, lines: range, states: Floats, q
         packed, delays, *_ = grid.cells_on(stride, lines)
         rates, scratch = np.full(states.shape[:3], np.nan), new_scratch(len(model.variables))
         for line in zip(packed, delays, states, rates, strict=True):
-            return_rates(scratch, native(model).linearisation, len(model.conserved), *line)
+            return_rates(scratch, new_linearisation(model), len(model.conserved), *line)
         return rates
     variables = dict(zip(model.variables, np.moveaxis(states, -1, 0), strict=True))
     params: dict = {name: values[..., None] for name, values in grid.params_on(stride, lines).items()}

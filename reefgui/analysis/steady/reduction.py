@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from reefgui.analysis.steady.removable import rates_with_limits
 from reefgui.analysis.steady.structure import Switch, Total, conserved_totals, forcing, switches, unread_variables
 from reefgui.base.errors import InputError
 from reefgui.base.translation import listed, tr, tr_plural
@@ -71,7 +72,8 @@ def source_of(model: Model) -> Model:
 def reduced(model: Model, params: Values | None, start: Values | None = None, ranges: Sequence[Range] = ()) -> System:
     """The model on the start's conserved totals, with its accumulators held still and a forcing of zero left out.
 
-    This holds for every value in `ranges`. A model that needs none of it is returned as it is.
+    A rate that is 0/0 at zero is given its limit. All this holds for every value in `ranges`. A model that needs none
+    of it is returned as it is.
     """
     values, varied = model.resolve_params(params), {name for name, _, _ in ranges}
     totals = conserved_totals(model, values, varied)
@@ -81,7 +83,7 @@ def reduced(model: Model, params: Values | None, start: Values | None = None, ra
     speed, until = pace(model, middle, start), model.until
     if 0 < speed * until < _BRIEF_RUN:
         until = 10.0 ** math.ceil(math.log10(_USUAL_RUN / speed))
-    if not (totals or accumulators or unforced or until != model.until):
+    if not (totals or accumulators or unforced or until != model.until or rates_with_limits(model) != model.rates):
         return System(model, values)
     starts, known = _starts(model, values, start or {}, varied) if totals else ({}, {})
     ends = itertools.product(*([(name, low), (name, high)] for name, low, high in ranges))
@@ -175,7 +177,8 @@ def _reduced(
     until: float,
     extra: tuple[str, ...],
 ) -> Model:
-    rates = [ZERO if name in accumulators else rate for name, rate in zip(model.variables, model.rates, strict=True)]
+    named_rates = zip(model.variables, rates_with_limits(model), strict=True)
+    rates = [ZERO if name in accumulators else rate for name, rate in named_rates]
     held = [
         Conserved(name, symbol(name) - apply("min", apply("max", ZERO, each.min), each.max))
         for name, each in model.variables.items()

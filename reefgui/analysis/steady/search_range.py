@@ -23,7 +23,8 @@ from reefgui.models.expression import symbol
 from reefgui.models.model import Model, Values
 from reefgui.models.native import native
 from reefgui.solvers.adaptive.orbit import Orbit, Stretch
-from reefgui.solvers.steady.newton import FLAT, find_all, full_effort, new_search
+from reefgui.solvers.steady.newton import FLAT
+from reefgui.solvers.steady.search import find_all, full_effort, new_search
 
 _PILOT_STEPS, _PILOT_RTOL, _PILOT_STRETCHES = 600, 1e-5, 14
 # A missing bound lies this many times further out than the variable's size and every parameter.

@@ -21,8 +21,9 @@ from reefgui.models.model import Model, Values
 from reefgui.models.native import native
 from reefgui.models.parts import StateName
 from reefgui.solvers.steady.characteristic import new_scratch
-from reefgui.solvers.steady.newton import MAP_EFFORT, full_effort, line_effort, new_search
 from reefgui.solvers.steady.plane import Side
+from reefgui.solvers.steady.search import MAP_EFFORT, cost_of, full_effort, line_effort, new_search
+from reefgui.solvers.steady.singular import new_linearisation
 from reefgui.solvers.steady.stable_states import NONE, Line, stable_along
 
 MAX_CELLS = 1_000_000
@@ -214,10 +215,10 @@ class ParameterGrid:
         masks = np.empty((*packed.shape[:2], slots), np.int64)
         states = np.empty((*masks.shape, size))
         search, back, scratch = new_search(model), new_search(model), new_scratch(size)
-        least = min(full_effort(search), _SPARE_EFFORT // len(search.faces) // (self.shape[0] * self.shape[1]))
+        least = min(full_effort(search), _SPARE_EFFORT // cost_of(search) // (self.shape[0] * self.shape[1]))
         later = 0 if self._same_states else max(least, MAP_EFFORT)
         efforts = max(least, line_effort(search, later * masks.shape[1])), later
-        model_facts = (native(model).linearisation, len(model.conserved), 1 / model.until)
+        model_facts = (new_linearisation(model), len(model.conserved), 1 / model.until)
         for arrays in zip(packed, delays, box, sizes, masks, states, strict=True):
             if (most := stable_along(search, back, scratch, Line(*model_facts, *arrays), efforts)) > slots:
                 self._slots = max(self._slots, 2 * most)

@@ -156,7 +156,7 @@ def _stoichiometry(model: Model, params: Values) -> dict[str, dict]:
 
 
 class _Expanded(NamedTuple):
-    """`rows` has, by variable and column, the coefficient and its number of summands. `summands` evaluates all those."""
+    """`rows` has, by variable and column, the coefficient and its number of summands. `summands` evaluates them."""
 
     expansion: Expansion
     rows: dict[str, dict[Monomial | _Arrival, tuple[Node, int]]]

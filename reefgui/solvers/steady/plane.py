@@ -13,8 +13,10 @@ from reefgui.jit import call_native, kernel
 from reefgui.models.model import Model, Values
 from reefgui.models.native import native
 from reefgui.solvers.steady.characteristic import Scratch, typical_rate
-from reefgui.solvers.steady.newton import Search, find_all
+from reefgui.solvers.steady.newton import Search
 from reefgui.solvers.steady.rightmost import roots_right_of
+from reefgui.solvers.steady.search import find_all
+from reefgui.solvers.steady.singular import Linearisation, linearise_at, new_linearisation
 
 # A parameter's name, and its lowest and highest value.
 Side = tuple[str, float, float]
@@ -27,7 +29,7 @@ class Plane(NamedTuple):
     """One thread's arrays. `visit` fills those from `params` on."""
 
     reduced: int
-    linearisation: int
+    linearisation: Linearisation
     limits: int  # the address of the function that fills `delays_and_box`
     slowest: float  # the slowest rate of interest
     corners: Floats  # the packed parameters at u = v = 0, and their change with u and with v
@@ -55,7 +57,7 @@ def new_plane(model: Model, x: Side, y: Side, params: Values) -> Plane:
     limits = np.empty(lags + 2 * size)
     return Plane(
         compiled.reduced,
-        compiled.linearisation,
+        new_linearisation(model),
         limits_of(model),
         1 / model.until,
         corners,
@@ -76,7 +78,7 @@ def visit(plane: Plane, place: Floats) -> None:
         plane.params[slot] = plane.corners[0, slot] + moved
     call_native(plane.limits, 0.0, place[2:], plane.params, plane.delays_and_box)
     call_native(plane.reduced, 0.0, place[2:], plane.params, plane.values)
-    call_native(plane.linearisation, 0.0, place[2:], plane.params, plane.matrices)
+    linearise_at(plane.linearisation, place[2:], plane.params, plane.matrices)
 
 
 @kernel()

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from reefgui.base.arrays import Complexes, Floats
-from reefgui.jit import call_native, kernel
+from reefgui.jit import kernel
 from reefgui.solvers.steady.characteristic import UNDECIDED, Scratch, count_right_of, polish, split_blocks, typical_rate
+from reefgui.solvers.steady.singular import Linearisation, linearise_at
 
 # How many guesses along the line of the rightmost root are tried, to find the root itself for the next cell.
 _HEIGHTS = 24
@@ -60,7 +61,13 @@ def _find_rightmost(matrices: Floats, delays: Floats, zero_roots: int, root: Com
 
 @kernel(allocates=True)
 def return_rates(
-    scratch: Scratch, linearisation: int, zero_roots: int, params: Floats, delays: Floats, states: Floats, rates: Floats
+    scratch: Scratch,
+    linearisation: Linearisation,
+    zero_roots: int,
+    params: Floats,
+    delays: Floats,
+    states: Floats,
+    rates: Floats,
 ) -> None:
     """Fill rates (cells, k) for the stable states (cells, k, n) along a line. A state of NaN is skipped."""
     size = states.shape[2]
@@ -69,6 +76,6 @@ def return_rates(
     for cell in range(len(states)):
         for index in range(states.shape[1]):
             if not math.isnan(states[cell, index, 0]):
-                call_native(linearisation, 0.0, states[cell, index], params[cell], matrices)
+                linearise_at(linearisation, states[cell, index], params[cell], matrices)
                 _find_rightmost(matrices, delays[cell], zero_roots, roots[index], scratch)
                 rates[cell, index] = -roots[index, 0].real

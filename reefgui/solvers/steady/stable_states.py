@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from reefgui.base.arrays import Floats, Ints
-from reefgui.jit import call_native, kernel
+from reefgui.jit import kernel
 from reefgui.solvers.steady.characteristic import CRITICAL, CRITICAL_AT_FOLD, Scratch, is_stable, typical_rate
-from reefgui.solvers.steady.newton import MOST_SEEDS, MULTIPLE, SIMPLE, Search, find_all
+from reefgui.solvers.steady.newton import MULTIPLE, SIMPLE, Search
+from reefgui.solvers.steady.search import MOST_SEEDS, find_all
+from reefgui.solvers.steady.singular import Linearisation, linearise_at
 
 NONE = -1
 # How many cells are remembered, and so how far back a branch is followed.
@@ -24,7 +26,7 @@ _CROWDED_EFFORT = 5
 class Line(NamedTuple):
     """The arrays are by cell."""
 
-    linearisation: int  # its address
+    linearisation: Linearisation
     zero_roots: int  # the number of conserved totals
     slowest: float  # the slowest rate of interest
     params: Floats  # packed
@@ -92,7 +94,7 @@ def _list_stable(search: Search, scratch: Scratch, line: Line, cell: int, count:
     """Note which of the `count` equilibria just found are stable, and return how many."""
     size, stable = len(search.point), 0
     for index in range(count):
-        call_native(line.linearisation, 0.0, search.found[index], line.params[cell], matrices)
+        linearise_at(line.linearisation, search.found[index], line.params[cell], matrices)
         relative = CRITICAL_AT_FOLD if search.kinds[index] == MULTIPLE else CRITICAL
         margin = relative * max(typical_rate(matrices), line.slowest)
         for i in range(size):
