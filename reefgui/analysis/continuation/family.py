@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from reefgui.analysis.continuation.arclength import Solution, Step, System, solve_dense
 from reefgui.analysis.attractors.variants import with_constant_past
+from reefgui.analysis.continuation.arclength import Solution, Step, System, solve_dense
 from reefgui.analysis.steady.reduction import accumulators_of, has_total_in_transit, source_of
 from reefgui.analysis.steady.roots import members_of
 from reefgui.analysis.steady.search_range import bounded, plot_spans

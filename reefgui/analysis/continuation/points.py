@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from reefgui.analysis.attractors.landscape import Landscape
+from reefgui.analysis.attractors.variants import with_constant_past
 from reefgui.analysis.continuation.crossings import PITCHFORK_REACH, Crossing
 from reefgui.analysis.continuation.family import Face, Family
 from reefgui.analysis.continuation.normal_form import NormalForm, normal_form
 from reefgui.analysis.continuation.results import Point
 from reefgui.analysis.continuation.stability import Hopf, Judge, Sample, Stop
-from reefgui.analysis.attractors.variants import with_constant_past
 from reefgui.analysis.steady.reduction import has_total_in_transit, source_of
 from reefgui.base.arrays import Floats
 from reefgui.base.errors import InputError
