@@ -43,7 +43,7 @@ class Batch:
     choices: Mapping[int, Keep] = field(default_factory=dict)
 
     @property
-    def name(self) -> str:
+    def title(self) -> str:
         """In today's language, so nothing may be identified by it."""
         if self.origin is Origin.TYPED:
             return tr("Typed covers")

@@ -35,7 +35,7 @@ def doubts_about_files(record: Record) -> list[str]:
         doubts.append(text.format(names=some(scattered)))
     units = record.units
     if units.year[record.in_use].any() and not units.year.all():
-        files = [record.batches[number].name for number in np.unique(units.batch[units.year == 0])]
+        files = [record.batches[number].title for number in np.unique(units.batch[units.year == 0])]
         text = tr("Surveys without a year are left out of the changes and trends. They are in {names}.")
         doubts.append(text.format(names=some(files)))
     return doubts
@@ -55,8 +55,10 @@ def conflict_sentences(record: Record, conflicts: Sequence[Overlap]) -> list[str
 
 def _conflict_sentence(record: Record, conflict: Overlap) -> str:
     numbers = np.unique(record.units.batch[conflict.earlier + conflict.later])
-    files = listed(record.batches[number].name for number in numbers)
+    files = listed(record.batches[number].title for number in numbers)
     site = quoted(site_title(conflict.site))
     if conflict.year is None:
         return tr("{files} disagree about the undated survey of {site}.").format(files=files, site=site)
-    return tr("{files} disagree about the survey of {site} in {year}.").format(files=files, site=site, year=conflict.year)
+    return tr("{files} disagree about the survey of {site} in {year}.").format(
+        files=files, site=site, year=conflict.year
+    )

@@ -160,7 +160,7 @@ class Record:
             batch = self.batches[number]
             for remark in batch.observations.warnings:
                 if site is None or not remark.sites or site in (self.names.get(key_of(each)) for each in remark.sites):
-                    named = tr("{name}: {value}").format(name=batch.name, value=remark.text)
+                    named = tr("{name}: {value}").format(name=batch.title, value=remark.text)
                     texts.append(named if len(self.batches) > 1 else remark.text)
         return list(dict.fromkeys(texts))
 

@@ -1,0 +1,329 @@
+"""What a programme's surveys show, in sentences that the window, the command and the report share."""
+
+import datetime
+import itertools
+from collections.abc import Sequence
+
+from reefgui.base.translation import listed, tr, tr_plural
+from reefgui.monitoring.status import CURRENT_YEARS, SiteStatus, Status
+from reefgui.reports import reef_summary as summary
+from reefgui.reports import site_findings
+from reefgui.reports.reef_summary import Mean
+from reefgui.reports.reef_summary import attention as attention
+from reefgui.reports.wording import cover, grade_name, graded_cover
+from reefgui.surveys.observations import Group
+
+_MOST_FINDINGS = 5
+# A swing on the way is worth a sentence if it is this much of the seabed, and this share of the coral.
+_LEAST_SWING = 0.03
+_LEAST_RELATIVE_SWING = 0.2
+# The Caribbean and its neighbouring seas, in degrees.
+_CARIBBEAN_LATITUDES = (7, 34)
+_CARIBBEAN_LONGITUDES = (-98, -58)
+
+
+def headline(status: Status) -> str:
+    if len(status.sites) == 1:
+        return site_findings.site_headline(status.sites[0], status)
+    whole = status.groups[0]
+    now = summary.mean_now(status, whole, Group.CORAL)
+    if now is None:
+        return tr("The latest surveys give no coral cover.")
+    shown = _mean(now, graded_cover(now.cover, status.scale, Group.CORAL))
+    before = summary.mean_before(status, whole, Group.CORAL)
+    if now.year is None:
+        return tr("Coral covered {now} of these reefs when last surveyed.").format(now=shown)
+    if before is None:
+        return tr("Coral covered {now} of these reefs in {year}.").format(now=shown, year=now.year)
+    if cover(before.cover) == cover(now.cover):
+        text = tr("Coral covered {now} of these reefs in {year}, as in {since}.")
+    elif not _sites_agree(status, now.cover - before.cover):
+        text = tr("Coral covered {now} of these reefs in {year}, against {before} in {since}.")
+    elif now.cover < before.cover:
+        text = tr("Coral covered {now} of these reefs in {year}, down from {before} in {since}.")
+    else:
+        text = tr("Coral covered {now} of these reefs in {year}, up from {before} in {since}.")
+    return text.format(now=shown, year=now.year, before=_mean(before), since=before.year)
+
+
+def _sites_agree(status: Status, change: float) -> bool:
+    """Whether at least two in three of the sites moved the way of the mean."""
+    same_way = summary.losses(status) if change < 0 else summary.gains(status)
+    return 3 * len(same_way) >= 2 * len(summary.changed_sites(status))
+
+
+def _mean(mean: Mean, shown: str = "") -> str:
+    shown = shown or cover(mean.cover)
+    return tr("about {cover}").format(cover=shown) if mean.estimated else shown
+
+
+def basis(status: Status) -> str:
+    """Which sites the means are of."""
+    if len(status.sites) == 1:
+        return site_findings.certainty(status.sites[0])
+    count = len(status.current)
+    years = sorted(site.year for site in status.current if site.year)
+    if not years:
+        text = tr_plural(
+            "{count:,} site, surveyed on no given date.", "{count:,} sites, surveyed on no given date.", count
+        )
+        return text.format(count=count)
+    if years[0] == years[-1]:
+        text = tr_plural("{count:,} site was surveyed in {last}.", "{count:,} sites were surveyed in {last}.", count)
+    else:
+        text = tr("{count:,} sites, last surveyed from {first} to {last}; {latest:,} of them in {last}.")
+    sentences = [text.format(count=count, first=years[0], last=years[-1], latest=years.count(years[-1]))]
+    older = len(status.sites) - count
+    if older:
+        text = tr_plural(
+            "{count:,} more has no survey since {year}, and is left out of the means.",
+            "{count:,} more have no survey since {year}, and are left out of the means.",
+            older,
+        )
+        dated = [site.year for site in status.sites if site.year and not site.current]
+        sentences.append(text.format(count=older, year=max(dated, default=years[-1] - CURRENT_YEARS)))
+    return " ".join(sentences)
+
+
+def findings(status: Status) -> list[str]:
+    """Up to five, the headline first. A finding that the surveys do not bear on is left out."""
+    opening = " ".join(filter(None, [headline(status), _overall_grade(status)]))
+    if len(status.sites) == 1:
+        candidates = [site_findings.certainty(status.sites[0]), _swing(status), _macroalgae(status)]
+    else:
+        candidates = [
+            _comparable_sites(status),
+            " ".join(filter(None, [_directions(status), _extremes(status)])),
+            _groups(status),
+            _swing(status),
+            _macroalgae(status),
+            _grades(status),
+            _range(status),
+        ]
+    return [opening, *filter(None, candidates)][:_MOST_FINDINGS]
+
+
+def _overall_grade(status: Status) -> str:
+    now = summary.mean_now(status, status.groups[0], Group.CORAL)
+    grade = now and status.scale.grade(Group.CORAL, now.cover)
+    if not grade:
+        return ""
+    return tr("Its grade on the {scale} scale is “{grade}”.").format(scale=status.scale.title, grade=grade_name(grade))
+
+
+def _comparable_sites(status: Status) -> str:
+    """The trend, where it is not of all the sites and so is not in the headline."""
+    whole = status.groups[0]
+    means = summary.course(status, whole, Group.CORAL)
+    if summary.speaks_for_all(status, whole) or len(means) < 2:
+        return ""
+    count = len(whole.averaged)
+    text = tr_plural(
+        "At the {count:,} site that can be followed over the years, coral went from {before} in {since} to {now} in {year}.",
+        "At the {count:,} sites that can be followed over the years, coral went from {before} in {since} to {now} in {year}.",
+        count,
+    )
+    first, last = means[0], means[-1]
+    return text.format(count=count, before=_mean(first), since=first.year, now=_mean(last), year=last.year)
+
+
+def _directions(status: Status) -> str:
+    changed = summary.changed_sites(status)
+    if len(changed) < 2:
+        return ""
+    lower = summary.losses(status)
+    higher = summary.gains(status)
+    start = summary.common_start(changed)
+    if start:
+        text = tr("Of {count:,} sites, coral is lower than in {year} at {lower:,} and higher at {higher:,}.")
+    elif status.since:
+        text = tr(
+            "Of {count:,} sites, coral is lower than at the first survey since {year} at {lower:,} and higher at {higher:,}."
+        )
+    else:
+        text = tr("Of {count:,} sites, coral is lower than at the first survey at {lower:,} and higher at {higher:,}.")
+    counted = text.format(count=len(changed), year=start or status.since, lower=len(lower), higher=len(higher))
+    return f"{counted} {clarity(status)}"
+
+
+def clarity(status: Status) -> str:
+    """How many of the sites' changes are clear."""
+    falls = len(summary.clear_ones(summary.losses(status)))
+    rises = len(summary.clear_ones(summary.gains(status)))
+    if falls and rises:
+        return tr("The fall is clear at {falls:,}, and the rise at {rises:,}.").format(falls=falls, rises=rises)
+    if falls:
+        return tr_plural("{count:,} fall is clear.", "{count:,} falls are clear.", falls).format(count=falls)
+    if rises:
+        return tr_plural("{count:,} rise is clear.", "{count:,} rises are clear.", rises).format(count=rises)
+    if all(site.change and site.change.low is None for site in summary.changed_sites(status)):
+        return tr("There are too few sampling units to tell change from chance.")
+    return tr("At no single site is the change clear.")
+
+
+def _extremes(status: Status) -> str:
+    """The site that lost most, or gained most if none lost."""
+    moved = summary.losses(status) or summary.gains(status)
+    change = moved[0].change if moved else None
+    if change is None:
+        return ""
+    if change.fell and change.clear:
+        text = tr("{site} lost most, from {before} in {since} to {after} in {year}.")
+    elif change.fell:
+        text = tr("The largest drop, from {before} in {since} to {after} in {year} at {site}, could be chance.")
+    elif change.clear:
+        text = tr("{site} gained most, from {before} in {since} to {after} in {year}.")
+    else:
+        text = tr("The largest gain, from {before} in {since} to {after} in {year} at {site}, could be chance.")
+    before, after = cover(change.before), cover(change.after)
+    return text.format(site=moved[0].title, before=before, since=change.since, after=after, year=change.until)
+
+
+def _groups(status: Status) -> str:
+    means = {group.name: summary.mean_now(status, group, Group.CORAL) for group in status.groups[1:]}
+    ranked = sorted(((mean, name) for name, mean in means.items() if mean), key=lambda pair: pair[0].cover)
+    if len(ranked) < 2:
+        return ""
+    (least, lowest), (most, highest) = ranked[0], ranked[-1]
+    if cover(least.cover) == cover(most.cover):
+        return tr("By {column}, every group has {cover} coral.").format(column=status.by, cover=cover(most.cover))
+    text = tr(
+        "By {column}, coral ranges from {least} in “{lowest}” to {most} in “{highest}”. The surveys do not show why."
+    )
+    return text.format(column=status.by, least=_mean(least), lowest=lowest, most=_mean(most), highest=highest)
+
+
+def _swing(status: Status) -> str:
+    """What the two ends hide: a low or a peak between them, or else a fall that came in one step."""
+    whole = status.groups[0]
+    means = summary.course(status, whole, Group.CORAL)
+    if len(means) < 3 or not summary.speaks_for_all(status, whole):
+        return ""
+    first, last = means[0], means[-1]
+    low = min(means, key=lambda each: each.cover)
+    peak = max(means, key=lambda each: each.cover)
+    sentences = []
+    if _is_swing(min(first.cover, last.cover), low.cover):
+        sentences.append(
+            tr("In between, coral was lowest in {year}, at {cover}.").format(year=low.year, cover=_mean(low))
+        )
+    if _is_swing(peak.cover, max(first.cover, last.cover)):
+        sentences.append(
+            tr("In between, coral peaked in {year}, at {cover}.").format(year=peak.year, cover=_mean(peak))
+        )
+    before, after = max(itertools.pairwise(means), key=lambda pair: pair[0].cover - pair[1].cover)
+    if _is_swing(before.cover, after.cover):
+        text = tr("The largest drop between two surveys was from {before} in {since} to {after} in {year}.")
+        sentences.append(text.format(before=_mean(before), since=before.year, after=_mean(after), year=after.year))
+        sentences += _events_between(status, before, after)
+    if not sentences:
+        return ""
+    opening = tr("The course from {since} to {year} was uneven.").format(since=first.year, year=last.year)
+    return " ".join([opening, *sentences])
+
+
+def _is_swing(high: float, low: float) -> bool:
+    return high - low >= max(_LEAST_SWING, _LEAST_RELATIVE_SWING * high)
+
+
+def _events_between(status: Status, before: Mean, after: Mean) -> list[str]:
+    events = [each for each in status.events if (before.year or 0) <= each.year <= (after.year or 0)]
+    names = listed(f"{each.name} ({each.year})" for each in events)
+    return [tr("Noted in those years: {events}.").format(events=names)] if events else []
+
+
+def _macroalgae(status: Status) -> str:
+    whole = status.groups[0]
+    now = summary.mean_now(status, whole, Group.MACROALGAE)
+    if now is None:
+        return ""
+    shown = _mean(now, graded_cover(now.cover, status.scale, Group.MACROALGAE))
+    before = summary.mean_before(status, whole, Group.MACROALGAE)
+    if before:
+        text = tr("Macroalgae covered {now} in {year}, against {before} in {since}.")
+        sentence = text.format(now=shown, year=now.year, before=_mean(before), since=before.year)
+    else:
+        sentence = tr("Macroalgae covered {now} when last surveyed.").format(now=shown)
+    both = with_both_covers(status.current)
+    if len(both) < 2:
+        return sentence
+    overgrown = len(more_macroalgae(both))
+    if overgrown:
+        text = tr("They exceed coral at {count:,} of {sites:,} sites.").format(count=overgrown, sites=len(both))
+    else:
+        text = tr("They exceed coral at no site.")
+    return f"{sentence} {text}"
+
+
+def with_both_covers(sites: Sequence[SiteStatus]) -> list[SiteStatus]:
+    return [site for site in sites if site.coral is not None and site.macroalgae is not None]
+
+
+def more_macroalgae(sites: Sequence[SiteStatus]) -> list[SiteStatus]:
+    return [site for site in with_both_covers(sites) if (site.macroalgae or 0) > (site.coral or 0)]
+
+
+def _grades(status: Status) -> str:
+    counts = summary.grade_counts(status)
+    if sum(counts.values()) < 2:
+        return ""
+    parts = (
+        tr("“{grade}” at {count:,}").format(grade=grade_name(grade), count=count) for grade, count in counts.items()
+    )
+    text = tr("Of {count:,} sites, the grade for coral is {grades}.")
+    return text.format(count=sum(counts.values()), grades=listed(parts))
+
+
+def _range(status: Status) -> str:
+    sites = summary.by_coral(status)
+    if len(sites) < 2 or sites[0].coral == sites[-1].coral:
+        return ""
+    least, most = (graded_cover(site.coral, status.scale, Group.CORAL) for site in (sites[0], sites[-1]))
+    text = tr("Coral ranges from {least} at {lowest} to {most} at {highest}.")
+    return text.format(least=least, lowest=sites[0].title, most=most, highest=sites[-1].title)
+
+
+def cautions(status: Status) -> list[str]:
+    """How far to trust the surveys: the record's own doubts, and then the limits of the methods that were used."""
+    return [*status.warnings, *filter(None, [scale_misfit(status), thin_last_year(status), *method_notes(status)])]
+
+
+def method_notes(status: Status) -> list[str]:
+    notes = []
+    last_year = max((site.year or 0 for site in status.sites), default=0)
+    if last_year and datetime.date.today().year - last_year >= CURRENT_YEARS:
+        notes.append(tr("The latest survey is from {year}. The reef may have changed since.").format(year=last_year))
+    if len(status.current) > 1:
+        notes.append(tr("The means are of the surveyed sites, each counting once. Other reefs may differ."))
+    if any(site.change for site in status.current):
+        notes.append(
+            tr(
+                "A site's change is called clear if its 95 % interval leaves out zero. With few sampling units a real "
+                "change can fail that test, and among many sites about 1 in 20 unchanged ones passes it by chance."
+            )
+        )
+    if any(site.grade[Group.MACROALGAE] for site in status.current):
+        notes.append(tr("Macroalgae may include calcified kinds, so their grade can be too harsh."))
+    if status.scale.name == "healthy-reefs":
+        notes.append(tr("The grades use no counts of fish, so they are not the Reef Health Index."))
+    return notes
+
+
+def thin_last_year(status: Status) -> str:
+    whole = status.groups[0]
+    means = summary.well_surveyed(whole, Group.CORAL)
+    if not means or means[-1].year == whole.years[-1]:
+        return ""
+    text = tr("Too few sites were surveyed after {year} to speak for all, so the findings give the means of that year.")
+    return text.format(year=means[-1].year)
+
+
+def scale_misfit(status: Status) -> str:
+    positions = [site.position for site in status.current if site.position]
+    south, north = _CARIBBEAN_LATITUDES
+    west, east = _CARIBBEAN_LONGITUDES
+    # Files often give a western longitude without its sign.
+    inside = any(south <= latitude <= north and west <= -abs(longitude) <= east for latitude, longitude in positions)
+    if status.scale.name != "healthy-reefs" or not positions or inside:
+        return ""
+    return tr("The Healthy Reefs scale was made for the Caribbean, and these sites lie elsewhere.")
