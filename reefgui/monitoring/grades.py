@@ -66,7 +66,7 @@ def load_scale(name: str | os.PathLike[str]) -> GradeScale:
     scales = built_in_scales()
     if str(name).lower() in scales:
         return scales[str(name).lower()]
-    if os.path.isfile(name) or str(name).lower().endswith(".toml"):
+    if str(name).lower().endswith(".toml"):
         return _read_file(Path(name))
     raise InputError(unknown_name(tr("Unknown scale {name}."), str(name), scales))
 

@@ -109,7 +109,7 @@ class _Versions:
         return total / sum(self._weights[unit] for unit in units)
 
     def agree(self, earlier: Units, later: Units) -> bool:
-        """Unit by unit, or by their means if one is a summary of the other. A cover that only one has is no conflict."""
+        """Unit by unit, or by their means if one is a summary of the other. A cover that one lacks is no conflict."""
         summarised = len(earlier) != len(later) and (self._is_summary(earlier) or self._is_summary(later))
         compared = False
         for group in COVERS:

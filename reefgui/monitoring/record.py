@@ -58,6 +58,9 @@ class Record:
     # None for the default.
     chosen_scale: GradeScale | None = None
 
+    def __hash__(self) -> int:
+        return hash(self.batches)
+
     @property
     def scale(self) -> GradeScale:
         return self.chosen_scale or load_scale(DEFAULT_SCALE)
@@ -174,6 +177,20 @@ class Record:
             name = f"{batch.observations.name} ({number})"
         named = replace(batch, observations=replace(batch.observations, name=name))
         return replace(self, batches=(*self.batches, named))
+
+    def joined(self, other: "Record") -> "Record":
+        """With another project's batches and corrections too."""
+        record = replace(
+            self,
+            renames={**self.renames, **other.renames},
+            groups={**self.groups, **other.groups},
+            edited={**self.edited, **other.edited},
+            kept_apart=self.kept_apart | other.kept_apart,
+            chosen_scale=other.chosen_scale or self.chosen_scale,
+        )
+        for batch in other.batches:
+            record = record.with_batch(batch)
+        return record.with_events(self.events + other.events)
 
     def without_batch(self, number: int) -> "Record":
         return replace(self, batches=self.batches[:number] + self.batches[number + 1 :])

@@ -97,9 +97,9 @@ class Status:
     def site(self, name: str) -> SiteStatus:
         return self._by_name[name]
 
-    @property
+    @cached_property
     def warnings(self) -> list[str]:
-        """What could make the numbers wrong, in today's language."""
+        """What could make the numbers wrong."""
         return [*doubts_about(self.record), *self.limits]
 
     @property
@@ -127,11 +127,12 @@ def _unjoined(group: GroupStatus) -> list[str]:
     return [text.format(years=", ".join(map(str, group.unjoined_years)))]
 
 
-def status_of(record: Record, by: str = "", since: int | None = None) -> Status:
-    """`since` sets where the sites' changes start. Raises InputError if no site has the attribute `by`."""
+def status_of(record: Record, by: str = "", since: int | None = None, site: str | None = None) -> Status:
+    """`since` sets where changes start, and `site` leaves the others out. Raises InputError for an unknown name."""
     by = _heading(record, by) if by else ""
-    last_year = max((years[-1].year or 0 for years in record.years.values()), default=0)
-    sites = tuple(_site_status(record, name, since, last_year) for name in record.years)
+    names = list(record.years.keys() if site is None else record.years.keys() & {record.site_named(site)})
+    last_year = max((record.years[name][-1].year or 0 for name in names), default=0)
+    sites = tuple(_site_status(record, name, since, last_year) for name in names)
     groups = [_group_status(ALL_SITES, sites)]
     groups += [_group_status(name, members) for name, members in _grouped(sites, by).items()]
     return Status(record, sites, tuple(groups), by, since)

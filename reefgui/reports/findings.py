@@ -119,8 +119,8 @@ def _comparable_sites(status: Status) -> str:
         return ""
     count = len(whole.averaged)
     text = tr_plural(
-        "At the {count:,} site that can be followed over the years, coral went from {before} in {since} to {now} in {year}.",
-        "At the {count:,} sites that can be followed over the years, coral went from {before} in {since} to {now} in {year}.",
+        "At the {count:,} site that can be followed, coral went from {before} in {since} to {now} in {year}.",
+        "At the {count:,} sites that can be followed, coral went from {before} in {since} to {now} in {year}.",
         count,
     )
     first, last = means[0], means[-1]
@@ -135,13 +135,14 @@ def _directions(status: Status) -> str:
     higher = summary.gains(status)
     start = summary.common_start(changed)
     if start:
-        text = tr("Of {count:,} sites, coral is lower than in {year} at {lower:,} and higher at {higher:,}.")
+        text = tr("Of {count:,} sites, coral is lower at {lower:,} and higher at {higher:,} than in {year}.")
     elif status.since:
         text = tr(
-            "Of {count:,} sites, coral is lower than at the first survey since {year} at {lower:,} and higher at {higher:,}."
+            "Of {count:,} sites, coral is lower at {lower:,} and higher at {higher:,} "
+            "than at each one's first survey from {year} on."
         )
     else:
-        text = tr("Of {count:,} sites, coral is lower than at the first survey at {lower:,} and higher at {higher:,}.")
+        text = tr("Of {count:,} sites, coral is lower at {lower:,} and higher at {higher:,} than when first surveyed.")
     counted = text.format(count=len(changed), year=start or status.since, lower=len(lower), higher=len(higher))
     return f"{counted} {clarity(status)}"
 

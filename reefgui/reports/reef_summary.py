@@ -9,7 +9,7 @@ from reefgui.monitoring.status import GroupStatus, SiteStatus, Status
 from reefgui.surveys.observations import Group
 
 # Above this share of sites filled in, a year's mean is called an estimate.
-_ESTIMATED = 1 / 3
+ESTIMATED = 1 / 3
 # A year with under this share of the usual number of sites is too thin to speak for the group.
 _THIN = 0.5
 # In cover. A smaller fall that is not clear calls for no attention.
@@ -32,7 +32,7 @@ def well_surveyed(group: GroupStatus, kind: Group) -> list[Mean]:
         return []
     least = _THIN * median(1 - share for share in group.filled)
     return [
-        Mean(cover, year, filled > _ESTIMATED)
+        Mean(cover, year, filled > ESTIMATED)
         for year, cover, filled in zip(group.years, getattr(group, kind), group.filled, strict=True)
         if cover is not None and 1 - filled >= least
     ]
