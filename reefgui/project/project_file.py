@@ -20,9 +20,7 @@ from reefgui.project.built_in_models import carry_fits_over, current_edition
 from reefgui.project.document import MAX_PINS, Content
 from reefgui.project.plain_data import plain
 from reefgui.project.saving import save_bytes
-from reefgui.project.scenario import Scenario, checked_together, event_data, read_event
-from reefgui.project.setup import Setup
-from reefgui.solvers.timeline import MAX_EVENTS, Event
+from reefgui.project.scenario import checked_together, read_scenario, read_setup, scenario_data, setup_data
 from reefgui.version import __version__
 
 SUFFIX = ".reef"
@@ -66,10 +64,10 @@ def _text_of(project: Project) -> str:
         "written_by": __version__,
         **({"origin": project.origin} if project.origin else {}),
         "notes": content.notes,
-        "setup": _setup_data(content.setup),
+        "setup": setup_data(content.setup),
         "scenario": content.chosen,
-        "scenarios": [{"name": each.name, "events": [*map(event_data, each.events)]} for each in content.scenarios],
-        "pins": [_setup_data(pin) for pin in content.pins if pin.model is model],
+        "scenarios": [scenario_data(each) for each in content.scenarios],
+        "pins": [setup_data(pin) for pin in content.pins if pin.model is model],
         "model": {"id": model.id, "lines": model.text.split("\n")},
         "view": project.view,
     }
@@ -83,17 +81,6 @@ def _json(data: Any, indent: int | None) -> str:
         return json.dumps(data, ensure_ascii=False, allow_nan=False, indent=indent)
     except (ValueError, TypeError):
         return json.dumps(plain(data), ensure_ascii=False, allow_nan=False, indent=indent)
-
-
-def _setup_data(setup: Setup) -> dict[str, Any]:
-    return {
-        "parameters": dict(setup.params),
-        "start": dict(setup.chosen_start),
-        "until": setup.until,
-        "at_zero": setup.at_zero,
-        "seed": setup.seed,
-        "events": [*map(event_data, setup.events)],
-    }
 
 
 def read_project(path: Path) -> Project:
@@ -182,12 +169,10 @@ def _project(file: Table) -> Project:
     if len(notes) > MAX_NOTES:
         raise InputError(tr("Its notes are longer than the limit of {limit:,} characters.").format(limit=MAX_NOTES))
     content = Content(
-        setup=_setup(file.table("setup"), model),
-        pins=tuple(_setup(pin, model) for pin in pins),
+        setup=read_setup(file.table("setup"), model),
+        pins=tuple(read_setup(pin, model) for pin in pins),
         sections=carry_fits_over(file.table("sections").data, stored, model),
-        scenarios=checked_together(
-            Scenario(each.allow("name", "events").text("name"), _events(each)) for each in file.tables("scenarios")
-        ),
+        scenarios=checked_together(map(read_scenario, file.tables("scenarios"))),
         chosen=file.text("scenario", ""),
         notes=notes,
     )
@@ -199,24 +184,3 @@ def _model(table: Table) -> Model:
     table.allow("id", "lines").get("lines", list, tr("{key} must be a list of texts, not {value}."))
     model_id, text = table.text("id", "model"), "\n".join(table.texts("lines"))
     return read_model(text, model_id, tr("Its model"))
-
-
-def _setup(table: Table, model: Model) -> Setup:
-    table.allow("parameters", "start", "until", "at_zero", "seed", "events")
-    return Setup(
-        model,
-        model.resolve_params(table.numbers("parameters")),
-        table.numbers("start"),
-        table.number("until", model.until),
-        table.text("at_zero", "hold"),
-        table.whole("seed", 0),
-        _events(table),
-    )
-
-
-def _events(table: Table) -> tuple[Event, ...]:
-    entries = table.tables("events")
-    if len(entries) > MAX_EVENTS:
-        reason = tr("There are {count:,} events; the limit is {limit}.")
-        raise InputError(reason.format(count=len(entries), limit=MAX_EVENTS))
-    return tuple(map(read_event, entries))
