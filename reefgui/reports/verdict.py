@@ -21,11 +21,11 @@ _MOST_VALUES = 3
 def verdict(snapshot: Snapshot) -> str:
     """Which states can last, and where this start goes."""
     if snapshot.fate is None:
-        return tr("Working out where this start leads…")
-    return " ".join(filter(None, [possible(snapshot), _from_here(snapshot, snapshot.fate)]))
+        return from_here(snapshot)
+    return " ".join(filter(None, [possible(snapshot), from_here(snapshot)]))
 
 
-def _called(model: Model, state: StateName, point: Floats) -> str:
+def state_called(model: Model, state: StateName, point: Floats) -> str:
     """A state that the model file does not name is known by its values, if they are few."""
     present = [pair for pair in zip(model.variables.values(), point, strict=True) if pair[0].name in state.present]
     if state in model.states or not 0 < len(present) <= _MOST_VALUES:
@@ -34,7 +34,7 @@ def _called(model: Model, state: StateName, point: Floats) -> str:
 
 
 def _title(model: Model, equilibrium: Equilibrium) -> str:
-    return _called(model, equilibrium.kind, equilibrium.point)
+    return state_called(model, equilibrium.kind, equilibrium.point)
 
 
 def possible(snapshot: Snapshot) -> str:
@@ -76,9 +76,13 @@ def possible(snapshot: Snapshot) -> str:
     )
 
 
-def _from_here(snapshot: Snapshot, fate: Fate) -> str:
+def from_here(snapshot: Snapshot) -> str:
+    """Where this start goes."""
+    fate = snapshot.fate
+    if fate is None:
+        return tr("Working out where this start leads…")
     model, end, noisy = snapshot.setup.model, fate.end, snapshot.run.seed is not None
-    state = _called(model, end.state, end.point) if end.state and end.kind is not Ending.SEASONAL else ""
+    state = state_called(model, end.state, end.point) if end.state and end.kind is not Ending.SEASONAL else ""
     words = {"state": state, "time": duration(model, fate.time)}
     if end.kind.at_rest and fate.time:
         if noisy:
@@ -123,15 +127,27 @@ def fate_title(model: Model, fate: Fate) -> str:
 
 def caveats(snapshot: Snapshot) -> list[str]:
     """What a reader must know so as not to misread the plots, the gravest first."""
+    return warnings_on(snapshot) + remarks_on(snapshot)
+
+
+def warnings_on(snapshot: Snapshot) -> list[str]:
+    """Where the plots or the list of states would mislead."""
     model, run, fate = snapshot.setup.model, snapshot.run, snapshot.fate
     notes = [*filter(None, [run.failure]), *(run.warnings if run.finished else [])]
     if fate and fate.equilibrium and fate.equilibrium.stability == "unstable":
         held = list(run.reached_zero) if snapshot.setup.at_zero == "hold" else []
-        notes.append(_unstable_end(model, fate.equilibrium, held))
+        notes.append(unstable_end(model, fate.equilibrium, held))
     if fate and fate.end.steady and fate.end.steady not in (snapshot.equilibria or ()):
         notes.append(tr("This start ends outside the list of steady states, so that list is incomplete."))
     if fate and not snapshot.no_equilibria_because:
         notes += reduction_notes(fate.landscape.system.model)
+    return notes
+
+
+def remarks_on(snapshot: Snapshot) -> list[str]:
+    """What the plots take for granted."""
+    model, run = snapshot.setup.model, snapshot.run
+    notes = []
     if snapshot.final_params != snapshot.setup.params:
         notes.append(tr("The states are those after the scenario's last change, not those of the sliders."))
     notes += model.warnings(snapshot.setup.params)
@@ -140,7 +156,7 @@ def caveats(snapshot: Snapshot) -> list[str]:
     return notes
 
 
-def _unstable_end(model: Model, equilibrium: Equilibrium, held: list[str]) -> str:
+def unstable_end(model: Model, equilibrium: Equilibrium, held: list[str]) -> str:
     """`held` are the variables that the run has stopped at zero."""
     state = _title(model, equilibrium)
     if lasts_when_held(equilibrium, held):
