@@ -11,7 +11,7 @@ from reefgui.models.model import Model
 from reefgui.models.parts import Parameter, StateEvent
 
 # Any field that is not listed counts, so a new one errs on the side of keeping a project's own copy.
-_WORDING = {"label", "symbol", "unit", "description", "colour", "own_zero_label", "plot_min", "plot_max"}
+_WORDING = {"label", "symbol", "unit", "description", "colour", "own_zero_label", "plot_min", "plot_max", "by_outcome"}
 _OFFERED = {
     Model: {
         *("id", "text", "name", "summary", "citation", "assumptions", "definitions", "written"),

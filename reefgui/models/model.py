@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -288,16 +288,25 @@ class Model:
         """What the model file says about the conditions that these parameters break."""
         return [each.warning for each in self.conditions if not evaluate(each.holds, params)]
 
-    def state_name(self, present: frozenset[str]) -> StateName:
-        """The name of an equilibrium at which the variables in `present` are not zero."""
+    def state_name(self, present: frozenset[str], values: Values | None = None) -> StateName:
+        """The name of an equilibrium at which the variables in `present` are not zero.
+
+        `values` are its variables, and any parameters that differ from the defaults, where they are known.
+        """
         present = present - self._implied
         for state in self.states:
             if state.present == present:
-                return state
+                return self._by_outcome(state, values) if state.by_outcome and values else state
         names = [name for name in self.variables if name in present]
         colour = self.variables[names[0]].colour if len(names) == 1 else ""
         name = "+".join(names) or "zero"
         return StateName(name, self._who_is_present(names), "", colour, present)
+
+    def _by_outcome(self, state: StateName, values: Values) -> StateName:
+        for outcome in self.outcomes.values():
+            if evaluate(outcome.when, {**self.defaults, **values}):
+                return replace(state, label=outcome.label, colour=outcome.colour)
+        return state
 
     def state_title(self, name: str) -> str:
         """What to call the state `name` in a table or a legend: its label in the file, or else who is present."""

@@ -86,13 +86,18 @@ class StateEvent:
 
 @dataclass(frozen=True)
 class StateName:
-    """The name of the equilibria at which exactly the variables in `present` are not zero."""
+    """The name of the equilibria at which exactly the variables in `present` are not zero.
+
+    With `by_outcome`, each of them takes its label and colour from the outcome that holds there. They keep one `name`,
+    since one may turn into another without anything happening.
+    """
 
     name: str
-    label: str
+    label: str = field(compare=False)
     symbol: str
-    colour: str
+    colour: str = field(compare=False)
     present: frozenset[str]
+    by_outcome: bool = False
 
 
 @dataclass(frozen=True)

@@ -299,10 +299,11 @@ def _event(table: Table, equations: EquationsReader, conserved: tuple[Conserved,
 
 
 def _state(table: Table, variables: Collection[str]) -> StateName:
-    table.allow("name", "label", "symbol", "colour", "present")
+    table.allow("name", "label", "symbol", "colour", "present", "by_outcome")
     present = frozenset(_known_variable(table, "present", name, variables) for name in table.texts("present"))
     name = table.text("name")
-    return StateName(name, table.text("label", name), table.text("symbol", ""), _colour(table), present)
+    label = table.text("label", name)
+    return StateName(name, label, table.text("symbol", ""), _colour(table), present, table.flag("by_outcome"))
 
 
 def _outcome(outcomes: Table, name: str, equations: EquationsReader) -> Outcome:

@@ -49,7 +49,7 @@ def _terms(setup: Setup) -> dict[str, str]:
         if name in tied:
             continue
         if variable.cover:
-            terms[name] = f"{name} * {_free_space(model, tied)}"
+            terms[name] = f"{name} * {_free_space(model, name, tied)}"
         elif variable.nonnegative or (low >= 0 and not variable.min_is_guess):
             terms[name] = name
         else:
@@ -58,5 +58,6 @@ def _terms(setup: Setup) -> dict[str, str]:
     return terms
 
 
-def _free_space(model: Model, tied: list[str]) -> str:
-    return next((name for name in tied if name in model.covers), f"({' - '.join(['1', *model.covers])})")
+def _free_space(model: Model, cover: str, tied: list[str]) -> str:
+    covers = next(surface.covers for surface in model.surfaces if cover in surface.covers)
+    return next((name for name in tied if name in covers), f"({' - '.join(['1', *covers])})")

@@ -115,7 +115,7 @@ def _start_at_angle(model: Model, theta: float, radius: float) -> dict[str, floa
 
 
 def starting_cover(problem: Problem) -> float:
-    return sum(problem.start[name] for name in problem.model.covers)
+    return float(problem.model.fullest_cover(problem.start))
 
 
 def check_limits(paths: int, seed: int, threads: int | None, steps: float) -> tuple[int, int, int | None]:
