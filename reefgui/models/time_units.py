@@ -25,9 +25,13 @@ _UNITS = (
 _BY_SPELLING = {spelling: unit for unit in _UNITS for spelling in unit.spellings}
 
 
+def known_unit(written: str) -> TimeUnit | None:
+    return _BY_SPELLING.get(written.strip().lower())
+
+
 def unit_name(written: str) -> str:
     """A model's `time_unit` in the user's language, such as "years". Empty if it has none."""
-    known = _BY_SPELLING.get(written.strip().lower())
+    known = known_unit(written)
     return tr(known.plural) if known else written
 
 
@@ -38,5 +42,5 @@ def time_unit(model: Model) -> str:
 
 def per_unit(written: str) -> str:
     """The unit of a rate: "per year", or "1/ms" for a unit whose singular is not known. Empty if there is none."""
-    known = _BY_SPELLING.get(written.strip().lower())
+    known = known_unit(written)
     return tr(known.per) if known else written and f"1/{written}"

@@ -122,20 +122,27 @@ class Document:
         self._future = [amended(content) for content in self._future]
         self._show(amended(self.content), self._gesture)
 
-    def put_scenario(self, scenario: Scenario, replacing: str = "", gesture: object = None) -> None:
-        """Keep a scenario, in place of the one named `replacing`, and choose it. Raises InputError."""
+    def put_scenario(
+        self, scenario: Scenario, replacing: str = "", gesture: object = None, *, replay: bool = False
+    ) -> None:
+        """Keep a scenario, in place of the one named `replacing`, and choose it. Raises InputError.
+
+        With `replay` its own settings come into force too, and otherwise only its events.
+        """
         scenarios = [scenario if each.name == replacing else each for each in self.content.scenarios]
         if not any(each is scenario for each in scenarios):
             scenarios.append(scenario)
-        self.edit(replace(self._choosing(scenario), scenarios=checked_together(scenarios)), gesture)
+        self.edit(replace(self._choosing(scenario, replay), scenarios=checked_together(scenarios)), gesture)
 
     def choose_scenario(self, scenario: Scenario | None) -> None:
         """Let a scenario act on the setup, or none. One that does not fit the model is chosen but does not act."""
-        self.edit(self._choosing(scenario))
+        self.edit(self._choosing(scenario, replay=True))
 
-    def _choosing(self, scenario: Scenario | None) -> Content:
-        events = scenario.events if scenario and not scenario.misfit(self.setup) else ()
-        return replace(self.content, setup=replace(self.setup, events=events), chosen=scenario.name if scenario else "")
+    def _choosing(self, scenario: Scenario | None, replay: bool = False) -> Content:
+        setup = replace(self.setup, events=())
+        if scenario and not scenario.misfit(self.setup):
+            setup = scenario.replayed_on(setup) if replay else scenario.applied_to(setup)
+        return replace(self.content, setup=setup, chosen=scenario.name if scenario else "")
 
     def remove_scenario(self, scenario: Scenario) -> None:
         content = self._choosing(None) if scenario == self.content.scenario else self.content

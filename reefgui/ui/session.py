@@ -1,6 +1,7 @@
 """What every panel and view shares: the document, the engine, and the snapshot of the current setup."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -10,6 +11,7 @@ from reefgui.project.document import Document
 from reefgui.project.setup import Setup
 from reefgui.project.snapshot import Snapshot, stream_snapshot
 from reefgui.ui.engine import Engine
+from reefgui.ui.live import Live
 from reefgui.ui.preferences import Preference, prefer, preferred
 
 
@@ -26,6 +28,9 @@ class Session(QObject):
         self.snapshot: Snapshot | None = None
         # Whether pages show what only specialists need.
         self.details = preferred(Preference.DETAILS, False)
+        self.live = Live(document, self.engine, self)
+        self.live.steered.connect(self.changed)
+        self.live.refused.connect(self.refused)
         self.channel = self.engine.channel(self, quick=True)
         self.channel.replied.connect(self._keep)
         self.channel.failed.connect(self.refused)
@@ -35,15 +40,22 @@ class Session(QObject):
 
     @property
     def setup(self) -> Setup:
-        return self.document.setup
+        """The present settings: those of the live run while there is one, and else the document's."""
+        return self.live.setup or self.document.setup
 
     def change_setup(self, change: Callable[[Setup], Setup], gesture: object = None) -> bool:
-        """Apply `change`, or tell the user why not."""
+        """Apply `change`, or tell the user why not. New parameters steer a live run, and anything else ends it."""
         try:
             setup = change(self.setup)
+            if self.live.active and replace(setup, params=self.setup.params) == self.setup:
+                self.live.steer(setup)
+                return True
+            if self.live.active:
+                setup = change(self.document.setup)
         except InputError as error:
             self.refused.emit(str(error))
             return False
+        self.live.stop()
         self.document.set_setup(setup, gesture)
         return True
 
@@ -55,10 +67,12 @@ class Session(QObject):
     def _on_change(self) -> None:
         self.engine.put_window_first()
         self._request()
+        self.live.follow_document()
         self.changed.emit()
 
     def _request(self) -> None:
-        setup, pins = self.setup, self.document.content.pins
+        setup = self.document.setup
+        pins = self.document.content.pins
         previous = self.snapshot
         if self.snapshot and self.snapshot.setup.model is not setup.model:
             self.snapshot = None

@@ -46,6 +46,10 @@ _COLOURS = {
     "coral": ("#cf5016", "#ff8a3d"),
     "macroalgae": ("#12805c", "#2fc79b"),
     "turf": ("#8f7714", "#e3cf4a"),
+    # Of every second surface, where a model has several.
+    "coral 2": ("#a3264a", "#ff9fb4"),
+    "macroalgae 2": ("#5f8a12", "#a9dc5a"),
+    "turf 2": ("#7a5a35", "#cdb08a"),
     "grazed": ("#b85c94", "#dd93bd"),
     "fish": ("#0072b2", "#56b4e9"),
     "predator": ("#7a4bb0", "#b99aea"),
@@ -96,9 +100,18 @@ def usual_font() -> QFont:
     font = QFont(fontpkg_inter.FAMILY)
     font.setPixelSize(round(_TYPE_PIXELS["body"]))
     font.setPointSizeF(QFontInfo(font).pointSizeF())
+    # These would turn a user's "->" into an arrow, and spoil the text that is copied from a PDF.
+    font.setFeature(QFont.Tag("calt"), 0)
     # Full hinting spaces this typeface's letters unevenly.
     font.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
     return font
+
+
+def small_font(font: QFont) -> QFont:
+    """For words painted beside those in `font`: units, ticks and remarks."""
+    smaller = QFont(font)
+    smaller.setPixelSize(round(QFontInfo(font).pixelSize() * _TYPE_PIXELS["small"] / _TYPE_PIXELS["body"]))
+    return smaller
 
 
 def apply(theme: Theme) -> None:
@@ -188,16 +201,23 @@ def comparison_look(index: int) -> tuple[str, str]:
 
 def series_colour(model: Model, name: str) -> str:
     """The colour that the model file gives a variable or output, or else one that no other has."""
-    if model.series[name].colour:
-        return model.series[name].colour
+    own = model.series[name].colour
+    if own:
+        return f"{own} 2" if _on_a_second_surface(model, name) and f"{own} 2" in _COLOURS else own
     spare = not_taken(SERIES_COLOURS, (each.colour for each in model.series.values()))
     return spare[[other for other, each in model.series.items() if not each.colour].index(name) % len(spare)]
+
+
+def _on_a_second_surface(model: Model, name: str) -> bool:
+    surface = model.surface_of(name)
+    return surface is not None and model.surfaces.index(surface) % 2 == 1
 
 
 def series_style(model: Model, name: str) -> str:
     """A line style to go with the colour, which is never the only cue."""
     if model.series[name].colour in _OWN_STYLES:
-        return _OWN_STYLES[model.series[name].colour]
+        style = _OWN_STYLES[model.series[name].colour]
+        return LINE_STYLES[LINE_STYLES.index(style) - 2] if _on_a_second_surface(model, name) else style
     spare = not_taken(LINE_STYLES, (_OWN_STYLES.get(each.colour, "") for each in model.series.values()))
     others = [other for other, each in model.series.items() if each.colour not in _OWN_STYLES]
     return spare[others.index(name) % len(spare)]

@@ -14,6 +14,8 @@ from PySide6.QtWidgets import (
 )
 
 from reefgui.ui.plots.plot import Plot
+from reefgui.ui.widgets.basic import ShortLabel, TitleChoice
+from reefgui.ui.widgets.headline import Headline
 from reefgui.ui.widgets.numbers import NumberField
 
 
@@ -35,6 +37,15 @@ def _cut_short(widget):
             return [] if fits or not widget.text() else [widget.text()]
         case QLabel() | QAbstractButton():
             return [widget.text()] if widget.text() and widget.sizeHint().width() > widget.width() else []
+        case TitleChoice():
+            return [widget.currentText()] if widget.heightForWidth(widget.width()) > widget.height() else []
+        case ShortLabel():
+            # A headline's line has a link to the rest.
+            return (
+                [widget.text()]
+                if widget.full_width() > widget.width() + 2 and not isinstance(widget.parent(), Headline)
+                else []
+            )
         case QComboBox():
             option = QStyleOptionComboBox()
             widget.initStyleOption(option)

@@ -26,7 +26,7 @@ from PySide6.QtWidgets import (
 
 from reefgui.base.translation import tr
 from reefgui.ui import engine, theme
-from reefgui.ui.models.explore.playback import Playback
+from reefgui.ui.models.bifurcations.ramp_page import Playback
 from reefgui.ui.models.noise.study_page import StudyPage
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.shell.application import start_qt
@@ -206,8 +206,9 @@ class Crowd:
     def check_nothing_is_stale(self):
         """Once at rest, the window must show what a new window shows of the same document."""
         document = self.window.session.document
+        self.window.session.live.stop()
         for progress in self.window.findChildren(Progress):
-            if progress.isVisible() and progress.button.text() != tr("Cancel"):
+            if progress.isVisible() and not progress.busy:
                 progress.button.click()
         for study in self.window.findChildren(StudyPage):
             # A cancelled study stays so. Starting it and taking that back leaves the cells on screen to compute.

@@ -44,7 +44,8 @@ def test_every_control_has_a_name_and_is_reached_by_the_tab_key(window, model):
 
 def test_the_tab_key_goes_down_the_side_panel_of_a_newly_chosen_model(window):
     window.session.document.set_setup(Setup.of(load_model("coral-delay")))
-    window.model_side.values_panel.findChildren(Fold)[-1].heading.click()
+    for fold in window.model_side.values_panel.findChildren(Fold)[-2:]:
+        fold.heading.click()
     QApplication.processEvents()
     names, widget = [], window.model_side.model_panel.presets
     while len(names) < 8:

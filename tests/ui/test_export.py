@@ -74,7 +74,11 @@ def test_the_picture_is_light_and_true_in_a_dark_window(qapp):
     image = QImage.fromData(data)
     across = [image.pixelColor(x, image.height() // 2).name() for x in range(image.width())]
     assert round(image.dotsPerMeterX() * 0.0254) == 300
-    assert (across[0], across[len(across) // 3], across[len(across) * 3 // 4]) == ("#ffffff", "#ffffff", "#d55e00")
+    assert (across[0], across[len(across) // 3], across[len(across) * 3 // 4]) == (
+        "#ffffff",
+        "#ffffff",
+        theme.Theme().colour("coral").name(),
+    )
     assert image.pixelColor(len(across) * 3 // 4, 5).name() == "#ffffff", "the bar is clipped to the axes"
 
 
@@ -147,7 +151,7 @@ def test_the_report_holds_all_that_is_needed_to_repeat_the_run(window, settle, q
     settle()
     text = text_of(path)
     for words in (
-        window.verdict.headline.text(),
+        window.tabs.current.headline.text(),
         *("Time series", "Phase plane", "Coral under each scenario", "<i>Storm</i>", "Coral down 50 %"),
         *(HOSTILE, "Line 79.", "T = 1 − M − C", "0.312345", "987654321", __version__, "Hastings"),
     ):
@@ -210,6 +214,7 @@ def test_a_workbook_holds_values_and_keeps_text_as_text():
 
 
 def test_a_right_click_saves_a_table_as_a_workbook(window, qtbot, tmp_path):
+    window.session.set_details(True)
     table, path = window.tabs.current.table, tmp_path / "states.xlsx"
     click = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, QPoint(9, 9), table.mapToGlobal(QPoint(9, 9)))
     QGuiApplication.sendEvent(table.viewport(), click)

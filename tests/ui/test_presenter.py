@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtGui import QFontInfo
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QScrollArea
 
 from reefgui.ui import theme
 from reefgui.ui.shell.presenter import Presenter
@@ -18,7 +18,11 @@ def type_size(widget):
 
 
 def test_type_and_lines_grow_and_shrink_back(window, presenter, settle):
-    widgets = (window.verdict.headline, window.tabs.current.phase_plane, window.model_side.values_panel.rows["g"].field)
+    widgets = (
+        window.tabs.current.headline.title,
+        window.tabs.current.phase_plane,
+        window.model_side.values_panel.rows["g"].field,
+    )
     before = [type_size(each) for each in widgets], QApplication.font(), window.side.width()
     theme.apply(theme.Theme(dark=True))
     presenter.trigger()
@@ -40,7 +44,7 @@ def test_no_tab_pushes_the_window_off_the_screen(window, presenter, qtbot):
 
 
 def test_a_tab_scrolls_only_when_it_lacks_room(window, settle):
-    area = window.tabs.currentWidget()
+    area = window.tabs.findChild(QScrollArea)
     bars = area.horizontalScrollBar(), area.verticalScrollBar()
     assert not any(bar.isVisible() for bar in bars)
     window.resize(700, 400)
@@ -60,5 +64,5 @@ def test_the_side_panel_gives_way_to_the_plots(window, settle):
 def test_a_full_hd_screen_at_200_per_cent_needs_no_scrolling_in_explore(window, settle):
     window.resize(956, 506)
     settle()
-    area = window.tabs.currentWidget()
+    area = window.tabs.findChild(QScrollArea)
     assert not area.horizontalScrollBar().isVisible() and not area.verticalScrollBar().isVisible()

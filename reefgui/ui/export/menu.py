@@ -33,6 +33,8 @@ def _list_exports(menu: QMenu, window: Host, report: QAction) -> None:
 
     list_exports(menu, window)
     menu.addSeparator()
+    for text, action in window.open_view.other_exports().items():
+        menu.addAction(text, action)
     menu.addAction(report)
 
 

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF, Qt
-from PySide6.QtGui import QFont, QFontInfo, QGuiApplication, QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QFont, QGuiApplication, QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
+from reefgui.ui.theme import usual_font
 from reefgui.version import __version__
 
 Drawing = Callable[[QPainter], None]
@@ -21,7 +22,7 @@ def _screen_dpi() -> int:
 
 
 def print_font(points: float, *, bold: bool = False) -> QFont:
-    font = QFont(QFontInfo(QGuiApplication.font()).family())
+    font = QFont(usual_font())
     font.setPointSizeF(points * PIXELS_PER_INCH / _screen_dpi())
     font.setBold(bold)
     # Hinted widths would not scale with the page.

@@ -21,7 +21,7 @@ def series_line(model: Model, name: str, x: Floats, y: Floats, *, opacity: float
 
 def beyond_the_reef(model: Model, axes: Sequence[str]) -> list[Mark]:
     """On a plane of two covers, greys out what lies outside the feasible triangle."""
-    if len(axes) < 2 or not set(axes) <= set(model.covers):
+    if len(axes) < 2 or not any(set(axes) <= set(surface.covers) for surface in model.surfaces):
         return []
     return [
         Area([0, 1, 1], [1, 0, 1], colour="shade", label=tr("Over 100 % cover")),

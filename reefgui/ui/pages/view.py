@@ -1,6 +1,6 @@
 """What every tab, and every page of a tab, has in common."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtGui import QHideEvent, QShowEvent
@@ -53,6 +53,10 @@ class View(QWidget):
     def header_controls(self) -> Sequence[QWidget]:
         """For a tab: its own buttons and choices, for the right of the header. Asked once."""
         return ()
+
+    def other_exports(self) -> Mapping[str, Callable[[], object]]:
+        """For a tab: what it can save besides its plots and tables, by the text of a menu's entry."""
+        return {}
 
     def export_own_report(self) -> bool:
         """For a tab: make a report of its own in place of the general one, and say whether it did."""

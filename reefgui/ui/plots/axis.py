@@ -8,12 +8,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetricsF
 
+from reefgui.base.valued import Valued
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.plots.ticks import Ticks, round_ticks
 from reefgui.ui.text import ShareTitle, YearTitle, shown_title
 
 # The least distance between ticks, in heights of the type.
-_LINES_APART = {"left": 2.3, "bottom": 4.0}
+_LINES_APART = {"left": 2.3, "bottom": 3.4}
 
 
 class Axis(pg.AxisItem):
@@ -49,9 +50,9 @@ class Axis(pg.AxisItem):
             self.setTicks(None if names is None else [list(names), []])
 
     def grid_values(self) -> list[float]:
-        """Where a faint line crosses the plot. Names get none."""
+        """Where a faint line crosses the plot. Names that are no numbers get none."""
         if self._names is not None:
-            return []
+            return [value for value, name in self._names if isinstance(name, Valued)]
         low, high = self.range
         return [value for value, _ in self._round_ticks(low, high, self.height())]
 

@@ -216,7 +216,7 @@ class Plot(QWidget):
         marks = [mark for mark in self.marks if mark.keyed]
         labels = line_labels(marks, self._home[0])
         named = {each.text for each in labels}
-        self.legend.set_keys([key for key in keys_of(marks) if key.label not in named])
+        self.legend.set_keys([key for key in keys_of(marks) if key.keyed and key.label not in named])
         if labels != self._labels.labels:
             self._labels.labels = labels
             self._labels.update()
@@ -252,8 +252,7 @@ class Plot(QWidget):
         for layer in (self._marks, self._labels):
             layer.colours = colours
             layer.setFont(self.font())
-        small = self.font()
-        small.setPointSizeF(0.92 * small.pointSizeF())
+        small = theme.small_font(self.font())
         # pyqtgraph drops a tick label that would stick out of its axis by more than this.
         line = self.fontMetrics().height()
         self.sides["bottom"].setStyle(hideOverlappingLabels=line)

@@ -84,7 +84,8 @@ class Header(QFrame):
                 while self.bar.count():
                     self.bar.removeTab(0)
                 for index, each in enumerate(entries):
-                    self.bar.addTab(tr(each.title if len(entries) > 1 else PLACE_TITLES[each.place]))
+                    title = each.title if len(entries) > 1 else PLACE_TITLES[each.place]
+                    self.bar.addTab(tr(title))
                     self.bar.setTabToolTip(index, tr(each.question))
             self.bar.setCurrentIndex(keys.index(current.key))
 

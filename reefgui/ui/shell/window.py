@@ -15,6 +15,7 @@ from reefgui.ui.models.scenarios.acting_bar import ActingBar
 from reefgui.ui.pages.entry import OPEN_TAB, Place
 from reefgui.ui.pages.view import View
 from reefgui.ui.registry import open_tab, tabs_of
+from reefgui.ui.shell.compiler_notice import CompilerNotice
 from reefgui.ui.shell.header import Header
 from reefgui.ui.shell.preload import Preloader
 from reefgui.ui.shell.rail import Rail
@@ -57,6 +58,7 @@ class MainWindow(Host):
         self.rail.chosen.connect(self._go_to)
         self.session.changed.connect(self._follow)
         self.session.refused.connect(self._refuse)
+        CompilerNotice(self)
         self._preloader = Preloader(self)
         self.session.snapshot_changed.connect(self._preloader.timer.start, Qt.ConnectionType.SingleShotConnection)
         size_window(self, 1366, 768)

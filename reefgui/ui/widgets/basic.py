@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtCore import QRect, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPalette, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -30,11 +30,14 @@ from reefgui.ui.text import tooltip
 _TONES = {
     "ink": QPalette.ColorRole.WindowText,
     "muted": QPalette.ColorRole.PlaceholderText,
+    "accent": QPalette.ColorRole.Link,
     "warning": QPalette.ColorRole.BrightText,
 }
 _ICON_COLOURS = {"": "ink", "primary": "paper", "link": "accent"}
 STRETCH = None
 _LONGEST_CHOICE = 36
+_ARROW_PIXELS = 22
+_MOST_TITLE_LINES = 3
 _SHORT_WINDOW = 660
 # Room for a window's title bar and borders, whose size is unknown until it is shown.
 _FRAME = QSize(4, 34)
@@ -82,6 +85,7 @@ class ShortLabel(QWidget):
             self._text = text
             self.setAccessibleDescription(text)
             self._follow_room()
+            self.updateGeometry()
             self.update()
 
     def full_width(self) -> int:
@@ -258,6 +262,33 @@ class Choice(QComboBox):
     @called_by_qt
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+class TitleChoice(Choice):
+    """A choice that reads as a heading. A long text wraps."""
+
+    def __init__(self, name: str):
+        super().__init__(name, 4)
+        self.setProperty("look", "title")
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+        self.setSizePolicy(policy)
+
+    def heightForWidth(self, width: int) -> int:
+        metrics = self.fontMetrics()
+        room = QRect(0, 0, width - _ARROW_PIXELS, 1000)
+        needed = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self.currentText()).height()
+        return min(needed, _MOST_TITLE_LINES * metrics.lineSpacing()) + 8
+
+    @called_by_qt
+    def paintEvent(self, event: QPaintEvent) -> None:
+        painter = QStylePainter(self)
+        with painter:
+            painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, self._look()[0])
+            painter.setPen(theme.current().colour("ink"))
+            painter.drawText(
+                self.rect().adjusted(0, 4, -_ARROW_PIXELS, -4), Qt.TextFlag.TextWordWrap, self.currentText()
+            )
 
 
 class Fold(QWidget):

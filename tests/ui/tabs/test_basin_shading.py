@@ -1,24 +1,44 @@
+import threading
+
 import pytest
 
 from reefgui import load_model
 from reefgui.project.setup import Setup
+from reefgui.ui.models.explore import basin_watch
+from reefgui.ui.models.explore.basin_jobs import stream_pictures
+from reefgui.ui.plots.legend import keys_of
+from reefgui.ui.plots.marks import Text
 
 
 def legend(tab):
-    return [key.label for key in tab.phase_plane.legend.keys]
+    """As a printed figure has it."""
+    return [key.label for key in keys_of(tab.phase_plane.marks)]
 
 
 def test_the_plane_names_each_basin_with_its_share(window):
+    plane = window.tabs.current.phase_plane
+    assert {"Coral reef", "Macroalgal\nreef", "Tipping line"} <= {m.text for m in plane.marks if isinstance(m, Text)}
+    assert not plane.legend.keys
+    window.session.set_details(True)
+    assert len(plane.legend.keys) <= 5
     labels = legend(window.tabs.current)
     assert {"Macroalgal reef: 47 %", "Coral reef: 53 %", "Tipping line", "After tipping"} <= set(labels)
 
 
-def test_an_old_shading_never_passes_as_current(window, settle):
-    tab = window.tabs.current
+def test_an_old_shading_turns_grey_unless_a_new_one_comes_soon(window, settle, qtbot, monkeypatch):
+    tab, released = window.tabs.current, threading.Event()
+
+    def held_back(*arguments):
+        while not released.wait(0.01):
+            yield None
+        yield from stream_pictures(*arguments)
+
+    monkeypatch.setattr(basin_watch, "stream_pictures", held_back)
     window.session.change_setup(lambda setup: setup.with_params({"g": 0.5}))
-    assert (tab.basins.picture, tab.basins.summary.text()) == (None, "Updating the basins…")
-    assert "Coral reef: … %" in legend(tab)
-    assert not any("region" in mark.columns() or mark.label == "Tipping line" for mark in tab.phase_plane.marks)
+    assert tab.basins.picture is None
+    qtbot.waitUntil(lambda: "Tipping line" not in legend(tab))
+    assert not any("region" in mark.columns() for mark in tab.phase_plane.marks)
+    released.set()
     settle()
     assert "Coral reef: 100 %" in legend(tab)
 
@@ -39,13 +59,14 @@ def test_moving_the_start_keeps_the_shading_and_renews_the_margin(window, settle
     assert not basins.margin
     settle()
     assert basins.picture is picture
-    assert basins.summary.text().startswith("Losing 65 % of “Coral”")
+    assert basins.margin.startswith("Losing 65 % of “Coral”")
 
 
 def test_the_switch_removes_and_restores_the_shading(window, settle):
+    window.session.set_details(True)
     tab = window.tabs.current
     for wanted in (False, True):
-        tab.basins.switch.click()
+        tab.run_bar.basins.click()
         settle()
         assert window.session.document.view["explore.basins"] is wanted
         assert ("Tipping line" in legend(tab)) is wanted
@@ -55,7 +76,7 @@ def test_the_switch_removes_and_restores_the_shading(window, settle):
 def test_it_says_what_the_shading_assumes(window, settle, model, words):
     window.session.document.set_setup(Setup.of(load_model(model)))
     settle()
-    assert words in window.tabs.current.basins.summary.text()
+    assert words in window.tabs.current.basins.scope()
 
 
 def test_models_of_one_variable_or_with_seasons(window, settle, make_model):
@@ -70,5 +91,5 @@ def test_models_of_one_variable_or_with_seasons(window, settle, make_model):
     assert "Seasonal cycle, x present: 100 %" in legend(tab)
     document.set_setup(Setup.of(make_model({"x": "step(t - 3) - x"})))
     settle()
-    assert "depend on time" in tab.basins.summary.text()
+    assert "depend on time" in tab.basins.scope()
     assert not tab.problem()

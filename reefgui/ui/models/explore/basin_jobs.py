@@ -10,6 +10,7 @@ from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.resilience.basins import Basins, stream_basins
 from reefgui.analysis.resilience.tipping import stream_outgoing
 from reefgui.analysis.steady.search_range import guessed
+from reefgui.base.streams import last_of
 from reefgui.models.model import Values
 from reefgui.project.setup import Setup
 from reefgui.reports.margin import stream_margin_sentence
@@ -18,13 +19,14 @@ from reefgui.ui.models.marks import span_with
 
 # Longer than a frame of a dragged slider, which would only cancel the work after slowing the plots down.
 _CALM_SECONDS, _NAP_SECONDS = 0.05, 0.01
-_SECONDS_BETWEEN_PICTURES = 0.08
+_COARSE_CELLS = 48
 
 
 @dataclass(frozen=True, eq=False)
 class BasinPicture:
     basins: Basins
     shading: BasinShading
+    progress: float
 
 
 def final_params(setup: Setup) -> Values:
@@ -53,21 +55,24 @@ def _wait_for_calm() -> Iterator[None]:
 
 
 def stream_pictures(setup: Setup, axes: Sequence[str]) -> Iterator[BasinPicture | None]:
-    yield from _wait_for_calm()
+    """A coarse picture at once, which can follow a slider, and a fine one after a moment's calm."""
     landscape = _landscape(setup)
     ranges = [span_with(landscape.shown_range(name), np.array([setup.start[name]])) for name in axes]
-    orbits, due = None, 0.0
+    one_axis = len(axes) == 1
+    coarse = yield from last_of(stream_basins(landscape, axes, setup.chosen_start, _COARSE_CELLS, ranges))
+    yield BasinPicture(coarse, basin_shading(setup.model, coarse, one_axis=one_axis, exact=False), 0.1)
+    yield from _wait_for_calm()
+    orbits = []
+    for run in stream_outgoing(landscape):
+        if run is not None:
+            orbits.append(np.array([run[name] for name in axes]))
+        yield None
     for basins in stream_basins(landscape, axes, setup.chosen_start, ranges=ranges):
-        if basins is None or (basins.progress < 1 and not basins.border.size and time.monotonic() < due):
+        if basins is None or not (basins.border.size or basins.progress == 1):
             yield None
             continue
-        if orbits is None and (basins.border.size or basins.progress == 1):
-            orbits = []
-            for run in stream_outgoing(landscape):
-                orbits += [] if run is None else [np.array([run[name] for name in axes])]
-                yield None
-        yield BasinPicture(basins, basin_shading(setup.model, basins, orbits or (), one_axis=len(axes) == 1))
-        due = time.monotonic() + _SECONDS_BETWEEN_PICTURES
+        shading = basin_shading(setup.model, basins, orbits, one_axis=one_axis, exact=basins.progress == 1)
+        yield BasinPicture(basins, shading, basins.progress)
 
 
 def stream_margin(setup: Setup, axes: Sequence[str]) -> Iterator[str | None]:

@@ -21,51 +21,58 @@ from reefgui.ui.theme import not_taken
 
 _KIND_COLOURS = {"swings": "grazed", "stops": "turf", "fails": "ink", "undecided": "muted"}
 _SPARE_COLOURS = ("fish", "turf", "predator", "macroalgae", "coral", "grazed")
-_OPACITY = 0.2
+_OPACITY = 0.16
 # The half-height that a label needs, as a share of the plane.
 _ROOM_FOR_LABEL = 0.035
+# How far a run keeps from a name, as shares of the plane across and up.
+_CLEARANCE = np.array([0.17, 0.09])
+_PLACES_FOR_A_NAME = 4
+
+
+@dataclass(frozen=True, eq=False)
+class BasinName:
+    """`places` are rows x, y, the roomiest first."""
+
+    title: str
+    share: str
+    colour: str
+    places: Floats
+
+    def clear_of(self, path: Floats, sizes: Floats) -> int:
+        """The first place that a path of rows x, y keeps off, in a plot of these `sizes`, or else the clearest."""
+        gaps = abs(path[:, None, :] - self.places[:, :, None]) / (sizes * _CLEARANCE)[:, None, None]
+        clearance = np.nan_to_num(gaps.max(axis=0), nan=np.inf).min(axis=1)
+        return int(np.minimum(clearance, 1).argmax())
+
+    def text(self, place: int, with_share: bool) -> Text:
+        words = textwrap.fill(self.title, 14)
+        x, y = self.places[:, place]
+        return Text(x, y, f"{words}\n{self.share}" if with_share else words, colour=self.colour, bold=True)
 
 
 @dataclass(frozen=True, eq=False)
 class BasinShading:
-    """What goes `under` the flow, what goes `over` it, and the basins' names in `words`."""
+    """What goes `under` the flow, what goes `over` it, and the basins' names. `orbits` leave the saddles."""
 
     under: Sequence[Mark] = ()
     over: Sequence[Mark] = ()
-    words: Sequence[Mark] = ()
+    names: Sequence[BasinName] = ()
+    orbits: Sequence[Mark] = ()
 
     def outdated(self) -> "BasinShading":
-        """A grey ghost without lines or numbers. It keeps the legend's size, so that the plot does not jump."""
-        under = [
-            _Outdated.of(mark) if type(mark) is Regions else mark for mark in self.under if type(mark) is not _Strips
-        ]
-        keys = [key for mark in self.over for key in mark.keys()]  # noqa: SIM118
-        return BasinShading(under, [_KeyOnly(key) for key in keys])
+        """A grey ghost without lines or names."""
+        return BasinShading([_Outdated.of(mark) for mark in self.under if type(mark) in (Regions, _Outdated)])
 
 
 @dataclass(frozen=True, eq=False)
 class _Outdated(Regions):
     @classmethod
-    def of(cls, regions: Regions) -> "_Outdated":
-        kinds = [
-            Mark(colour="muted", opacity=0.05 + 0.08 * (index % 2), label=kind.label.rpartition(": ")[0] + ": … %")
-            for index, kind in enumerate(regions.kinds)
-        ]
+    def of(cls, regions: Any) -> "_Outdated":
+        kinds = [Mark(colour="muted", opacity=0.05 + 0.08 * (index % 2)) for index in range(len(regions.kinds))]
         return cls(regions.x, regions.y, regions.cells, kinds)
 
     def columns(self) -> dict[str, Any]:
         return {}
-
-
-@dataclass(frozen=True, eq=False)
-class _KeyOnly(Mark):
-    key: Mark
-
-    def paint(self, canvas: Canvas) -> None:
-        pass
-
-    def keys(self) -> Sequence[Mark]:
-        return [self.key]
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,32 +105,50 @@ def end_title(end: Destination) -> str:
 
 
 def basin_shading(
-    model: Model, basins: Basins, orbits: Sequence[Floats] = (), *, one_axis: bool = False
+    model: Model, basins: Basins, orbits: Sequence[Floats] = (), *, one_axis: bool = False, exact: bool = True
 ) -> BasinShading:
-    """`orbits` are rows x, y of what leaves the saddles."""
+    """`orbits` are rows x, y of what leaves the saddles. Shares that are not `exact` say so."""
     titles = [state_heading(model, end_title(end)) for end in basins.destinations]
-    about = "" if basins.progress == 1 else "≈"
-    kinds = [
-        Mark(colour=colour, opacity=_OPACITY, label=labelled(title, about + per_cent(share)))
-        for title, colour, share in zip(titles, destination_colours(basins.destinations), basins.shares, strict=True)
-    ]
+    colours = destination_colours(basins.destinations)
+    shares = [per_cent(share) if exact else f"≈{per_cent(share)}" for share in basins.shares]
+    kinds = []
+    names = []
+    for index, (title, colour, share) in enumerate(zip(titles, colours, shares, strict=True)):
+        places = [] if one_axis else _places_for_name(basins, index)
+        kinds.append(Mark(colour=colour, opacity=_OPACITY, label=labelled(title, share), keyed=not places))
+        if places:
+            names.append(BasinName(title, share, colour, np.array(places).T))
     cells = (_Strips if one_axis else Regions)(basins.x, basins.y, basins.cells, kinds, name=tr("Basins"))
     if one_axis:
-        places = np.unique(basins.border[0][np.isfinite(basins.border[0])]).tolist()
-        return BasinShading([cells], [Rule(x=x, style="solid", width=1.6, label=tr("Tipping line")) for x in places])
-    lines: list[Mark] = []
+        borders = np.unique(basins.border[0][np.isfinite(basins.border[0])]).tolist()
+        return BasinShading([cells], [Rule(x=x, style="solid", width=1.6, label=tr("Tipping line")) for x in borders])
+    leaving: list[Mark] = []
     if orbits:
         x, y = np.hstack([part for orbit in orbits for part in (orbit, np.full((2, 1), np.nan))])
-        lines.append(Line(x, y, "dot", 1.6, label=tr("After tipping")))
-    if basins.border.size:
-        lines.append(Line(basins.border[0], basins.border[1], width=1.6, label=tr("Tipping line")))
-    # Runs and nullclines crowd along the saddles' orbits, so the names keep off those.
-    free, words = np.ones(basins.cells.shape, bool), []
-    for x, y in orbits:
-        free[np.searchsorted(basins.y[:-1], y), np.searchsorted(basins.x[:-1], x)] = False
-    for index, title in enumerate(titles if len(titles) > 1 else ()):
-        if (inside := free & (basins.cells == index)).any():
-            j, i, room = roomiest_cell(inside, aspect=2.0)
-            if room >= _ROOM_FOR_LABEL:
-                words.append(Text(basins.x[i], basins.y[j], textwrap.fill(title, 14)))
-    return BasinShading([cells], lines, words)
+        leaving.append(Line(x, y, "dot", 1.6, label=tr("After tipping")))
+    return BasinShading([cells], _tipping_line(basins), names, leaving)
+
+
+def _tipping_line(basins: Basins) -> list[Mark]:
+    """With its name at the end that lies furthest up and to the right."""
+    if not basins.border.size:
+        return []
+    x, y = basins.border
+    end = int(np.nanargmax((x - basins.x[0]) / np.ptp(basins.x) + (y - basins.y[0]) / np.ptp(basins.y)))
+    name = tr("Tipping line")
+    return [Line(x, y, width=1.4, label=name, keyed=False), Text(x[end], y[end], name, (-0.02, 1.0))]
+
+
+def _places_for_name(basins: Basins, index: int) -> list[tuple[float, float]]:
+    """The roomiest places in a basin, apart from one another."""
+    stride = max(1, len(basins.x) // 48)
+    free = basins.cells[::stride, ::stride] == index
+    reach = len(free) // 8
+    places: list[tuple[float, float]] = []
+    while len(places) < _PLACES_FOR_A_NAME and free.any():
+        j, i, room = roomiest_cell(free, aspect=2.0)
+        if room < _ROOM_FOR_LABEL:
+            break
+        places.append((basins.x[i * stride], basins.y[j * stride]))
+        free[max(0, j - reach // 2) : j + reach // 2 + 1, max(0, i - reach) : i + reach + 1] = False
+    return places

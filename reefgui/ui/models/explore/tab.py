@@ -1,99 +1,156 @@
-"""Explore: the phase plane beside the time series, above the table of equilibria."""
+"""Explore: where the reef goes, what it looks like, and its covers over time. Play makes it a run to steer."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QGridLayout, QWidget
 
+from reefgui.analysis.simulation import MAX_SEED
 from reefgui.base.translation import tr
 from reefgui.models.model import Model
 from reefgui.project.snapshot import Snapshot
-from reefgui.reports.verdict import caveats, verdict
+from reefgui.reports.live_verdict import live_headline, live_note, live_warnings
+from reefgui.reports.moments import moment
+from reefgui.reports.verdict import from_here, possible, remarks_on, warnings_on
+from reefgui.solvers.run import Run
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.models.controls import SettingChoice
 from reefgui.ui.models.explore import Settings
-from reefgui.ui.models.explore.basin_bar import BasinBar
+from reefgui.ui.models.explore.basin_marks import BasinShading
+from reefgui.ui.models.explore.basin_watch import BasinWatch
 from reefgui.ui.models.explore.equilibria_table import EquilibriaTable
-from reefgui.ui.models.explore.phase_plane import PhasePlane
-from reefgui.ui.models.explore.playback import Playback
+from reefgui.ui.models.explore.phase_plane import PhasePlane, usual_axes
+from reefgui.ui.models.explore.picture_card import PictureCard
+from reefgui.ui.models.explore.portrayal import scales_of, values_at
 from reefgui.ui.models.explore.run_bar import RunBar
 from reefgui.ui.models.explore.time_series import TimeSeries, main_series
+from reefgui.ui.models.explore.transport import Transport
 from reefgui.ui.models.explore.unstable_cycles import UnstableCycles
 from reefgui.ui.pages.page import Page
 from reefgui.ui.session import Session
-from reefgui.ui.widgets.basic import STRETCH, Choice, label, row
+from reefgui.ui.theme import GAP
+from reefgui.ui.widgets.basic import STRETCH, Choice, icon_button, label, row
 from reefgui.ui.widgets.cards import Card
-
-_LINES_FOR_A_FULL_TABLE = 42
 
 
 class Tab(Page):
     def __init__(self, session: Session):
         super().__init__(session)
-        self.phase_plane, self.time_series = PhasePlane(), TimeSeries()
-        self.run_bar, self.playback, self.table = RunBar(session), Playback(), EquilibriaTable()
-        self.across, self.up = Choice(tr("Horizontal axis"), 9), Choice(tr("Vertical axis"), 9)
-        self.shown = SettingChoice(self.document, Settings.output, tr("Series shown"), 11)
-        self._axis_row = QWidget()
-        self._axis_row.setLayout(row(self.up, label(tr("against")), self.across, STRETCH))
-        self.basins, self.unstable_cycles = BasinBar(session), UnstableCycles(session)
+        self.live = session.live
+        self.phase_plane = PhasePlane()
+        self.time_series = TimeSeries()
+        self.picture = PictureCard()
+        self.table = EquilibriaTable()
+        self.transport = Transport(session)
+        self.basins = BasinWatch(self)
+        self.unstable_cycles = UnstableCycles(session)
+        self.run_bar = RunBar(session, self.unstable_cycles)
         # What the plots hold, which lags behind the session while the tab is hidden.
         self._snapshot: Snapshot | None = None
         self._drawn: object = None
-        self._model: Model | None = None
-        plots = row(
-            Card(self.phase_plane.title, self.phase_plane, self._axis_row),
-            Card(self.time_series.title, self.time_series, row(self.playback, self.shown)),
-        )
-        # The phase plane has the longer legend.
-        plots.setStretch(0, 4)
-        plots.setStretch(1, 3)
-        switches = row(self.basins, self.unstable_cycles)
-        switches.setStretch(0, 1)
-        self.lay_out(self.run_bar, plots, switches, self.table, main=plots)
-        self.across.chosen.connect(lambda name: self._choose_axis(0, name))
-        self.up.chosen.connect(lambda name: self._choose_axis(1, name))
+        self._arranged: bool | None = None
+        self._last_pick: object = None
+        self._plane_card = self._build_plane_card()
+        self._series_card = self._build_series_card()
+        self._table_card = Card("", self.table)
+        self._cards = QGridLayout()
+        self._cards.setSpacing(GAP - 2)
+        self.lay_out(self.run_bar, self._cards, self.transport, main=self._cards)
         self.basins.shaded.connect(self.phase_plane.shade)
+        self.basins.described.connect(self._describe)
         self.unstable_cycles.changed.connect(self.phase_plane.show_loops)
-        self.playback.moved.connect(self._unfold)
-        self.phase_plane.picked.connect(self._pick_start)
-        self.phase_plane.nudged.connect(self._nudge_start)
+        self.phase_plane.picked.connect(self._pick)
+        self.phase_plane.nudged.connect(self._nudge)
         self.phase_plane.hovered.connect(self._hover_plane)
         self.time_series.hovered.connect(self._hover_series)
+        self.live.advanced.connect(self._redraw_if_shown)
 
-    @called_by_qt
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._share_height()
+    def _build_plane_card(self) -> Card:
+        self.across = Choice(tr("Horizontal axis"), 6)
+        self.up = Choice(tr("Vertical axis"), 6)
+        self.across.chosen.connect(lambda name: self._choose_axis(0, name))
+        self.up.chosen.connect(lambda name: self._choose_axis(1, name))
+        self._axis_row = QWidget()
+        self._axis_row.setLayout(row(self.up, label(tr("against"), tone="muted"), self.across, STRETCH))
+        return Card(tr("Where the reef goes"), self.phase_plane, self._axis_row)
 
-    @called_by_qt
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.FontChange:
-            self._share_height()
+    def _build_series_card(self) -> Card:
+        self.shown = SettingChoice(self.document, Settings.output, tr("Series shown"), 8)
+        self.reroll = icon_button(tr("Draw another random path, with the next seed"), "dices", self._reroll)
+        self.pin = icon_button(tr("Pin this run on the plots, to compare"), "pin", self.document.pin)
+        self.unpin = icon_button(tr("Clear pins"), "pin-off", self.document.clear_pins)
+        for each in (self.reroll, self.pin, self.unpin):
+            each.setAutoRaise(True)
+        return Card(tr("Cover over time"), self.time_series, beside=row(self.shown, self.reroll, self.unpin, self.pin))
 
-    def _share_height(self) -> None:
-        """In large type or on a small screen, the plots need the room more than the table does."""
-        roomy = self.window().height() > _LINES_FOR_A_FULL_TABLE * self.fontMetrics().height()
-        self.table.set_visible_rows(4 if roomy else 2)
+    def _arrange(self, details: bool) -> None:
+        """Under Details the picture gives up room to the table of steady states."""
+        if details == self._arranged:
+            return
+        self._arranged = details
+        # (row, column, rows, columns)
+        places: dict[QWidget, tuple[int, int, int, int]]
+        if details:
+            places = {self._plane_card: (0, 0, 1, 1), self._series_card: (0, 1, 1, 2), self.picture: (1, 2, 1, 1)}
+        else:
+            places = {self._plane_card: (0, 0, 2, 1), self._series_card: (1, 1, 1, 2), self.picture: (0, 1, 1, 2)}
+        places[self._table_card] = (1, 0, 1, 2)
+        for card, place in places.items():
+            self._cards.removeWidget(card)
+            self._cards.addWidget(card, *place)
+        for index, stretch in enumerate((1, 0) if details else (9, 11)):
+            self._cards.setRowStretch(index, stretch)
+        for index, stretch in enumerate((48, 33, 19) if details else (43, 30, 27)):
+            self._cards.setColumnStretch(index, stretch)
+        self.picture.set_brief(details)
+        self._table_card.setVisible(details)
+        self.run_bar.setVisible(details)
+
+    def pages(self) -> Iterator[str]:
+        yield ""
+        actions = self.session.setup.model.actions
+        self.live.step()
+        self.live.act(actions[0])
+        self.live.step()
+        yield "live"
+        self.live.stop()
+
+    def other_exports(self) -> Mapping[str, Callable[[], object]]:
+        return {tr("Save the run as an &animation…"): self._animate} if self._snapshot else {}
+
+    def _animate(self) -> None:
+        from reefgui.ui.models.explore.animation import choose_animation
+
+        if self._snapshot:
+            self.live.pause()
+            choose_animation(self, self._snapshot, self.time_series.figure())
 
     def axes(self) -> list[str]:
         names = self.session.setup.model.variable_names
-        across = Settings.x.read(self.document.view, names[0], names)
-        others = [name for name in names if name != across]
+        first, second = usual_axes(self.session.setup.model)
+        across = Settings.x.read(self.document.view, first, names)
+        others = [name for name in (second, *names) if name != across]
         return [across, Settings.y.read(self.document.view, others[0], others)] if others else [across]
 
     def _extra_outputs(self) -> list[str]:
         model = self.session.setup.model
-        return [name for name in model.outputs if name not in main_series(model)]
+        return [name for name in model.outputs if name not in main_series(model) and not model.outputs[name].cover]
 
-    def _output(self) -> str:
-        return Settings.output.read(self.document.view, "", self._extra_outputs())
+    def series(self) -> list[str]:
+        """Those in the plot against time."""
+        output = Settings.output.read(self.document.view, "", self._extra_outputs())
+        return [output] if output else main_series(self.session.setup.model)
 
     def refresh(self) -> None:
-        model, axes = self.session.setup.model, self.axes()
-        if model is not self._model:
-            self._model = model
-            self.playback.finish()
-        self.run_bar.refresh()
+        setup = self.session.setup
+        model = setup.model
+        axes = self.axes()
+        self._arrange(self.session.details)
+        if self.session.details:
+            self.run_bar.refresh()
+        self.transport.follow()
         options = [(name, each.label) for name, each in model.variables.items()]
         self.across.offer(options, axes[0])
         self.up.offer(options, axes[-1])
@@ -101,48 +158,100 @@ class Tab(Page):
         outputs = [(name, model.outputs[name].label) for name in self._extra_outputs()]
         self.shown.follow([("", tr("All variables")), *outputs], "")
         self.shown.setVisible(bool(outputs))
-        self.basins.follow(axes)
+        before_play = not self.live.active
+        self.reroll.setVisible(before_play and model.is_noisy(setup.params))
+        self.pin.setVisible(before_play)
+        self.pin.setEnabled(setup not in self.document.content.pins)
+        self.unpin.setVisible(before_play and bool(self.document.content.pins))
+        self._plane_card.set_title(tr("Where the reef goes") if model.surfaces else tr("Where the run goes"))
+        only_covers = all(model.series[name].cover for name in self.series())
+        self._series_card.set_title(tr("Cover over time") if only_covers else tr("Amounts over time"))
         self.unstable_cycles.follow(axes)
         self.redraw()
 
     def redraw(self) -> None:
-        snapshot, axes, output = self.session.snapshot, self.axes(), self._output()
-        if (snapshot, axes, output) == self._drawn:
+        live = self.live
+        axes = self.axes()
+        self._follow_basins(axes)
+        drawn = (
+            live.frame or self.session.snapshot,
+            live.fate,
+            live.fate_is_stale,
+            axes,
+            self.series(),
+            self.session.details,
+        )
+        if drawn == self._drawn:
             return
-        self._snapshot, self._drawn = snapshot, (snapshot, axes, output)
-        if snapshot:
-            self.headline.say(verdict(snapshot), warnings=caveats(snapshot))
+        self._drawn = drawn
+        self._snapshot = snapshot = live.snapshot() or self.session.snapshot
         if snapshot is None:
-            for plot in (self.phase_plane, self.time_series):
+            self.headline.say(tr("Preparing the model. The first time on a computer this takes a few seconds…"))
+            for plot in (self.phase_plane, self.time_series, self.picture.plot):
                 plot.show_message(tr("Preparing the model…"))
             self.table.set_rows([], [])
             return
-        self.phase_plane.prepare(snapshot, axes)
-        self.time_series.prepare(snapshot, [output] if output else main_series(snapshot.setup.model))
-        self.table.show_snapshot(snapshot)
-        self._unfold()
+        if live.frame:
+            self.phase_plane.show_frame(snapshot, live.frame, axes, self.session.details)
+            self.time_series.show_frame(live.frame, self.series())
+        else:
+            self.phase_plane.show_snapshot(snapshot, axes, self.session.details)
+            self.time_series.show_snapshot(snapshot, self.series())
+        if self.session.details:
+            self.table.show_snapshot(snapshot)
+        self._show_cursor(None)
+        self._describe()
 
-    def _shown_samples(self) -> int:
+    def _follow_basins(self, axes: list[str]) -> None:
+        setup = self.session.setup
+        if self.live.frame:
+            setup = self.live.frame.slice_through(setup, axes)
+        self.basins.follow(setup, axes, Settings.basins.read(self.document.view, True))
+        snapshot = self.session.snapshot
+        if self.live.frame:
+            self.basins.compute(with_margin=False)
+        elif snapshot and snapshot.fate and snapshot.setup.model is setup.model:
+            self.basins.compute(with_margin=snapshot.setup == setup)
+
+    def _describe(self) -> None:
         snapshot = self._snapshot
-        return (
-            int(np.searchsorted(snapshot.run.t, self.playback.share * snapshot.setup.until, "right")) if snapshot else 0
-        )
+        frame = self.live.frame
+        if snapshot is None:
+            return
+        scope = self.basins.scope()
+        hint = tr("Click anywhere to move there now.") if frame else tr("Click anywhere to start from there.")
+        self._plane_card.set_hint(self.phase_plane.flow_note or scope or hint)
+        if frame is None:
+            notes = [possible(snapshot) if snapshot.fate else "", self.basins.margin, *remarks_on(snapshot), scope]
+            self.headline.say(from_here(snapshot), *notes, warnings=warnings_on(snapshot))
+            return
+        fate = None if self.live.fate_is_stale else self.live.fate
+        notes = [live_note(frame, fate, self.live.earlier), *snapshot.setup.model.warnings(frame.params), scope]
+        if any(snapshot.setup.model.delay_values(frame.params)):
+            notes.append(tr("With a delay the shading can mislead. The headline follows this run's real past."))
+        self.headline.say(live_headline(frame, fate, self.live.earlier), *notes, warnings=live_warnings(frame, fate))
 
-    def _unfold(self) -> None:
-        if self._snapshot:
-            self.phase_plane.unfold(self._shown_samples())
-            self.time_series.unfold(self._shown_samples())
-            self._show_cursor(None)
+    def stopped(self) -> None:
+        self.phase_plane.shade(BasinShading())
 
     def _show_cursor(self, index: int | None) -> None:
-        """At a sample, or else where playback has got to."""
-        count = self._shown_samples()
-        if not count:
+        """The picture is of that sample, or else of the last."""
+        snapshot = self._snapshot
+        if snapshot is None:
+            return
+        run = snapshot.run
+        if index is not None and (index >= len(run.t) or self.live.playing):
             index = None
-        elif index is None or index >= count:
-            index = count - 1 if self.playback.share < 1 else None
         self.phase_plane.show_cursor(index)
         self.time_series.show_cursor(index)
+        self._show_picture(snapshot, run, len(run.t) - 1 if index is None else index)
+
+    def _show_picture(self, snapshot: Snapshot, run: Run, index: int) -> None:
+        model: Model = snapshot.setup.model
+        time = float(run.t[index])
+        is_now = self.live.frame is not None and index == len(run.t) - 1
+        when = "" if is_now else moment(model, time)
+        self.picture.show_state(model, values_at(run, index), scales_of(snapshot), time, when)
 
     def _hover_plane(self, point: tuple[float, float] | None) -> None:
         self._show_cursor(self.phase_plane.sample_near(*point) if point else None)
@@ -158,11 +267,27 @@ class Tab(Page):
         axes[index] = name
         self.document.set_view({Settings.x.key: axes[0], Settings.y.key: axes[1]})
 
-    def _pick_start(self, x: float, y: float, gesture: object = None) -> None:
-        start = {name: float(f"{value:.3g}") for name, value in zip(self.axes(), (x, y), strict=False)}
-        if self.session.snapshot and not set(start).isdisjoint(self.session.setup.model.free_variables):
-            self.session.change_setup(lambda setup: setup.with_start_near(start), gesture)
+    def _pick(self, x: float, y: float, gesture: object = None) -> None:
+        state = {name: float(f"{value:.3g}") for name, value in zip(self.axes(), (x, y), strict=False)}
+        if not self._snapshot or set(state).isdisjoint(self.session.setup.model.free_variables):
+            return
+        if not self.live.active:
+            self.session.change_setup(lambda setup: setup.with_start_near(state), gesture)
+        elif gesture is None or gesture is not self._last_pick:
+            # Once for a drag, which would otherwise be hundreds of shocks.
+            self._last_pick = gesture
+            self.live.move_to(state)
 
-    def _nudge_start(self, dx: float, dy: float) -> None:
-        start, axes = self.session.setup.start, self.axes()
-        self._pick_start(start[axes[0]] + dx, start[axes[-1]] + dy)
+    def _nudge(self, dx: float, dy: float) -> None:
+        frame = self.live.frame
+        here = values_at(frame.past, -1) if frame else self.session.setup.start
+        axes = self.axes()
+        self._pick(here[axes[0]] + dx, here[axes[-1]] + dy)
+
+    def _reroll(self) -> None:
+        self.session.change_setup(lambda setup: replace(setup, seed=(setup.seed + 1) % MAX_SEED))
+
+    @called_by_qt
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self.live.pause()

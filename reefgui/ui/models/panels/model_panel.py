@@ -9,7 +9,7 @@ from reefgui.models.parts import Preset
 from reefgui.project.setup import Setup
 from reefgui.ui.session import Session
 from reefgui.ui.text import tooltip
-from reefgui.ui.widgets.basic import STRETCH, Choice, Fold, button, column, icon_button, label, row
+from reefgui.ui.widgets.basic import STRETCH, Choice, Fold, TitleChoice, button, column, icon_button, label, row
 from reefgui.ui.widgets.equations import Equations
 
 
@@ -20,8 +20,7 @@ class ModelPanel(QWidget):
         self._models = list_models()
         self._model: Model | None = None
         self._presets: list[tuple[Preset, Setup]] = []
-        self.models = Choice(tr("Model"), 6)
-        self.models.setProperty("look", "title")
+        self.models = TitleChoice(tr("Model"))
         self.presets = Choice(tr("Preset"))
         self.presets.setPlaceholderText(tr("Choose a preset…"))
         self._summary = label(wrap=True, tone="muted", look="small")
@@ -34,7 +33,7 @@ class ModelPanel(QWidget):
         links = row(self.about, STRETCH, self.menu_button)
         links.setSpacing(0)
         layout = column(self.models, self._summary, links, self._fold, self.presets)
-        layout.setSpacing(4)
+        layout.setSpacing(6)
         self.setLayout(layout)
         self.models.chosen.connect(self._choose_model)
         self.presets.chosen.connect(self._choose_preset)
@@ -71,4 +70,5 @@ class ModelPanel(QWidget):
         self._session.document.set_setup(Setup.of(model))
 
     def _choose_preset(self, preset: Preset) -> None:
+        self._session.live.stop()
         self._session.change_setup(lambda setup: Setup.of(setup.model, preset))

@@ -3,9 +3,11 @@
 from PySide6.QtWidgets import QWidget
 
 from reefgui.base.translation import tr
+from reefgui.ui.models import explore
+from reefgui.ui.models.panels.actions_panel import ActionsPanel
 from reefgui.ui.models.panels.model_panel import ModelPanel
 from reefgui.ui.models.panels.values_panel import ValuesPanel
-from reefgui.ui.registry import TABS
+from reefgui.ui.registry import TABS, open_tab
 from reefgui.ui.session import Session
 from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import STRETCH, column, label
@@ -20,9 +22,10 @@ class ModelSide(QWidget):
         self.model_panel = ModelPanel(session)
         self.notice = label(wrap=True, tone="warning", look="small")
         self.values_panel = ValuesPanel(session, self.model_panel.presets)
-        panels = column(self.model_panel, self.notice, self.values_panel, STRETCH)
+        self.actions_panel = ActionsPanel(session)
+        panels = column(self.model_panel, self.notice, self.values_panel, self.actions_panel, STRETCH)
         panels.setContentsMargins(16, GAP, GAP, GAP)
-        panels.setSpacing(GAP)
+        panels.setSpacing(GAP + 4)
         self.setLayout(column(scrolling(panels)))
         session.changed.connect(self._follow)
         self._follow()
@@ -32,3 +35,4 @@ class ModelSide(QWidget):
         notices = [each.notice(document.content, document.view) for each in TABS.values()]
         self.notice.setText(" ".join(filter(None, notices)))
         self.notice.setVisible(any(notices))
+        self.actions_panel.setVisible(open_tab(document.view) is explore.TAB)

@@ -12,7 +12,7 @@ from reefgui.models.parts import Parameter
 from reefgui.project.setup import Setup
 from reefgui.reports.thresholds import thresholds_on
 from reefgui.ui.session import Session
-from reefgui.ui.widgets.basic import Fold, clear, column, section
+from reefgui.ui.widgets.basic import Fold, clear, column, label, section, set_tone
 from reefgui.ui.widgets.slider import ValueRow
 
 _MAIN_BY_DEFAULT = 5
@@ -29,6 +29,7 @@ class ValuesPanel(QWidget):
         self.rows: dict[str, ValueRow] = {}
         self._learnt_spans: dict[str, tuple[float, float]] = {}
         self._layout = column()
+        self._layout.setSpacing(8)
         self.setLayout(self._layout)
         session.changed.connect(self._follow)
         session.snapshot_changed.connect(self._learn_spans)
@@ -46,8 +47,16 @@ class ValuesPanel(QWidget):
         self._shown = setup
         self._show_start()
         self._show_thresholds()
+        self._show_mode()
         for row in self.rows.values():
             row.show_symbol(self._session.details)
+
+    def _show_mode(self) -> None:
+        live = self._session.live.active
+        self.mode.setText(tr("Live: a slider acts from now on.") if live else tr("A slider redraws the whole run."))
+        set_tone(self.mode, "accent" if live else "muted")
+        # The start of a live run lies in its past.
+        self._start_fold.setHidden(live)
 
     def _show_thresholds(self) -> None:
         setup = self._session.setup
@@ -78,11 +87,13 @@ class ValuesPanel(QWidget):
     def _build(self, model: Model) -> None:
         clear(self._layout)
         self.rows, self._learnt_spans = {}, {}
+        self.mode = label(wrap=True, look="small")
         parameters = list(model.parameters.values())
         main = [each for each in parameters if each.main] or parameters[:_MAIN_BY_DEFAULT]
         rest = [each for each in parameters if each not in main]
         if main:
             self._layout.addWidget(section(tr("Conditions")))
+            self._layout.addWidget(self.mode)
             self._add_parameters(main, self._layout)
         if rest:
             # These rows are built when first unfolded: a model may have hundreds.
