@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from reefgui.analysis.steady.equilibria import Equilibrium
 from reefgui.base.arrays import Floats
-from reefgui.base.translation import tr
+from reefgui.base.translation import listed, tr
 from reefgui.models.parts import StateName
 
 
@@ -41,6 +41,8 @@ class Destination:
     """Where a start ends. `point` is that state, or its mean over the swings; NaN for what only accumulates.
 
     `state` is named after the variables that remain. `underflows` marks troughs below the smallest number.
+    Swings that go round a heteroclinic `loop` have its saddles. An undecided run may be `balanced_on` an unstable
+    equilibrium. An `unlisted` equilibrium is one that the search did not find.
     """
 
     kind: Ending
@@ -51,6 +53,8 @@ class Destination:
     time: float = 0.0
     balanced_on: Equilibrium | None = None
     underflows: bool = False
+    loop: tuple[Equilibrium, ...] = ()
+    unlisted: bool = False
 
     @property
     def steady(self) -> Equilibrium | None:
@@ -61,6 +65,9 @@ class Destination:
     def why_not_steady(self) -> str:
         if self.equilibrium:
             return tr("This start ends at “{state}”, which is not stable at these settings.").format(state=self.label)
+        if self.loop:
+            reason = tr("This start passes through {states} in turn, and stays ever longer at each.")
+            return reason.format(states=listed(each.label for each in self.loop))
         if self.balanced_on:
             reason = tr("This start comes to balance on “{state}”, which is unstable, so its end cannot be told.")
             return reason.format(state=self.balanced_on.label)

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reefgui.analysis.attractors.destination import Destination, Ending
-from reefgui.analysis.attractors.landscape import MOST_STEPS, Landscape
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.attractors.lead_in import stream_lead_in
+from reefgui.analysis.attractors.watch import MOST_STEPS
 from reefgui.analysis.steady.equilibria import Equilibrium
 from reefgui.analysis.steady.search_range import guessed
 from reefgui.analysis.steady.structure import conserved_totals
@@ -30,7 +31,10 @@ _KINDS = {Ending.SEASONAL: "swings", Ending.STOPS: "ends", Ending.FAILS: "ends",
 
 @dataclass(frozen=True)
 class Fate:
-    """A run that comes to rest is close to its `end` from `time` on. Any other was followed until `time`."""
+    """A run that comes to rest is close to its `end` after `time`. Any other was followed for so long.
+
+    The time counts from where the problem begins.
+    """
 
     end: Destination
     time: float
@@ -47,22 +51,22 @@ class Fate:
 
 
 def stream_fate(problem: Problem) -> Iterator[Fate | None]:
-    """None while it works, then the fate."""
+    """None while it works, then the fate. A problem that goes on from a live run is judged from its real past."""
     model, start = problem.model, problem.start
     params = problem.timeline.params_at(math.inf)
-    if problem.timeline.events:
+    if problem.timeline.events or problem.begins > 0:
         lead_in = yield from last_of(stream_lead_in(problem))
-        if lead_in.code is None:
+        if lead_in.ending is None:
             # A shock can change a total.
             state = zip(model.variables.values(), lead_in.work.vectors[Y].tolist(), strict=True)
             start = {each.name: max(value, 0.0) if each.nonnegative or each.cover else value for each, value in state}
         landscape = _landscape(model, params, problem.at_zero, start)
-        end = landscape.destination_after(lead_in)
+        end = yield from landscape.stream_destination_after(lead_in)
     else:
         landscape = _landscape(model, params, problem.at_zero, start)
         yield None
-        end = landscape.destination(start)
-    time = (yield from _arrival(problem, end, landscape)) if end.kind.at_rest else end.time
+        end = yield from landscape.stream_destination(start)
+    time = (yield from _arrival(problem, end, landscape)) if end.kind.at_rest else end.time - problem.begins
     yield Fate(end, time, landscape)
 
 
@@ -79,13 +83,16 @@ def _kept_landscape(model: Model, params: tuple[tuple[str, float], ...], at_zero
 
 
 def _arrival(problem: Problem, end: Destination, landscape: Landscape) -> Generator[None, None, float]:
-    times = end.time * _SHARES
+    length = end.time - problem.begins
+    times = np.unique(problem.begins + length * _SHARES)
     run = yield from integrate_within(replace(problem, times=times), _RTOL, 5 * MOST_STEPS)
     gaps = abs(run.states - end.point[:, None]) / np.maximum(landscape.spans, abs(end.point))[:, None]
     gap = gaps[landscape.judged].max(axis=0)
     if not (gap > _NEAR).any():
         return 0.0
+    elapsed = run.t - problem.begins
     last = int(np.flatnonzero(gap > _NEAR)[-1])
-    if last + 1 == len(run.t):
-        return end.time
-    return float(np.interp(_NEAR, gap[[last + 1, last]], run.t[[last + 1, last]]))
+    # A run that was cut short may only have been passing through.
+    if last + 1 == len(run.t) or (not run.finished and elapsed[last] > elapsed[-1] / 2):
+        return length
+    return float(np.interp(_NEAR, gap[[last + 1, last]], elapsed[[last + 1, last]]))

@@ -68,7 +68,7 @@ def starts_with(landscape: Landscape, start: Values, varied: Mapping[str, Floats
     states = np.stack(np.broadcast_arrays(*(values[name] for name in model.variables)), axis=-1).astype(float)
     floored = [each.nonnegative or each.cover for each in model.variables.values()]
     possible = np.isfinite(states).all(axis=-1) & (states[..., floored] >= 0).all(axis=-1)
-    return states, possible & (sum(values[name] for name in model.covers) <= 1 + COVER_SLACK)
+    return states, possible & (model.fullest_cover(values) <= 1 + COVER_SLACK)
 
 
 def stream_basins(

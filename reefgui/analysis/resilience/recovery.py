@@ -116,8 +116,10 @@ def _check_covers(timeline: Timeline, steady: Equilibrium) -> None:
     state = steady.point
     for shock in timeline.shocks:
         timeline.apply(shock, state)
-    covers = state[[each.cover for each in timeline.model.variables.values()]]
-    if (covers < 0).any() or covers.sum() > max(1.0, sum(steady.state[n] for n in timeline.model.covers)) + COVER_SLACK:
+    model = timeline.model
+    shocked = dict(zip(model.variables, state, strict=True))
+    negative = any(shocked[name] < 0 for name in model.covers)
+    if negative or model.fullest_cover(shocked) > max(1.0, model.fullest_cover(steady.state)) + COVER_SLACK:
         raise InputError(tr("After that shock the covers would add up to more than 100 % of the reef."))
 
 
@@ -147,7 +149,8 @@ class _Return:
         return np.union1d(np.linspace(0, horizon, count), np.geomspace(1e-7 * horizon, 0.1 * horizon, 600))
 
     def measure(self) -> Generator[None, None, Recovery]:
-        end = self.landscape.destination_after((yield from last_of(stream_lead_in(self.problem))))
+        lead_in = yield from last_of(stream_lead_in(self.problem))
+        end = yield from self.landscape.stream_destination_after(lead_in)
         back = end.equilibrium is not None and self._is_steady(end.equilibrium)
         for attempt in range(_TRIES):
             horizon = self.first_horizon * 3**attempt

@@ -12,8 +12,9 @@ from reefgui.solvers.adaptive.history import mark
 from reefgui.solvers.adaptive.layout import PROPORTIONAL, Workspace, Y
 from reefgui.solvers.status import Status
 
-# An end is the index of an equilibrium, or one of these. SWAYS is undecided, but was last seen swinging.
-SWINGS, RESTS, STOPS, FAILS, UNDECIDED, SWAYS, NEEDS_ROOM = range(-1, -8, -1)
+# An end is the index of an equilibrium, or one of these. SWAYS and NARROWS are undecided, but were last seen swinging;
+# under NARROWS less than before.
+SWINGS, RESTS, STOPS, FAILS, UNDECIDED, SWAYS, NARROWS, OUT_OF_ROOM = range(-1, -9, -1)
 # Rows of the scratch array: what each variable has done in the current window of time, and in the one before.
 # Under seasons the first six see one state a year, and the others every step.
 _LOW, _HIGH, _FIRST, _EXTREME, _HEADING, _TURNS, _NOW, _AREA, _PEAK, _TOP = range(10)
@@ -60,11 +61,12 @@ class Ends(NamedTuple):
     states: Floats  # the last
     means: Floats  # over the last window, and zero for a variable that is gone
     peaks: Floats  # the largest size in the last window
+    ranges: Floats  # from the lowest to the highest in the last window
 
 
 def new_ends(count: int, size: int) -> Ends:
-    codes, counts = np.full(count, NEEDS_ROOM, np.int64), np.zeros((3, count), np.int64)
-    return Ends(codes, counts[0], np.zeros(count), counts[1], counts[2], *np.zeros((3, count, size)))
+    codes, counts = np.full(count, OUT_OF_ROOM, np.int64), np.zeros((3, count), np.int64)
+    return Ends(codes, counts[0], np.zeros(count), counts[1], counts[2], *np.zeros((4, count, size)))
 
 
 @kernel()
@@ -78,12 +80,12 @@ def follow_all(
     scratch: Floats,
     ends: Ends,
 ) -> None:
-    """Fill in each of `ends` whose code is NEEDS_ROOM. It keeps that code if the workspace is too small.
+    """Fill in each of `ends` whose code is OUT_OF_ROOM. It keeps that code if the workspace is too small.
 
     With no starts, the one run that is in the workspace goes on.
     """
     for index in range(len(ends.codes)):
-        if ends.codes[index] == NEEDS_ROOM:
+        if ends.codes[index] == OUT_OF_ROOM:
             if len(starts):
                 stepper.begin(work, starts[index], params, delays)
             ends.lost[index] *= len(starts) == 0
@@ -117,7 +119,7 @@ def _follow(work: Workspace, targets: Targets, most_steps: int, scratch: Floats,
         # One step. With no sample times, nothing is written to the array that stands in for the output.
         status = stepper.advance(work, max(goal, before), stops[:0], scratch, 1)
         if status == Status.NEEDS_ROOM:
-            return NEEDS_ROOM
+            return OUT_OF_ROOM
         if status > Status.NEEDS_ROOM:
             return STOPS if status == Status.STOPPED_AT_ZERO else FAILS
         arrived = status == Status.ARRIVED
@@ -131,7 +133,7 @@ def _follow(work: Workspace, targets: Targets, most_steps: int, scratch: Floats,
             _record_step(work, targets, scratch, state.t - before, ends, index)
         if arrived if len(stops) else state.t > before:
             _record(scratch, now, _STILL * state.tolerance)
-            caught = _catcher(targets, scratch[_NOW])
+            caught = _caught_by(targets, scratch[_NOW])
             if caught != inside:
                 inside, entered, steps_inside = caught, state.t, 0
             steps_inside += 1
@@ -144,7 +146,8 @@ def _follow(work: Workspace, targets: Targets, most_steps: int, scratch: Floats,
             length, last = state.t - opened, state.t - began >= targets.horizon
             for i in range(len(now)):
                 ends.means[index, i], ends.peaks[index, i] = scratch[_AREA, i] / length, scratch[_PEAK, i]
-            verdict = _judge(work, targets, scratch, math.inf if last else length, ends.means[index])
+                ends.ranges[index, i] = _value(targets, i, scratch[_HIGH, i]) - _value(targets, i, scratch[_LOW, i])
+            verdict = _read_window(work, targets, scratch, math.inf if last else length, ends.means[index])
             if verdict in (RESTS, SWINGS) or last:
                 break
             opened, closes = state.t, state.t + 2 * length
@@ -153,7 +156,7 @@ def _follow(work: Workspace, targets: Targets, most_steps: int, scratch: Floats,
 
 
 @kernel(inner=True)
-def _catcher(targets: Targets, values: Floats) -> int:
+def _caught_by(targets: Targets, values: Floats) -> int:
     for k in range(len(targets.points)):
         i = 0
         while i < len(values) and abs(values[i] - targets.points[k, i]) <= targets.reach[k, i]:
@@ -197,8 +200,8 @@ def _record(scratch: Floats, now: Floats, noise: float) -> None:
 
 
 @kernel(inner=True)
-def _judge(work: Workspace, targets: Targets, scratch: Floats, length: float, means: Floats) -> int:
-    """What a window shows: RESTS, SWINGS as in the window before, SWAYS or UNDECIDED."""
+def _read_window(work: Workspace, targets: Targets, scratch: Floats, length: float, means: Floats) -> int:
+    """What a window shows: RESTS, SWINGS as in the window before, SWAYS, NARROWS or UNDECIDED."""
     still, turning, repeats, narrows = True, False, True, True
     noise = _STILL * work.state[0].tolerance
     for i in range(len(targets.spans)):
@@ -229,16 +232,18 @@ def _judge(work: Workspace, targets: Targets, scratch: Floats, length: float, me
             )
             narrows &= high - low < (1.0 - math.sqrt(noise)) * earlier
     # A slow spiral looks like a cycle, and a slow passage like rest, until the equilibrium has had time to act.
-    slowest, drawn = 0.0, False
+    slowest = 0.0
     for k in range(len(targets.points)):
         among = not math.isnan(targets.growth[k])
         for i in range(len(targets.spans)):
             low, high = _value(targets, i, scratch[_LOW, i]), _value(targets, i, scratch[_HIGH, i])
             among &= low - 1e-3 * targets.spans[i] <= targets.points[k, i] <= high + 1e-3 * targets.spans[i]
         if among:
-            slowest, drawn = max(slowest, 1.0 / max(abs(targets.growth[k]), 1e-300)), drawn or targets.growth[k] < 0.0
+            slowest = max(slowest, 1.0 / max(abs(targets.growth[k]), 1e-300))
     if still:
         return RESTS if length >= _PATIENCE_AT_REST * slowest else UNDECIDED
     if turning and repeats and not narrows and length >= _PATIENCE_IN_SWING * slowest:
         return SWINGS
-    return SWAYS if turning and not (drawn and narrows) else UNDECIDED
+    if turning:
+        return NARROWS if narrows else SWAYS
+    return UNDECIDED

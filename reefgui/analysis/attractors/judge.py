@@ -1,0 +1,190 @@
+"""Decides where one run ends, from the cheapest evidence that settles it.
+
+1. The watch has seen it caught by an equilibrium, at rest, or repeating itself.
+2. It is closing in on an equilibrium close by, whose roots then tell.
+3. It goes round a heteroclinic loop that attracts.
+4. The envelope of its turns leads to a cycle whose multipliers and invasion rates hold it there.
+5. Its long-run averages have no trend, and the invasion rates say which rare populations last.
+
+Otherwise the end cannot be told.
+"""
+
+import math
+from collections.abc import Generator
+from dataclasses import replace
+
+import numpy as np
+
+from reefgui.analysis.attractors import envelope
+from reefgui.analysis.attractors.destination import Destination, Ending
+from reefgui.analysis.attractors.forcing import end_of_trends
+from reefgui.analysis.attractors.known_states import NEARBY, KnownStates
+from reefgui.analysis.attractors.loops import LEAST_DEPTH, heteroclinic_loop, may_hold_a_loop
+from reefgui.analysis.attractors.tracer import LOG_SMALLEST, Tracer
+from reefgui.analysis.attractors.trends import judge_by_trends
+from reefgui.analysis.attractors.variants import with_constant_past
+from reefgui.analysis.attractors.watch import MOST_STEPS, RTOL, Watcher
+from reefgui.analysis.steady.equilibria import Equilibrium
+from reefgui.base.arrays import Floats
+from reefgui.solvers.adaptive.destinations import NARROWS, RESTS, SWAYS, SWINGS, UNDECIDED, Ends
+
+# The watch and the envelope hand a run to each other at most so often.
+_ROUNDS = 4
+# As a share of each variable's size: how far a run is moved off a focus that repels.
+_NUDGE = 1e-3
+
+
+class Judge:
+    """Of one run, which `tracer` holds and of which the watch has seen `ends`."""
+
+    def __init__(self, states: KnownStates, watcher: Watcher, tracer: Tracer, ends: Ends, start: Floats):
+        self.states = states
+        self.watcher = watcher
+        self.tracer = tracer
+        self.ends = ends
+        self.start = start
+        # The run's own time, less that on the tracer's clock.
+        self._skipped = 0.0
+        self._underflowed = int(ends.lost[0])
+        self._nudged = False
+
+    def decide(self) -> Generator[None, None, Destination]:
+        """Yields as a chance to cancel."""
+        end = yield from self._examine()
+        time = self._skipped + self.tracer.t
+        if end is None:
+            end = self.states.plain(Ending.UNDECIDED, self.ends.states[0])
+        concerned = -1 if end.kind is Ending.UNDECIDED else (end.point != 0) @ (1 << np.arange(len(end.point)))
+        lost = self._lost() if end.kind is Ending.UNDECIDED else self._underflowed
+        return replace(end, time=time, underflows=bool(lost & concerned))
+
+    def _examine(self) -> Generator[None, None, Destination | None]:
+        period = self.states.period
+        for _ in range(_ROUNDS):
+            end = self._as_watched()
+            if end and end.balanced_on and self._leave_focus(end.balanced_on):
+                continue
+            if end and end.kind is not Ending.SWINGS:
+                return end
+            if self._lost() or (period is None and self._has_endless_trend()):
+                return None
+            yield None
+            if end := self._on_a_loop() or end:
+                return end
+            if period == 0 and self.ends.codes[0] == UNDECIDED and self.ends.steps[0] < MOST_STEPS:
+                # It has crept on for as long as a run may last, and there is no swing to judge.
+                return None
+            if period is None or self.tracer.delays.any():
+                break
+            self._take_logarithms(envelope.RTOL)
+            self._skipped += self.tracer.t
+            found = yield from envelope.follow_envelope(self.tracer, self.states.system)
+            self._skipped += found.skipped - self.tracer.t
+            if found.cycle:
+                return self._on_cycle(found.cycle)
+            if not found.skipped:
+                break
+            self._take_logarithms(RTOL)
+            self.ends = self.watcher.resume(self.tracer)
+        return (yield from self._by_trends())
+
+    def _lost(self) -> int:
+        """The populations that have underflowed in the run that the tracer holds, as a bit mask."""
+        return int(self.ends.lost[0] & ~(self.tracer.logged @ (1 << np.arange(len(self.start)))))
+
+    def _has_endless_trend(self) -> bool:
+        return end_of_trends(self.states.model, self.states.params) == math.inf
+
+    def _take_logarithms(self, rtol: float) -> None:
+        before = self.tracer.t
+        self.tracer = self.tracer.with_logarithms(rtol)
+        self._skipped += before - self.tracer.t
+
+    def _as_watched(self) -> Destination | None:
+        ends, states = self.ends, self.states
+        code, last, mean = int(ends.codes[0]), ends.states[0], ends.means[0]
+        if code == RESTS:
+            return states.at_rest(ends, 0, self.start)
+        if code == SWINGS:
+            # That a population is tiny and was last seen falling does not show that it cannot invade.
+            in_doubt = self.tracer.vanishing & (mean == 0) & (last > 0)
+            return None if in_doubt.any() else states.swinging(mean)
+        if code in (UNDECIDED, SWAYS, NARROWS):
+            return self._beside_equilibrium(code) if ends.peaks[0].any() else None
+        return states.describe(code, last)
+
+    def _beside_equilibrium(self, code: int) -> Destination | None:
+        """Beside a bifurcation the approach is too slow to wait for, but the roots say how it ends."""
+        ends, states = self.ends, self.states
+        # Events may throw the run back whenever it gets close, and a swing that widens is not closing in.
+        if states.model.events or code == SWAYS:
+            return None
+        gaps = np.maximum(states.gaps(ends.states[0]), states.gaps(ends.means[0]))
+        near = [states.equilibria[index] for index in np.argsort(gaps) if gaps[index] < NEARBY]
+        if code == NARROWS and not self._is_small_swing():
+            return None
+        drawing = ("stable",) if self._lost() else ("stable", "critical", "undetermined")
+        if found := next((each for each in near if each.stability in drawing), None):
+            return states.settled(found)
+        # A swing that narrows round a focus that repels has a small cycle to end on.
+        if code == NARROWS and near and _is_focus(near[0]) and not self._lost():
+            return states.swinging(near[0].point)
+        return None
+
+    def _is_small_swing(self) -> bool:
+        ends, states = self.ends, self.states
+        sizes = np.where(self.tracer.vanishing & (ends.means[0] > 0), ends.peaks[0], np.inf)
+        small = ends.ranges[0] <= NEARBY * np.minimum(2 * states.spans, 10 * sizes)
+        return bool(small[states.judged].all())
+
+    def _leave_focus(self, focus: Equilibrium) -> bool:
+        """A slow drift brings a run nearer to a focus than rounding can tell. The true one still spirals out."""
+        if self._nudged or not _is_focus(focus):
+            return False
+        self._nudged = True
+        self._skipped += self.tracer.t
+        setting = self.tracer.setting._replace(model=with_constant_past(self.states.model))
+        last = self.ends.states[0]
+        floored = np.array([each.nonnegative or each.cover for each in setting.model.variables.values()])
+        sizes = np.where(self.tracer.vanishing | floored, abs(last), 0.1 * self.states.spans)
+        # Unequal shares, so that no symmetry is kept.
+        shares = np.linspace(1, 0.5, len(last))
+        self.tracer = Tracer.new(setting, RTOL)
+        self.tracer.restart(self.states.on_totals(last - _NUDGE * shares * sizes))
+        self.ends = self.watcher.resume(self.tracer)
+        return True
+
+    def _on_a_loop(self) -> Destination | None:
+        states, last = self.states, self.ends.states[0]
+        deep = (last > 0) & (last < math.exp(-LEAST_DEPTH) * states.spans) & self.tracer.vanishing
+        if not (deep.any() and may_hold_a_loop(states.model, states.params, states.equilibria)):
+            return None
+        loop = heteroclinic_loop(self.tracer.with_logarithms(RTOL), states.equilibria, states.gaps)
+        return replace(states.swinging(loop.mean), loop=loop.saddles) if loop else None
+
+    def _on_cycle(self, cycle: envelope.SettledCycle) -> Destination:
+        deepest = np.flatnonzero(self.tracer.logged & (cycle.turn.low < LOG_SMALLEST))
+        self._underflowed |= int((1 << deepest).sum())
+        if not self.states.period or cycle.years > 1:
+            return self.states.swinging(cycle.mean)
+        peaks = np.maximum(abs(self.tracer.plain(cycle.turn.low)), abs(self.tracer.plain(cycle.turn.high)))
+        return self.states.repeating_yearly(cycle.mean, peaks)
+
+    def _by_trends(self) -> Generator[None, None, Destination | None]:
+        states = self.states
+        self._take_logarithms(RTOL)
+        may_rest = any(each.stability != "unstable" for each in states.all_equilibria)
+        lasting = yield from judge_by_trends(self.tracer, may_come_to_rest=may_rest)
+        if lasting is None:
+            return None
+        if not lasting.moves:
+            return states.at_point(lasting.last, self.start)
+        if states.period and not lasting.swings:
+            return states.seasonal(lasting.mean)
+        return states.swinging(lasting.mean)
+
+
+def _is_focus(equilibrium: Equilibrium) -> bool:
+    """Whether it is unstable, and only by a swing that widens."""
+    growing = equilibrium.roots[equilibrium.roots.real > 0]
+    return equilibrium.stability == "unstable" and len(growing) > 0 and bool(growing.imag.all())

@@ -1,0 +1,125 @@
+"""Takes a run one leg further, to a given time or trough, and sums up what each variable did on the way."""
+
+import math
+from typing import NamedTuple
+
+from reefgui.base.arrays import Bools, Floats
+from reefgui.jit import kernel
+from reefgui.solvers.adaptive import stepper
+from reefgui.solvers.adaptive.history import mark, value_in
+from reefgui.solvers.adaptive.layout import COEFFICIENTS, HEADER, Workspace, Y
+from reefgui.solvers.status import Status
+
+# Rows of the summary, in the workspace's own terms: the state at the end, the extremes, the extremes at the ends of
+# years, and the integral over time. The last is the integral of the variable itself, where it is held as a logarithm.
+END, LOW, HIGH, YEARLY_LOW, YEARLY_HIGH, AREA, PLAIN_AREA, SUMMARY_ROWS = range(8)
+# Entries of `progress`: the troughs still to come, the latest extreme, the phase of the swing since the last
+# trough, and the time of the last trough.
+TROUGHS_LEFT, EXTREME, PHASE, TROUGH_TIME, PROGRESS_SIZE = range(5)
+_RISING, _AT_CREST, _FALLING = 0.0, 1.0, 2.0
+_HALVINGS = 52
+
+
+class Course(NamedTuple):
+    """Where a leg ends: at `until`, or sooner at a trough of the variable `marker`."""
+
+    until: float
+    stops: Floats  # under seasons, the times to land on in each year, the last being its length; otherwise empty
+    logged: Bools  # (n,): which variables the workspace holds as logarithms
+    marker: int  # −1 for none
+    prominence: float  # a trough counts only after a rise and a fall of this size
+
+
+@kernel()
+def run_leg(work: Workspace, course: Course, most_attempts: int, summary: Floats, progress: Floats) -> Status:
+    """Add to `summary` (SUMMARY_ROWS, n) until the leg ends, with ARRIVED. After any other status it can be resumed."""
+    state, now, stops = work.state[0], work.vectors[Y], course.stops
+    while state.attempts < most_attempts:
+        before, row = state.t, state.steps & (len(work.steps) - 1)
+        goal, year_ends = course.until, False
+        if len(stops):
+            goal, year_ends = _next_stop(stops, before)
+        # One step. With no sample times, nothing is written to the array that stands in for the output.
+        status = stepper.advance(work, min(goal, course.until), stops[:0], summary, 1)
+        if status >= Status.NEEDS_ROOM:
+            return status
+        if status == Status.PAUSED and state.t > before:
+            _add_step(work, course, row, state.t - before, summary)
+            if course.marker >= 0 and _is_last_trough(work, course, row, summary, progress):
+                return Status.ARRIVED
+        if len(stops) and state.t >= goal:
+            mark(work, state.t, 1)
+            for i in range(len(now) if year_ends else 0):
+                summary[YEARLY_LOW, i] = min(summary[YEARLY_LOW, i], now[i])
+                summary[YEARLY_HIGH, i] = max(summary[YEARLY_HIGH, i], now[i])
+        if state.t >= course.until:
+            return Status.ARRIVED
+    return Status.PAUSED
+
+
+@kernel(inner=True)
+def _next_stop(stops: Floats, t: float) -> tuple[float, bool]:
+    """The first stop after t, and whether it ends a year."""
+    year = math.floor(t / stops[-1])
+    while True:
+        for stop in stops[:-1]:
+            if year * stops[-1] + stop > t:
+                return year * stops[-1] + stop, False
+        year += 1
+        if year * stops[-1] > t:
+            return year * stops[-1], True
+
+
+@kernel(inner=True)
+def _add_step(work: Workspace, course: Course, row: int, length: float, summary: Floats) -> None:
+    """Simpson's rule on the step's own polynomial."""
+    share = length * work.steps[row, 1]
+    for i in range(len(course.logged)):
+        first = value_in(work.steps, row, i, 0.0)
+        middle = value_in(work.steps, row, i, 0.5 * share)
+        last = work.vectors[Y, i]
+        summary[END, i] = last
+        summary[LOW, i] = min(summary[LOW, i], first, middle, last)
+        summary[HIGH, i] = max(summary[HIGH, i], first, middle, last)
+        summary[AREA, i] += length * (first + 4.0 * middle + last) / 6.0
+        if course.logged[i]:
+            first, middle, last = math.exp(first), math.exp(middle), math.exp(last)
+        summary[PLAIN_AREA, i] += length * (first + 4.0 * middle + last) / 6.0
+
+
+@kernel(inner=True)
+def _slope(steps: Floats, row: int, variable: int, theta: float) -> float:
+    c = steps[row, HEADER + COEFFICIENTS * variable :]
+    return c[1] + theta * (2.0 * c[2] + theta * (3.0 * c[3] + theta * 4.0 * c[4]))
+
+
+@kernel(inner=True)
+def _is_last_trough(work: Workspace, course: Course, row: int, summary: Floats, progress: Floats) -> bool:
+    """Count a trough in the step just taken. At the last one, the summary's END is the state at its very bottom."""
+    steps, value = work.steps, work.vectors[Y, course.marker]
+    if progress[PHASE] == _RISING:
+        progress[EXTREME] = min(progress[EXTREME], value)
+        if value > progress[EXTREME] + course.prominence:
+            progress[PHASE] = _AT_CREST
+    if progress[PHASE] == _AT_CREST:
+        progress[EXTREME] = max(progress[EXTREME], value)
+        if value < progress[EXTREME] - course.prominence:
+            progress[PHASE] = _FALLING
+    early, late = 0.0, (work.state[0].t - steps[row, 0]) * steps[row, 1]
+    if progress[PHASE] != _FALLING or _slope(steps, row, course.marker, late) < 0.0:
+        return False
+    progress[PHASE] = _RISING
+    progress[EXTREME] = value
+    progress[TROUGHS_LEFT] -= 1.0
+    if progress[TROUGHS_LEFT] > 0.0:
+        return False
+    for _ in range(_HALVINGS):
+        middle = 0.5 * (early + late)
+        if _slope(steps, row, course.marker, middle) < 0.0:
+            early = middle
+        else:
+            late = middle
+    progress[TROUGH_TIME] = steps[row, 0] + late / steps[row, 1]
+    for i in range(len(course.logged)):
+        summary[END, i] = value_in(steps, row, i, late)
+    return True
