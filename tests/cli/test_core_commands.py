@@ -13,7 +13,7 @@ def test_models(cli):
     code, result, _ = cli("models", "--json")
     assert code == 0
     assert [each["id"] for each in result["models"]] == [
-        *("coral", "coral-delay", "coral-noise", "turf-delay", "harvest", "refuge")
+        *("coral", "coral-delay", "coral-noise", "turf-delay", "harvest", "refuge", "herbivores", "two-reefs")
     ]
 
 
