@@ -1,5 +1,7 @@
 """How quickly the window answers a slider, and how long its thread is ever blocked."""
 
+import itertools
+import math
 import os
 import statistics
 import sys
@@ -8,11 +10,12 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
 from benchmarks.bench_survey import write_survey
 from benchmarks.figures import Figure
+from reefgui.base.streams import core_count
 from reefgui.models.library import list_models, load_model
 from reefgui.project.setup import Setup
 from reefgui.surveys.reading import Source
@@ -57,6 +60,61 @@ def slider_ms(window: MainWindow) -> float:
         app.processEvents()
         times.append(time.perf_counter() - began)
     return 1e3 * statistics.median(times)
+
+
+class Frames(QObject):
+    """The times at which the window has painted a new frame of the live run."""
+
+    def __init__(self, window: MainWindow):
+        super().__init__(window)
+        self.times: list[float] = []
+        self._live = window.session.live
+        self._painted: object = None
+        window.tabs.current.time_series.graphics.viewport().installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Paint and self._live.frame is not self._painted:
+            self._painted = self._live.frame
+            self.times.append(time.perf_counter())
+        return False
+
+
+def live_frames_ms(window: MainWindow, seconds: float = 8.0) -> list[float]:
+    """The gaps between painted frames, while the run plays and the first slider is dragged to and fro."""
+    slider = next(iter(window.model_side.values_panel.rows.values())).slider
+    home = slider.value()
+    reach = (slider.maximum() - slider.minimum()) / 5
+    began = time.perf_counter()
+    mouse = QTimer(interval=8, timerType=Qt.TimerType.PreciseTimer)
+    mouse.timeout.connect(lambda: slider.setValue(round(home + reach * math.sin(2 * (time.perf_counter() - began)))))
+    window.session.live.step()
+    settle(window)
+    frames = Frames(window)
+    window.session.live.play()
+    slider.setSliderDown(True)
+    mouse.start()
+    loop = QEventLoop()
+    QTimer.singleShot(round(1000 * seconds), loop.quit)
+    loop.exec()
+    mouse.stop()
+    slider.setSliderDown(False)
+    window.session.live.stop()
+    frames.deleteLater()
+    return [1e3 * (later - earlier) for earlier, later in itertools.pairwise(frames.times)]
+
+
+def live_figures(window: MainWindow) -> Iterator[Figure]:
+    one_core = core_count() == 1
+    for model in list_models():
+        window.session.document.set_setup(Setup.of(model))
+        settle(window)
+        gaps = live_frames_ms(window)
+        # To the millisecond, since the clock itself ticks every 16.
+        yield Figure(
+            f"live frame, median: {model.id}", round(statistics.median(gaps)), "ms", at_most=33 if one_core else 16
+        )
+        if not one_core:
+            yield Figure(f"live frame, 19 in 20: {model.id}", statistics.quantiles(gaps, n=20)[-1], "ms", at_most=33)
 
 
 def repaint_ms(window: MainWindow, shown: QWidget) -> float:
@@ -111,5 +169,6 @@ def measure() -> Iterator[Figure]:
             document.set_setup(Setup.of(model))
             settle(window)
             yield Figure(f"slider to redrawn plots: {model.id}", slider_ms(window), "ms", at_most=20)
+        yield from live_figures(window)
         yield from repaints_with_a_long_switch_interval(window, Path(folder))
         window.close()

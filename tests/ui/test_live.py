@@ -42,7 +42,7 @@ def test_a_collapsed_reef_stays_so_until_rescued_and_is_kept_as_it_ran(window, q
     assert "“coral reef” can also last" in tab.headline.line.text()
     np.testing.assert_array_equal(session.live.frame.past.t[:1], [0])
     assert np.interp(10, frame.past.t, frame.past["C"]) == pytest.approx(before[-1], abs=1e-9)
-    for name in ("clear-algae", "plant-coral", "plant-coral"):
+    for name in ("weed", "plant", "plant"):
         window.model_side.actions_panel.buttons[name].click()
     go_to(101)
     assert tab.headline.text() == "Year 101: the reef has tipped, and is heading for “coral reef”."

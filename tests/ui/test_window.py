@@ -154,7 +154,8 @@ def test_a_slider_shows_its_thresholds_and_a_click_on_its_groove_goes_there(wind
 
 def test_long_names_and_units_push_nothing_out_of_view(window, settle):
     long = "Extraordinarily" * 6
-    text = f'format = 1\nname = "{long} {long}"\ntime_unit = "{long}"\n[variables]\nx = {{ start = 1, label = "{long}" }}\n'
+    text = f'format = 1\nname = "{long} {long}"\ntime_unit = "{long}"\n'
+    text += f'[variables]\nx = {{ start = 1, label = "{long}" }}\n'
     text += f'[parameters]\nk = {{ value = 1, label = "{long}", unit = "{long}" }}\n[equations]\nx = "1 - k * x"'
     window.resize(1093, 614)
     window.session.document.set_setup(Setup.of(read_model(text)))
