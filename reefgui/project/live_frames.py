@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from reefgui.base.arrays import Floats
+import numpy as np
+
+from reefgui.base.arrays import Floats, Ints
 from reefgui.base.errors import InputError
 from reefgui.models.model import Model, Values
 from reefgui.models.steering import Action
@@ -17,7 +19,8 @@ from reefgui.solvers.timeline import Change, Shock
 
 # In lengths of the usual run: the most that the time axis shows, what it shows ahead at least, and how it moves on.
 _WIDEST_WINDOW, _LEAST_AHEAD, _WINDOW_STEP = 3.0, 0.3, 0.5
-_MOST_SAMPLES = 1500
+_MOST_SAMPLES = 1000
+_MOST_AHEAD = 180
 _MOST_REPEATS = 200
 # The basins are drawn again when a variable off their plane has changed by this factor.
 _SLICE_STEP = 1.15
@@ -56,6 +59,13 @@ class Frame:
     # Why an order was not carried out.
     refusal: str
     kept: Scenario | None
+
+    @cached_property
+    def later(self) -> Ints:
+        """The samples of `ahead` that lie after now, thinned to what a dotted line can show."""
+        count = len(self.ahead.t)
+        indices = np.arange(count - 1, -1, -(1 + count // _MOST_AHEAD))[::-1]
+        return indices[self.ahead.t[indices] > self.time]
 
     @property
     def noisy(self) -> bool:

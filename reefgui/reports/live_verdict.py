@@ -61,7 +61,7 @@ def _at_rest(frame: Frame, fate: Fate, earlier: Destination | None) -> str:
 def _has_arrived(frame: Frame, fate: Fate) -> bool:
     """A delay can carry a run through the state and out again, so the forecast must stay there too."""
     judged = fate.landscape.judged
-    states = np.column_stack([frame.past.states[:, -1], frame.ahead.states[:, frame.ahead.t > frame.time]])
+    states = np.column_stack([frame.past.states[:, -1], frame.ahead.states[:, frame.later]])
     gaps = abs(states - fate.end.point[:, None]) / fate.landscape.spans[:, None]
     return bool((gaps[judged] < _ARRIVED).all())
 

@@ -28,9 +28,9 @@ _SECONDS_A_RUN = 10.0
 # After a stall the run goes on from where it was, and does not leap.
 _LONGEST_FRAME_SECONDS = 0.1
 _STEP_SECONDS = 0.2
-# How long a judgement of earlier settings may stand, and how often a noisy run is judged afresh.
-_STALE_MS = 400
-_NOISY_SECONDS = 0.25
+# How long a judgement of earlier settings may stand, and how often a run is judged while it plays.
+_STALE_MS = 500
+_SECONDS_BETWEEN_JUDGEMENTS = 0.15
 
 Order = Callable[[Steering], object]
 
@@ -113,6 +113,8 @@ class Live(QObject):
         if self.playing:
             self._clock.stop()
             self._owed = 0.0
+            self._send_waiting()
+            self._judge_if_due()
             self.changed.emit()
 
     def toggle(self) -> None:
@@ -258,8 +260,9 @@ class Live(QObject):
         if frame is None or frame.failure or self._judge.busy:
             return
         judged = self._judged
-        drifted = frame.noisy and frame is not judged and time.monotonic() > self._judged_at + _NOISY_SECONDS
-        if judged is None or frame.revision != judged.revision or drifted:
+        if self.playing and judged and time.monotonic() < self._judged_at + _SECONDS_BETWEEN_JUDGEMENTS:
+            return
+        if judged is None or frame.revision != judged.revision or (frame.noisy and frame is not judged):
             self._judged = frame
             self._judged_at = time.monotonic()
             self._judge.request(partial(stream_fate, frame.onward))

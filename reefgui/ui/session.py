@@ -1,7 +1,7 @@
 """What every panel and view shares: the document, the engine, and the snapshot of the current setup."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -47,7 +47,7 @@ class Session(QObject):
         """Apply `change`, or tell the user why not. New parameters steer a live run, and anything else ends it."""
         try:
             setup = change(self.setup)
-            if self.live.active and replace(setup, params=self.setup.params) == self.setup:
+            if self.live.active and _differs_in_parameters_only(setup, self.setup):
                 self.live.steer(setup)
                 return True
             if self.live.active:
@@ -86,3 +86,7 @@ class Session(QObject):
     def _keep(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot
         self.snapshot_changed.emit()
+
+
+def _differs_in_parameters_only(one: Setup, other: Setup) -> bool:
+    return all(getattr(one, each.name) == getattr(other, each.name) for each in fields(Setup) if each.name != "params")

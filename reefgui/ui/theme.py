@@ -79,9 +79,14 @@ class Theme:
 
     def colour(self, name: str, opacity: float = 1.0) -> QColor:
         """A name of the palette, or "#rrggbb"."""
-        colour = QColor(_COLOURS[name][self.dark] if name in _COLOURS else name)
-        colour.setAlphaF(opacity)
-        return colour
+        return QColor(_colour(name, self.dark, opacity))
+
+
+@functools.lru_cache(maxsize=512)
+def _colour(name: str, dark: bool, opacity: float) -> QColor:
+    colour = QColor(_COLOURS[name][dark] if name in _COLOURS else name)
+    colour.setAlphaF(opacity)
+    return colour
 
 
 _current = Theme()

@@ -12,6 +12,8 @@ from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Area, Line, Mark, Points
 from reefgui.ui.theme import series_colour, series_style
 
+_LARGEST = 1e100
+
 
 def series_line(model: Model, name: str, x: Floats, y: Floats, *, opacity: float = 1.0, keyed: bool = True) -> Line:
     """A variable or output in its own colour and line style."""
@@ -49,11 +51,15 @@ def equilibrium_points(equilibria: Sequence[Equilibrium], axes: Sequence[str]) -
 def span_with(span: Span, *arrays: Floats) -> Span:
     """`span`, widened in steps of a tenth to hold the values, so that axes keep still under a slider."""
     values = np.concatenate([span, *arrays])
-    values = np.clip(values[np.isfinite(values)], -1e100, 1e100)
+    least = float(values.min())
+    most = float(values.max())
+    if not -_LARGEST < least <= most < _LARGEST:
+        values = np.clip(values[np.isfinite(values)], -_LARGEST, _LARGEST)
+        least = float(values.min())
+        most = float(values.max())
     step = (span[1] - span[0]) / 10
-    below, above = (
-        float(np.ceil(gap / step - 1e-3)) * step for gap in (span[0] - values.min(), values.max() - span[1])
-    )
+    below = float(np.ceil((span[0] - least) / step - 1e-3)) * step
+    above = float(np.ceil((most - span[1]) / step - 1e-3)) * step
     return span[0] - below, span[1] + above
 
 

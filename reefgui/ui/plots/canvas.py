@@ -1,6 +1,8 @@
 """Draws in data coordinates with a QPainter, on the screen or into a file alike."""
 
+import functools
 import itertools
+import math
 
 import numpy as np
 import pyqtgraph as pg
@@ -31,34 +33,43 @@ class Canvas:
         self.area = area
         self.x_span, self.y_span = x_span, y_span
         self.theme = theme
+        self._left = area.left()
+        self._bottom = area.bottom()
+        self._x_origin = float(x_span[0])
+        self._y_origin = float(y_span[0])
+        self._x_scale = area.width() / float(x_span[1] - x_span[0])
+        self._y_scale = -area.height() / float(y_span[1] - y_span[0])
+        # Values are cut off this far outside the plot, so that their pixels cannot overflow.
+        self._reach = [_widened(x_span, area.width()), _widened(y_span, area.height())]
         # Where labels and single markers lie, for later labels to keep off.
         self.taken: list[QRectF] = []
 
     def pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-        (left, right), (bottom, top), area = self.x_span, self.y_span, self.area
-        with np.errstate(all="ignore"):
-            across = area.left() + (np.asarray(x, float) - left) / (right - left) * area.width()
-            down = area.bottom() - (np.asarray(y, float) - bottom) / (top - bottom) * area.height()
-        return across.clip(-_FAR, _FAR), down.clip(-_FAR, _FAR)
+        (left, right), (bottom, top) = self._reach
+        across = (np.minimum(np.maximum(x, left), right) - self._x_origin) * self._x_scale + self._left
+        down = (np.minimum(np.maximum(y, bottom), top) - self._y_origin) * self._y_scale + self._bottom
+        return across, down
 
     def point(self, x: float, y: float) -> QPointF:
-        return QPointF(*map(float, self.pixels(x, y)))
+        across = (float(x) - self._x_origin) * self._x_scale + self._left
+        down = (float(y) - self._y_origin) * self._y_scale + self._bottom
+        return QPointF(min(max(across, -_FAR), _FAR), min(max(down, -_FAR), _FAR))
 
     def pen(self, colour: str, width: float = 1.0, style: str = "solid", opacity: float = 1.0) -> QPen:
-        pen = QPen(self.theme.colour(colour, opacity), width * self.theme.scale)
-        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
-        pen.setJoinStyle(Qt.PenJoinStyle.BevelJoin)
-        if style in _DASHES:
-            pen.setDashPattern(_DASHES[style])
-        return pen
+        return QPen(_pen(self.theme, colour, width, style, opacity))
 
     def polyline(self, across: Floats, down: Floats, pen: QPen) -> None:
         """A line through pixels, broken at NaN, thinned to what can be seen."""
         if len(across) < 2:
             return
+        piece = _PIECE[self.fine]
+        if len(across) <= 2 * piece and not math.isnan(across.sum() + down.sum()):
+            self.painter.setPen(pen)
+            self.painter.drawPolyline(polygon(across, down))
+            return
         across, down = _thinned(across, down, _THINNING_PIXELS[self.fine])
         breaks = [-1, *np.flatnonzero(np.isnan(across + down)).tolist(), len(across)]
-        dashed, piece = pen.style() != Qt.PenStyle.SolidLine, _PIECE[self.fine]
+        dashed = pen.style() != Qt.PenStyle.SolidLine
         if dashed:
             travelled = np.fmax(np.hypot(across[1:] - across[:-1], down[1:] - down[:-1]), 0).cumsum() / pen.widthF()
         self.painter.setPen(pen)
@@ -99,12 +110,9 @@ class Canvas:
     def label(self, text: str, at: QPointF, anchor: tuple[float, float], colour: str, backed: bool) -> None:
         """Text with the share `anchor` of its box at a pixel. It stays in the plot and off earlier labels."""
         flags = Qt.AlignmentFlag.AlignCenter
-        box = (
-            QFontMetricsF(self.painter.font())
-            .boundingRect(QRectF(0, 0, 4000, 4000), flags, text)
-            .adjusted(-3, -1, 3, 1)
-        )
-        area, width, height = self.area, box.width(), box.height()
+        width, height = _text_size(self.painter.font(), text)
+        box = QRectF(0, 0, width, height)
+        area = self.area
         # A bare label beside its point tries the other side before it strays towards another point.
         sides = [anchor[0]] if backed or 0 <= anchor[0] <= 1 else [anchor[0], 1 - anchor[0]]
         for shift, side in itertools.product((0, 0.5, -0.5, 1, 1.5, -1, 2, -2), sides):
@@ -120,6 +128,27 @@ class Canvas:
                 self.painter.setPen(self.theme.colour(colour))
                 self.painter.drawText(box, flags, text)
                 return
+
+
+def _widened(span: Span, pixels: float) -> Span:
+    margin = _FAR * abs(span[1] - span[0]) / max(pixels, 1.0)
+    return min(span) - margin, max(span) + margin
+
+
+@functools.lru_cache(maxsize=256)
+def _pen(theme: Theme, colour: str, width: float, style: str, opacity: float) -> QPen:
+    pen = QPen(theme.colour(colour, opacity), width * theme.scale)
+    pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+    pen.setJoinStyle(Qt.PenJoinStyle.BevelJoin)
+    if style in _DASHES:
+        pen.setDashPattern(_DASHES[style])
+    return pen
+
+
+@functools.lru_cache(maxsize=512)
+def _text_size(font: QFont, text: str) -> tuple[float, float]:
+    box = QFontMetricsF(font).boundingRect(QRectF(0, 0, 4000, 4000), Qt.AlignmentFlag.AlignCenter, text)
+    return box.width() + 6, box.height() + 2
 
 
 def label_font(font: QFont) -> QFont:

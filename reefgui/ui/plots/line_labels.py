@@ -1,5 +1,6 @@
 """Lines that run to the right edge of a plot are named there, in their own colours, and not in a legend."""
 
+import functools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,7 +37,7 @@ def line_labels(marks: Sequence[Mark], x_span: Span) -> list[LineLabel]:
             continue
         x = np.asarray(mark.x, float)
         y = np.asarray(mark.y, float)
-        if len(x) < 2 or not x[-1] >= right - _NEAR_THE_EDGE * (right - left) or not (np.diff(x) >= 0).all():
+        if len(x) < 2 or not x[-1] >= right - _NEAR_THE_EDGE * (right - left) or not (x[1:] >= x[:-1]).all():
             continue
         end = float(np.interp(right, x, y))
         if np.isfinite(end):
@@ -44,10 +45,11 @@ def line_labels(marks: Sequence[Mark], x_span: Span) -> list[LineLabel]:
     return list(found.values()) if len(found) <= _MOST_LABELS else []
 
 
-def width_needed(labels: Sequence[LineLabel], font: QFont, most: float) -> float:
+@functools.lru_cache(maxsize=64)
+def width_needed(texts: tuple[str, ...], font: QFont, most: float) -> float:
     """A label wraps rather than take more than `most`."""
     metrics = QFontMetricsF(label_font(font))
-    widths = [metrics.boundingRect(QRectF(0, 0, most, 1000), _WRAPPED, each.text).width() for each in labels]
+    widths = [metrics.boundingRect(QRectF(0, 0, most, 1000), _WRAPPED, text).width() for text in texts]
     return min(max(widths), 1.5 * most) + _INDENT + 2 if widths else 0.0
 
 

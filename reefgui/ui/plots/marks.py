@@ -1,5 +1,6 @@
 """What a plot can show. Colours are names from the theme; a mark with a `label` is in the legend."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
@@ -95,21 +96,26 @@ class Points(Mark):
     filled: bool = True
 
     def paint(self, canvas: Canvas) -> None:
-        self._stamp(canvas, *map(np.atleast_1d, canvas.pixels(self.x, self.y)))
+        if isinstance(self.x, float) and isinstance(self.y, float):
+            at = canvas.point(self.x, self.y)
+            self._stamp(canvas, [at.x()], [at.y()])
+        else:
+            self._stamp(canvas, *map(np.atleast_1d, canvas.pixels(self.x, self.y)))
 
     def paint_key(self, canvas: Canvas, box: QRectF) -> None:
         key = replace(self, size=min(self.size, _LARGEST_KEY))
         key._stamp(canvas, np.array([box.center().x()]), np.array([box.center().y()]))
 
-    def _stamp(self, canvas: Canvas, across: np.ndarray, down: np.ndarray) -> None:
+    def _stamp(self, canvas: Canvas, across: Any, down: Any) -> None:
         painter, path = canvas.painter, canvas.marker(self.shape, self.size)
         painter.setBrush(canvas.theme.colour(self.colour if self.filled else "paper", self.opacity))
         if not self.filled:
             painter.setPen(canvas.pen(self.colour, 1.8, opacity=self.opacity))
         else:
             painter.setPen(canvas.pen("paper") if self.size >= 7 else Qt.PenStyle.NoPen)
-        finite = np.isfinite(across + down)
-        for x, y in zip(across[finite].tolist(), down[finite].tolist(), strict=True):
+        for x, y in zip(across, down, strict=True):
+            if math.isnan(x + y):
+                continue
             painter.drawPath(path.translated(x, y))
             if len(across) == 1:
                 canvas.keep_clear(x, y, self.size)

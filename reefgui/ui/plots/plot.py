@@ -220,7 +220,8 @@ class Plot(QWidget):
         if labels != self._labels.labels:
             self._labels.labels = labels
             self._labels.update()
-        width = math.ceil(width_needed(labels, self.font(), _WIDEST_LABEL * self.width()))
+        texts = tuple(each.text for each in labels)
+        width = math.ceil(width_needed(texts, self.font(), _WIDEST_LABEL * self.width()))
         line = self.fontMetrics().height() if self._framed else 0
         if (width, line) != self._margins:
             self._margins = (width, line)

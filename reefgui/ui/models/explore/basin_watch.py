@@ -20,7 +20,7 @@ from reefgui.ui.pages.page import Page
 
 _MOST_VALUES = 4
 # How long the basins of earlier settings may stand in colour.
-_STALE_MS = 400
+_STALE_MS = 500
 
 
 class BasinWatch(QObject):

@@ -65,7 +65,7 @@ class PhasePlane(Plot):
         """The run up to now, broken where a shock moved it, and dotted beyond."""
         self._prepare(snapshot, axes, details)
         x, y = self._path
-        later = self._path_of(frame.ahead)[:, frame.ahead.t > frame.time]
+        later = self._path_of(frame.ahead)[:, frame.later]
         ahead = np.column_stack([self._path[:, -1], later])
         self._whole_path = np.hstack([_thinned(self._path), _thinned(ahead)])
         jumps = np.searchsorted(frame.past.t, [jolt.time for jolt in frame.jolts])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from time import monotonic
 
 import numpy as np
 from PySide6.QtGui import QHideEvent
@@ -34,6 +35,10 @@ from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import STRETCH, Choice, icon_button, label, row
 from reefgui.ui.widgets.cards import Card
 
+# While playing. These two cost the most, and change slowly.
+_SECONDS_BETWEEN_PICTURES = 0.04
+_SECONDS_BETWEEN_BASINS = 0.12
+
 
 class Tab(Page):
     def __init__(self, session: Session):
@@ -50,6 +55,9 @@ class Tab(Page):
         # What the plots hold, which lags behind the session while the tab is hidden.
         self._snapshot: Snapshot | None = None
         self._drawn: object = None
+        self._controls: object = None
+        self._pictured_at = 0.0
+        self._shaded_at = 0.0
         self._arranged: bool | None = None
         self._last_pick: object = None
         self._plane_card = self._build_plane_card()
@@ -66,6 +74,7 @@ class Tab(Page):
         self.phase_plane.hovered.connect(self._hover_plane)
         self.time_series.hovered.connect(self._hover_series)
         self.live.advanced.connect(self._redraw_if_shown)
+        self.live.changed.connect(self._catch_up)
 
     def _build_plane_card(self) -> Card:
         self.across = Choice(tr("Horizontal axis"), 6)
@@ -144,6 +153,15 @@ class Tab(Page):
         return [output] if output else main_series(self.session.setup.model)
 
     def refresh(self) -> None:
+        self.unstable_cycles.follow(self.axes())
+        # Under a slider in a live run only the next frame matters.
+        controls = (self.live.active, self.document.content, self.document.view, self.session.details)
+        if not self.live.active or controls != self._controls:
+            self._controls = controls
+            self._set_controls()
+            self.redraw()
+
+    def _set_controls(self) -> None:
         setup = self.session.setup
         model = setup.model
         axes = self.axes()
@@ -166,8 +184,6 @@ class Tab(Page):
         self._plane_card.set_title(tr("Where the reef goes") if model.surfaces else tr("Where the run goes"))
         only_covers = all(model.series[name].cover for name in self.series())
         self._series_card.set_title(tr("Cover over time") if only_covers else tr("Amounts over time"))
-        self.unstable_cycles.follow(axes)
-        self.redraw()
 
     def redraw(self) -> None:
         live = self.live
@@ -203,6 +219,9 @@ class Tab(Page):
         self._describe()
 
     def _follow_basins(self, axes: list[str]) -> None:
+        if self.live.playing and monotonic() < self._shaded_at + _SECONDS_BETWEEN_BASINS:
+            return
+        self._shaded_at = monotonic()
         setup = self.session.setup
         if self.live.frame:
             setup = self.live.frame.slice_through(setup, axes)
@@ -231,6 +250,12 @@ class Tab(Page):
             notes.append(tr("With a delay the shading can mislead. The headline follows this run's real past."))
         self.headline.say(live_headline(frame, fate, self.live.earlier), *notes, warnings=live_warnings(frame, fate))
 
+    def _catch_up(self) -> None:
+        """On a pause, the picture and the basins may be a few frames behind."""
+        if self.isVisible() and self.live.frame:
+            self._follow_basins(self.axes())
+            self._show_cursor(None)
+
     def stopped(self) -> None:
         self.phase_plane.shade(BasinShading())
 
@@ -244,7 +269,9 @@ class Tab(Page):
             index = None
         self.phase_plane.show_cursor(index)
         self.time_series.show_cursor(index)
-        self._show_picture(snapshot, run, len(run.t) - 1 if index is None else index)
+        if not self.live.playing or monotonic() > self._pictured_at + _SECONDS_BETWEEN_PICTURES:
+            self._pictured_at = monotonic()
+            self._show_picture(snapshot, run, len(run.t) - 1 if index is None else index)
 
     def _show_picture(self, snapshot: Snapshot, run: Run, index: int) -> None:
         model: Model = snapshot.setup.model

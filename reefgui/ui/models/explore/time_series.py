@@ -163,7 +163,7 @@ class TimeSeries(Plot):
             self._frame_key = key
             grounds = [strip.ground(frame.window) for strip in self._strips.values()]
             self._still = [*grounds, _JoltMarks(frame.jolts, self.spans[1][0])]
-        later = np.flatnonzero(ahead.t > frame.time)
+        later = frame.later
         moving: list[Mark] = [_Now(frame.time, self._ceiling)]
         for name in names:
             colour = series_colour(model, name)

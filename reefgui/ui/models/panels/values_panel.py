@@ -26,6 +26,7 @@ class ValuesPanel(QWidget):
         self._follows = follows
         self._session = session
         self._shown: Setup | None = None
+        self._manner: object = None
         self.rows: dict[str, ValueRow] = {}
         self._learnt_spans: dict[str, tuple[float, float]] = {}
         self._layout = column()
@@ -45,11 +46,15 @@ class ValuesPanel(QWidget):
             if name in self.rows and shown and shown.params[name] != setup.params[name]:
                 self._show_parameter(each)
         self._shown = setup
-        self._show_start()
         self._show_thresholds()
-        self._show_mode()
-        for row in self.rows.values():
-            row.show_symbol(self._session.details)
+        if not self._session.live.active:
+            self._show_start()
+        manner = (model, self._session.live.active, self._session.details)
+        if manner != self._manner:
+            self._manner = manner
+            self._show_mode()
+            for row in self.rows.values():
+                row.show_symbol(self._session.details)
 
     def _show_mode(self) -> None:
         live = self._session.live.active
