@@ -34,7 +34,7 @@ def model_and_params(arguments: Namespace) -> tuple[Model, dict[str, float]]:
     """The model with all its parameters. Warns of the conditions that they break."""
     model = load_model(arguments.model)
     params = model.resolve_params(assignments(arguments.set))
-    warn(model.warnings(params))
+    warn([*model.warnings(params), *model.event_warnings(params)])
     return model, params
 
 

@@ -48,7 +48,7 @@ _KEYED_BY_NAME = (*_DECLARING, "equations", "noise", "conserved", "study")
 _EVENT_KEYS = ("variable", "parameter", "watched")
 _NAMING_KEYS = (
     *("start", "min", "max", "plot_min", "plot_max", "history", "value", "sum", "total", "when", "holds"),
-    *("zero_of", "let", "parameter", "present", "set", "covers"),
+    *("zero_of", "let", "parameter", "present", "set", "covers", "every", "offset"),
 )
 
 
@@ -165,6 +165,17 @@ class Draft:
         except InputError:
             # The events are written as one list in brackets, which a heading cannot add to.
             self.set(("events",), [*self.data["events"], event])
+
+    def set_timing(self, index: int, key: str, value: Any) -> None:
+        """Give an event its `when` or its `every`, in place of the other."""
+        if value is None and key == "every":
+            key, value = "when", self.get(("events", index, "when"))
+        elif value is None and self.get(("events", index, "every")) is not None:
+            return
+        # An emptied condition keeps its place in the file.
+        self.set(("events", index, key), "" if value is None else value)
+        for other in ("every", "offset") if key == "when" else ("when",):
+            self.set(("events", index, other), None)
 
     def remove_event(self, index: int) -> None:
         self.set(("events", index) if len(self.rows("events")) > 1 else ("events",), None)

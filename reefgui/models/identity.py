@@ -19,7 +19,7 @@ _OFFERED = {
         # These count only where there are several; see `_mathematics`.
         "surfaces",
     },
-    StateEvent: {"name", "written"},
+    StateEvent: {"name", "written", "schedule"},
     # These only bound and order the sliders.
     Parameter: {"min", "max", "main"},
 }

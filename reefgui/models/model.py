@@ -13,6 +13,7 @@ from reefgui.base.arrays import Floats
 from reefgui.base.checks import LARGEST, finite, positive
 from reefgui.base.errors import InputError, quoted, unknown_name
 from reefgui.base.translation import listed, number, tr
+from reefgui.models.crossings import never_crosses
 from reefgui.models.expression import ZERO, Evaluator, Node, evaluate, substitute, symbol, walk
 from reefgui.models.landmarks import Landmark
 from reefgui.models.parts import (
@@ -287,6 +288,17 @@ class Model:
     def warnings(self, params: Values) -> list[str]:
         """What the model file says about the conditions that these parameters break."""
         return [each.warning for each in self.conditions if not evaluate(each.holds, params)]
+
+    def event_warnings(self, params: Values) -> list[str]:
+        """About the events whose conditions cannot cross their levels at these parameters."""
+        ranges = {name: (value, value) for name, value in params.items()}
+        ranges |= dict.fromkeys(self.variables, (-math.inf, math.inf))
+        ranges["t"] = (0.0, math.inf)
+        warning = tr(
+            "The event “{event}” may never happen: its condition can at most touch its level, not cross it. "
+            "Move the level, or for a regular event give the interval (every)."
+        )
+        return [warning.format(event=each.name) for each in self.events if never_crosses(each.condition, ranges)]
 
     def state_name(self, present: frozenset[str], values: Values | None = None) -> StateName:
         """The name of an equilibrium at which the variables in `present` are not zero.

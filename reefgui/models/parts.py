@@ -68,6 +68,14 @@ class Conserved:
 
 
 @dataclass(frozen=True)
+class Schedule:
+    """The times after the start that are `offset` plus a multiple of `every`. Both hold only parameters."""
+
+    every: Node
+    offset: Node
+
+
+@dataclass(frozen=True)
 class StateEvent:
     """When `condition` crosses zero, variables jump. Being past zero at the start of a run sets nothing off.
 
@@ -82,6 +90,8 @@ class StateEvent:
     assignments: Mapping[str, Node]
     # The file's own text: that of the comparison under "", and that of each new value under its variable.
     written: Mapping[str, str] = field(default_factory=dict)
+    # When a regular event happens. Its condition says the same.
+    schedule: Schedule | None = None
 
 
 @dataclass(frozen=True)

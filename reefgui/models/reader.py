@@ -9,9 +9,9 @@ from reefgui.base.checks import interval, whole
 from reefgui.base.errors import InputError, ModelError, unknown_name
 from reefgui.base.prose import reword_tables
 from reefgui.base.translation import tr
-from reefgui.models.derivative import derivative
 from reefgui.models.equations_reader import EquationsReader
-from reefgui.models.expression import ZERO, Node, evaluate, number, substitute, symbol
+from reefgui.models.events_reader import read_events
+from reefgui.models.expression import ZERO, Node, evaluate, number
 from reefgui.models.landmarks import read_landmarks
 from reefgui.models.model import Model
 from reefgui.models.parts import (
@@ -21,7 +21,6 @@ from reefgui.models.parts import (
     Output,
     Parameter,
     Preset,
-    StateEvent,
     StateName,
     Variable,
 )
@@ -33,9 +32,7 @@ from reefgui.models.timed_events import Change, Event
 FORMAT = 1
 MAX_CHARACTERS = 200_000
 COLOURS = ("coral", "macroalgae", "turf", "grazed", "fish", "predator")
-MAX_EVENTS = 50
 _DEFAULT_UNTIL = 50.0
-_DIRECTIONS = {">": 1, ">=": 1, "<": -1, "<=": -1, "==": 0}
 
 _TOP_KEYS = (
     *("format", "name", "summary", "citation", "assumptions", "time_unit", "until", "map"),
@@ -64,6 +61,7 @@ def read_model(text: str, model_id: str = "model", source: str = "", *, translat
     delays = tuple(equations.scope.delays)
     conserved = tuple(_conserved(file.table("conserved"), name, equations) for name in file.table("conserved"))
     outputs = {name: _output(file.table("outputs"), name, equations) for name in file.table("outputs")}
+    stepped = [name for name, *terms in zip(variables, rates, noise, strict=True) if terms == [ZERO, ZERO]]
     model = Model(
         id=model_id,
         text=file.whole_text,
@@ -85,7 +83,7 @@ def read_model(text: str, model_id: str = "model", source: str = "", *, translat
         },
         outputs=outputs,
         conserved=conserved,
-        events=_events(file, equations, conserved),
+        events=read_events(file, equations, conserved, defaults, stepped),
         states=tuple(_state(table, variables) for table in file.tables("states")),
         outcomes={name: _outcome(file.table("outcomes"), name, equations) for name in file.table("outcomes")},
         conditions=tuple(_condition(table, equations) for table in file.tables("conditions")),
@@ -259,43 +257,6 @@ def _conserved(conserved: Table, name: str, equations: EquationsReader) -> Conse
     table = conserved.table(name).allow("sum", "total")
     total = equations.expression(table, "total", ())
     return Conserved(name, equations.expression(table, "sum", equations.scope.variables) - total)
-
-
-def _events(file: Table, equations: EquationsReader, conserved: tuple[Conserved, ...]) -> tuple[StateEvent, ...]:
-    tables = file.tables("events")
-    if len(tables) > MAX_EVENTS:
-        reason = tr("The model has {count} events; the limit is {limit}.")
-        raise file.error("events", reason.format(count=len(tables), limit=MAX_EVENTS))
-    return tuple(_event(table, equations, conserved) for table in tables)
-
-
-def _event(table: Table, equations: EquationsReader, conserved: tuple[Conserved, ...]) -> StateEvent:
-    table.allow("name", "when", "set")
-    variables = equations.scope.variables
-    when = equations.expression(table, "when", [*variables, "t"])
-    if when.op not in _DIRECTIONS or when.symbols.isdisjoint([*variables, "t"]):
-        reason = tr('An event needs one comparison that changes along a run, such as when = "{variable} > 0.5".')
-        raise table.error("when", reason.format(variable=next(iter(variables))))
-    if not isinstance(table.data.get("set"), dict) or not table.data["set"]:
-        reason = tr('An event must set a variable, as in {variable} = "0.5 * {variable}".')
-        raise table.error("set", reason.format(variable=next(iter(variables))))
-    targets = table.table("set")
-    for name in targets:
-        if name in equations.scope.parameters:
-            reason = tr("An event can set only variables. Make {name} a variable whose equation is 0.")
-            raise targets.error(name, reason.format(name=name))
-        _known_variable(targets, name, name, variables)
-    new = {name: equations.expression(targets, name, [*variables, "t"]) for name in targets}
-    for total in conserved:
-        if total.variable not in new and not total.excess.symbols.isdisjoint(new):
-            lost = total.excess - substitute(total.excess, new)
-            weight = derivative(total.excess, total.variable)
-            if weight is ZERO or not weight.symbols.isdisjoint(variables):
-                reason = tr("This event changes a conserved total, so it must also set {name}.")
-                raise table.error("set", reason.format(name=total.variable))
-            new[total.variable] = symbol(total.variable) + lost / weight
-    written = {"": table.text("when"), **{name: str(text) for name, text in targets.data.items()}}
-    return StateEvent(table.text("name", written[""]), when.args[0] - when.args[1], _DIRECTIONS[when.op], new, written)
 
 
 def _state(table: Table, variables: Collection[str]) -> StateName:

@@ -88,7 +88,12 @@ class Run:
     @cached_property
     def warnings(self) -> list[str]:
         """Where the run leaves what the model can mean. Nothing is clipped."""
-        model, notes = self.problem.model, []
+        model = self.problem.model
+        notes = []
+        if model.events:
+            moments = (self.problem.params, self.problem.timeline.params_at(math.inf))
+            at_first, at_last = map(model.event_warnings, moments)
+            notes += [note for note in at_first if note in at_last]
         if self.problem.at_zero == "continue":
             note = tr("{variable} went below zero at t = {t:.4g}; from then on the run is unphysical.")
             notes += [note.format(variable=model.variables[name].label, t=t) for name, t in self.reached_zero.items()]

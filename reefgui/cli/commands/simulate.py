@@ -11,6 +11,7 @@ from reefgui.base.spreadsheet import write_csv
 from reefgui.base.translation import tr
 from reefgui.cli import options
 from reefgui.cli.output import picked, print_json, warn
+from reefgui.models.library import load_model
 from reefgui.project.project_file import is_project, read_project
 from reefgui.project.running import scenario_setup, simulate_setup
 from reefgui.solvers.adaptive.workspace import AT_ZERO
@@ -60,7 +61,10 @@ def _settings(arguments: Namespace) -> dict[str, Any]:
 def _run_model(arguments: Namespace) -> Run:
     if arguments.scenario:
         raise InputError(tr("Only a project (.reef) has scenarios."))
-    model, params = options.model_and_params(arguments)
+    model = load_model(arguments.model)
+    params = model.resolve_params(options.assignments(arguments.set))
+    # The run itself warns about the events.
+    warn(model.warnings(params))
     return simulate(model, params, options.assignments(arguments.start), **_settings(arguments))
 
 

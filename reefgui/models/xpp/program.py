@@ -11,11 +11,11 @@ from pathlib import Path
 from reefgui.base.errors import InputError, ModelError, unknown_name
 from reefgui.base.translation import tr
 from reefgui.models.equations_reader import LIMITS, MAX_OPERATIONS_IN_ALL
+from reefgui.models.events_reader import MAX_EVENTS
 from reefgui.models.expression import TIME, ZERO, Node, node, number, substitute, symbol, walk
 from reefgui.models.lookup import Lookup
 from reefgui.models.operations import FUNCTIONS
 from reefgui.models.parser import check_count
-from reefgui.models.reader import MAX_EVENTS
 from reefgui.models.xpp.formula import BUILT_IN, RESERVED, SUM_INDEX, read_formula
 from reefgui.models.xpp.kernels import kernel_terms
 from reefgui.models.xpp.options import Options

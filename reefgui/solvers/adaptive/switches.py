@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from reefgui.jit import call_native, kernel
+from reefgui.models.crossings import leaps_of
 from reefgui.models.model import Model
 from reefgui.solvers.adaptive.history import mark, read_inputs, value_in
 from reefgui.solvers.adaptive.layout import (
@@ -38,9 +39,10 @@ from reefgui.solvers.status import Status
 from reefgui.solvers.switching import Kind, switching
 
 # Rows of work.switches. A guard within its BAND of zero has not crossed. CROSSED is the direction in which it just has.
-_KIND, _DIRECTION, _MOTION, _BAND, _CROSSED, _ON_SURFACE, _FIRES, _GUARD, _SIZE, _WIDEST = range(10)
+# An event that MUST_MEET zero does not happen when its guard leaps across.
+_KIND, _DIRECTION, _MUST_MEET, _MOTION, _BAND, _CROSSED, _ON_SURFACE, _FIRES, _GUARD, _SIZE, _WIDEST = range(11)
 # The three rows that `guard_slopes` writes, how far a sliding state is from leaving, and the margins at five times.
-_SLOPE, _CURVATURE, _TERMS, _HOLD, _MARGINS = range(10, 15)
+_SLOPE, _CURVATURE, _TERMS, _HOLD, _MARGINS = range(11, 16)
 _CELLS = 4
 # How the state moves. TIED is with a guard of exactly zero; for an event it is also having no side yet. The state
 # SLIDES when both sides push it back, and is TRAPPED when they only bend it back, in ever smaller swings.
@@ -65,7 +67,9 @@ def equip(model: Model, work: Workspace) -> Workspace:
     state["jumps"] = own.jumps if model.events else 0
     table = np.zeros((_MARGINS + _CELLS + 1, len(own.switches)))
     table[_KIND] = [each.kind for each in own.switches]
-    table[_DIRECTION, len(own.switches) - len(model.events) :] = [event.direction for event in model.events]
+    first_event = len(own.switches) - len(model.events)
+    table[_DIRECTION, first_event:] = [event.direction for event in model.events]
+    table[_MUST_MEET, first_event:] = [bool(leaps_of(event, model.parameters)) for event in model.events]
     x = np.zeros(len(work.x) + len(own.inputs) + len(model.events) * len(model.variables))
     return work._replace(x=x, switches=table)
 
@@ -402,7 +406,8 @@ def _find_events(work: Workspace, t: float) -> bool:
             table[_FIRES, j] = 0.0
             if side > 0.0 or side < 0.0:
                 changed = table[_MOTION, j] != _TIED and x[modes + j] != (side > 0.0)
-                table[_FIRES, j] = changed and table[_DIRECTION, j] * side >= 0.0
+                leapt = table[_MUST_MEET, j] and not (table[_ON_SURFACE, j] or table[_CROSSED, j])
+                table[_FIRES, j] = changed and not leapt and table[_DIRECTION, j] * side >= 0.0
                 table[_MOTION, j], x[modes + j] = _FREE, side > 0.0
             found |= table[_FIRES, j] != 0.0
     return found

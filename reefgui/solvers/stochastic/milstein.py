@@ -15,6 +15,7 @@ from typing import Literal
 
 from reefgui.jit import compile_native
 from reefgui.models.codegen import statements
+from reefgui.models.crossings import leaps_of
 from reefgui.models.derivative import derivative
 from reefgui.models.expression import ONE, ZERO, Node, walk
 from reefgui.models.factors import divide_out
@@ -152,6 +153,9 @@ class LaneModel:
             f"left = {last} / ({last} - was)",
             *(f"at{index} = new{index} - left * rise{index}" for index in range(len(names))),
         ]
+        leaps = leaps_of(event, self.model.parameters)
+        for before, after in zip(loop.compute(leaps, "old"), loop.compute(leaps, "new", "t + h"), strict=True):
+            loop.lines += [f"fires = fires & ({before} == {after})"]
         values = loop.compute([*event.assignments.values()], "at", "t + h - left * h")
         for index, value in zip(map(names.index, event.assignments), values, strict=True):
             loop.lines += [f"new{index} = {value} if fires & ({value} != at{index}) else new{index}"]

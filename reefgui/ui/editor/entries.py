@@ -118,9 +118,12 @@ class _Entries(QAbstractTableModel):
         elif column.kind == "name":
             if value.strip() != name:
                 self.edited.emit(lambda draft: draft.rename(str(name), value.strip()))
+        elif column.key in ("when", "every"):
+            if value != self.data(index):
+                self.edited.emit(lambda draft: draft.set_timing(int(name), column.key, typed_value(value, column.kind)))
         elif value != self.data(index):
             # An emptied formula keeps its row and its place in the file.
-            blank = "" if column.table in ("equations", "definitions", "events") else None
+            blank = "" if column.table in ("equations", "definitions") or column.key == "set" else None
             typed = typed_value(value, column.kind)
             self.edited.emit(lambda draft: draft.set(column.path(name), blank if typed is None else typed))
         return True

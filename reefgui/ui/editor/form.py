@@ -56,8 +56,12 @@ def _tables() -> tuple[EntryTable, ...]:
     ]
     when = tr("A comparison, such as x > 0.5. The event happens each time that it becomes true.")
     jumps = tr("The new values, such as x = 0.2 * x; y = y + 1. All are worked out from the old ones.")
+    every = tr("The interval of an event that happens regularly, such as 1 for once a year.")
+    offset = tr("When a regular event happens within each interval, such as 0.5 for the middle of each year.")
     events = [
         EntryColumn(tr("Whenever"), when, "events", "when"),
+        EntryColumn(tr("Or every"), every, "events", "every", "number", 8),
+        EntryColumn(tr("Offset"), offset, "events", "offset", "number", 8),
         EntryColumn(tr("Then set"), jumps, "events", "set", "assignments"),
     ]
     return (
@@ -101,7 +105,9 @@ class Form(QTabWidget):
             ),
             button(tr("Add noise"), self.add_noise, tr("Adds random swings to the chosen variable.")),
             button(
-                tr("Add an event"), self.add_event, tr("Makes the chosen variable jump whenever it passes a level.")
+                tr("Add an event"),
+                self.add_event,
+                tr("Makes the chosen variable jump whenever it passes a level, or at regular times."),
             ),
         )
         layout, self._events_section = column(), QWidget()

@@ -53,7 +53,8 @@ class Status(QWidget):
         }
         idle = [name for name in model.parameters if name not in used]
         note = tr("No equation uses {names}.").format(names=", ".join(idle[:8])) if idle else ""
-        self._show(" ".join(filter(None, ["✓", tr("The model is valid."), advice or note])), None)
+        notes = [advice or note, *model.event_warnings(model.defaults)[:1]]
+        self._show(" ".join(filter(None, ["✓", tr("The model is valid."), *notes])), None)
 
     def go_to_error(self) -> None:
         if self._error:
