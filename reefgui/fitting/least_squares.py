@@ -19,7 +19,6 @@ from reefgui.fitting.verdict import judge, verdict_sentences
 from reefgui.models.library import ModelLike, load_model
 from reefgui.models.model import Model, Values
 from reefgui.surveys import importer
-from reefgui.surveys.mapping import Question
 from reefgui.surveys.survey import Survey, Year
 from reefgui.surveys.vocabulary import CORAL
 
@@ -126,7 +125,7 @@ def _check_enough(objective: Objective) -> None:
     if not objective.size:
         raise InputError(tr("There is nothing to fit: no parameter is free, and the start is held."))
     if np.isnan(objective.years).any():
-        raise Question(tr("The survey has no dates, so there is no course of years to fit."), "--date-column")
+        raise InputError(tr("The survey has no dates, so there is no course of years to fit."))
     years, values = int(objective.known.any(axis=0).sum()), int(objective.known.sum())
     if years < 3 or values <= objective.size:
         needs = tr("A fit needs at least 3 survey years, and more yearly means than the {count} values it fits.")

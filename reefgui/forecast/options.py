@@ -78,6 +78,6 @@ def _for_one_path(event: SiteEvent) -> Event:
 SUGGESTED = (
     Option(grazing=1.5),
     Option(clearing=0.5, every=1),
-    Option(planting=0.01, every=2),
+    Option(planting=0.01),
     Option(heat=8.0, every=3),
 )
