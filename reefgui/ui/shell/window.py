@@ -82,8 +82,11 @@ class MainWindow(Host):
 
     def minimumSizeHint(self) -> QSize:
         """The size at which no tab scrolls. The window can still be made smaller."""
-        lacking = self.tabs.least_room() - self.tabs.minimumSizeHint()
-        return super().minimumSizeHint() + lacking.expandedTo(QSize(0, 0))
+        room = self.tabs.least_room()
+        side = 0 if self.side.isHidden() else self.side.width()
+        width = self.rail.sizeHint().width() + side + room.width()
+        height = self.header.sizeHint().height() + room.height()
+        return super().minimumSizeHint().expandedTo(QSize(width, height))
 
     def _go_to(self, place: Place) -> None:
         OPEN_TAB.write(self.session.document, self._last_tabs[place])
