@@ -15,7 +15,8 @@ from reefgui.fitting.least_squares import fit
 from reefgui.fitting.subject import subject_of
 from reefgui.forecast.simulated import transect_covers
 from reefgui.models.library import load_model
-from reefgui.surveys.survey import Survey, yearly_means
+from reefgui.surveys.means import Year, pooled
+from reefgui.surveys.survey import Survey
 
 _ST_JOHN = Path(__file__).parents[2] / "shared" / "surveys" / "st-john.csv"
 _FEW, _MANY = 250_000, 2_000_000
@@ -78,7 +79,10 @@ def coverage(model: str, years: int, surveys: int = _SURVEYS, **params: float) -
         g, first = random.uniform(0.18, 0.4), (random.uniform(0.15, 0.45), random.uniform(0.1, 0.4))
         covers = transect_covers(subject, {**params, "g": g}, first, years, 6, seed).reshape(-1, 2)
         batches = np.arange(years).repeat(6)
-        simulated = Survey("", {"": tuple(yearly_means(batches, 2000 + batches, *covers.T))})
+        weights, errors = np.ones(len(batches)), np.full(len(batches), np.nan)
+        (coral, coral_se), (algae, algae_se) = (pooled(batches, each, weights, errors) for each in covers.T)
+        rows = zip(range(2000, 2000 + years), coral, algae, [6] * years, coral_se, algae_se, strict=True)
+        simulated = Survey("", {"": tuple(Year(*row) for row in rows)})
         low, high = fit(model, simulated, params, free="g").intervals["g"]
         held += low <= g <= high
     return 100 * held / surveys

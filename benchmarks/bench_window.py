@@ -23,7 +23,7 @@ from reefgui.ui.shell.application import start_qt
 from reefgui.ui.shell.menus import new_window
 from reefgui.ui.shell.selfcheck import settle
 from reefgui.ui.shell.window import MainWindow
-from reefgui.ui.survey_import.preview import Preview
+from reefgui.ui.survey_import.dialog import ImportDialog
 
 # Windows may stretch any wait for the GIL to one tick of its clock.
 _WINDOWS_TICK_SECONDS = 0.016
@@ -137,7 +137,7 @@ def repaints_with_a_long_switch_interval(window: MainWindow, folder: Path) -> It
     document.set_view({"tab": "bifurcations"})
     document.set_setup(Setup.of(load_model("harvest")))
     yield Figure("repaint, 16 ms switches: the harvest diagram", repaint_ms(window, window), "ms", at_most=80)
-    preview = Preview(window.session, window, Source(path), [])
+    preview = ImportDialog(window, window.session.engine, Source(path), [])
     preview.open()
     yield Figure("repaint, 16 ms switches: reading a survey", repaint_ms(window, preview), "ms", at_most=80)
     preview.close()

@@ -10,6 +10,7 @@ from reefgui.base.errors import InputError, quoted
 from reefgui.base.streams import final
 from reefgui.base.translation import tr
 from reefgui.surveys.mapping import SurveyMapping, read_json
+from reefgui.surveys.observations import Observations
 from reefgui.surveys.reading import Reading, Source, stream_reading
 from reefgui.surveys.survey import Survey
 from reefgui.surveys.vocabulary import CORAL, GROUPS, MACROALGAE, key_of
@@ -58,15 +59,29 @@ def build_mapping(saved: PathLike | None, labels: dict[str, Names], settings: di
         for name, value in settings.items()
         if value
     }
+    changes["roles"] = {**mapping.roles, **changes.get("roles", {})}
     return replace(mapping, groups=groups, complete=tuple(dict.fromkeys([*mapping.complete, *complete])), **changes)
 
 
+def read_observations(file: PathLike, mapping: SurveyMapping | None = None, site: str | None = None) -> Observations:
+    """Of all sites. With a `site`, only that one is checked."""
+    observations = _finished(file, mapping or SurveyMapping(), site).observations
+    assert observations is not None
+    return observations
+
+
 def read_survey(file: PathLike, mapping: SurveyMapping, site: str | None = None) -> Survey:
+    result = _finished(file, mapping, site).survey
+    assert result is not None
+    return result
+
+
+def _finished(file: PathLike, mapping: SurveyMapping, site: str | None) -> Reading:
     reading = final(stream_reading(Source(Path(file)), mapping, site))
     assert isinstance(reading, Reading)
-    if reading.survey is None:
-        raise reading.problem or AssertionError
-    return reading.survey
+    if reading.problem:
+        raise reading.problem
+    return reading
 
 
 def _several(names: Names) -> tuple[str, ...]:

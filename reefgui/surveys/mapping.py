@@ -1,7 +1,6 @@
 """What a user has said about how to read a survey file. Whatever is left empty is worked out from the file."""
 
 import json
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
@@ -12,11 +11,15 @@ from reefgui.base.checks import whole
 from reefgui.base.errors import InputError, quoted, unknown_name
 from reefgui.base.files import read_text, write_atomically
 from reefgui.base.translation import tr
-from reefgui.surveys.remarks import some as some
-from reefgui.surveys.vocabulary import GROUPS, IGNORED, OTHER, key_of, meaning, programme_kind
+from reefgui.surveys.observations import Group
+from reefgui.surveys.roles.role import Role
+from reefgui.surveys.vocabulary import GROUPS, key_of, meaning, programme_kind
 
-FORMAT = 1
-FIRST_YEAR, LAST_YEAR = 1900, 2100
+FORMAT = 2
+# A mapping without these is saved as format 1, which older releases can read too.
+_SINCE_FORMAT_2 = ("roles", "keep", "gaps")
+FIRST_YEAR = 1900
+LAST_YEAR = 2100
 # In place of a column's name: the file has no such column.
 NO_COLUMN = "none"
 CHOICES = {
@@ -25,48 +28,17 @@ CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "repeats": ("add", "average"),
     "decimal": ("point", "comma"),
+    "gaps": ("zero", "skip"),
 }
 _MAX_BYTES = 4_000_000
 
 
 @dataclass(frozen=True)
-class Answer:
-    """A value for one setting of the mapping, or the group of some `labels`. `outcome` says what it would give."""
-
-    setting: str
-    value: str
-    labels: tuple[str, ...] = ()
-    outcome: str = ""
-
-    @property
-    def flag(self) -> str:
-        if not self.labels:
-            return shlex.join([f"--{self.setting.replace('_', '-')}", self.value])
-        flag = f"--add-{self.value}" if self.value in GROUPS else f"--{self.value}"
-        return shlex.join([flag, *self.labels[:4]]) + " …" * (len(self.labels) > 4)
-
-    def applied(self, mapping: "SurveyMapping") -> "SurveyMapping":
-        value: Any = {**mapping.groups, **dict.fromkeys(self.labels, self.value)} if self.labels else self.value
-        return replace(mapping, **{self.setting: value})
-
-
-def choice(setting: str, values: Sequence[str] = ()) -> list[Answer]:
-    return [Answer(setting, value) for value in values or CHOICES[setting]]
-
-
-class Question(InputError):
-    """The file can be read in more than one way. `flags` says how a command settles it."""
-
-    def __init__(self, cause: str, flags: str, answers: Sequence[Answer] = ()):
-        outcomes = "".join(f"\n  {each.flag}: {each.outcome}" for each in answers if each.outcome)
-        advice = tr("Settle this with: {flags}").format(flags=flags)
-        super().__init__(f"{cause} {advice}{outcomes}")
-        self.cause, self.flags, self.answers = cause, flags, answers
-
-
-@dataclass(frozen=True)
 class SurveyMapping:
-    """`groups` gives labels their group. The groups in `complete` have no labels but those."""
+    """`groups` gives labels their group. The groups in `complete` have no labels but those.
+
+    `roles` gives columns their role, and each of `keep` is COLUMN=VALUE: only rows with such a value are read.
+    """
 
     sheets: tuple[str, ...] = ()
     encoding: str = ""
@@ -84,19 +56,38 @@ class SurveyMapping:
     groups: Mapping[str, str] = field(default_factory=dict)
     complete: tuple[str, ...] = ()
     decimal: str = ""
+    roles: Mapping[str, str] = field(default_factory=dict)
+    keep: tuple[str, ...] = ()
+    gaps: str = ""
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
             if getattr(self, name) not in ("", *allowed):
                 raise InputError(unknown_name(tr("Unknown choice {name}."), getattr(self, name), allowed))
-        for group in {*self.groups.values(), *self.complete} - {*GROUPS, OTHER, IGNORED}:
-            raise InputError(unknown_name(tr("Unknown group {name}."), group, (*GROUPS, OTHER, IGNORED)))
+        groups = [group.value for group in Group if group != Group.UNKNOWN]
+        for group in (*self.groups.values(), *self.complete):
+            if group not in groups:
+                raise InputError(unknown_name(tr("Unknown group {name}."), group, groups))
+        roles = [role.value for role in Role]
+        for role in self.roles.values():
+            if role not in roles:
+                raise InputError(unknown_name(tr("Unknown role {name}."), role, roles))
         if self.year:
             whole(tr("The year"), self.year, FIRST_YEAR, LAST_YEAR)
 
     @cached_property
     def _keyed(self) -> dict[str, str]:
         return {key_of(label): group for label, group in self.groups.items()}
+
+    @property
+    def named_columns(self) -> list[str]:
+        names = (*self.site_columns, self.date_column, self.label_column, self.value_column, *self.unit_columns)
+        return [name for name in (*names, *self.roles) if name and name != NO_COLUMN]
+
+    def with_groups(self, groups: Mapping[str, Group]) -> "SurveyMapping":
+        changed = {key_of(label) for label in groups}
+        kept = {label: group for label, group in self.groups.items() if key_of(label) not in changed}
+        return replace(self, groups=kept | {label: group.value for label, group in groups.items()})
 
     def group_of(self, label: str) -> str:
         """As the user has given it, if at all."""
@@ -108,14 +99,18 @@ class SurveyMapping:
 
     def to_json(self) -> dict[str, Any]:
         given = {name: value for name, value in asdict(self).items() if value}
-        return {"format": FORMAT} | {name: list(v) if isinstance(v, tuple) else v for name, v in given.items()}
+        is_new = any(name in given for name in _SINCE_FORMAT_2) or Group.NOT_SEABED in self.groups.values()
+        lists = {name: list(value) for name, value in given.items() if isinstance(value, tuple)}
+        return {"format": FORMAT if is_new else 1} | given | lists
 
     @classmethod
     def from_json(cls, data: Any) -> "SurveyMapping":
         check_format(data, FORMAT, tr("survey mapping"))
-        blank, values = cls(), dict[str, Any]()
+        blank = cls()
+        names = [each.name for each in fields(cls)]
+        values: dict[str, Any] = {}
         for name in data.keys() - {"format"}:
-            if name not in (names := [each.name for each in fields(cls)]):
+            if name not in names:
                 raise InputError(unknown_name(tr("Unknown setting of a survey mapping {name}."), name, names))
             value = tuple(data[name]) if isinstance(data[name], list) else data[name]
             texts = not isinstance(value, tuple) or all(isinstance(item, str) for item in value)
@@ -124,6 +119,17 @@ class SurveyMapping:
                 raise InputError(cause.format(name=name, value=quoted(value)))
             values[name] = value
         return cls(**values)
+
+
+def stated_roles(entries: Sequence[str]) -> dict[str, str]:
+    """From texts such as "Depth=attribute"."""
+    roles = {}
+    for entry in entries:
+        name, sign, role = entry.rpartition("=")
+        if not sign:
+            raise InputError(tr("{entry} is not of the form COLUMN=ROLE.").format(entry=quoted(entry)))
+        roles[name] = role
+    return roles
 
 
 def check_format(data: Any, newest: int, what: str) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from reefgui.base.errors import InputError
 from reefgui.base.paths import state_folder
 from reefgui.base.translation import tr
+from reefgui.surveys.cells.table import SHEET_COLUMN
 from reefgui.surveys.mapping import SurveyMapping, check_format, read_json, write_json
 from reefgui.surveys.reading import Reading, Source, stream_reading
 from reefgui.surveys.vocabulary import key_of
@@ -65,8 +66,12 @@ def stream_first_reading(source: Source, known: Sequence[Recipe]) -> Iterator[in
         if isinstance(step, int):
             yield step
     assert isinstance(step, Reading)
-    source.headings = tuple(map(key_of, [each.name for each in step.table.columns] if step.table else step.sheets))
+    columns = [each.name for each in step.table.columns if each.name != SHEET_COLUMN] if step.table else []
+    source.headings = tuple(map(key_of, columns or step.sheets))
     saved = next((each.mapping for each in known if each.suits(source.headings)), SurveyMapping())
-    # Next season's file has its own year, and perhaps its own sheet.
-    saved = replace(saved, year=0, sheets=saved.sheets if set(saved.sheets) <= set(step.sheets) else ())
+    # Next season's file has its own year, and perhaps its own sheets and columns.
+    sheets = saved.sheets if set(saved.sheets) <= set(step.sheets) else ()
+    present = {each.name for each in step.roles.columns} if step.roles and not sheets else set(saved.roles)
+    roles = {name: role for name, role in saved.roles.items() if name in present}
+    saved = replace(saved, year=0, sheets=sheets, roles=roles)
     yield from stream_reading(source, saved) if saved != SurveyMapping() else [step]

@@ -11,6 +11,9 @@ from reefgui.base.errors import quoted
 from reefgui.base.translation import listed, tr
 
 _MOST_NAMES = 8
+# A warning names many labels, since each may need an answer, but only a few of the visits that it concerns.
+_MOST_LABELS = 30
+_MOST_VISITS = 4
 _NUMBER_FORMAT = re.compile(r",?(?:\.\d[fg]|g)?")
 
 
@@ -38,7 +41,7 @@ class Remark:
     def text(self) -> str:
         if self.verbatim:
             return self.sentence
-        return tr(self.sentence).format(**{name: _shown(value) for name, value in self.slots.items()})
+        return tr(self.sentence).format(**{name: _shown(name, value) for name, value in self.slots.items()})
 
     def concerns(self, site: str | None) -> bool:
         """None stands for any site."""
@@ -76,11 +79,11 @@ def remark(sentence: str, **slots: Slot) -> Remark:
     return Remark(sentence, slots)
 
 
-def _shown(value: Slot) -> object:
+def _shown(name: str, value: Slot) -> object:
     if isinstance(value, Remark):
         return value.text
     if isinstance(value, tuple):
-        return some(value)
+        return some(value, _MOST_VISITS if name == "visits" else _MOST_LABELS)
     return quoted(value) if isinstance(value, str) else value
 
 

@@ -1,133 +1,218 @@
-"""Whether covers are percentages, fractions or counts of points, and what stands for all of the seabed."""
-
-from collections.abc import Sequence
+"""Whether the amounts are percentages, fractions or counts, and what a count is out of."""
 
 import numpy as np
 
 from reefgui.base.arrays import Floats
-from reefgui.base.errors import quoted
-from reefgui.base.translation import tr
-from reefgui.surveys import vocabulary
-from reefgui.surveys.covers import BY_CHANCE, ROUNDING, Covers, fills_the_reef, matches
-from reefgui.surveys.grouping import KNOWN_COVERS, POSSIBLE_COVERS, Grouping
-from reefgui.surveys.mapping import Question, choice
-from reefgui.surveys.roles import ranked
-from reefgui.surveys.table import Column
-from reefgui.surveys.vocabulary import CORAL, GROUPS, IGNORED, OTHER, TOTAL, has_role, stated_units
+from reefgui.base.errors import InputError, quoted
+from reefgui.base.translation import tr, tr_later
+from reefgui.surveys.amounts import BY_CHANCE, ROUNDING, fills_the_reef, matches
+from reefgui.surveys.cells.table import Column
+from reefgui.surveys.grouping import FOLLOWED, Grouping
+from reefgui.surveys.headings import has_role, is_value_heading, stated_units
+from reefgui.surveys.long_amounts import holds_tallies
+from reefgui.surveys.observations import Group, Scale
+from reefgui.surveys.questions import Question, choice
+from reefgui.surveys.roles.assignment import ranked
+from reefgui.surveys.roles.role import Role
+from reefgui.surveys.vocabulary import mentions
 
-WHOLE = {"percent": 100.0, "fraction": 1.0}
 SLACK = 1 + ROUNDING
 # Percentages hardly ever stay at or below 1 in this share of the units, nor in one year or site where others reach 10.
-_SUSPECT_SHARE, _CLEARLY_PERCENT = 0.6, 10
+_SUSPECT_SHARE = 0.6
+_CLEARLY_PERCENT = 10
 
 
-def _doubt(cause: str, *units: str) -> Question:
-    return Question(cause, "--units percent|fraction|points", choice("units", units or tuple(WHOLE)))
+def _doubt(cause: str, *scales: Scale) -> Question:
+    values = [each.value for each in scales or (Scale.PERCENT, Scale.FRACTION)]
+    return Question(cause, choice("units", values), exhaustive=True)
 
 
-def find_units(covers: Covers, grouping: Grouping, unused: Sequence[Column]) -> str:
-    members, records, rows = grouping.of(*GROUPS), covers.records, covers.first_rows
-    columns = {covers.labels[name].column for name in members}
-    texts = [text for column in columns for text in column.sample if text[0] in "123456789" or "." in text]
-    if texts and all("%" in text for text in texts):
-        return "percent"
-    said = [column.text(rows[0]) for column in ranked(records.table.columns, "value_unit")]
-    headings = [*members, *(f"{each.name} {each.unit}" for each in columns), *(f"in {text}" for text in said)]
-    stated = set(map(stated_units, headings)) - {""}
-    if any(said) and not stated and not any(map(vocabulary.is_value_heading, said)):
-        raise _doubt(tr("The values are given as {unit}, which may not be a cover.").format(unit=quoted(said[0])))
-    if {"percent", "fraction"} <= stated:
-        cause = tr("Some covers are headed as percentages and some as fractions. Give all in one way.")
-        raise Question(cause, "--units percent|fraction")
-    largest = np.zeros(len(rows))
-    for name in grouping.of(*KNOWN_COVERS):
-        if name in members or name not in grouping.chosen:
-            np.fmax.at(largest, covers.labels[name].units, covers.values(name))
-    full = any(fills_the_reef(covers.total(grouping.of(*kinds), 102)) for kinds in (KNOWN_COVERS, POSSIBLE_COVERS))
-    if stated == {"points"} or _are_counts(covers, grouping, unused, bool(stated), full):
-        return "points"
+def find_scale(grouping: Grouping) -> Scale:
+    roles = grouping.amounts.roles
+    if roles.mapping.units:
+        return Scale(roles.mapping.units)
+    if roles.is_long and holds_tallies(roles):
+        return Scale.POINTS
+    if _has_percent_signs(grouping):
+        return Scale.PERCENT
+    stated = _stated_scale(grouping)
+    full = any(fills_the_reef(grouping.covers(names)) for names in (grouping.certain, grouping.possible))
+    if stated == Scale.POINTS or (roles.profile.units != Scale.PERCENT and _are_counts(grouping, bool(stated), full)):
+        return Scale.POINTS
+    largest = _largest(grouping)
     if largest.max() <= 1:
-        if "percent" in stated and not full and largest.any():
+        if stated == Scale.PERCENT and not full and largest.any():
             raise _doubt(tr("The covers are headed as percentages, but none is above 1, as with fractions."))
-        return "fraction"
-    in_hand = largest[(largest > 0) & records.focus[rows]]
-    if "fraction" in stated or ("percent" not in stated and (in_hand <= 1).sum() > _SUSPECT_SHARE * len(in_hand)):
+        return Scale.FRACTION
+    if roles.profile.units != Scale.PERCENT:
+        _check_for_fractions(grouping, largest, stated)
+        if not stated:
+            _warn_of_short_sums(grouping)
+    return Scale.PERCENT
+
+
+def _columns(grouping: Grouping) -> set[Column]:
+    return {grouping.amounts.entries[name].column for name in grouping.of(*FOLLOWED)}
+
+
+def _has_percent_signs(grouping: Grouping) -> bool:
+    texts = [text for column in _columns(grouping) for text in column.sample if text[0] in "123456789" or "." in text]
+    return bool(texts) and all("%" in text for text in texts)
+
+
+def _stated_scale(grouping: Grouping) -> Scale | None:
+    """By the headings, a row of units, or a column such as Darwin Core's organismQuantityType."""
+    amounts = grouping.amounts
+    said = [column.text(amounts.first_rows[0]) for column in ranked(amounts.roles.columns, "value_unit")]
+    headings = [*grouping.of(*FOLLOWED), *(f"{each.name} {each.unit}" for each in _columns(grouping))]
+    stated = set(map(stated_units, [*headings, *(f"in {text}" for text in said)])) - {""}
+    if any(said) and not stated and not any(map(is_value_heading, said)):
+        cause = tr("The values are given as {unit}, which may not be a cover.").format(unit=quoted(said[0]))
+        raise Question(cause, choice("units"))
+    if {Scale.PERCENT, Scale.FRACTION} <= stated:
+        raise InputError(tr("Some covers are headed as percentages and some as fractions. Give all in one way."))
+    return next((each for each in Scale if each in stated), None)
+
+
+def _largest(grouping: Grouping) -> Floats:
+    """The largest amount of any known cover in each unit."""
+    amounts = grouping.amounts
+    largest = np.zeros(len(amounts.first_rows))
+    for name in grouping.certain:
+        if grouping.groups[name] in FOLLOWED or name not in grouping.chosen:
+            np.fmax(largest, amounts.total([name]), out=largest)
+    return largest
+
+
+def _check_for_fractions(grouping: Grouping, largest: Floats, stated: Scale | None) -> None:
+    """Of amounts that reach above 1. Each year or site may have been entered in its own way."""
+    visits = grouping.amounts.visits
+    rows = grouping.amounts.first_rows
+    focus = visits.focus[rows]
+    in_hand = largest[(largest > 0) & focus]
+    mostly_small = (in_hand <= 1).sum() > _SUSPECT_SHARE * len(in_hand)
+    if stated == Scale.FRACTION or (stated != Scale.PERCENT and mostly_small):
         raise _doubt(tr("The covers look like fractions, but reach {largest:g}.").format(largest=largest.max()))
-    # Each year or site may have been entered in its own way.
-    for numbering in (records.years[rows], records.sites.codes[rows]):
+    sentence = tr_later("The covers are percentages, but those of one year or site are all below 1, from {place}.")
+    for numbering in (visits.years[rows], visits.sites.codes[rows], visits.roles.table.block[rows]):
         peaks = np.zeros(int(numbering.max()) + 1)
         np.maximum.at(peaks, numbering, largest)
-        small = rows[((peaks > 0) & (peaks < 1))[numbering] & records.focus[rows]]
-        if len(small) > 2 * bool(stated) and np.median(peaks[peaks >= 1]) > _CLEARLY_PERCENT:
-            cause = tr("The covers are percentages, but those of one year or site are all below 1, from {place}.")
-            if not stated and records.sites.codes[rows][records.focus[rows]].std() == 0:
-                raise _doubt(cause.format(place=records.table.place(small[0])))
-            records.warn(small, cause)
-    sums = np.nan_to_num(covers.total(grouping.of(*POSSIBLE_COVERS)))
+        small = rows[((peaks > 0) & (peaks < 1))[numbering] & focus]
+        if len(small) > (2 if stated else 0) and np.median(peaks[peaks >= 1]) > _CLEARLY_PERCENT:
+            if not stated and np.ptp(visits.sites.codes[rows][focus]) == 0:
+                raise _doubt(tr(sentence).format(place=visits.roles.table.place(small[0]).text))
+            visits.warn(small, sentence)
+            return
+
+
+def _warn_of_short_sums(grouping: Grouping) -> None:
+    sums = grouping.amounts.total(grouping.possible)
     short = sums.max() < 50 or (np.median(sums) < 85 and not (sums % 1).any())
-    if short and not stated and len(grouping.of(OTHER)) > 1:
-        sentence = tr("The covers add up to only {least:.3g} to {most:.3g}: they may be counts, not percentages.")
-        records.warn(rows, sentence, least=sums.min(), most=sums.max())
-    return "percent"
+    if short and len(grouping.of(Group.OTHER)) > 1:
+        sentence = tr_later("The covers add up to only {least:.3g} to {most:.3g}: they may be counts, not percentages.")
+        grouping.amounts.visits.warn(grouping.amounts.first_rows, sentence, least=sums.min(), most=sums.max())
 
 
-def _are_counts(covers: Covers, grouping: Grouping, unused: Sequence[Column], stated: bool, full: bool) -> bool:
+def _are_counts(grouping: Grouping, stated: bool, full: bool) -> bool:
     """Covers that add up to a number of points or a length of tape are shares of it. Any other such sum is a doubt."""
-    sums = [covers.total(grouping.of(*kinds)) for kinds in (POSSIBLE_COVERS, KNOWN_COVERS)]
-    totals = {each.name: covers.cells(each, covers.first_rows) for each in unused if each.is_numeric}
-    totals |= {name: covers.total([name]) for name in grouping.of(TOTAL)}
-    rest, surveyed = covers.total(grouping.of(OTHER)), sums[0][sums[0] > 0]
-    whole_numbers, usual = not (surveyed % 1).any(), float(np.median(surveyed)) if len(surveyed) else 0.0
-    many = len(surveyed) > BY_CHANCE and len(np.unique(covers.total(grouping.of(CORAL)))) > 2
+    amounts = grouping.amounts
+    sums = amounts.total(grouping.possible)
+    surveyed = sums[sums > 0]
+    if not len(surveyed):
+        return False
+    rest = amounts.total(grouping.of(Group.OTHER))
+    usual = float(np.median(surveyed))
+    are_whole = not (surveyed % 1).any()
+    many = len(surveyed) > BY_CHANCE and len(np.unique(amounts.total(grouping.of(Group.CORAL))[:5000])) > 2
     # Percentages that leave out a small category come to a little less than 100.
-    counted = (many or (len(surveyed) > 1 and usual > 110)) and whole_numbers and not stated and not 85 < usual < 110
-    if counted and (rest > 0).any() and matches(surveyed, usual, 0.002):
+    like_counts = (many or (len(surveyed) > 1 and usual > 110)) and are_whole and not stated and not 85 < usual < 110
+    if like_counts and rest.any() and matches(surveyed, usual, 0.002):
         return True
-    for name, total in totals.items():
-        named = has_role(name, "points", "whole")
-        equal = any(matches(each, total * scale) for each in sums for scale in ((1, 100) if named else (1,)))
-        if named and not stated and (matches(sums[0], total) or (equal and not full)) and (total != 100).any():
+    for name, total in _possible_totals(grouping).items():
+        if _add_up_to(grouping, name, total, stated=stated, full=full, are_whole=are_whole):
             return True
-        steady = len(surveyed) > 2 and matches(total, np.median(np.nan_to_num(total)))
-        if equal and not full and (named or steady or (not stated and (rest > 0).any())):
-            cause = tr("The covers add up to {column}, not to 100: they may be points or lengths.")
-            raise _doubt(cause.format(column=quoted(name)), "points", "percent")
-        fit = not (sums[1] > SLACK * total).any() and (whole_numbers if has_role(name, "points") else (rest > 0).any())
-        if named and fit and not (stated or full or matches(total, 100)) and (sums[1] > 1).any():
-            cause = tr("The covers could be percentages, or parts of {column}.")
-            raise _doubt(cause.format(column=quoted(name)), "percent", "points")
-    telling = many or (len(np.unique(rest[rest > 0])) > 1 and not stated and (whole_numbers or usual % 5 == 0))
-    telling &= bool((sums[0] > SLACK * covers.total(grouping.of(*GROUPS))).any())
-    if telling and not full and matches(surveyed, usual, 0.05 if counted else 0.002):
+    if full:
+        return False
+    telling = many or (len(np.unique(rest[rest > 0])) > 1 and not stated and (are_whole or usual % 5 == 0))
+    has_more = (sums > SLACK * amounts.total(grouping.of(*FOLLOWED))).any()
+    if telling and has_more and matches(surveyed, usual, 0.05 if like_counts else 0.002):
         cause = tr("The covers add up to {sum:g}, not to 100: they may be points or lengths.")
-        raise _doubt(cause.format(sum=usual), "points", "percent")
+        raise _doubt(cause.format(sum=usual), Scale.POINTS, Scale.PERCENT)
     return False
 
 
-def unit_wholes(covers: Covers, grouping: Grouping, unused: Sequence[Column], units: str) -> Floats:
-    """What stands for all of the seabed in each sampling unit."""
-    records, rows = covers.records, covers.first_rows
-    if units in WHOLE:
-        return np.full(len(rows), WHOLE[units])
-    tallies = [name for name, kind in grouping.kinds.items() if kind != IGNORED]
-    sums = np.nan_to_num(covers.total(tallies if covers.tallied else grouping.of(*POSSIBLE_COVERS)))
-    only_groups = not (sums > SLACK * covers.total(grouping.of(*GROUPS))).any()
-    totals = [covers.cells(each, rows) for each in ranked(unused, "points")]
-    totals += [covers.total([name]) for name in grouping.of(TOTAL)]
-    headings = {label.column.name for label in covers.labels.values()}
-    # A tape in metres may go with intercepts in centimetres, but says nothing of a number of points.
-    if any(vocabulary.mentions(name, "words", "length") or (name and only_groups) for name in headings):
-        totals += [scale * covers.cells(each, rows) for each in ranked(unused, "whole") for scale in (1, 100)]
-    for total in totals:
-        if np.mean(sums <= SLACK * total) > 0.9 and (only_groups or np.nanmedian(sums / total) > 0.3):
-            return np.where(total > 0, total, np.where(sums > 0, sums, np.nan))
-    if np.median(sums) == 1 and not any(headings):
-        cause = tr("Most sampling units hold a single point, so the points or their amounts were not found.")
-        raise Question(cause, "--value-column COL, --unit-column COL")
+def _possible_totals(grouping: Grouping) -> dict[str, Floats]:
+    amounts = grouping.amounts
+    roles = amounts.roles
+    columns = [each for each in roles.columns if roles[each] in (Role.TOTAL, Role.UNUSED) and each.sample]
+    totals = {each.name: amounts.at_units(each) for each in columns if each.is_numeric}
+    return totals | {name: amounts.total([name]) for name in grouping.grand_totals}
+
+
+def _add_up_to(grouping: Grouping, name: str, total: Floats, *, stated: bool, full: bool, are_whole: bool) -> bool:
+    """Whether the covers are plainly parts of this column. Raises a Question where they may be."""
+    amounts = grouping.amounts
+    everything = amounts.total(grouping.possible)
+    certain = amounts.total(grouping.certain)
+    has_rest = bool(amounts.total(grouping.of(Group.OTHER)).any())
+    is_named = any(each.name == name for each in amounts.roles.of(Role.TOTAL))
+    # A tape in metres may go with intercepts in centimetres.
+    factors = (1, 100) if is_named else (1,)
+    equal = any(matches(sums, total * factor) for sums in (everything, certain) for factor in factors)
+    if is_named and not stated and (matches(everything, total) or (equal and not full)) and (total != 100).any():
+        return True
+    if full:
+        return False
+    steady = len(total) > 2 and matches(total, float(np.median(np.nan_to_num(total))))
+    if equal and (is_named or steady or (not stated and has_rest)):
+        cause = tr("The covers add up to {column}, not to 100: they may be points or lengths.")
+        raise _doubt(cause.format(column=quoted(name)), Scale.POINTS, Scale.PERCENT)
+    fit = not (certain > SLACK * total).any() and (are_whole if has_role(name, "points") else has_rest)
+    if is_named and fit and not stated and not matches(total, 100) and (certain > 1).any():
+        cause = tr("The covers could be percentages, or parts of {column}.")
+        raise _doubt(cause.format(column=quoted(name)), Scale.PERCENT, Scale.POINTS)
+    return False
+
+
+def stated_totals(grouping: Grouping) -> Floats:
+    """What the counts of each unit are out of, where the file says so. Otherwise NaN: they are out of their sum."""
+    amounts = grouping.amounts
+    roles = amounts.roles
+    sums = amounts.total(grouping.possible)
+    only_groups = not (sums > SLACK * amounts.total(grouping.of(*FOLLOWED))).any()
+    headings = {entry.column.name for entry in amounts.entries.values()}
+    tapes = ranked(roles.of(Role.TOTAL), "whole")
+    candidates = [(each, amounts.at_units(each)) for each in roles.of(Role.TOTAL) if each not in tapes]
+    totals: list[tuple[Column | None, Floats]] = [
+        *candidates,
+        *((None, amounts.total([x])) for x in grouping.grand_totals),
+    ]
+    # The length of a tape says nothing of a number of points.
+    if any(mentions(name, "words", "length") or (name and only_groups) for name in headings):
+        totals += [(each, factor * amounts.at_units(each)) for each in tapes for factor in (1, 100)]
+    for column, total in totals:
+        given = total > 0
+        fits = given.any() and np.mean((sums <= SLACK * total)[given]) > 0.9
+        if fits and (only_groups or np.median(sums[given] / total[given]) > 0.3):
+            for other in roles.of(Role.TOTAL):
+                if other is not column:
+                    roles.change(other, Role.UNUSED)
+            return np.where(given, total, np.nan)
+    _check_own_sums(grouping, sums, only_groups=only_groups, are_points=not any(headings))
+    return np.full(len(sums), np.nan)
+
+
+def _check_own_sums(grouping: Grouping, sums: Floats, *, only_groups: bool, are_points: bool) -> None:
+    amounts = grouping.amounts
+    if are_points and np.median(sums) == 1:
+        raise InputError(tr("Most sampling units hold a single point, so the points or their amounts were not found."))
     if only_groups:
         cause = tr("Only coral and macroalgae are counted, so their share of the seabed cannot be told.")
-        raise Question(" ".join([cause, tr("Add a column headed Total points.")]), "--units percent")
-    if any(headings) and not matches(sums, float(np.median(sums)), 0.05):
-        sentence = tr("Covers are shares of totals from {least:g} to {most:g}: right only if all seabed was recorded.")
-        records.warn(rows, sentence, least=sums.min(), most=sums.max())
-    return np.where(sums > 0, sums, np.nan)
+        answers = [] if are_points else choice("units", [Scale.PERCENT.value])
+        raise Question(" ".join([cause, tr("Add a column headed Total points.")]), answers)
+    is_export = amounts.roles.profile.units == Scale.POINTS
+    if not are_points and not is_export and not matches(sums, float(np.median(sums)), 0.05):
+        sentence = tr_later(
+            "Covers are shares of totals from {least:g} to {most:g}: right only if all seabed was recorded."
+        )
+        amounts.visits.warn(amounts.first_rows, sentence, least=sums.min(), most=sums.max())

@@ -1,17 +1,19 @@
 """A survey once read: the yearly mean covers of each site, as fractions."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from reefgui.base.arrays import Floats, Ints
+from reefgui.base.arrays import Floats
 from reefgui.base.errors import InputError, quoted, unknown_name
 from reefgui.base.translation import tr
-from reefgui.surveys.mapping import FIRST_YEAR, LAST_YEAR, check_format, some
+from reefgui.surveys.mapping import FIRST_YEAR, LAST_YEAR, check_format
 from reefgui.surveys.means import Year as Year
+from reefgui.surveys.means import pooled_years, yearly_covers
+from reefgui.surveys.observations import Observations
+from reefgui.surveys.remarks import Remark, some
 from reefgui.surveys.vocabulary import key_of
 
 FORMAT = 1
@@ -32,6 +34,21 @@ class Survey:
     warnings: tuple[str, ...] = ()
     # The sites that a warning concerns. One that is not listed here concerns them all.
     warned_sites: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, table: Observations, site: str | None = None) -> "Survey":
+        """`site` is spelt as in the table."""
+        by_site = yearly_covers(table)
+        if site is None and len(by_site) == 1:
+            site = next(iter(by_site))
+        years = pooled_years(table) if site is None else by_site.get(site, ())
+        return cls(table.name, by_site, years, site or None).with_remarks(table.notes, table.warnings)
+
+    def with_remarks(self, notes: Sequence[Remark], warnings: Sequence[Remark]) -> "Survey":
+        """In today's language."""
+        sites = {each.text: each.sites for each in warnings}
+        warned = {text: own for text, own in sites.items() if own}
+        return replace(self, notes=tuple(each.text for each in notes), warnings=tuple(sites), warned_sites=warned)
 
     @property
     def sites(self) -> list[str]:
@@ -89,20 +106,3 @@ def _checked(year: Year) -> Year:
 def series(years: Sequence[Year], name: str) -> Floats:
     """One field of each year, with NaN where it is unknown."""
     return np.array([getattr(year, name) for year in years], dtype=float)
-
-
-def yearly_means(batches: Ints, years: Ints, coral: Floats, macroalgae: Floats) -> list[Year]:
-    """One Year for each number in `batches`, from the covers of single units."""
-    first, sizes = np.unique(batches, return_index=True, return_counts=True)[1:]
-    means, errors = [], []
-    for values in (coral, macroalgae):
-        given = np.isfinite(values)
-        own, count = batches[given], np.bincount(batches[given], minlength=len(first))
-        with np.errstate(invalid="ignore", divide="ignore"):
-            mean = np.bincount(own, values[given], len(first)) / count
-            squares = np.bincount(own, (values[given] - mean[own]) ** 2, len(first))
-            error = np.sqrt(squares / (count - 1) / count)
-        means.append([None if math.isnan(each) else each for each in mean.tolist()])
-        errors.append([None if math.isnan(each) else each for each in error.tolist()])
-    dates = [year or None for year in years[first].tolist()]
-    return [Year(*row) for row in zip(dates, *means, sizes.tolist(), *errors, strict=True)]

@@ -1,4 +1,4 @@
-"""What the names in a survey mean. The words themselves are in resources/surveys/vocabulary.toml."""
+"""What the labels in a survey mean. The words themselves are in resources/surveys/vocabulary.toml."""
 
 import difflib
 import functools
@@ -7,24 +7,40 @@ import tomllib
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any
 
 from reefgui.base.paths import RESOURCES
-from reefgui.base.translation import tr
+from reefgui.base.translation import tr_later
 
-CORAL, MACROALGAE, OTHER = "coral", "macroalgae", "other"
+# The two groups that the models follow. They are also the names of their fields in a Year.
+CORAL = "coral"
+MACROALGAE = "macroalgae"
 GROUPS = (CORAL, MACROALGAE)
-# Algae of no stated kind; a number that is not a cover; the sum of all covers; none of these.
-ALGAE, MEASURE, TOTAL, UNKNOWN = "algae", "measure", "total", "unknown"
-# Not to be counted at all, as the part of a total is.
-IGNORED = "ignore"
+GROUP_TITLES = {CORAL: tr_later("coral"), MACROALGAE: tr_later("macroalgae")}
 
 _LONGEST = 200
-_WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=avg$|std$)|(?<=^t)(?=[A-Z]{2})")
+_WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=avg$|std$|Cov$)|(?<=^t)(?=[A-Z]{2})")
 _BRACKETED_CODE = re.compile(r"(?<=\w)\s*\(([A-Z][A-Z0-9]{0,7})\)\s*$")
 _EXCLUSION = re.compile(r"(?<=.)\b(?:excl|excluding|except|without)\b.*", re.IGNORECASE)
 _JOINED = re.compile(r" (?:(on|over|sobre|sur)|and|or|with|y|et|e|dan) |[&+/]", re.IGNORECASE)
-_SCALE = re.compile(r"\b0\s*(?:-|–|to)\s*1(?:00)?\b")
+SCALE_IN_LABEL = re.compile(r"\b0\s*(?:-|–|to)\s*1(?:00)?\b")
+
+
+class Kind(StrEnum):
+    """What a name says of a label. The first five are also groups."""
+
+    CORAL = "coral"
+    MACROALGAE = "macroalgae"
+    OTHER = "other"
+    NOT_SEABED = "not_seabed"
+    UNKNOWN = "unknown"
+    # Algae of no stated kind, which may or may not be macroalgae.
+    ALGAE = "algae"
+    # A number that is no cover.
+    MEASURE = "measure"
+    # The sum of all covers.
+    TOTAL = "total"
 
 
 @dataclass(frozen=True)
@@ -34,25 +50,15 @@ class Meaning:
     `amount_of` is the kind that a measure such as "Coral (cm)" or "Sand points" would be as a cover.
     """
 
-    kind: str
+    kind: Kind
     whole: bool = False
     says_total: bool = False
-    amount_of: str = ""
+    amount_of: Kind | None = None
 
 
 @functools.cache
 def _data() -> dict[str, Any]:
     return tomllib.loads((RESOURCES / "surveys" / "vocabulary.toml").read_text(encoding="utf-8"))
-
-
-def title(group: str) -> str:
-    return tr("coral") if group == CORAL else tr("macroalgae")
-
-
-def export_of(header: Sequence[str]) -> dict[str, str]:
-    """The entry for the program that writes these headings, if there is one."""
-    text = " | ".join(" ".join(words(name)) for name in header)
-    return next((each for each in _data()["exports"] if all(mark in text for mark in each["marks"])), {})
 
 
 @functools.cache
@@ -79,6 +85,10 @@ def words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W\d_]+|\d+", _WORD_BREAK.sub(" ", plain).casefold()))
 
 
+def phrase_of(text: str) -> str:
+    return " ".join(words(text))
+
+
 def key_of(text: str) -> str:
     """Equal for spellings that differ only in case, spacing or a final full stop."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").split()).rstrip(".")
@@ -88,140 +98,160 @@ def mentions(text: str, table: str, key: str) -> bool:
     return not known(table, key).isdisjoint(words(text))
 
 
-@functools.lru_cache(maxsize=20_000)
-def heading_rank(heading: str, role: str) -> int | None:
-    """How telling a heading is of a role in [columns]: 0 is best, and None is not at all."""
-    own = words(re.sub(r"[(\[].*[)\]]", "", heading))
-    names = listed("columns", role)
-    for phrase in (" ".join(own), " ".join(word for word in own if word not in known("columns", "filler"))):
-        if phrase in names:
-            return names.index(phrase)
-    return None
-
-
-def has_role(heading: str, *roles: str) -> bool:
-    return any(heading_rank(heading, role) is not None for role in roles)
-
-
-def is_value_heading(heading: str) -> bool:
-    """Whether a heading says "cover" and not of what."""
-    own = words(_SCALE.sub("", heading))
-    allowed = "|".join(known("columns", "value") | known("words", "filler"))
-    says_cover = "%" in heading or mentions(heading, "columns", "value") or bool(re.search("(?i)cov|cvr|pct", heading))
-    return says_cover and len(own) < 8 and all(len(x) < 30 and re.fullmatch(f"(?:{allowed}){{1,3}}", x) for x in own)
-
-
-def stated_units(heading: str) -> str:
-    """Gives "percent", "fraction", "points" or nothing."""
-    if mentions(heading, "words", "fraction") or re.search(r"\b0\s*(?:-|–|to)\s*1\b", heading):
-        return "fraction"
-    if "%" in heading or mentions(heading, "words", "percent") or "percent" in heading.lower():
-        return "percent"
-    return "points" if mentions(heading, "words", "amount") and len(words(heading)) > 1 else ""
-
-
-def kinds_of(labels: Sequence[str]) -> dict[str, str]:
-    """The labels of one survey, which help to explain each other."""
-    kinds = {label: meaning(label).kind for label in labels}
-    if CORAL not in kinds.values():
-        kinds = {label: meaning(label).amount_of or kind for label, kind in kinds.items()}
-    # Short codes mean different things to different programmes, so a set counts only where the survey speaks it.
-    unknown = [label for label, kind in kinds.items() if kind in (UNKNOWN, MEASURE)]
-    spoken = max(({x: codes[bare(x)] for x in unknown if bare(x) in codes} for codes in _code_sets()), key=len)
-    return kinds | spoken if len(spoken) >= max(3, len(unknown) / 3) else kinds
+def _without_filler(own: Sequence[str]) -> list[str]:
+    return [word for word in own if word not in known("words", "filler")]
 
 
 def bare(label: str) -> str:
     """In one word, without such as "percent" and "cover"."""
-    return "".join(word for word in words(label) if word not in known("words", "filler"))
+    return "".join(_without_filler(words(label)))
+
+
+def spoken_codes(unknown: Sequence[str]) -> dict[str, Kind]:
+    """Short codes mean different things to different programmes, so a set counts only where a survey speaks it."""
+    by_set = ({label: codes[bare(label)] for label in unknown if bare(label) in codes} for codes in _code_sets())
+    spoken = max(by_set, key=len)
+    return spoken if len(spoken) >= max(3, len(unknown) / 3) else {}
 
 
 @functools.cache
-def _code_sets() -> list[dict[str, str]]:
-    return [{code: kind for kind in (*GROUPS, OTHER) for code in each[kind].split()} for each in _data()["codes"]]
+def _code_sets() -> list[dict[str, Kind]]:
+    kinds = (Kind.CORAL, Kind.MACROALGAE, Kind.OTHER)
+    sets = [{code: kind for kind in kinds for code in each[kind].split()} for each in _data()["codes"]]
+    return [*sets, _species_codes()]
+
+
+def _species_codes() -> dict[str, Kind]:
+    """Such as PORAST, POR ASTR and PORI ASTR for Porites astreoides."""
+    codes = {}
+    for kind in (Kind.CORAL, Kind.MACROALGAE, Kind.OTHER):
+        for genus, epithet in map(str.split, listed(kind, "species")):
+            for first, second in ((3, 3), (3, 4), (4, 4), (4, 3)):
+                codes[genus[:first] + epithet[:second]] = kind
+    return codes
+
+
+@functools.cache
+def _short_binomials() -> dict[str, Kind]:
+    """Such as "p astreoides", and the same in one word."""
+    kinds = (Kind.CORAL, Kind.MACROALGAE, Kind.OTHER)
+    return {name[0] + name.split()[1]: kind for kind in kinds for name in listed(kind, "species")}
+
+
+def programme_kind(label: str) -> Kind | None:
+    """What this is as the code of some programme, if it is one."""
+    return next((codes[bare(label)] for codes in _code_sets() if bare(label) in codes), None)
+
+
+@functools.cache
+def _long_names() -> dict[str, Kind]:
+    lists = [
+        (Kind.OTHER, "words"),
+        *((kind, key) for kind in (Kind.CORAL, Kind.MACROALGAE) for key in ("taxa", "names")),
+    ]
+    return {name: kind for kind, key in lists for name in listed(kind, key) if len(name) > 4}
 
 
 @functools.lru_cache(maxsize=2000)
-def resemblance(label: str) -> tuple[str, str]:
-    """The group and the name of which an unknown label may be a misspelling or a short form, or two empty texts."""
-    names = {
-        name: group for group in GROUPS for key in ("taxa", "names") for name in listed(group, key) if len(name) > 4
-    }
-    own = [word for word in words(label) if word not in known("words", "filler")]
+def resemblance(label: str) -> tuple[Kind | None, str]:
+    """The kind and the name of which an unknown label may be a misspelling or a short form."""
+    names = _long_names()
+    own = _without_filler(words(label))
     for text in (" ".join(own), *own):
-        near = [name for name in names if len(text) > 3 and name.startswith(text) and " " not in name]
-        if near := difflib.get_close_matches(text, names, 1, 0.82) or near:
+        near = difflib.get_close_matches(text, names, 1, 0.82)
+        near = near or [name for name in names if len(text) > 2 and name.startswith(text) and " " not in name]
+        if len({names[name] for name in near}) == 1:
             return names[near[0]], near[0] if len(near) == 1 and near[0] not in own else ""
-    return CORAL if mentions(label, CORAL, "hints") else programme_kind(label), ""
-
-
-def programme_kind(label: str) -> str:
-    """What this is as the code of some programme, if it is one."""
-    return next((codes[bare(label)] for codes in _code_sets() if bare(label) in codes), "")
+    return (Kind.CORAL if mentions(label, CORAL, "hints") else None), ""
 
 
 def is_loose(label: str) -> bool:
     """Whether a name for coral leaves open that it is hard coral."""
-    return " ".join(word for word in words(label) if word not in known("words", "filler")) in known(CORAL, "loose")
+    return " ".join(_without_filler(words(label))) in known(CORAL, "loose")
 
 
 def is_class_of_macroalgae(label: str) -> bool:
     """As "Macroalgae", "Fleshy macroalgae" and "CMA" are, and most genera are not."""
-    core = [word for word in _own_words(label) if word not in known("words", "filler")]
+    core = _without_filler(_own_words(label))
     return _is_named(core, MACROALGAE, "classes") or _is_form(core, MACROALGAE)
 
 
 def _own_words(label: str) -> tuple[str, ...]:
     """Without a code in brackets, a remark such as "excl. turf", or the t for "total" before AGRRA's codes."""
-    if (remark := _EXCLUSION.search(label)) and mentions(remark[0], "other", "words"):
-        label = label[: remark.start()]
+    exclusion = _EXCLUSION.search(label)
+    if exclusion and mentions(exclusion[0], "other", "words"):
+        label = label[: exclusion.start()]
     code = _BRACKETED_CODE.search(label)
-    own = words(label[: code.start()] if code and code[1].lower() not in known("words", "measure") else label)
+    if code and code[1].lower() not in known("words", "measure"):
+        label = label[: code.start()]
+    own = words(label)
     return own[1:] if len(own) > 1 and re.match(r"t[A-Z]{2}", label) else own
 
 
 @functools.lru_cache(maxsize=20_000)
 def meaning(label: str) -> Meaning:
-    label = _SCALE.sub("", label[:_LONGEST])
-    # "Dictyota on rubble" is an alga, and "Macroalgae and turf" is neither one thing nor the other.
-    first, *rest = _JOINED.split(label.replace("_", " "))
-    kinds = {meaning(part).kind for part in (first, *rest[1::2])} if rest else set()
-    if OTHER in kinds and kinds & set(GROUPS) and not mentions(first, "words", "dead"):
-        return Meaning(meaning(first).kind if rest[0] else UNKNOWN)
-    code = _BRACKETED_CODE.search(label)
+    label = SCALE_IN_LABEL.sub("", label[:_LONGEST])
+    mixture = _kind_of_mixture(label)
+    if mixture:
+        return Meaning(mixture)
     own = _own_words(label)
-    core = [word for word in own if word not in known("words", "filler")]
+    core = _without_filler(own)
     says_total = not known("words", "total").isdisjoint(own)
     if not core:
-        return Meaning(TOTAL if says_total else UNKNOWN)
+        return Meaning(Kind.TOTAL if says_total else Kind.UNKNOWN)
     # "SAND (SD)" is sand, but "Coral (SD)" is a standard deviation.
-    if code and _kind([word for word in core if word != code[1].lower()])[0] == OTHER:
-        return Meaning(OTHER)
+    code = _BRACKETED_CODE.search(label)
+    if code and _kind([word for word in core if word != code[1].lower()])[0] == Kind.OTHER:
+        return Meaning(Kind.OTHER)
     # "CM" alone is massive coral, not a length, and "SD" is sand.
     if not known("words", "measure").isdisjoint(own) and " ".join(own) not in known(CORAL, "codes") | {"sd"}:
-        rest = [word for word in core if word not in known("words", "amount")]
-        counted = _kind(rest)[0] if rest and known("words", "measure").isdisjoint(rest) else UNKNOWN
-        return Meaning(MEASURE, amount_of="" if counted == UNKNOWN else counted)
-    return Meaning(*_kind(core), says_total)
+        return _as_a_measure(core, says_total)
+    kind, whole = _kind(core)
+    return Meaning(kind, whole, says_total)
 
 
-def _kind(core: list[str]) -> tuple[str, bool]:
+def _kind_of_mixture(label: str) -> Kind | None:
+    """ "Dictyota on rubble" is an alga, and "Macroalgae and turf" is neither one thing nor the other."""
+    first, *rest = _JOINED.split(label.replace("_", " "))
+    if not rest or mentions(first, "words", "dead"):
+        return None
+    kinds = {meaning(part).kind for part in (first, *rest[1::2])}
+    if Kind.OTHER not in kinds or kinds.isdisjoint(GROUPS):
+        return None
+    grows_on = bool(rest[0])
+    return meaning(first).kind if grows_on else Kind.UNKNOWN
+
+
+def _as_a_measure(core: list[str], says_total: bool) -> Meaning:
+    rest = [word for word in core if word not in known("words", "amount")]
+    if not rest or not known("words", "measure").isdisjoint(rest):
+        return Meaning(Kind.MEASURE, says_total=says_total)
+    kind, whole = _kind(rest)
+    return Meaning(Kind.MEASURE, whole, says_total, None if kind == Kind.UNKNOWN else kind)
+
+
+def _kind(core: list[str]) -> tuple[Kind, bool]:
+    """And whether the words name all of a group."""
     names = {" ".join(core), " ".join(word for word in core if word not in known(CORAL, "forms"))}
-    if not known(OTHER, "words").isdisjoint(core) or names & known(OTHER, "names"):
-        return OTHER, False
+    if not known(Kind.NOT_SEABED, "words").isdisjoint(core) or names & known(Kind.NOT_SEABED, "names"):
+        return Kind.NOT_SEABED, False
+    if not known(Kind.OTHER, "words").isdisjoint(core) or names & known(Kind.OTHER, "names"):
+        return Kind.OTHER, False
     for group in GROUPS:
         if _is_named(core, group, "names"):
-            return group, True
+            return Kind(group), True
     found = [group for group in GROUPS if _is_part(core, group)]
     if len(found) == 1:
-        return found[0], False
-    return (UNKNOWN if known("algae", "words").isdisjoint(core) else ALGAE), False
+        return Kind(found[0]), False
+    if not known(Kind.ALGAE, "words").isdisjoint(core):
+        return Kind.ALGAE, False
+    return _short_binomials().get("".join(core), Kind.UNKNOWN), False
 
 
 def _is_named(core: list[str], group: str, key: str) -> bool:
     joined = "".join(core)
-    bare = re.sub(r"^(?:percent|pct|perc|total|mean|cover|all)+|(?:cover|percent|pct)+$", "", joined)
-    forms = {joined, bare, bare.removesuffix("s") if len(bare) > 4 else bare}
+    plain = re.sub(r"^(?:percent|pct|perc|total|mean|cover|all)+|(?:cover|percent|pct|cov)+$", "", joined)
+    forms = {joined, plain, plain.removesuffix("s") if len(plain) > 4 else plain}
     return not forms.isdisjoint(_squeezed(group, key))
 
 
@@ -234,5 +264,14 @@ def _is_part(core: list[str], group: str) -> bool:
 
 
 def _is_form(core: list[str], group: str) -> bool:
-    rest = [word for word in core if word not in known(group, "forms")]
-    return len("".join(rest)) > 1 and _is_named(rest, group, "names")
+    """The name of the group with a growth form, which may be cut short, as in "HC_encr"."""
+    forms = known(group, "forms")
+    in_full = [word for word in core if word not in forms]
+    cut_short = [word for word in in_full if word not in _short_forms(group)]
+    return any(len("".join(rest)) > 1 and _is_named(rest, group, "names") for rest in (in_full, cut_short))
+
+
+@functools.cache
+def _short_forms(group: str) -> frozenset[str]:
+    starts = {form[:length] for form in listed(group, "forms") for length in range(2, len(form))}
+    return frozenset(starts - known(group, "names") - {"un", "di", "dis", "juv", "cor"})

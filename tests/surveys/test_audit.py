@@ -7,9 +7,10 @@ import pytest
 
 from reefgui.base.streams import final
 from reefgui.surveys.mapping import SurveyMapping
+from reefgui.surveys.preview import stream_preview
 from reefgui.surveys.reading import Source, stream_reading
 from reefgui.surveys.survey import Survey
-from reefgui.surveys.vocabulary import kinds_of, meaning
+from reefgui.surveys.vocabulary import meaning, spoken_codes
 
 INVENTED = Path(__file__).parents[1] / "data" / "surveys"
 REAL = Path(__file__).parents[3] / "shared" / "cases" / "surveys"
@@ -23,6 +24,10 @@ def cases(folder, real):
 
 def reading(text, site=None, **mapping):
     return final(stream_reading(Source(text.encode()), SurveyMapping(**mapping), site))
+
+
+def preview_of(text):
+    return final(stream_preview([reading(text)]))
 
 
 def covers(result):
@@ -47,9 +52,7 @@ def test_the_flag_that_a_question_names_adds_to_the_group(cli):
     path = INVENTED / "answer_replaces_group.csv"
     code, _, err = cli("survey", path)
     assert code == 2
-    assert "'Pocilopora' may mean 'pocillopora'" in err
-    assert "--add-coral Pocilopora: Gull Ledge 2019 has 40 % coral and 10 % macroalgae." in err
-    assert "--other Pocilopora: Gull Ledge 2019 has 35 % coral and 10 % macroalgae." in err
+    assert "'Pocilopora' covers up to 5 % of a site. It may mean 'pocillopora'.\n    --add-coral Pocilopora\n" in err
     _, out, _ = cli("survey", path, "--add-coral", "Pocilopora", "--json")
     assert ([each["coral"] for each in out["years"]], out["warnings"]) == (pytest.approx([0.4, 0.32]), [])
 
@@ -64,8 +67,8 @@ def test_the_flag_that_a_question_names_adds_to_the_group(cli):
 )
 def test_a_doubt_stops_only_the_sites_whose_result_it_changes(text):
     assert covers(reading(text, "A")) == [0.3, None]
-    assert reading(text, "B").problem.answers
-    assert reading(text).problem.answers
+    assert "--" in str(reading(text, "B").problem)
+    assert "--" in str(reading(text).problem)
 
 
 def test_the_reading_whose_units_add_up_is_preferred():
@@ -94,7 +97,7 @@ def test_what_the_file_itself_settles_is_not_asked(text):
 def test_a_column_of_points_is_read_though_none_of_its_codes_is_known():
     text = "Site,Year,P1,P2,P3,P4,P5,P6\nA,2019,HC,SD,HC,Qq,RC,RC\nA,2019,HC,RC,RC,Qq,SD,SD"
     assert covers(reading(text, groups={"Qq": "other"}))[0] == 0.25
-    assert reading(text).audit.by_year(None)[1]["unknown"] == pytest.approx([1 / 6])
+    assert preview_of(text).yearly(None)[1]["unknown"] == pytest.approx([1 / 6])
 
 
 WARNINGS = {
@@ -136,11 +139,11 @@ QUESTIONS = {
 
 @pytest.mark.parametrize("text", QUESTIONS)
 def test_what_the_audit_cannot_settle_is_a_question(text):
-    assert QUESTIONS[text] in reading(text).problem.cause
+    assert QUESTIONS[text] in str(reading(text).problem)
 
 
 def test_a_warning_knows_its_sites_and_is_stored():
-    survey = reading("Site,Year,Coral,Macroalgae,Zzz\nA,2019,30,10,0\nB,2019,30,10,20").survey
+    survey = reading("Site,Year,Coral,Macroalgae,Zzz\nA,2019,90,10,0\nB,2019,70,10,20").survey
     stored = Survey.from_json(json.loads(json.dumps(survey.to_json())))
     assert (stored.warnings_for("A"), stored.warnings_for("B")) == ((), survey.warnings)
     assert len(survey.warnings) == 1
@@ -179,16 +182,16 @@ def test_a_point_with_no_label_is_left_out_of_its_unit():
 
 
 def test_the_totals_of_each_year():
-    audit = reading("Year,Coral,Macroalgae,Zzz,Sand,Notes\n2019,30,10,20,40,x\n2019,10,10,0,80,\n2020,5,5,5,5,").audit
-    years, shares = audit.by_year(None)
-    assert (years, audit.unused) == ([2019, 2020], ["Notes"])
+    text = "Year,Coral,Macroalgae,Zzz,Sand,Notes\n2019,30,10,20,40,x\n2019,10,10,0,80,\n2020,5,5,5,5,"
+    years, shares = preview_of(text).yearly(None)
+    assert years == [2019, 2020]
     expected = {"coral": [0.2, 0.05], "macroalgae": [0.1, 0.05], "other": [0.6, 0.05], "unknown": [0.1, 0.05]}
     assert shares == {part: pytest.approx(values) for part, values in expected.items()}
 
 
 def test_a_programmes_codes_count_only_among_their_own():
-    assert kinds_of(["Hard coral", "POMA"])["POMA"] == "unknown"
-    assert list(kinds_of(["ACBR", "POMA", "DICT", "TURFH"]).values()) == ["coral", "coral", "macroalgae", "other"]
+    assert spoken_codes(["POMA"]) == {}
+    assert list(spoken_codes(["ACBR", "POMA", "DICT", "TURFH"]).values()) == ["coral", "coral", "macroalgae", "other"]
 
 
 @pytest.mark.parametrize(

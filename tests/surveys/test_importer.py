@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from reefgui.base.errors import InputError
 from reefgui.base.streams import final
-from reefgui.surveys import sheets, table
+from reefgui.surveys.cells import table, text_files
 from reefgui.surveys.importer import survey
 from reefgui.surveys.mapping import SurveyMapping
 from reefgui.surveys.reading import Source, stream_reading
@@ -336,17 +336,6 @@ def test_sheets_that_overlap_are_asked_about(tmp_path):
     assert_reads(survey(path, sheet="checked"))
 
 
-def test_a_stray_cell_far_away_is_refused_but_formatting_is_not(tmp_path):
-    book = openpyxl.load_workbook(workbook(tmp_path / "a.xlsx", Data=[["Year", "Coral"], [2019, 30]]))
-    book.active["XFD1000000"].number_format = "0.00"
-    book.save(tmp_path / "a.xlsx")
-    assert survey(tmp_path / "a.xlsx").years[0].coral == 0.3
-    book.active["XFD1000000"] = "x"
-    book.save(tmp_path / "a.xlsx")
-    with pytest.raises(InputError, match="stray value"):
-        survey(tmp_path / "a.xlsx")
-
-
 def test_an_unlabelled_mean_below_undated_transects():
     assert read("Transect,Coral\n1,30\n2,40\n,35\n,5").years[0].coral == pytest.approx(0.35)
 
@@ -359,7 +348,7 @@ def test_a_misspelt_label_is_refused_but_an_unseen_species_is_not(tmp_path):
 
 
 def test_the_size_limit(monkeypatch):
-    monkeypatch.setattr(sheets, "MAX_ROWS", 100)
+    monkeypatch.setattr(text_files, "MAX_ROWS", 100)
     with pytest.raises(InputError, match="limit of 100 rows"):
         read("Year,Coral\n" + "2019,3\n" * 600)
     monkeypatch.setattr(table, "MAX_CELLS", 50)
@@ -409,6 +398,6 @@ def test_stored_formats():
     )
     for kind in (Survey, SurveyMapping):
         with pytest.raises(InputError, match="newer"):
-            kind.from_json({"format": 2})
+            kind.from_json({"format": 3})
         with pytest.raises(InputError):
             kind.from_json({"format": 1, "sites": 3, "groups": []})

@@ -1,0 +1,233 @@
+"""Checks a finished reading against its own numbers, so that a kind of file that nobody foresaw becomes a warning."""
+
+import numpy as np
+
+from reefgui.base.translation import tr, tr_later
+from reefgui.surveys.cells.table import SHEET_COLUMN, Column
+from reefgui.surveys.grouping import FOLLOWED
+from reefgui.surveys.headings import has_role, is_recognised, is_value_heading
+from reefgui.surveys.long_amounts import is_a_category
+from reefgui.surveys.numbering import combined, firsts, kinds_within
+from reefgui.surveys.observations import Group, Scale
+from reefgui.surveys.questions import Question, choice
+from reefgui.surveys.roles.assignment import ranked
+from reefgui.surveys.roles.label_rules import is_by_machine
+from reefgui.surveys.roles.role import Role
+from reefgui.surveys.scale import SLACK
+from reefgui.surveys.shares import Shares
+from reefgui.surveys.spellings import degrees
+from reefgui.surveys.vocabulary import mentions
+
+# A visit is off if its units miss the whole by this share on average, and a single unit if it does by that.
+_VISIT_OFF = 0.1
+_UNIT_OFF = 0.25
+# Coral and macroalgae may overfill this share of the units before the reading itself is in doubt.
+_SLIPS = 0.2
+# A unit with less than this share of the usual number of points is a scrap.
+_SCRAP = 1 / 3
+
+
+def check_reading(shares: Shares) -> None:
+    for check in (
+        _displaced_labels,
+        _overfilled_units,
+        _sums,
+        _scraps,
+        _guessed_amounts,
+        _split_units,
+        _contradicting_columns,
+        _pooled_places,
+        _distant_places,
+    ):
+        check(shares)
+
+
+def _unused(shares: Shares) -> list[Column]:
+    roles = shares.amounts.roles
+    own = [each for each in roles.columns if not each.origin and each.name != SHEET_COLUMN]
+    return [each for each in own if roles[each] == Role.UNUSED and each.sample]
+
+
+def _displaced_labels(shares: Shares) -> None:
+    sentences = {
+        Group.CORAL: tr_later(
+            "Recognised as coral, but left out because other labels were given as all of it: {names}."
+        ),
+        Group.MACROALGAE: tr_later(
+            "Recognised as macroalgae, but left out because other labels were given as all of it: {names}."
+        ),
+    }
+    for group, names in shares.grouping.displaced.items():
+        shares.visits.warn(shares.rows[shares.of(names) > 0], sentences[group], names=tuple(names))
+
+
+def _overfilled_units(shares: Shares) -> None:
+    over = shares.focus & (shares.of(shares.grouping.of(*FOLLOWED)) > SLACK)
+    sentence = tr_later("Coral and macroalgae add up to more than all of the seabed, first in {place}.")
+    if over.sum() > _SLIPS * shares.focus.sum():
+        place = shares.amounts.roles.table.place(shares.rows[over.argmax()])
+        answers = [] if shares.scale == Scale.POINTS else choice("units", [Scale.POINTS.value])
+        if shares.amounts.roles.is_long:
+            answers += choice("repeats", ["average"])
+        raise Question(tr(sentence).format(place=place.text), answers)
+    shares.visits.warn(shares.rows[over], sentence)
+
+
+def _sums(shares: Shares) -> None:
+    """Where the file records all of the seabed, each unit should come to 100 %."""
+    warn = shares.visits.warn
+    sums = shares.sums
+    often_full = 3 * (abs(sums - 1) < 0.005)[shares.focus].sum() > shares.focus.sum()
+    if not shares.full and not often_full:
+        certain = shares.visit_means(shares.of(shares.grouping.certain))
+        sentence = tr_later("The covers add up to more than 100 % in {visits}: they may overlap, or be counts.")
+        warn(shares.rows[certain > 1 + _VISIT_OFF], sentence)
+        return
+    # A unit with gaps has been dealt with as such.
+    complete = np.ones(len(sums), bool)
+    for name in shares.grouping.possible:
+        entry = shares.amounts.entries[name]
+        values = entry.values
+        complete[entry.units[~((values >= 0) & (values <= SLACK * shares.wholes[entry.units]))]] = False
+    warn(
+        shares.rows[complete & (sums == 0)],
+        tr_later("Units in which every cover is zero lower the means, from {place}."),
+    )
+    miss = abs(sums - 1) * (sums > 0)
+    off = shares.visit_means(miss) > _VISIT_OFF
+    warn(shares.rows[off], tr_later("The covers add up to 100 % in some years, but not in {visits}."))
+    far = complete & ~off & (miss > _UNIT_OFF) & shares.focus
+    if far.any():
+        sentence = tr_later("Most units add up to 100 %, but some are far from it, such as {sum:.0f} % in {place}.")
+        warn(shares.rows[far], sentence, sum=100 * float(sums[far][shares.rows[far].argmin()]))
+
+
+def _scraps(shares: Shares) -> None:
+    """A few stray points weigh as much in a mean as a whole transect."""
+    if shares.scale != Scale.POINTS:
+        return
+    sizes = np.nan_to_num(shares.wholes)
+    counts = np.bincount(shares.visit)
+    ordered = sizes[np.lexsort((sizes, shares.visit))]
+    # The upper median, so that one scrap beside one transect is found.
+    usual = ordered[np.cumsum(counts) - counts + counts // 2][shares.visit]
+    largest = ordered[np.cumsum(counts) - 1][shares.visit]
+    usual = np.where(usual < _SCRAP**2 * largest, largest, usual)
+    usual = np.where(counts[shares.visit] == 1, np.median(sizes) / 3, usual)
+    small = np.flatnonzero((sizes > 0) & (sizes < _SCRAP * usual) & shares.focus)
+    if len(small):
+        roles = shares.amounts.roles
+        first = small[shares.rows[small].argmin()]
+        row = shares.rows[first]
+        name = " ".join([shares.visits.name(row), *(each.text(row) for each in roles.of(Role.UNIT))]).strip()
+        sentence = tr_later(
+            "Some units have far fewer points, or far less tape, than the rest, yet count as much. "
+            "{unit} in {place} has {size:g}, where {usual:g} is usual."
+        )
+        typical = max(usual[first], np.median(sizes))
+        shares.visits.warn(shares.rows[small], sentence, unit=name, size=float(sizes[first]), usual=float(typical))
+
+
+def _guessed_amounts(shares: Shares) -> None:
+    roles = shares.amounts.roles
+    column = roles.first(Role.AMOUNT)
+    if column is None or column in roles.stated or shares.full or shares.scale == Scale.POINTS:
+        return
+    if not is_value_heading(column.name):
+        sentence = tr_later("{column} was taken as the cover, since no other column holds numbers that could be.")
+        shares.visits.warn(shares.rows, sentence, column=column.name)
+
+
+def _split_units(shares: Shares) -> None:
+    """An unused column that has several values for one named unit, as two observers or two methods do."""
+    roles = shares.amounts.roles
+    candidates = [each for each in _unused(shares) if is_a_category(each)]
+    if not candidates or not roles.of(Role.UNIT):
+        return
+    rows = shares.rows
+    keys = roles.of(Role.DATE, Role.DATE_PART, Role.UNIT, Role.ATTRIBUTE)
+    named = combined(shares.visit, roles.table.block[rows], *(each.codes[rows] for each in keys))
+    for column in candidates:
+        split = kinds_within(named, column.codes[rows]) > 1
+        if split[named][shares.focus].mean() > 0.3:
+            sentence = tr_later("One sampling unit comes once for each of {names} in {column}, and they were averaged.")
+            shares.visits.warn(rows[split[named]], sentence, names=tuple(column.sample), column=column.name)
+            return
+
+
+def _contradicting_columns(shares: Shares) -> None:
+    """Of a long table: an unused column that calls dead what is counted as coral, or coral what is not."""
+    roles = shares.amounts.roles
+    grouping = shares.grouping
+    labels = roles.first(Role.LABEL)
+    if labels is None or roles.profile.closed:
+        return
+
+    def rows_of(names: list[str]) -> np.ndarray:
+        return np.concatenate([np.zeros(0, np.int64), *(shares.amounts.entries[name].rows for name in names)])
+
+    for column in (each for each in _unused(shares) if not each.is_numeric and not is_by_machine(each.name)):
+        if any(mentions(text, "words", "dead") for text in column.sample):
+            coral = rows_of(grouping.of(Group.CORAL))
+            dead = column.where(lambda text: mentions(text, "words", "dead") and not mentions(text, "words", "partly"))
+            sentence = tr_later("{column} calls some coral dead, from {place}, but it was counted as live.")
+            shares.visits.warn(coral[dead[coral]], sentence, column=column.name)
+    for column in [*_unused(shares), *roles.of(Role.FINER_LABEL)]:
+        is_second_label = not column.is_numeric and not set(column.sample).isdisjoint(labels.sample)
+        if is_second_label and not is_by_machine(column.name):
+            plain = [name for name in grouping.of(Group.OTHER) if name not in grouping.chosen]
+            rows = rows_of([name for name in plain if not mentions(name, "words", "dead")])
+            rows = rows[
+                column.where(roles.mapping.names_a_group)[rows] & ~labels.where(roles.mapping.names_a_group)[rows]
+            ]
+            sentence = tr_later(
+                "{column} names coral or macroalgae where {labels} does not, from {place}. It was not used."
+            )
+            shares.visits.warn(rows, sentence, column=column.name, labels=labels.name)
+
+
+def _pooled_places(shares: Shares) -> None:
+    """One name may stand for places in several regions, habitats or depth zones."""
+    visits = shares.visits
+    rows = shares.rows[shares.focus]
+    for column in _wider_places(shares):
+        own = rows[column.codes[rows] > 0]
+        sites = visits.sites.codes[own]
+        mixed = own[kinds_within(sites, column.folded.codes[own])[sites] > 1]
+        names = tuple(column.folded.texts[code] for code in np.unique(column.folded.codes[mixed]))
+        sentence = tr_later("One site pools {names} of {column}. To keep them apart, add that as a site column.")
+        visits.warn(mixed, sentence, names=tuple(sorted(names)), column=column.name)
+
+
+def _wider_places(shares: Shares) -> list[Column]:
+    roles = shares.amounts.roles
+    sites = roles.of(Role.SITE)
+    columns = [each for each in roles.columns if each.sample and each not in sites and not each.origin]
+    texts = [each for each in columns if not each.is_numeric]
+    # A wider place has a more telling heading than the site's, or stands to its left under one that is not known.
+    by_rank = ranked([*columns, *sites], "site")
+    places = by_rank[: next((index for index, each in enumerate(by_rank) if each in sites), 0)]
+    if sites:
+        left = [
+            each for each in texts if not sites[0].origin and roles.columns.index(each) < roles.columns.index(sites[0])
+        ]
+        places += ranked(columns, "region")
+    else:
+        left = [] if roles.mapping.site_columns else texts[:1]
+    left = [each for each in left if roles[each] in (Role.UNUSED, Role.ATTRIBUTE) and each.name != SHEET_COLUMN]
+    left = [each for each in left if each not in roles.stated and not mentions(each.name, "columns", "remarks")]
+    places += [each for each in left if not is_recognised(each.name) and not has_role(each.name, "date_part")]
+    wider = [each for each in places if not sites or len(each.texts) <= len(shares.visits.sites.texts)]
+    # A country cannot lie within a site, even where the file has more countries than sites.
+    territories = ranked(columns, "territory") if sites else []
+    return list(dict.fromkeys([*wider, *territories, *ranked(columns, "stratum"), *ranked(texts, "depth")]))
+
+
+def _distant_places(shares: Shares) -> None:
+    rows = shares.rows[shares.focus]
+    far = np.zeros(len(rows), bool)
+    for column in shares.amounts.roles.of(Role.LATITUDE, Role.LONGITUDE):
+        position = np.array([degrees(text) for text in column.texts])[column.codes[rows]]
+        sites = combined(shares.visits.sites.codes[rows])
+        far |= abs(position - position[firsts(sites)][sites]) > 0.5
+    shares.visits.warn(rows[far], tr_later("One site pools places that lie over half a degree apart, from {place}."))

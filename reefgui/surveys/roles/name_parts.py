@@ -1,0 +1,114 @@
+"""The site and the date inside the name of an image, a sample or a sheet, as in Petrel_2018_T1_01.jpg."""
+
+import datetime
+import re
+
+from reefgui.surveys.cells.table import SHEET_COLUMN, Column
+from reefgui.surveys.headings import has_role, is_unit_heading, names_a_unit
+from reefgui.surveys.spellings import COMPACT_DATE
+from reefgui.surveys.vocabulary import known, words
+
+_TOKEN = re.compile(r"[^\W_]+")
+_SPELT_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]([01]\d)[-_.]([0-3]\d)(?!\d)")
+_YEAR = re.compile(r"(?<!\d)(?:[0-3]\d[0-3]\d)?((?:19|20)\d\d)(?!\d)")
+_EARLIEST_YEAR = 1960
+_NEARLY_ALL = 0.9
+
+
+def holds_file_names(column: Column) -> bool:
+    # The last few cells may be those of summary rows.
+    endings = {text.rpartition(".")[2].lower() for text in column.sample[:-3] or column.sample[:1]}
+    return bool(endings) and endings <= known("words", "image_endings")
+
+
+def holds_names(column: Column) -> bool:
+    """Of images, samples or sheets."""
+    if column.name == SHEET_COLUMN:
+        return True
+    if column.is_numeric or column.origin or not column.sample:
+        return False
+    is_named = is_unit_heading(column.name) and not has_role(column.name, "site")
+    return is_named or holds_file_names(column)
+
+
+def tokens(name: str) -> list[str]:
+    return _TOKEN.findall(name.casefold())
+
+
+def date_in_name(name: str) -> str:
+    if spelt := _SPELT_DATE.search(name):
+        return "-".join(spelt.groups())
+    if compact := COMPACT_DATE.search(name):
+        return f"{compact[0][:4]}-{compact[0][4:6]}-{compact[0][6:8]}"
+    for found in _YEAR.finditer(name):
+        before = tokens(name[: found.start()])
+        is_counter = bool(before) and len(before[-1]) > 2 and before[-1] in known("words", "camera")
+        if not is_counter and _EARLIEST_YEAR <= int(found[1]) <= datetime.date.today().year:
+            return found[1]
+    return ""
+
+
+def site_in_name(name: str) -> str:
+    """From after any leading date up to the first part that is a number, a date or a sampling unit."""
+    stem, dot, ending = name.rpartition(".")
+    name = stem if dot and ending.lower() in known("words", "image_endings") else name
+    name = _YEAR.sub(" 0 ", re.split(r"[/\\]", name)[-1])
+    own: list[re.Match[str]] = []
+    for token in _TOKEN.finditer(name):
+        first_word = words(token[0])[0] if words(token[0]) else ""
+        is_unit = names_a_unit(token[0]) or (len(first_word) > 2 and first_word in _unit_words())
+        if is_unit and not (first_word in ("site", "station") and not own):
+            break
+        if not token[0][0].isdigit() or (len(own) == 1 and own[0][0].lower() in ("site", "station")):
+            own.append(token)
+        elif own:
+            break
+    return name[own[0].start() : own[-1].end()] if own else ""
+
+
+def _unit_words() -> frozenset[str]:
+    return known("columns", "unit") | known("words", "camera")
+
+
+def site_in_sheet_name(name: str) -> str:
+    """What is left without the date, a last sampling unit and such words as "Data"."""
+    parts = re.split(r"[\s_]+", _YEAR.sub(" ", _SPELT_DATE.sub(" ", name)).strip())
+    for length in (1, 2):
+        last = " ".join(parts[-length:])
+        if names_a_unit(last) and not has_role(words(last)[0], "site"):
+            parts = parts[:-length]
+            break
+    idle = known("words", "sheet") | known("words", "filler")
+    while parts and set(words(parts[-1])) <= idle:
+        parts.pop()
+    site = " ".join(parts).strip(" -")
+    return "" if all(word in idle or word.isdigit() for word in words(site)) else site
+
+
+def date_part(column: Column) -> Column | None:
+    """None unless nearly all of the names hold a date."""
+    dates = [date_in_name(text) for text in column.sample]
+    if not _nearly_all(dates):
+        return None
+    # A camera's counter may pass through numbers that look like years.
+    counts_images = holds_file_names(column) and len(dates) > 3 and len(set(dates)) == len(dates)
+    if counts_images and all(len(date) == 4 for date in dates) and len(set(map(site_in_name, column.sample))) == 1:
+        years = sorted(map(int, dates))
+        if years[-1] - years[0] < len(years):
+            return None
+    return column.part("date", date_in_name)
+
+
+def site_part(column: Column) -> Column | None:
+    """None unless the names start with something that several of them share."""
+    if column.name == SHEET_COLUMN:
+        several = len(column.sample) > 1 and all(map(site_in_sheet_name, column.sample))
+        return column.part("site", site_in_sheet_name) if several else None
+    sites = [site_in_name(text) for text in column.sample]
+    shared = len(set(sites)) < len(sites) and all(len(site) != 1 for site in sites)
+    return column.part("site", site_in_name) if _nearly_all(sites) and shared else None
+
+
+def _nearly_all(found: list[str]) -> bool:
+    """One name may be that of a row of means."""
+    return sum(map(bool, found)) >= min(_NEARLY_ALL * len(found), max(len(found) - 1, 2))
