@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLayout, QWidget
 
 from reefgui.base.checks import interval
 from reefgui.base.errors import InputError
@@ -17,15 +17,61 @@ from reefgui.project.document import Document
 from reefgui.ui.pages.entry import RangeSetting, Setting
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import named, short_time_unit
-from reefgui.ui.widgets.basic import Choice, label, row
+from reefgui.ui.text import named, short_time_unit, tooltip
+from reefgui.ui.theme import GAP
+from reefgui.ui.widgets.basic import STRETCH, Choice, label, row
 from reefgui.ui.widgets.numbers import NumberField
+
+# A list is as wide as its text while there is room, and shrinks to this many characters when there is not.
+_NARROWEST = 6
+
+
+def grouped(*parts: QWidget | QLayout | None) -> QWidget:
+    """Controls in a row that come and go together."""
+    group = QWidget()
+    group.setLayout(row(*parts))
+    return group
+
+
+def titled(control: QWidget, title: str = "", unit: str = "") -> QWidget:
+    """A control behind its title, which is its accessible name unless one is given."""
+    parts = [label(title or control.accessibleName(), tone="muted"), control]
+    if unit:
+        parts.append(label(unit, tone="muted"))
+    return grouped(*parts)
+
+
+def control_row(*controls: QWidget | QLayout | None) -> QHBoxLayout:
+    """Controls from the left, set apart from each other."""
+    layout = row(*controls) if STRETCH in controls else row(*controls, STRETCH)
+    layout.setSpacing(GAP + 2)
+    return layout
+
+
+class SettingBox(QCheckBox):
+    """A tick box whose state is a view setting."""
+
+    def __init__(self, document: Document, setting: Setting[bool], title: str, hint: str):
+        super().__init__(title)
+        self._document = document
+        self._setting = setting
+        self.setAccessibleName(title)
+        self.setToolTip(tooltip(hint))
+        self.clicked.connect(self._store)
+
+    def follow(self, default: bool) -> bool:
+        """Show and give the value in force."""
+        self.setChecked(self._setting.read(self._document.view, default))
+        return self.isChecked()
+
+    def _store(self) -> None:
+        self._setting.write(self._document, self.isChecked())
 
 
 class SettingChoice(Choice):
     """A list whose choice is a view setting."""
 
-    def __init__(self, document: Document, setting: Setting[Any], name: str, characters: int = 12):
+    def __init__(self, document: Document, setting: Setting[Any], name: str, characters: int = _NARROWEST):
         super().__init__(name, characters)
         self._document, self._setting = document, setting
         self.chosen.connect(partial(setting.write, document))
@@ -43,8 +89,8 @@ class RunLength(QWidget):
     def __init__(self, session: Session):
         super().__init__()
         self._session = session
-        self.field, self._unit = NumberField(tr("Run length"), 6), label()
-        self.setLayout(row(label(tr("Run for")), self.field, self._unit))
+        self.field, self._unit = NumberField(tr("Run length"), 6), label(tone="muted")
+        self.setLayout(row(label(tr("Run for"), tone="muted"), self.field, self._unit))
         self.field.entered.connect(self._set)
         self.field.refused.connect(session.refused)
 
@@ -61,8 +107,13 @@ def first_parameter(model: Model) -> str:
     return (*model.map_axes, *model.parameters)[0]
 
 
+def first_series(model: Model) -> str:
+    """The one to show until the user chooses: the coral, if there is any."""
+    return next((name for name, each in model.variables.items() if each.colour == "coral"), model.variable_names[0])
+
+
 class ParameterRange(QWidget):
-    """Chooses a parameter and a range of it."""
+    """Chooses a parameter, and with Details a range of it."""
 
     chosen = Signal(str)
 
@@ -70,10 +121,11 @@ class ParameterRange(QWidget):
         super().__init__()
         self._session, self.setting = session, setting
         self.span = ("", 0.0, 1.0)
-        self.names = Choice(title, 20)
+        self.names = Choice(title, _NARROWEST)
         self.low = NumberField(tr("{title}: from").format(title=title), 5)
         self.high = NumberField(tr("{title}: to").format(title=title), 5)
-        self.setLayout(row(label(title), self.names, self.low, label(tr("to")), self.high))
+        self._ends = grouped(self.low, label(tr("to"), tone="muted"), self.high)
+        self.setLayout(row(label(title, tone="muted"), self.names, self._ends))
         self.names.chosen.connect(self._choose)
         self.low.entered.connect(lambda value: self._set_range(value, self.span[2]))
         self.high.entered.connect(lambda value: self._set_range(self.span[1], value))
@@ -89,6 +141,7 @@ class ParameterRange(QWidget):
             case [str(owner), int() | float() as low, int() | float() as high] if owner == name and low < high:
                 self.span = (name, float(low), float(high))
         self.names.offer([(each.name, named(each)) for each in model.parameters.values()], name)
+        self._ends.setVisible(self._session.details)
         self.low.set_value(self.span[1])
         self.high.set_value(self.span[2])
         return self.span

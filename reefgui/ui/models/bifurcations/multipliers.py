@@ -14,7 +14,8 @@ from reefgui.ui.plots.marks import Area, Line, Mark, Points, Rule
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import duration, rounded
-from reefgui.ui.widgets.basic import column, label
+from reefgui.ui.widgets.basic import column
+from reefgui.ui.widgets.cards import Card
 
 _SHAPES = ("circle", "square", "diamond", "triangle", "cross")
 # A multiplier that is larger is drawn at this size, in its own direction.
@@ -31,18 +32,19 @@ def _stream_cycles(diagram: Diagram, value: float, point: CyclePoint | None) -> 
 class Multipliers(View):
     def __init__(self, session: Session):
         super().__init__(session)
-        self.plot, self.heading = Plot(tr("Floquet multipliers")), label(wrap=True)
+        self.plot = Plot(tr("Floquet multipliers"))
+        self._card = Card(self.plot.title, self.plot)
         self.plot.box.setAspectLocked()
         self._channel = self.channel(self._draw, self.plot.show_message)
         self._point: CyclePoint | None = None
-        self.setLayout(column(self.heading, self.plot))
+        self.setLayout(column(self._card))
 
     def follow(self, diagram: Diagram | None, point: CyclePoint | None) -> None:
         """Those of the cycle at a threshold, or else of every cycle at the parameter's current value."""
         setup, self._point = self.session.setup, point
         if diagram is None or diagram.parameter not in setup.params or not self.isVisible():
             self._channel.request(tuple)
-            self.heading.clear()
+            self._card.set_hint("")
             self.plot.show_message(tr("There is no cycle to show."))
             return
         value = point.at if point else setup.params[diagram.parameter]
@@ -51,7 +53,7 @@ class Multipliers(View):
             if point
             else tr("At the current value, {symbol} = {value}")
         )
-        self.heading.setText(
+        self._card.set_hint(
             text.format(symbol=setup.model.parameters[diagram.parameter].symbol, value=rounded(value, 5))
         )
         self._channel.request(partial(_stream_cycles, diagram, value, point), key=(diagram, value, point))

@@ -11,8 +11,9 @@ from reefgui.analysis.continuation.results import Branch, CyclePoint, Diagram, E
 from reefgui.base.arrays import Floats
 from reefgui.base.translation import number, tr
 from reefgui.models.model import Model, Values
+from reefgui.reports.bifurcations import kind_name, landmark_at, thresholds
 from reefgui.ui.engine import paced
-from reefgui.ui.plots.callouts import Callouts, Caption, Pin
+from reefgui.ui.plots.callouts import Caption, Pin
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Band, Line, Mark, Points
 from reefgui.ui.text import duration, rounded, state_heading
@@ -21,7 +22,7 @@ from reefgui.ui.theme import not_taken
 # In place of a variable on the upright axis. No variable can have this name.
 PERIOD = "(period)"
 CYCLE_COLOUR = "grazed"
-_SPARE_COLOURS = ("predator", "fish", "turf", "macroalgae", "coral", "accent")
+_SPARE_COLOURS = ("predator", "fish", "sand", "sky", "accent")
 _MOST_NUMBERED, _MOST_CAPTIONS = 30, 4
 _SHAPES = {"hopf": "circle", "fold": "triangle", "transcritical": "diamond"}
 _CYCLE_SHAPES = {
@@ -38,27 +39,6 @@ def stream_diagrams(model: Model, vary: Vary, params: Values, start: Values) -> 
     return paced(stream_diagram(model, vary, params, start=start), _SECONDS_BETWEEN_PICTURES)
 
 
-def thresholds(diagram: Diagram) -> list[Point | CyclePoint]:
-    """In the order of their numbers. Those of cycles come last, so that no number changes as they stream in."""
-    return [*diagram.points, *diagram.cycle_points]
-
-
-def kind_name(point: Point | CyclePoint) -> str:
-    if isinstance(point, CyclePoint):
-        return {
-            "fold": tr("Cycles vanish (fold)"),
-            "period-doubling": tr("Period doubles"),
-            "torus": tr("Second rhythm (torus)"),
-            "homoclinic": tr("Period grows without bound"),
-            "transcritical": tr("Cycles cross"),
-        }[point.kind]
-    if point.kind == "hopf":
-        return tr("Swings begin (Hopf)")
-    if point.kind == "fold":
-        return tr("States vanish (fold)")
-    return tr("A state splits (pitchfork)") if point.pitchfork else tr("States cross (transcritical)")
-
-
 @dataclass(frozen=True, eq=False)
 class DiagramPlace:
     """`period` is that of the swings there, if any. Unless it `lasts`, a run must start just beside it."""
@@ -73,12 +53,17 @@ class DiagramPlace:
 
 
 class DiagramPicture:
-    """A diagram with the variable or output `shown` upright. `params` are the other parameters."""
+    """A diagram with the variable or output `shown` upright. `params` are the other parameters.
 
-    def __init__(self, model: Model, params: Values, diagram: Diagram, shown: str):
+    With `details` it marks every threshold, and tells their kinds apart.
+    """
+
+    def __init__(self, model: Model, params: Values, diagram: Diagram, shown: str, details: bool = False):
+        self._details = details
+        self._points = thresholds(diagram, every=details)
         self.model, self.diagram, self.shown, self._params = model, diagram, shown, params
         self._branches = [] if shown == PERIOD else [(b, self._height(b.at, b.values)) for b in diagram.branches]
-        self._spots = [self._spot(point) for point in thresholds(diagram)]
+        self._spots = [self.place_of(point) for point in self._points]
         self._families = [*diagram.cycles, *diagram.unstable_cycles]
         self._colours = _colours(diagram.branches)
 
@@ -90,7 +75,7 @@ class DiagramPicture:
         heights = {**values, **self.model.output_values(params, values)}[self.shown] + np.zeros_like(at)  # type: ignore[arg-type]
         return np.where(np.isfinite(heights), heights, np.nan)
 
-    def _spot(self, point: Point | CyclePoint) -> DiagramPlace:
+    def place_of(self, point: Point | CyclePoint) -> DiagramPlace:
         if self.shown == PERIOD:
             height = point.period or np.nan
         elif isinstance(point, CyclePoint):
@@ -115,7 +100,7 @@ class DiagramPicture:
         return low, high + 0.06 * (high - low)
 
     def marks(self, *, faded: bool = False) -> list[Mark]:
-        """`faded` makes it the background to a ramp."""
+        """For `named_in_place`. `faded` makes it the background to a ramp, without pins and periods."""
         strength = 0.4 if faded else 1.0
         bare = tr("Cycle that goes below zero")
         curves = [
@@ -132,9 +117,9 @@ class DiagramPicture:
                 for y in self._edges(each)
             ),
         ]
-        pins, captions = self._pins(numbered=not faded), [] if faded else self._captions()
-        lines = [mark for mark in curves if isinstance(mark, Line)]
-        return [*curves, *pins, *captions, Callouts(lines, pins, captions)]
+        if faded:
+            return curves
+        return [*curves, *self._pins(), *self._captions()]
 
     def _envelope(self, cycles: Envelope, strength: float) -> list[Mark]:
         edges, label = self._edges(cycles), tr("Stable cycle")
@@ -161,21 +146,31 @@ class DiagramPicture:
             if (part := _part(branch.at, y, neither)) is not None:
                 weak.append(Line(*part, "dot", 2.0, colour="muted", label=tr("Neutral or unknown")))
             if (part := _part(branch.at, y, stable)) is not None:
-                label, colour = tr("{state}, stable").format(state=name), self._colours[branch.name]
-                strong.append(Line(*part, width=3.5, colour=colour, opacity=strength, label=label))
+                export = tr("{state}, stable").format(state=name)
+                colour = self._colours[branch.name]
+                strong.append(Line(*part, width=3.5, colour=colour, opacity=strength, label=name, name=export))
         return weak + strong
 
-    def _pins(self, *, numbered: bool) -> list[Pin]:
+    def _pins(self) -> list[Pin]:
         """Filled where something stable is gained or lost, and small and hollow elsewhere. Those come last."""
         pins = []
-        for index, (point, spot) in enumerate(zip(thresholds(self.diagram), self._spots, strict=True), 1):
-            matters, of_cycle = point.changes_stability, isinstance(point, CyclePoint)
-            shape, colour = (_CYCLE_SHAPES[point.kind], CYCLE_COLOUR) if of_cycle else (_SHAPES[point.kind], "ink")
-            text = number(index, "d") if numbered and (matters or len(self._spots) <= _MOST_NUMBERED) else ""
-            size = 12 if matters else 7 + 2 * of_cycle
+        for index, (point, spot) in enumerate(zip(self._points, self._spots, strict=True), 1):
             if np.isfinite(spot.y):
-                pins.append(Pin(spot.x, spot.y, shape, size, matters, text, colour=colour, label=kind_name(point)))
+                pins.append(self._pin(index, point, spot))
         return sorted(pins, key=lambda pin: not pin.filled)
+
+    def _pin(self, index: int, point: Point | CyclePoint, spot: DiagramPlace) -> Pin:
+        matters = point.changes_stability
+        of_cycle = isinstance(point, CyclePoint)
+        text = number(index, "d") if matters or len(self._spots) <= _MOST_NUMBERED else ""
+        shape = "circle"
+        if self._details:
+            shape = (_CYCLE_SHAPES if of_cycle else _SHAPES)[point.kind]
+        else:
+            text = landmark_at(self.model, self._params, self.diagram, point) or text
+        size = 11 if matters else 8
+        colour = CYCLE_COLOUR if of_cycle else "ink"
+        return Pin(spot.x, spot.y, shape, size, matters, text, colour=colour, label=kind_name(point), keyed=False)
 
     def _captions(self) -> list[Caption]:
         """The periods of the widest stable families."""
@@ -196,9 +191,6 @@ class DiagramPicture:
             if np.isfinite(top):
                 captions.append(Caption(middle, top, text, colour=CYCLE_COLOUR))
         return captions
-
-    def place_of(self, index: int) -> DiagramPlace:
-        return self._spots[index]
 
     def nearest(self, x: float, y: float, reach: tuple[float, float]) -> DiagramPlace | None:
         """What lies within `reach` of (x, y): a bifurcation first, then a branch or a cycle, stable ones first."""

@@ -1,157 +1,129 @@
 """Hysteresis: the parameter goes across its range and back, and the reef's path is drawn on the diagram."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox
 
-from reefgui.analysis.continuation.family import Vary
-from reefgui.analysis.continuation.results import Diagram
-from reefgui.analysis.resilience.hysteresis import BINS, FLOOR, Leg, Ramp, stream_ramp
+from reefgui.analysis.resilience.hysteresis import BINS, Leg, Ramp, stream_ramp
+from reefgui.base.arrays import Floats
 from reefgui.base.translation import tr
-from reefgui.models.model import Model
+from reefgui.reports.bifurcations import ramp_sentences, trickle_note
 from reefgui.ui.models.bifurcations import Settings
-from reefgui.ui.models.controls import SettingChoice
-from reefgui.ui.models.explore.playback import Playback
-from reefgui.ui.pages.view import View
+from reefgui.ui.models.bifurcations.diagram_page import DiagramPage, LastDiagram
+from reefgui.ui.models.bifurcations.playback import Playback
+from reefgui.ui.models.controls import SettingBox, SettingChoice, control_row, first_parameter, grouped
+from reefgui.ui.models.in_place import named_in_place
 from reefgui.ui.plots.marks import Arrows, Band, Line, Mark, Points
 from reefgui.ui.session import Session
-from reefgui.ui.text import duration, rounded, tooltip
-from reefgui.ui.widgets.basic import STRETCH, column, label, row
-from reefgui.ui.widgets.progress import Progress
+from reefgui.ui.text import duration
+from reefgui.ui.widgets.basic import column
+from reefgui.ui.widgets.cards import Card
 
 # Each way, in the model's own run lengths.
 _LENGTHS, _USUAL_LENGTH = (1, 10, 100, 1000), 100
 _ARROWS = np.arange(BINS // 16, BINS, BINS // 8)
 
 
-class RampPage(View):
-    changed = Signal()
-    moved = Signal()
-
-    def __init__(self, session: Session):
-        super().__init__(session)
+class RampPage(DiagramPage):
+    def __init__(self, session: Session, last: LastDiagram):
+        hint = tr("The condition changes slowly, all the way across and back. Press Play to watch.")
+        super().__init__(session, last, tr("There and back"), hint)
         self.ramp: Ramp | None = None
-        self._vary: Vary | None = None
-        self._model: Model | None = None
-        self._diagram: Diagram | None = None
-        self.first = SettingChoice(self.document, Settings.ramp_first, tr("Direction of the ramp"), 13)
-        self.length = SettingChoice(self.document, Settings.ramp_length, tr("Time for each way"), 18)
-        self.trickle = QCheckBox(tr("Trickle of newcomers"))
-        self.trickle.setAccessibleName(tr("Trickle of newcomers"))
-        self.trickle.setToolTip(tooltip(tr("Larvae, spores or fish arrive from elsewhere when almost none are left")))
-        self.playback, self.verdict, self.caveat = Playback(), label(wrap=True), label(wrap=True, tone="muted")
-        self._channel = self.channel(self._receive, self._fail)
-        self.progress = Progress(self._channel, self.refresh)
-        layout = column(
-            row(self.first, self.length, self.trickle, STRETCH, self.progress),
-            self.playback,
-            self.verdict,
-            self.caveat,
-            STRETCH,
-        )
-        layout.setContentsMargins(6, 6, 6, 2)
-        layout.setSpacing(3)
-        self.setLayout(layout)
-        self.trickle.clicked.connect(self._set_trickle)
-        self.playback.moved.connect(self.moved)
-
-    def follow(self, vary: Vary | None) -> None:
-        self._vary = vary
-        if self.isVisible():
-            self.refresh()
-
-    def compare_with(self, diagram: Diagram | None) -> None:
-        self._diagram = diagram
-        if self.ramp:
-            self.verdict.setText(self._verdict(self.ramp))
+        self._status = ""
+        self._still: list[Mark] = []
+        self.first = SettingChoice(self.document, Settings.ramp_first, tr("Direction of the ramp"))
+        self.length = SettingChoice(self.document, Settings.ramp_length, tr("Time for each way"))
+        hint = tr("Larvae, spores or fish arrive from elsewhere when almost none are left")
+        self.trickle = SettingBox(self.document, Settings.ramp_trickle, tr("Trickle of newcomers"), hint)
+        self.playback = Playback()
+        self._ramp_channel = self.job(self._receive_ramp, self._drop_ramp)
+        self._options = grouped(control_row(self.first, self.length, self.trickle))
+        self._bar = Card("", column(self._options, self.playback))
+        self.lay_out(self.card, self._bar, main=self.card)
+        self.playback.moved.connect(self._draw_path)
 
     def refresh(self) -> None:
-        setup, vary = self.session.setup, self._vary
+        model = self.session.setup.model
+        self._bar.setVisible(bool(model.parameters))
+        self._options.setVisible(self.session.details)
+        if model.parameters:
+            self.vary.refresh(first_parameter(model))
+            self._request_ramp()
+        else:
+            self._ramp_channel.request(tuple)
+            self.ramp = None
+            self._status = ""
+        super().refresh()
+
+    def _request_ramp(self) -> None:
+        setup = self.session.setup
         model = setup.model
-        if vary is None or vary[0] not in model.parameters:
-            return
-        trickle = Settings.ramp_trickle.read(self.document.view, True)
         first = self.first.follow([("down", tr("Down, then up")), ("up", tr("Up, then down"))], "down")
         times = [(each, tr("{time} each way").format(time=duration(model, each * model.until, 3))) for each in _LENGTHS]
-        length = self.length.follow(times, _USUAL_LENGTH)
-        self.trickle.setChecked(trickle)
-        others = {name: value for name, value in setup.params.items() if name != vary[0]}
-        options = {"duration": length * model.until, "down_first": first == "down", "at_zero": setup.at_zero}
-        job = partial(stream_ramp, model, vary, others, setup.chosen_start, trickle=trickle, **options)
-        key = (model, vary, others, setup.chosen_start, trickle, options)
-        if self._channel.request(job, key=key):
-            self._model = model
-            self._fail(tr("Running the ramp…"))
+        options = {
+            "duration": self.length.follow(times, _USUAL_LENGTH) * model.until,
+            "down_first": first == "down",
+            "trickle": self.trickle.follow(True),
+            "at_zero": setup.at_zero,
+        }
+        inputs = (model, self.vary.span, self.vary.others(), setup.chosen_start)
+        if self._ramp_channel.request(partial(stream_ramp, *inputs, **options), key=(inputs, options)):
+            self.ramp = None
+            self._status = tr("Running the ramp…")
 
-    def _set_trickle(self) -> None:
-        Settings.ramp_trickle.write(self.document, self.trickle.isChecked())
-
-    def _receive(self, reply: float | Ramp) -> None:
+    def _receive_ramp(self, reply: float | Ramp) -> None:
         if isinstance(reply, Ramp):
             self.ramp = reply
-            self.verdict.setText(self._verdict(reply))
-            self.caveat.setText(self._caveat(reply))
-            self.changed.emit()
+            self.compose()
         else:
-            self.progress.set_share(reply)
+            self._ramp_channel.report(reply)
 
-    def _fail(self, message: str) -> None:
+    def _drop_ramp(self, reason: str) -> None:
         self.ramp = None
-        self.verdict.setText(message)
-        self.caveat.clear()
-        self.changed.emit()
+        self._status = reason
+        self.compose()
 
-    def _verdict(self, ramp: Ramp) -> str:
-        if ramp.failure or not self._model:
-            return ramp.failure or ""
-        if ramp.apart is None:
-            return tr("The way back follows the way out: this ramp shows no hysteresis.")
-        text = tr("For {symbol} from {low} to {high}, the way back differs from the way out.").format(
-            symbol=self._model.parameters[ramp.parameter].symbol,
-            low=rounded(ramp.apart[0], 2),
-            high=rounded(ramp.apart[1], 2),
-        )
-        sentences = [text, *([] if ramp.returns else [tr("The run does not end as it began.")])]
-        if self._diagram and self._diagram.progress == 1:
-            values = np.linspace(*ramp.apart, 50)
-            if max(map(self._diagram.lasting_states, values)) > 1:
-                sentences.append(tr("More than one state can last there: hysteresis. Lag widens the loop."))
-            else:
-                sentences.append(tr("The diagram has no second lasting state there, so this is lag, not hysteresis."))
-        return " ".join(sentences)
+    def _legs(self, series: str) -> list[Leg]:
+        return self.ramp.legs if self.ramp and series in self.session.setup.model.series else []
 
-    def _caveat(self, ramp: Ramp) -> str:
+    def more_heights(self, series: str) -> list[Floats]:
+        return [edge[series] for leg in self._legs(series) for edge in (leg.low, leg.high)]
+
+    def draw(self) -> None:
+        self._say()
+        if self.picture:
+            # The whole path is laid out unseen, so that the names keep still during a playback.
+            paths = [_path(leg, self.picture.shown, len(leg.at))[1] for leg in self._legs(self.picture.shown)]
+            named = named_in_place([*paths, *self.picture.marks(faded=True)], self.spans)
+            self._still = named[len(paths) :]
+            self._draw_path()
+
+    def _say(self) -> None:
         model = self.session.setup.model
-        if not ramp.vanished:
-            return ""
-        if self.trickle.isChecked():
-            text = tr(
-                "Almost died out on the way: {names}. In the model nothing returns from zero, so this ramp adds a "
-                "trickle while less than {share} % of the range is left. The trickle is not part of the model."
-            )
-        else:
-            text = tr(
-                "Almost or wholly died out on the way: {names}. In the model nothing returns from zero, and a trace "
-                "takes very long, so the path can stay on an unstable state. A real reef gets newcomers."
-            )
-        names = ", ".join(model.variables[name].label for name in ramp.vanished)
-        return text.format(names=names, share=rounded(100 * FLOOR))
+        if self.ramp:
+            sentences = ramp_sentences(model, self.ramp, self.diagram)
+            trickle = trickle_note(model, self.ramp, trickle=self.trickle.isChecked())
+            self.headline.say(*sentences, trickle, warnings=self.warnings())
+        elif self._status:
+            self.headline.say(self._status)
 
-    def legs(self, shown: str) -> list[Leg]:
-        model = self.session.setup.model
-        return self.ramp.legs if self.ramp and self._model is model and shown in model.series else []
-
-    def marks(self, shown: str) -> list[Mark]:
+    def _draw_path(self) -> None:
         """The path as far as the playback has come."""
-        marks: list[Mark] = []
-        done, head = round(2 * BINS * self.playback.share), None
-        for index, leg in enumerate(self.legs(shown)):
-            count = min(len(leg.at), max(done - index * BINS, 1 - index))
-            marks += _path(leg, shown, count)
-            head = (leg.at[count - 1], leg.mean[shown][count - 1]) if count else head
-        return [*marks, Points(*head, "star", 18, label=tr("The reef"))] if head else marks
+        if self.picture is None:
+            return
+        series = self.picture.shown
+        done = max(1, round(2 * BINS * self.playback.share))
+        path: list[Mark] = []
+        head = None
+        for index, leg in enumerate(self._legs(series)):
+            count = min(len(leg.at), done - index * BINS)
+            if count > 0:
+                path += [replace(mark, keyed=False) for mark in _path(leg, series, count)]
+                head = (leg.at[count - 1], leg.mean[series][count - 1])
+        if head:
+            path.append(Points(*head, "star", 18, colour="accent", label=tr("The reef"), keyed=False))
+        self.plot.set_marks(self._still, path)
 
 
 def _path(leg: Leg, shown: str, count: int) -> list[Mark]:

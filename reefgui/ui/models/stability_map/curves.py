@@ -1,7 +1,7 @@
 """The boundary curves and the landmarks of a stability map as marks, built off the GUI thread."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import contourpy
 import numpy as np
@@ -14,7 +14,8 @@ from reefgui.base.translation import number, tr
 from reefgui.models.landmarks import Landmark
 from reefgui.models.model import Model, Values
 from reefgui.solvers.steady.plane import Side
-from reefgui.ui.models.stability_map.picture import region_labels
+from reefgui.ui.models.stability_map.options import Curves
+from reefgui.ui.models.stability_map.picture import RegionName, region_labels
 from reefgui.ui.plots.callouts import Caption
 from reefgui.ui.plots.marks import Line, Mark, Text
 from reefgui.ui.theme import state_colour
@@ -36,15 +37,13 @@ class CurveName(Caption):
 class Layer:
     lines: list[Line]
     labels: list[CurveName]
-    region_names: list[Text]
+    region_names: list[RegionName]
 
 
 @dataclass(frozen=True, eq=False)
 class Overlay:
-    """`layers` has one for "boundaries", where stability changes, and one for "all" curves."""
-
     boundaries: Boundaries
-    layers: dict[str, Layer]
+    layers: dict[Curves, Layer]
 
 
 def stream_overlay(
@@ -52,17 +51,35 @@ def stream_overlay(
 ) -> Iterator[Overlay | None]:
     found = yield from last_of(stream_boundaries(model, x, y, params, start))
     guides = [(each, line) for each in model.landmarks for line in _landmark_lines(each, x, y, params)]
-    layers = {}
-    for key in ("boundaries", "all"):
-        pieces = [(curve, curve.bounding | (key == "all")) for curve in found.curves]
-        pieces = [(curve, shown) for curve, shown in pieces if shown.any()]
+    bounding = [(curve, curve.bounding) for curve in found.curves if curve.bounding.any()]
+    every = [(curve, np.ones_like(curve.bounding)) for curve in found.curves]
+    layers = {Curves.PLAIN: _plain_layer(bounding, guides, x, y, regions)}
+    for key, pieces in ((Curves.BOUNDARIES, bounding), (Curves.ALL, every)):
         lines = [_guide(landmark, line) for landmark, line in guides]
-        lines += [_line(curve, bounding=False) for curve, _ in pieces if key == "all" and not curve.bounding.all()]
-        lines += [_line(curve, bounding=True) for curve, _ in pieces if curve.bounding.any()]
+        if key is Curves.ALL:
+            lines += [_line(curve, bounding=False) for curve, _ in pieces if not curve.bounding.all()]
+        lines += [_line(curve, bounding=True) for curve, _ in bounding]
         names = region_labels(regions, _cells_under(lines, regions))
-        labels = [_landmark_label(landmark, line, x, y) for landmark, line in guides]
+        labels = [_landmark_label(landmark, landmark.name, line, x, y) for landmark, line in guides]
         layers[key] = Layer(lines, labels + _hopf_labels(pieces, x, y, [*names, *labels]), names)
     yield Overlay(found, layers)
+
+
+def _plain_layer(
+    pieces: list[tuple[Boundary, np.ndarray]],
+    guides: list[tuple[Landmark, Floats]],
+    x: Side,
+    y: Side,
+    regions: StabilityMap,
+) -> Layer:
+    """Every boundary alike, and only the landmarks that the model file has plain words for."""
+    worded = [(landmark, line) for landmark, line in guides if landmark.label]
+    lines = [_guide(landmark, line) for landmark, line in worded]
+    lines += [replace(_line(curve, bounding=True), style="solid", width=1.3, label="") for curve, _ in pieces]
+    names = region_labels(regions, _cells_under(lines, regions))
+    labels = [_landmark_label(landmark, landmark.label, line, x, y) for landmark, line in worded]
+    swings = _hopf_labels(pieces, x, y, [*names, *labels])
+    return Layer(lines, labels + [replace(each, text=tr("swings begin")) for each in swings], names)
 
 
 def _cells_under(lines: Sequence[Line], regions: StabilityMap) -> np.ndarray:
@@ -92,7 +109,7 @@ def _line(curve: Boundary, *, bounding: bool) -> Line:
     if not bounding:
         return _FaintLine(x, y, "dash", 1.4, colour=state_colour(curve.state), name=name)
     style = {"hopf": "solid", "transcritical": "dash", "fold": "dashdot", "border": "dot"}[curve.kind]
-    return Line(x, y, style, 2.2, label=_kind_label(curve.kind), name=name)
+    return Line(x, y, style, 1.8, label=_kind_label(curve.kind), name=name)
 
 
 class _FaintLine(Line):
@@ -112,16 +129,17 @@ def _landmark_lines(landmark: Landmark, x: Side, y: Side, params: Values) -> lis
 
 
 def _guide(landmark: Landmark, line: Floats) -> Line:
-    return Line(line[:, 0], line[:, 1], "dot", 1.0, opacity=0.7, label=tr("Named threshold"), name=landmark.name)
+    x, y = line.T
+    return Line(x, y, "dot", 1.0, opacity=0.7, label=tr("Named threshold"), name=landmark.name, keyed=False)
 
 
-def _landmark_label(landmark: Landmark, line: Floats, x: Side, y: Side) -> CurveName:
+def _landmark_label(landmark: Landmark, text: str, line: Floats, x: Side, y: Side) -> CurveName:
     """At the far end of the other axis if the line is straight. Curved ones often meet at their ends."""
     other = int(landmark.parameter == x[0])
     side = (x, y)[1 - other]
     straight = np.ptp(line[:, 1 - other]) < 1e-6 * (side[2] - side[1])
     point = line[line[:, other].argmax() if straight else len(line) // 2]
-    return CurveName(float(point[0]), float(point[1]), landmark.name, meaning=landmark.description)
+    return CurveName(float(point[0]), float(point[1]), text, meaning=landmark.description)
 
 
 def _hopf_labels(pieces: list[tuple[Boundary, np.ndarray]], x: Side, y: Side, taken: Sequence[Text]) -> list[CurveName]:

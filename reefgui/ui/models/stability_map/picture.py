@@ -13,12 +13,15 @@ from reefgui.analysis.steady.stability_map import Axis, Region, StabilityMap, st
 from reefgui.base.translation import tr, tr_plural
 from reefgui.models.model import Model, Values
 from reefgui.ui.engine import paced
+from reefgui.ui.models.in_place import Key
 from reefgui.ui.plots.grids import Heat, Regions, roomiest_cell
 from reefgui.ui.plots.marks import Mark, Points, Text
 from reefgui.ui.text import capitalised, per_time, with_unit
 from reefgui.ui.theme import not_taken
 
-_SPARE_COLOURS = ("predator", "turf", "grazed", "fish", "coral", "macroalgae")
+_SPARE_COLOURS = ("predator", "fish", "grazed", "sand", "sky")
+# Regions beyond the spare colours take them again, in these strengths.
+_OPACITIES = (0.2, 0.45, 0.08)
 _OUTLYING, _LETTERS = 3, 16
 # The half-height that a label needs, as a share of the map.
 _ROOM_FOR_LABEL, _ROOM_BETWEEN_CURVES = 0.025, 0.05
@@ -28,15 +31,23 @@ _REACH_OF_A_NAME, _REACH_OF_THE_STAR = (0.1, 0.07), (0.025, 0.035)
 _COARSE_CELLS = 70
 
 
-class _NoStableState(Text):
-    """The name of the region in which runs are tried."""
+@dataclass(frozen=True, eq=False)
+class RegionName(Text):
+    """`whole` is False where there is room only for the number of its states."""
+
+    region: int = 0
+    whole: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class MapPicture:
     map: StabilityMap
     cells: Regions
-    labels: list[Text]
+    labels: list[RegionName]
+
+    @property
+    def progress(self) -> float:
+        return self.map.progress
 
 
 def stream_pictures(model: Model, x: Axis, y: Axis, params: Values, start: Values) -> Iterator[MapPicture | None]:
@@ -45,17 +56,20 @@ def stream_pictures(model: Model, x: Axis, y: Axis, params: Values, start: Value
         if result is None:
             yield None
             continue
-        yield MapPicture(
-            result, Regions(result.x, result.y, result.cells, _kinds(model, result.regions)), region_labels(result)
-        )
+        cells = Regions(result.x, result.y, result.cells, _kinds(model, result.regions), keyed=False)
+        yield MapPicture(result, cells, region_labels(result))
 
 
 @dataclass(frozen=True, eq=False)
 class HeatShading:
-    """`heat` is None if the quantity has no value anywhere."""
+    """`heat` is None if the quantity has no value anywhere. A cover is in per cent."""
 
     map: ValueMap
     heat: Heat | None
+
+    @property
+    def progress(self) -> float:
+        return self.map.progress
 
 
 def stream_shadings(
@@ -63,12 +77,19 @@ def stream_shadings(
 ) -> Iterator[HeatShading | None]:
     check_delays(model, params, x[:3], y[:3])
     for result in paced(stream_values(model, x, y, params, quantity, state, start)):
-        yield HeatShading(result, _heat(result, quantity_title(model, quantity))) if result else None
+        if result is None:
+            yield None
+            continue
+        if quantity != RETURN_RATE and model.series[quantity].cover:
+            result = replace(result, values=100 * result.values)
+        yield HeatShading(result, _heat(result, quantity_title(model, quantity)))
 
 
 def quantity_title(model: Model, quantity: str) -> str:
     if quantity == RETURN_RATE:
         return with_unit(tr("Return rate"), per_time(model))
+    if model.series[quantity].cover:
+        return with_unit(model.series[quantity].label, "%")
     return with_unit(model.series[quantity].label, model.series[quantity].unit)
 
 
@@ -84,7 +105,7 @@ def _heat(result: ValueMap, title: str) -> Heat | None:
 
 
 def with_trials(picture: MapPicture, trials: Trials) -> MapPicture:
-    """With the legend saying what runs found where no state is stable."""
+    """With the region's label saying what runs found where no state is stable."""
     count, tried = int(trials.cycles.sum()), len(trials.cycles)
     text = tr_plural(
         "No stable state; a stable cycle at {count} of {tried} point tried",
@@ -96,8 +117,8 @@ def with_trials(picture: MapPicture, trials: Trials) -> MapPicture:
     return replace(picture, cells=replace(picture.cells, kinds=kinds))
 
 
-def named_by_trials(name: Text, trials: Trials | None) -> Text:
-    if not isinstance(name, _NoStableState) or trials is None:
+def named_by_trials(name: RegionName, picture: MapPicture, trials: Trials | None) -> RegionName:
+    if picture.map.regions[name.region].states or trials is None:
         return name
     if trials.cycles.all():
         text = tr("No stable state, but a cycle")
@@ -124,55 +145,75 @@ def trial_marks(trials: Trials) -> list[Mark]:
 def _kinds(model: Model, regions: list[Region]) -> list[Mark]:
     """A lone state keeps its own colour; other regions take those that no state of the model has."""
     spare = not_taken(_SPARE_COLOURS, (state.colour for state in model.states))
-    kinds, others = [], 0
+    kinds = []
+    others = 0
     for region in regions:
-        colour, opacity = region.states[0].colour if len(region.states) == 1 else "", 0.5
+        text = capitalised(region.label)
         if not region.states:
-            colour = "faint"
-        elif not colour:
-            colour, opacity = spare[others % len(spare)], (0.5, 0.22, 0.85)[others // len(spare) % 3]
+            kinds.append(Mark(colour="muted", opacity=0.12, label=text))
+        elif len(region.states) == 1 and region.states[0].colour:
+            kinds.append(Mark(colour=region.states[0].colour, opacity=_OPACITIES[0], label=text))
+        else:
+            turn, index = divmod(others, len(spare))
+            kinds.append(Mark(colour=spare[index], opacity=_OPACITIES[turn % len(_OPACITIES)], label=text))
             others += 1
-        kinds.append(Mark(colour=colour, opacity=opacity, label=capitalised(region.label)))
     return kinds
 
 
-def clear_of_star(name: Text, result: StabilityMap, star: tuple[float, float]) -> Text | None:
+def keys_of_unnamed(picture: MapPicture, names: list[RegionName]) -> list[Key]:
+    """For the regions that have no room for their names, the largest first."""
+    named = {name.region for name in names if name.whole}
+    sizes = np.bincount(picture.map.cells.ravel())
+    unnamed = [index for index in np.argsort(-sizes) if index not in named and not _is_edge(picture.map, index)]
+    kinds = [picture.cells.kinds[index] for index in unnamed]
+    return [Key(colour=kind.colour, opacity=kind.opacity, label=kind.label) for kind in kinds]
+
+
+def _is_edge(result: StabilityMap, region: int) -> bool:
+    """It holds on the frame alone, as where a rate is exactly zero."""
+    return not (result.cells[1:-1, 1:-1] == region).any()
+
+
+def clear_of_star(name: RegionName, result: StabilityMap, star: tuple[float, float]) -> RegionName | None:
     """A region's name, moved within its region if the star would cover it. None if there is no room."""
     stride = max(1, len(result.x) // _COARSE_CELLS)
     x, y = result.x[::stride], result.y[::stride]
     sizes = np.array([np.ptp(result.x), np.ptp(result.y)])
     if (abs(np.subtract((name.x, name.y), star)) > sizes * _REACH_OF_A_NAME).any():
         return name
-    index = result.cells[abs(result.y - name.y).argmin(), abs(result.x - name.x).argmin()]
     wide, tall = sizes * _REACH_OF_THE_STAR
-    free = result.cells[::stride, ::stride] == index
+    free = result.cells[::stride, ::stride] == name.region
     free[np.ix_(abs(y - star[1]) < tall, abs(x - star[0]) < wide)] = False
     if not free.any():
         return None
     j, i, room = roomiest_cell(free, aspect=2.0)
-    return _name(result.regions[index], x[i], y[j], room)
+    return _name(result, name.region, x[i], y[j], room)
 
 
-def _name(region: Region, x: float, y: float, room: float) -> Text | None:
+def _name(result: StabilityMap, index: int, x: float, y: float, room: float) -> RegionName | None:
     """Where a list of states does not fit, their number does, and the legend has the list."""
-    if len(region.states) > 1 and _ROOM_FOR_LABEL / 2 <= room < _ROOM_BETWEEN_CURVES:
-        return Text(
-            x, y, tr_plural("{count} state", "{count} states", len(region.states)).format(count=len(region.states))
-        )
+    region = result.regions[index]
+    count = len(region.states)
+    if count > 1 and _ROOM_FOR_LABEL / 2 <= room < _ROOM_BETWEEN_CURVES:
+        text = tr_plural("{count} state", "{count} states", count).format(count=count)
+        return RegionName(x, y, text, region=index, whole=False)
+    if room < _ROOM_FOR_LABEL:
+        return None
     letters = _LETTERS if room >= _ROOM_BETWEEN_CURVES else 11
     text = textwrap.fill(capitalised(region.label), letters, break_long_words=False)
-    return (Text if region.states else _NoStableState)(x, y, text) if room >= _ROOM_FOR_LABEL else None
+    colour = region.states[0].colour if count == 1 else ""
+    return RegionName(x, y, text, bold=True, region=index, colour=colour or "ink")
 
 
-def region_labels(result: StabilityMap, covered: np.ndarray | None = None) -> list[Text]:
+def region_labels(result: StabilityMap, covered: np.ndarray | None = None) -> list[RegionName]:
     """Each where its region has most room, off the `covered` cells if there is room enough beside them."""
     labels = []
-    for index, region in enumerate(result.regions):
+    for index in range(len(result.regions)):
         if (inside := result.cells == index).any():
             j, i, room = roomiest_cell(inside, aspect=1.5)
             if covered is not None and (inside & ~covered).any():
                 clear = roomiest_cell(inside & ~covered, aspect=1.5)
                 j, i, room = clear if clear[2] >= _ROOM_BETWEEN_CURVES else (j, i, room)
-            if name := _name(region, result.x[i], result.y[j], room):
+            if name := _name(result, index, result.x[i], result.y[j], room):
                 labels.append(name)
     return labels

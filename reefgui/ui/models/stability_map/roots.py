@@ -18,7 +18,8 @@ from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import per_time, state_heading, with_unit
 from reefgui.ui.theme import state_colour
-from reefgui.ui.widgets.basic import column, label, row
+from reefgui.ui.widgets.basic import column
+from reefgui.ui.widgets.cards import Card
 
 MOST_ROOTS = 60
 _SHAPES = ("square", "circle", "triangle", "diamond", "cross")
@@ -30,12 +31,11 @@ class Roots(View):
     def __init__(self, session: Session):
         super().__init__(session)
         self.plot = Plot(tr("Characteristic roots"))
-        self.which = SettingChoice(self.document, Settings.roots_state, tr("Roots of"), 10)
+        self.which = SettingChoice(self.document, Settings.roots_state, tr("Roots of"))
         self._channel = self.channel(self._draw, self.plot.show_message)
         self._drawn: object = None
-        chooser = row(label(tr("Roots of")), self.which)
-        chooser.setStretch(1, 1)
-        self.setLayout(column(chooser, self.plot))
+        card = Card(self.plot.title, self.plot, self.which, hint=tr("Unstable if a mark is in the grey half"))
+        self.setLayout(column(card))
 
     def refresh(self) -> None:
         self.redraw()
@@ -73,7 +73,13 @@ class Roots(View):
         self.plot.set_axes(across, (-wide, wide), up, (-tall, tall), 0.05)
         far = 1e3 * max(wide, tall)
         marks: list[Mark] = [
-            Area([0, far, far, 0], [-far, -far, far, far], colour="shade", label=tr("Unstable if a mark is here")),
+            Area(
+                [0, far, far, 0],
+                [-far, -far, far, far],
+                colour="shade",
+                label=tr("Unstable if a mark is here"),
+                keyed=False,
+            ),
             Rule(y=0.0, style="solid", colour="faint"),
             Rule(x=0.0, style="solid", colour="muted"),
         ]

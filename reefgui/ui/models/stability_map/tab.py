@@ -4,21 +4,24 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QSizePolicy
 
 from reefgui.analysis.continuation.boundaries import MAX_CURVES
 from reefgui.analysis.continuation.cycles_at import Trials, stream_trials
 from reefgui.analysis.steady.map_values import RETURN_RATE
 from reefgui.base.translation import labelled, tr
-from reefgui.models.model import Values
-from reefgui.ui.models.controls import ParameterRange
+from reefgui.models.model import Model, Values
+from reefgui.reports.left_out import left_out
+from reefgui.reports.stability_map import map_notes, nearest_changes, stream_headline
+from reefgui.ui.models.controls import ParameterRange, control_row, grouped
+from reefgui.ui.models.in_place import MOST_KEYS
 from reefgui.ui.models.stability_map import Settings
 from reefgui.ui.models.stability_map.curves import Layer, Overlay, stream_overlay
-from reefgui.ui.models.stability_map.options import MapOptions, OptionsBar
+from reefgui.ui.models.stability_map.options import Curves, MapOptions, OptionsBar
 from reefgui.ui.models.stability_map.picture import (
     HeatShading,
     MapPicture,
     clear_of_star,
+    keys_of_unnamed,
     named_by_trials,
     quantity_title,
     stream_pictures,
@@ -28,14 +31,16 @@ from reefgui.ui.models.stability_map.picture import (
 )
 from reefgui.ui.models.stability_map.roots import Roots
 from reefgui.ui.models.totals import start_that_matters
-from reefgui.ui.pages.view import View
-from reefgui.ui.plots.callouts import Callouts
+from reefgui.ui.pages.page import Page
+from reefgui.ui.plots.callouts import Callouts, Caption
+from reefgui.ui.plots.legend import keys_of
 from reefgui.ui.plots.marks import Mark, Points
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import axis_title, rounded, tooltip
-from reefgui.ui.widgets.basic import STRETCH, column, label, row
-from reefgui.ui.widgets.progress import Progress
+from reefgui.ui.theme import GAP
+from reefgui.ui.widgets.basic import row
+from reefgui.ui.widgets.cards import Card
 
 # Cells along each axis. A delay moves no equilibrium, which makes a map over it far cheaper.
 _CELLS, _CELLS_OVER_A_DELAY = 140, 300
@@ -44,7 +49,7 @@ _SHADED_CELLS = 110
 _REACH_OF_A_NAME, _HEADROOM = 0.06, 0.05
 
 
-class Tab(View):
+class Tab(Page):
     def __init__(self, session: Session):
         super().__init__(session)
         self.plot = Plot(tr("Stability map"))
@@ -59,35 +64,20 @@ class Tab(View):
         self._subject: object = None
         self._shaded_by: object = None
         self._finished = False
-        # It outlasts the curves while they are computed again, or the note would come and go and shake the plot.
-        self._has_names = False
-        self._pointer, self._note = label(), label(wrap=True, tone="muted")
-        self._channel = self.channel(self._receive, self._fail)
-        self._overlay_channel = self.channel(self._receive_overlay, self._fail)
-        self._shading_channel = self.channel(self._receive_shading, self._fail)
-        self._trials_channel = self.channel(self._receive_trials, self._fail)
-        self._pointer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.progress = Progress(self._channel, self.refresh)
-        self.shading_progress = Progress(self._shading_channel, self.refresh)
-        plots = row(column(self.options_bar, self.plot), self.roots)
-        plots.setStretch(0, 7)
-        plots.setStretch(1, 3)
-        plots.setSpacing(9)
-        for progress in (self.shading_progress, self.progress):
-            # At rest the hint needs their width. It keeps their height, so that the plot does not jump.
-            progress.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
-        self._pointer.setMinimumHeight(self.progress.sizeHint().height())
-        status = row(self._pointer, self.shading_progress, self.progress)
-        status.setStretch(0, 1)
-        layout = column(
-            row(self.across, STRETCH, self.up),
-            plots,
-            status,
-            self._note,
-        )
-        layout.setContentsMargins(9, 9, 9, 9)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self._sentence = ""
+        self._sentence_of: Model | None = None
+        self._channel = self.job(self._receive, self._fail)
+        self._overlay_channel = self.job(self._receive_overlay, self._fail)
+        self._shading_channel = self.job(self._receive_shading, self._fail)
+        self._trials_channel = self.job(self._receive_trials, self._fail)
+        self._sentence_channel = self.job(self._receive_sentence, self._receive_sentence)
+        self._axes = grouped(control_row(self.across, self.up))
+        self.card = Card(tr("Which states can last"), self.plot, self._axes, beside=self.options_bar)
+        cards = row(self.card, self.roots)
+        cards.setStretch(0, 7)
+        cards.setStretch(1, 3)
+        cards.setSpacing(GAP)
+        self.lay_out(cards)
         self.across.chosen.connect(partial(self._swap_if_taken, self.across, self.up))
         self.up.chosen.connect(partial(self._swap_if_taken, self.up, self.across))
         self.plot.picked.connect(self._move_to)
@@ -108,9 +98,11 @@ class Tab(View):
         model = self.session.setup.model
         self._options = self.options_bar.current()
         self.roots.setVisible(self._options.roots or len(model.map_axes) < 2)
-        for widget in (self.across, self.up, self.options_bar, self._pointer, self._note):
+        for widget in (self._axes, self.options_bar):
             widget.setVisible(len(model.map_axes) == 2)
+        self._request_sentence()
         if len(model.map_axes) < 2:
+            self.card.set_hint("")
             self._channel.request(tuple)
             self._subject = None
             self._fail(tr("A map needs two parameters, and this model has fewer."))
@@ -140,13 +132,20 @@ class Tab(View):
         setup = self.session.setup
         return {name: value for name, value in setup.params.items() if name not in axes}, start_that_matters(setup)
 
+    def _request_sentence(self) -> None:
+        setup = self.session.setup
+        if self._sentence_of is not setup.model:
+            self._sentence_of = setup.model
+            self._sentence = ""
+        key = (setup.model, setup.params, setup.at_zero, start_that_matters(setup))
+        self._sentence_channel.request(partial(stream_headline, setup), key=key)
+
     def _request_shading(self) -> None:
         model, choice = self.session.setup.model, (self._options.quantity, self._options.state)
         if choice != self._shaded_by:
             self._shaded_by, self.shading = choice, None
         if not self._options.quantity:
             self._shading_channel.request(tuple, key=())
-            self.shading_progress.hide()
             return
         x, y = (*self.across.span, _SHADED_CELLS), (*self.up.span, _SHADED_CELLS)
         job = partial(stream_shadings, model, x, y, *self._others(), *choice)
@@ -157,51 +156,44 @@ class Tab(View):
         if self.picture and self._finished:
             job = partial(stream_trials, self.session.setup.model, self.picture.map, *self._others())
             self._trials_channel.request(job, key=self.picture.map)
-        if self.picture and self._finished and self._options.curves != "none":
+        if self.picture and self._finished and self._options.curves is not Curves.NONE:
             subject = (self.session.setup.model, self.across.span, self.up.span, *self._others())
             self._overlay_channel.request(partial(stream_overlay, *subject, self.picture.map), key=subject)
 
-    def _caveats(self) -> str:
+    def _say(self) -> None:
         setup = self.session.setup
-        named = self._has_names and self._options.curves != "none"
-        notes = [tr("Point at the name of a line for its meaning.")] if named else []
-        if setup.model.delays and any(each.nonnegative for each in setup.model.variables.values()):
-            notes.append(
-                tr(
-                    "Stability is that of the bare equations. A long delay can make a state unstable by swinging a "
-                    "cover below zero; a run that holds it at zero may still end in that state."
-                )
-            )
-        if setup.model.is_noisy(setup.params):
-            notes.append(tr("The map ignores the noise."))
+        warnings = left_out(setup)
         if self.overlay and not self.overlay.boundaries.complete:
-            notes.append(tr("Only the first {count} curves are drawn.").format(count=MAX_CURVES))
-        return " ".join(notes)
+            warnings.append(tr("Only the first {count} curves are drawn.").format(count=MAX_CURVES))
+        changes = nearest_changes(setup, self.picture.map) if self.picture and self._finished else ""
+        self.headline.say(self._sentence or tr("Computing the map…"), changes, *map_notes(setup), warnings=warnings)
+
+    def _receive_sentence(self, sentence: str) -> None:
+        self._sentence = sentence
+        self._say()
 
     def _receive(self, picture: MapPicture) -> None:
         self.picture, self.overlay, self.trials, self._finished = picture, None, None, picture.map.progress == 1
-        self.progress.set_share(picture.map.progress)
         self._request_overlay()
         self._draw()
 
     def _receive_overlay(self, overlay: Overlay) -> None:
-        self.overlay, self._has_names = overlay, bool(overlay.layers["all"].labels)
+        self.overlay = overlay
         self._draw()
 
     def _receive_trials(self, trials: Trials) -> None:
         if self.picture and len(trials.cycles):
-            self.picture, self.trials = with_trials(self.picture, trials), trials
+            self.trials = trials
             self._draw()
 
     def _receive_shading(self, shading: HeatShading) -> None:
         self.shading = shading
-        self.shading_progress.set_share(shading.map.progress)
         self._draw()
 
     def _fail(self, message: str) -> None:
         self.picture = self.overlay = self.shading = self.trials = None
-        self._has_names = False
         self.plot.show_message(message)
+        self._say()
 
     def _here(self) -> tuple[float, float]:
         params = self.session.setup.params
@@ -211,11 +203,13 @@ class Tab(View):
         return self.overlay.layers.get(self._options.curves) if self.overlay else None
 
     def _draw(self) -> None:
-        self._note.setText(self._caveats())
+        self._say()
         if not self.picture:
             return
         layer = self._layer() or Layer([], [], self.picture.labels)
-        colours: list[Mark] = [self.picture.cells, *(trial_marks(self.trials) if self.trials else ())]
+        colours: list[Mark] = [self.picture.cells]
+        if self.trials and self.session.details:
+            colours += trial_marks(self.trials)
         names = [clear_of_star(name, self.picture.map, self._here()) for name in layer.region_names]
         if self._options.quantity:
             if not self.shading or not self.shading.heat:
@@ -223,10 +217,18 @@ class Tab(View):
                 self.plot.show_message(tr("No such state is stable on this map.") if done else tr("Computing the map…"))
                 return
             colours, names = [self.shading.heat], []
-        here = Points(*self._here(), "star", 16, label=tr("Current settings"), current=True)
-        shown = [named_by_trials(name, self.trials) for name in names if name]
-        callouts = Callouts(layer.lines, [], layer.labels, shown, [here])
-        self.plot.set_marks([*colours, *layer.lines, *shown, *layer.labels, callouts, here])
+        here = Points(
+            *self._here(), "star", 18, colour="accent", label=tr("Current settings"), current=True, keyed=False
+        )
+        shown = [named_by_trials(name, self.picture, self.trials) for name in names if name]
+        now = Caption(*self._here(), tr("Now"), colour="accent", bold=True)
+        marks = [*colours, *layer.lines, *shown, *layer.labels]
+        if not self._options.quantity:
+            room = MOST_KEYS - len(keys_of([mark for mark in marks if mark.keyed]))
+            marks += keys_of_unnamed(self.picture, shown)[: max(room, 0)]
+        marks.append(Callouts(layer.lines, [], layer.labels, shown, [here]))
+        marks.append(Callouts(layer.lines, [], [now], [*shown, *layer.labels], [here], current=True))
+        self.plot.set_marks([*marks, here])
 
     def _hint(self) -> str:
         if self._options.quantity == RETURN_RATE:
@@ -245,12 +247,12 @@ class Tab(View):
 
     def _describe(self, point: tuple[float, float] | None) -> None:
         if point is None or self.picture is None:
-            self._pointer.setText(self._hint())
+            self.card.set_hint(self._hint())
             return
         result, parameters = self.picture.map, self.session.setup.model.parameters
-        region = self.picture.cells.kinds[
-            result.cells[abs(result.y - point[1]).argmin(), abs(result.x - point[0]).argmin()]
-        ]
+        picture = with_trials(self.picture, self.trials) if self.trials and self.session.details else self.picture
+        cell = abs(result.y - point[1]).argmin(), abs(result.x - point[0]).argmin()
+        region = picture.cells.kinds[result.cells[cell]]
         names = (result.x_name, result.y_name)
         place = ", ".join(
             f"{parameters[name].symbol} = {rounded(value)}" for name, value in zip(names, point, strict=True)
@@ -261,7 +263,7 @@ class Tab(View):
             value = shaded.values[abs(shaded.y - point[1]).argmin(), abs(shaded.x - point[0]).argmin()]
             title = quantity_title(self.session.setup.model, self._options.quantity)
             text += ". " + labelled(title, rounded(value)) if np.isfinite(value) else ""
-        self._pointer.setText(text)
+        self.card.set_hint(text)
 
     def _move_to(self, x: float, y: float, gesture: object = None) -> None:
         if self.picture:
