@@ -15,6 +15,10 @@ from reefgui.ui.plots.plot import Plot
 MOST_KEYS = 5
 # A flat line often lies on another, so a name prefers a piece that climbs.
 _WEIGHT_OF_HEIGHT = 3.0
+# Many lines run along zero.
+_WEIGHT_OF_ZERO = 0.01
+# Off the middle, where curves that mirror each other cross.
+_ALONG_A_LINE = 0.62
 # Where along a rule its name stands, as a share of the plot.
 _ALONG_A_RULE = 0.96
 
@@ -53,7 +57,7 @@ def named_in_place(marks: Sequence[Mark], spans: tuple[Span, Span], leave: Colle
         [mark for mark in marks if isinstance(mark, Pin)],
         [*names, *(mark for mark in marks if isinstance(mark, Caption))],
         [mark for mark in marks if isinstance(mark, Text) and not isinstance(mark, Caption)],
-        [mark for mark in marks if isinstance(mark, Points) and not isinstance(mark, Pin) and np.ndim(mark.x) == 0],
+        [mark for mark in marks if isinstance(mark, Points) and not isinstance(mark, Pin)],
     )
     return [*shown, *names, callouts]
 
@@ -79,9 +83,9 @@ def _place_for_name(mark: Mark, spans: tuple[Span, Span]) -> tuple[float, float,
             y = bottom + _ALONG_A_RULE * (top - bottom) if mark.y is None else mark.y
             return 0.0, x, y
         case Line():
-            return _middle_of_longest_piece(np.asarray(mark.x, float), np.asarray(mark.y, float), spans)
+            return _on_longest_piece(np.asarray(mark.x, float), np.asarray(mark.y, float), spans)
         case Band():
-            return _middle_of_longest_piece(np.asarray(mark.x, float), np.asarray(mark.high, float), spans)
+            return _on_longest_piece(np.asarray(mark.x, float), np.asarray(mark.high, float), spans)
         case Points():
             across, up = np.atleast_1d(mark.x, mark.y)
             known = np.flatnonzero(np.isfinite(across + up))
@@ -91,7 +95,7 @@ def _place_for_name(mark: Mark, spans: tuple[Span, Span]) -> tuple[float, float,
     return None
 
 
-def _middle_of_longest_piece(x: Floats, y: Floats, spans: tuple[Span, Span]) -> tuple[float, float, float] | None:
+def _on_longest_piece(x: Floats, y: Floats, spans: tuple[Span, Span]) -> tuple[float, float, float] | None:
     (left, right), (bottom, top) = spans
     in_view = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
     pieces = np.flatnonzero(np.diff(in_view, prepend=False, append=False)).reshape(-1, 2)
@@ -101,6 +105,7 @@ def _middle_of_longest_piece(x: Floats, y: Floats, spans: tuple[Span, Span]) -> 
         up = y[first:end]
         steps = np.hypot(np.diff(across) / (right - left or 1), _WEIGHT_OF_HEIGHT * np.diff(up) / (top - bottom or 1))
         along = np.append(0.0, steps.cumsum())
-        half = along[-1] / 2
-        places.append((float(along[-1]), float(np.interp(half, along, across)), float(np.interp(half, along, up))))
+        place = _ALONG_A_LINE * along[-1]
+        size = float(along[-1]) * (1.0 if up.any() else _WEIGHT_OF_ZERO)
+        places.append((size, float(np.interp(place, along, across)), float(np.interp(place, along, up))))
     return max(places, default=None)

@@ -8,11 +8,13 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF
 
 from reefgui.base.arrays import Floats
-from reefgui.ui.plots.canvas import Canvas
+from reefgui.ui.plots.canvas import Canvas, label_font
 from reefgui.ui.plots.marks import Line, Mark, Points, Text
 
 # In pixels: the side of a cell of the plan of what is taken, and the farthest that anything is moved.
 _CELL, _REACH = 3, 75
+# Of a cloud of markers, words keep off only the first so many.
+_MOST_MARKERS = 100
 _SHIFTS = (
     _CELL * np.mgrid[-_REACH // _CELL : _REACH // _CELL + 1, -_REACH // _CELL : _REACH // _CELL + 1].reshape(2, -1).T
 )
@@ -36,6 +38,12 @@ class Caption(Text):
 
     def paint(self, canvas: Canvas) -> None:
         pass
+
+
+def _box_of(text: Text, canvas: Canvas) -> QRectF:
+    font = canvas.painter.font()
+    metrics = QFontMetricsF(label_font(font) if text.bold else font)
+    return metrics.boundingRect(QRectF(0, 0, 4000, 4000), Qt.AlignmentFlag.AlignCenter, text.text)
 
 
 class _Plan:
@@ -90,6 +98,7 @@ class Callouts(Mark):
             placed = self._lay_out(canvas)
             self._laid_out.clear()
             self._laid_out[key] = placed
+        usual = painter.font()
         painter.setPen(canvas.pen("muted", 0.8))
         for mark, home, centre, size in placed:
             edge = np.clip(home, centre - size / 2, centre + size / 2)
@@ -101,7 +110,9 @@ class Callouts(Mark):
             else:
                 box = QRectF(QPointF(*(centre - size / 2)), QPointF(*(centre + size / 2)))
                 painter.setPen(canvas.theme.colour(mark.colour))
+                painter.setFont(label_font(usual) if mark.bold else usual)
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, mark.text)
+        painter.setFont(usual)
 
     def _lay_out(self, canvas: Canvas) -> list[tuple[Pin | Caption, Floats, Floats, Floats]]:
         """Each mark with the pixel that it belongs to, and the centre and size of its box."""
@@ -109,10 +120,13 @@ class Callouts(Mark):
         for line in self.lines:
             plan.take_line(*canvas.pixels(line.x, line.y))
         for marker in self.markers:
-            plan.take_box(np.array(canvas.pixels(marker.x, marker.y)), np.full(2, 1.4 * marker.size))
+            centres = np.column_stack(canvas.pixels(marker.x, marker.y))[:_MOST_MARKERS]
+            for centre in centres[np.isfinite(centres).all(axis=1)]:
+                plan.take_box(centre, np.full(2, 1.4 * marker.size))
         for text in self.texts:
-            box = metrics.boundingRect(QRectF(0, 0, 4000, 4000), Qt.AlignmentFlag.AlignCenter, text.text)
-            plan.take_box(np.array(canvas.pixels(text.x, text.y)), np.array([box.width(), box.height()]))
+            box = _box_of(text, canvas)
+            size = np.array([box.width(), box.height()])
+            plan.take_box(np.array(canvas.pixels(text.x, text.y)) + (0.5 - np.array(text.anchor)) * size, size)
         placed: list[tuple[Pin, Floats, Floats, Floats]] = []
         crowded, words, in_view = [], [], canvas.area.adjusted(-1, -1, 1, 1)
         for caption in self.captions:
@@ -139,8 +153,8 @@ class Callouts(Mark):
         ]
         everything: list[tuple[Pin | Caption, Floats, Floats, Floats]] = [*placed]
         for caption, home in [*numbers, *words]:
-            box = metrics.boundingRect(QRectF(0, 0, 4000, 4000), Qt.AlignmentFlag.AlignCenter, caption.text)
-            size = np.array([box.width() + 4, box.height() - 0.2 * metrics.height()])
+            box = _box_of(caption, canvas)
+            size = np.array([box.width() + 4, box.height() + (0.1 if caption.bold else -0.2) * metrics.height()])
             if (centre := plan.room_near(home, size)) is not None:
                 everything.append((caption, home, centre, np.array([size[0], box.height()])))
                 plan.take_box(centre, size)

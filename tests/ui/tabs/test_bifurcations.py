@@ -19,19 +19,24 @@ BAUTIN = Path(__file__).parents[2] / "data" / "cycles" / "bautin.toml"
 
 @pytest.fixture
 def show(window, settle):
-    def open_tab(model, **settings):
+    def open_tab(model, *, details=True, **settings):
+        window.session.set_details(details)
         document = window.session.document
         document.set_setup(Setup.of(load_model(model)))
         document.set_view({"tab": "bifurcations", **{f"bifurcations.{key}": x for key, x in settings.items()}})
         settle()
         assert not window.tabs.current.problem()
-        return window.tabs.current
+        return window.tabs.current.page["ramp" if settings.get("page") == "ramp" else "points"]
 
     return open_tab
 
 
 def labels(tab):
-    return {mark.label for mark in tab.plot.marks}
+    return {mark.name for mark in tab.plot.marks} | {mark.label for mark in tab.plot.marks}
+
+
+def said(page):
+    return " ".join([page.headline.text(), *page.headline.notes])
 
 
 def test_thresholds_are_listed_explained_and_opened(window, show):
@@ -40,17 +45,32 @@ def test_thresholds_are_listed_explained_and_opened(window, show):
     assert {"Coral reef, stable", "Macroalgal reef, stable", "Unstable"} <= labels(tab)
     assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
     tab.points.table.selectRow(1)
-    assert "0.39273" in tab.points.words.toPlainText()
+    assert "0.39273" in tab.points.words.text()
     tab.points.open.click()
     assert window.session.document.view["tab"] == "explore"
     assert window.session.setup.params["g"] == pytest.approx(0.3927273)
+
+
+def test_without_details_the_diagram_is_named_in_place_and_says_where_two_states_last(show, settle):
+    tab = show("coral", details=False)
+    assert tab.headline.text() == "With “Parrotfish grazing” from 0.18 to 0.393, more than one state can last."
+    assert {"Coral reef", "Macroalgal reef", "Now"} <= {
+        mark.text for mark in tab.plot.marks if isinstance(mark, Caption)
+    }
+    assert not tab.plot.legend.keys
+    assert not any(each.isVisible() for each in (tab.points.table, tab.with_multipliers, tab.vary.low))
+    tab.points.list.setCurrentIndex(1)
+    assert "0.39273" in tab.points.words.text()
+    tab.document.set_view({"bifurcations.vary.range": ["coral", "g", 0.5, 0.8]})
+    settle()
+    assert tab.headline.text().startswith("No threshold")
 
 
 def test_a_click_opens_a_branch_and_elsewhere_moves_the_parameter(window, show):
     tab = show("coral")
     diagram = tab.diagram
     tab.plot.picked.emit(0.6, 0.3, None)
-    assert (window.session.setup.params["g"], window.tabs.current, tab.diagram) == (0.6, tab, diagram)
+    assert (window.session.setup.params["g"], tab.isVisible(), tab.diagram) == (0.6, True, diagram)
     tab.plot.picked.emit(0.5, 0.555, None)
     assert window.session.document.view["tab"] == "explore"
     assert (window.session.setup.params["g"], window.session.setup.start) == (0.5, {"M": 0, "C": 0.56})
@@ -59,7 +79,7 @@ def test_a_click_opens_a_branch_and_elsewhere_moves_the_parameter(window, show):
 def test_cycles_are_drawn_and_opened(window, show, settle):
     tab = show("harvest", vary="K1", **{"vary.range": ["harvest", "K1", 0.45, 0.6]})
     assert {"Range of a stable cycle", "Swings begin (Hopf)"} <= labels(tab)
-    assert "Supercritical" in tab.points.words.toPlainText()
+    assert "Supercritical" in tab.points.words.text()
     tab.shown.chosen.emit("(period)")
     assert tab.picture.nearest(0.48, 155, (0.002, 5)).period == pytest.approx(155.55, rel=0.01)
     tab.plot.picked.emit(0.48, 155.5, None)
@@ -71,7 +91,7 @@ def test_an_unstable_cycle_is_drawn_has_multipliers_and_opens_as_a_loop(window, 
     tab = show(BAUTIN, vary="mu", multipliers=True, **{"vary.range": ["bautin", "mu", -0.3, -0.05]})
     assert {"Unstable cycle", "Cycles vanish (fold)"} <= labels(tab)
     assert [row[1:3] for row in tab.points.table.rows] == [["−0.25", "Cycles vanish (fold)"]]
-    assert "meets an unstable one" in tab.points.words.toPlainText()
+    assert "meets an unstable one" in tab.points.words.text()
 
     def multipliers():
         return [float(mark.x[0]) for mark in tab.multipliers.plot.marks if isinstance(mark, Points) and len(mark.x)]
@@ -103,13 +123,13 @@ def test_crowded_markers_move_apart_and_labels_keep_off_curves(qtbot):
 
 def test_the_ramp_can_be_watched_and_owns_up_to_its_trickle(show, settle):
     tab = show("coral", page="ramp")
-    assert "hysteresis" in tab.ramp.verdict.text() and "not part of the model" in tab.ramp.caveat.text()
-    tab.ramp.playback.position.setValue(250)
+    assert "hysteresis" in tab.headline.text() and "not part of the model" in said(tab)
+    tab.playback.position.setValue(250)
     head = next(mark for mark in tab.plot.marks if mark.label == "The reef")
     assert (head.x, head.y) == pytest.approx((0.4, 0.56), abs=0.01)
-    tab.ramp.trickle.click()
+    tab.trickle.click()
     settle()
-    assert "nothing returns from zero" in tab.ramp.caveat.text() and "adds" not in tab.ramp.caveat.text()
+    assert "nothing returns from zero" in said(tab) and "adds" not in said(tab)
 
 
 def test_a_slider_of_another_parameter_moves_the_thresholds(window, show, settle):
@@ -125,7 +145,7 @@ def test_models_without_a_diagram_get_a_plain_message(show, make_model, page):
     assert "has none" in show(make_model({"x": "-x"})).plot.message
     assert "depend on time" in show(make_model({"x": "sin(t) - k * x"}, {"k": 1})).plot.message
     tab = show(make_model({"x": "1 + k^2"}, {"k": 1}))
-    assert "no equilibrium" in tab.plot.message + tab.note.text()
+    assert "no equilibrium" in tab.plot.message + said(tab)
     assert "No cycle" in show("coral", show="(period)").plot.message
 
 

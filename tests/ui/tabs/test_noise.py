@@ -35,7 +35,7 @@ def test_a_model_without_noise_offers_one_that_has(window, settle):
     window.session.document.set_view({"tab": "noise", "noise.paths": 100})
     tab = window.tabs.current
     assert tab.without_noise.isVisible()
-    tab.open_example.click()
+    tab.without_noise.open_example.click()
     settle()
     assert not tab.without_noise.isVisible()
     assert tab.page["paths"].result.paths == 100
@@ -43,15 +43,18 @@ def test_a_model_without_noise_offers_one_that_has(window, settle):
 
 def test_paths_follow_the_sliders_and_can_be_checked_at_half_the_step(window, show, settle):
     page = show("paths")
+    assert not page.table.isVisible() and page.chances.marks[0].x == page.result.outcomes["coral"].share
+    assert f"{100 * page.result.outcomes['coral'].share:.0f} % of the random runs end as “coral" in page.headline.text()
+    window.session.set_details(True)
     page.check.click()
     settle()
     assert (page.halved.dt, page.table.header[-1]) == (0.005, "Half step")
-    assert "less than their margin" in page.status.text()
+    assert "less than their margin" in " ".join(page.headline.notes)
     window.session.change_setup(lambda setup: setup.with_params({"beta": 0.8}))
     settle()
     expected = ensemble("coral-noise", {"beta": 0.8}, paths=1000)
     assert sum(row[1].value for row in page.table.rows) == 1000
-    assert "more than one" not in page.status.text()
+    assert "more than one" not in " ".join(page.headline.notes)
     counts = {row[0]: row[1] for row in page.table.rows + page.incidents.rows}
     assert counts["Coral reef"] == str(expected.outcomes["coral"].paths)
     assert counts["Macroalgae cleared"] == str(expected.cleared["M"])
@@ -67,7 +70,7 @@ def test_outcomes_that_overlap_are_said_to(show, make_model):
     more = '[noise]\nx = "0.1"\n[outcomes]\nsome = { when = "x > -5" }\nmany = { when = "x > 1" }'
     page = show("paths", make_model({"x": "1 - x"}, more=more))
     assert sum(row[1].value for row in page.table.rows) > 1000
-    assert "more than one of the model's outcomes" in page.status.text()
+    assert "more than one of the model's outcomes" in " ".join(page.headline.notes)
     assert "more than one of the model's outcomes" in page.result.warnings[-1]
 
 
@@ -98,7 +101,7 @@ def test_cancelling_or_changing_a_setting_keeps_the_finished_cells(window, show,
     runner, shown = page.runner, page.runner.result.done.sum()
     runner.button.click()
     qtbot.waitUntil(lambda: "left" in runner.status.text(), timeout=30_000)
-    runner.button.click()
+    page.progress.button.click()
     settle()
     kept = runner.result
     assert shown < kept.done.sum() < kept.done.size
@@ -145,7 +148,7 @@ def test_one_click_adds_noise_to_the_current_model(window, settle):
     window.session.change_setup(lambda setup: setup.with_params({"g": 0.34}))
     before = document.content
     document.set_view({"tab": "noise", "noise.paths": 1000})
-    window.tabs.current.add_noise.click()
+    window.tabs.current.without_noise.add_noise.click()
     settle()
     assert 0.05 < window.tabs.current.page["paths"].result.outcomes["coral"].share < 0.95
     assert document.setup.params["g"] == 0.34 and window.model_side.values_panel.rows["sigma"].isVisible()

@@ -26,8 +26,12 @@ def enter(qtbot, field, text):
     qtbot.keyClick(field, Qt.Key.Key_Return)
 
 
+def said(page):
+    return " ".join([page.headline.text(), *page.headline.notes])
+
+
 def labels(plot):
-    return [key.label for key in plot.legend.keys]
+    return list(dict.fromkeys(mark.label for mark in plot.marks if mark.label))
 
 
 def test_sensitivity_bars_are_the_indices(open_page):
@@ -35,18 +39,20 @@ def test_sensitivity_bars_are_the_indices(open_page):
     bars = {mark.label: sorted(mark.x) for mark in page.plot.marks if mark.label}
     assert bars["Raises it"] == pytest.approx([0.0624, 0.2298, 1.0624, 2.0112], abs=1e-4)
     assert bars["Lowers it"] == pytest.approx([-1.0624], abs=1e-4)
-    assert "l, m, v" in page.note.text()
+    assert page.headline.text().endswith("most strongly to “Refuge size”.")
+    assert "l, m, v" in " ".join(page.headline.notes)
 
 
 def test_pages_open_on_a_variable_that_is_there(open_page):
-    assert "Macroalgae settles at 62.5 %" in open_page("sensitivity", "coral").answer.text()
-    assert open_page("recovery", "coral").answer.text().startswith("Back at “macroalgal reef”")
+    assert "Macroalgae settles at 62.5 %" in said(open_page("sensitivity", "coral"))
+    assert open_page("recovery", "coral").headline.text().startswith("Back at “macroalgal reef”")
 
 
 def test_response_curves_open_on_a_parameter_that_moves_them(open_page):
     page = open_page("response", "coral-noise")
     tops = {mark.label: np.nanmax(mark.y) for mark in page.plot.marks if mark.columns() and np.nanmax(mark.y) > 0}
     assert tops == pytest.approx({f"d = {d}": 1 - d for d in (0.44, 0.54, 0.64, 0.74)})
+    assert page.headline.text().startswith("More “Coral mortality” lowers the highest level at which “Coral”")
     assert not {"coral", "macroalgae", "turf"} & {mark.colour for mark in page.plot.marks}
 
 
@@ -64,7 +70,7 @@ def test_recovery_follows_the_typed_shock(open_page, qtbot, settle, window):
     enter(qtbot, page.loss, "100")
     assert page.result is None
     settle()
-    assert "never returns" in page.answer.text()
+    assert "never returns" in said(page)
     assert labels(page.curve_plot) == ["No return found"]
     with qtbot.waitSignal(window.session.refused):
         enter(qtbot, page.loss, "120")
@@ -77,7 +83,7 @@ def test_distances_compare_pinned_runs(open_page, settle, window):
     page.curve_plot.picked.emit(0.99, 0.0, None)
     settle()
     assert {"Current settings: r = 0.99", "Pinned run 1: r = 0.8"} <= set(labels(page.plot))
-    assert "10,790 days" in page.answer.text()
+    assert "10,800 days" in page.headline.text()
 
 
 @pytest.mark.parametrize("typed", ["0 0.05 0.1", "0,0.05,0.1", "0; 0,05, 0,1"])
@@ -91,27 +97,27 @@ def test_levels_are_read_however_they_are_typed(open_page, qtbot, settle, typed)
 
 def test_the_threshold_is_told_from_where_the_reef_is(open_page, settle):
     page = open_page("threshold", "coral")
-    assert "above g = 0.3287, which is 0.029 more than now" in page.answer.text()
+    assert "tips to “coral reef” when “Parrotfish grazing” rises past 0.3287. That is 0.029 more" in said(page)
     page.plot.picked.emit(0.5, 0.0, None)
-    assert "below g = 0.3287, which is 0.17 less than now" in page.answer.text()
+    assert "tips to “macroalgal reef” when “Parrotfish grazing” falls past 0.3287. That is 0.17 less" in said(page)
 
 
 def test_cancelling_says_so_and_can_start_again(open_page, settle, window):
     page = open_page("threshold", "coral")
     window.session.change_setup(lambda setup: setup.with_start({"M": 0.36, "C": 0.035}))
     page.progress.button.click()
-    assert page.plot.message == "Cancelled before the end."
+    assert page.plot.message.startswith("Stopped before the end")
     page.progress.button.click()
     settle()
-    assert "0.3748" in page.answer.text()
+    assert "0.3748" in page.headline.text()
 
 
 def test_the_pyramid_comes_with_trophic_levels_and_turns_with_fishing(open_page, settle, window):
     page = open_page("pyramid")
-    assert "inverted: its top weighs 1.13 times" in page.answer.text()
+    assert "inverted: its top weighs 1.13 times" in page.headline.text()
     window.session.change_setup(lambda setup: setup.with_params({"l": 0.0002}))
     settle()
-    assert "upright" in page.answer.text()
+    assert "upright" in page.headline.text()
     # The model goes while the page is still computing for it.
     window.session.change_setup(lambda setup: setup.with_params({"l": 0.0001}))
     window.session.document.set_setup(Setup.of(load_model("coral")))
@@ -127,13 +133,13 @@ def test_every_page_copes_with_odd_models(open_page, make_model, settle, window,
         settle()
         window.grab()
         assert not tab.problem()
-        assert "Computing…" not in (tab.page[key].answer.text(), tab.page[key].plot.message)
+        assert "Computing…" not in (tab.page[key].headline.text(), tab.page[key].plot.message)
 
 
 @pytest.mark.parametrize("junk", [-7, ["refuge", "l", {}]])
 def test_settings_from_a_damaged_file_fall_back(open_page, settle, window, junk):
     keys = ("output", "shock", "scale", "within", "over", "measure", "course", "x", "by", "levels", "vary", "outcome")
-    assert "9,240 days" in open_page("recovery", **dict.fromkeys(keys, junk)).answer.text()
+    assert "9,240 days" in open_page("recovery", **dict.fromkeys(keys, junk)).headline.text()
     for _ in window.tabs.current.pages():
         settle()
         assert not window.tabs.current.problem()

@@ -5,12 +5,15 @@ from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QApplication, QToolTip
 
 import reefgui
+from reefgui.project.scenario import Scenario
 from reefgui.project.setup import Setup
+from reefgui.solvers.timeline import Change
 from reefgui.ui.plots.marks import Points, Text
 
 
 @pytest.fixture
 def tab(window, settle):
+    window.session.set_details(True)
     window.session.document.set_setup(Setup.of(reefgui.load_model("coral-delay")))
     window.session.document.set_view({"tab": "stability_map"})
     settle()
@@ -40,7 +43,8 @@ def test_pointing_at_the_name_of_a_line_gives_its_meaning(tab, qtbot):
 def test_the_coral_map_is_labelled_and_follows_the_sliders(tab, settle):
     assert {"g0", "g1", "g2", "g3", "γ/3", "Hopf C", "Hopf B", "Hopf E*"} <= set(texts(tab))
     assert "No stable state, no cycle found" in {text.replace("\n", " ") for text in texts(tab)}
-    assert "a stable cycle at 0 of 10 points" in " ".join(kind.label for kind in tab.picture.cells.kinds)
+    tab.plot.hovered.emit((0.7, 6))
+    assert "a stable cycle at 0 of 10 points" in tab.card.hint.text()
     # The name of the two-state region moves off the star, and stays in its region.
     for g, tau in ((0.3, 0.75), (0.24, 0.9), (0.2, 1.0)):
         tab.session.change_setup(lambda setup, g=g, tau=tau: setup.with_params({"g": g, "tau": tau}))
@@ -74,13 +78,33 @@ def test_a_pair_of_roots_crosses_at_the_hopf_delay_and_all_unstable_roots_are_sh
 def test_colouring_by_a_quantity(tab, settle):
     tab.options_bar.colour.setCurrentText("Coral")
     settle()
-    assert np.nanmax(tab.plot.marks[0].values) == pytest.approx(0.56)
+    assert np.nanmax(tab.plot.marks[0].values) == pytest.approx(56)
     tab.options_bar.state.setCurrentText("Mixed reef")
     settle()
     assert "No such state is stable" in tab.plot.message
     tab.document.set_view({"map.colour": ["nonsense"], "map.curves": 3})
     settle()
     assert tab.plot.marks[0] is tab.picture.cells
+
+
+def test_without_details_the_map_speaks_plainly_unless_a_project_asks_for_more(tab, settle):
+    tab.session.set_details(False)
+    assert tab.headline.text() == "Two states are possible: macroalgal reef or coral reef."
+    assert tab.headline.notes[0] == (
+        "Left of the star, from about g = 0.18: macroalgal reef. Right of the star, from about g = 0.39: coral reef."
+    )
+    assert not {"g2", "Hopf C"} & set(texts(tab)) and "swings begin" in texts(tab)
+    assert len(tab.plot.legend.keys) <= 5 and not tab.roots.isVisible()
+    tab.document.set_view({"map.roots": True, "map.curves": "all"})
+    settle()
+    assert tab.roots.isVisible() and "Hopf C" in texts(tab)
+
+
+def test_the_headline_is_about_the_star_even_while_a_scenario_changes_the_grazing(tab, settle):
+    tab.document.put_scenario(Scenario("Ban", (Change(5, "g", 0.6),)))
+    settle()
+    assert tab.headline.text().startswith("Two states are possible")
+    assert "events are left out" in tab.headline.notes[0]
 
 
 def test_a_refused_range_leaves_no_old_curves(tab, settle):

@@ -18,7 +18,7 @@ from reefgui.ui.widgets.basic import row
 
 class ThresholdsPage(DiagramPage):
     def __init__(self, session: Session, last: LastDiagram):
-        hint = tr("Solid lines and bands last, and dashed ones do not. Click one, or a threshold, to explore it.")
+        hint = tr("Click a line, or a threshold, to explore it")
         super().__init__(session, last, tr("Where the reef can rest"), hint)
         hint = tr("A cycle is stable when all its Floquet multipliers lie inside the unit circle")
         self.with_multipliers = SettingBox(self.document, Settings.multipliers, tr("Multipliers"), hint)
@@ -45,9 +45,9 @@ class ThresholdsPage(DiagramPage):
         if self.diagram is None:
             return
         now = setup.params[self.diagram.parameter]
-        self.headline.say(
-            diagram_headline(setup.model, self.diagram, now), *self.diagram.notes, warnings=self.warnings()
-        )
+        headline = diagram_headline(setup.model, self.diagram, now)
+        advice = tr("Solid lines and bands last, and dashed ones do not.")
+        self.headline.say(headline, *self.diagram.notes, advice, warnings=self.warnings())
         if self.picture:
             here = Rule(x=now, colour="accent", style="solid", width=1.2, label=tr("Now"), current=True)
             self.plot.set_marks(named_in_place([here, *self.picture.marks()], self.spans))

@@ -7,7 +7,7 @@ from reefgui.base.translation import number, tr, tr_context
 from reefgui.base.valued import Valued
 from reefgui.models.parts import Outcome
 from reefgui.ui.text import percent
-from reefgui.ui.theme import SERIES_COLOURS, not_taken
+from reefgui.ui.theme import COMPARISON_COLOURS, not_taken
 
 
 def counts(values: Sequence[int]) -> list[tuple[int, str]]:
@@ -20,7 +20,7 @@ def refinements() -> list[tuple[int, str]]:
 
 
 def colours(kinds: Mapping[str, Outcome]) -> dict[str, str]:
-    spare = not_taken(SERIES_COLOURS, (each.colour for each in kinds.values()))
+    spare = not_taken(COMPARISON_COLOURS, (each.colour for each in kinds.values()))
     return {name: each.colour or spare[index % len(spare)] for index, (name, each) in enumerate(kinds.items())}
 
 

@@ -4,25 +4,25 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QGridLayout
-
 from reefgui.analysis.noise.ensemble import MAX_SAMPLED, stream_with_pauses
 from reefgui.analysis.noise.outcomes import wilson
-from reefgui.analysis.noise.tally import Ensemble, overlap_warning
+from reefgui.analysis.noise.tally import Ensemble
 from reefgui.analysis.simulation import MAX_SEED
-from reefgui.base.translation import number, tr, tr_plural
+from reefgui.base.translation import number, tr
 from reefgui.project.setup import Setup
+from reefgui.reports.noise import chance_sentences, method_sentence, path_warnings, step_error_sentence
 from reefgui.solvers.stochastic.step_size import default_step
-from reefgui.ui.models.controls import RunLength, SettingChoice
+from reefgui.ui.models.controls import RunLength, SettingChoice, control_row, first_series, grouped, titled
 from reefgui.ui.models.noise import Settings
 from reefgui.ui.models.noise.choices import counts, interval, refinements
-from reefgui.ui.models.noise.paths_plots import draw_cloud, draw_fan, draw_tipping
-from reefgui.ui.pages.view import View
+from reefgui.ui.models.noise.paths_plots import draw_chances, draw_cloud, draw_fan, draw_tipping
+from reefgui.ui.pages.page import Page
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import capitalised, duration, percentage, rounded
-from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
-from reefgui.ui.widgets.progress import Progress
+from reefgui.ui.text import capitalised, percentage
+from reefgui.ui.theme import GAP
+from reefgui.ui.widgets.basic import STRETCH, button, column, row
+from reefgui.ui.widgets.cards import Card
 from reefgui.ui.widgets.table import TextTable
 
 _PATHS, _USUAL_PATHS = (100, 1000, 10_000, 100_000, 1_000_000), 10_000
@@ -35,7 +35,7 @@ def _stream(setup: Setup, paths: int, refinement: int, *, halved: bool) -> Itera
     return stream_with_pauses(problem, paths, seed=setup.seed, dt=default_step(problem) / refinement, halved=halved)
 
 
-class PathsPage(View):
+class PathsPage(Page):
     def __init__(self, session: Session):
         super().__init__(session)
         self.result: Ensemble | None = None
@@ -43,6 +43,7 @@ class PathsPage(View):
         self._asked: tuple[Setup, int, int] | None = None
         self._series = ""
         self.fan, self.cloud = Plot(tr("Spread of the paths")), Plot(tr("End states"))
+        self.chances = Plot(tr("Chance of each outcome"))
         self.tipping = Plot(tr("Time to tip"))
         self.table = TextTable(tr("Chance of each outcome"), snug=True)
         # Apart from the outcomes, since a path can meet several of these and still end in any outcome.
@@ -50,56 +51,52 @@ class PathsPage(View):
         self.until = RunLength(session)
         self.paths = SettingChoice(self.document, Settings.paths, tr("Paths"), 6)
         self.step = SettingChoice(self.document, Settings.refinement, tr("Step"), 5)
-        self.series = SettingChoice(self.document, Settings.show, tr("Show"), 9)
+        self.series = SettingChoice(self.document, Settings.show, tr("Show"))
         self.check = button(tr("Check at half the step"), self._check, tr("Follow the same paths in finer steps"))
-        self.other_paths = button(tr("Other paths"), self._next_seed, tr("Draw other random paths, with the next seed"))
-        self.status = label(wrap=True)
-        self._channel = self.channel(self._receive, self._fail)
-        self._check_channel = self.channel(self._receive_halved, session.refused.emit)
-        self.progress = Progress(self._channel, self.refresh)
-        self.status.setToolTip(
-            tr(
-                "Only this tab, the run on Explore and the scenarios include the noise. The headline, flow, "
-                "equilibria, stability map, basins, bifurcations and resilience ignore it."
-            )
+        self.other_paths = button(
+            tr("Other paths"), self._next_seed, tr("Draw other random paths, with the next seed"), icon="dices"
         )
+        self._channel = self.job(self._receive, self._fail)
+        self._check_channel = self.job(self._receive_halved, session.refused.emit)
         self._lay_out()
         for channel in (self._channel, self._check_channel):
-            channel.busy_changed.connect(self._describe)
+            channel.busy_changed.connect(self._enable_check)
 
     def _lay_out(self) -> None:
-        grid = QGridLayout()
-        grid.addWidget(self.fan, 0, 0)
-        grid.addWidget(self.cloud, 0, 1)
-        buttons = row(self.check, self.other_paths, STRETCH, self.progress)
-        grid.addLayout(column(self.table, self.incidents, STRETCH, buttons), 1, 0)
-        grid.addWidget(self.tipping, 1, 1)
-        for index, share in enumerate((4, 3)):
-            grid.setColumnStretch(index, share + 2)
-            grid.setRowStretch(index, share)
-        controls = row(self.until)
-        for choice in (self.paths, self.step, self.series):
-            controls.addSpacing(8)
-            controls.addWidget(label(choice.accessibleName()))
-            controls.addWidget(choice)
-        controls.addStretch(1)
-        layout = column(controls, grid, self.status)
-        layout.setContentsMargins(9, 6, 9, 6)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self._effort = grouped(control_row(titled(self.paths), titled(self.step), self.check))
+        hint = tr("Dark band: half of the runs. Light band: nine in ten.")
+        fan = Card(self.fan.title, self.fan, hint=hint, beside=titled(self.series))
+        self._tables = Card("", self.table, self.incidents)
+        self._chances = Card(self.chances.title, self.chances)
+        self._cloud = Card(self.cloud.title, self.cloud)
+        left = column(fan, self._tables)
+        left.setStretch(0, 1)
+        right = column(self._chances, self._cloud, Card(self.tipping.title, self.tipping))
+        for index, share in enumerate((2, 3, 3)):
+            right.setStretch(index, share)
+        cards = row(left, right)
+        cards.setStretch(0, 4)
+        cards.setStretch(1, 3)
+        for layout in (left, right, cards):
+            layout.setSpacing(GAP)
+        self.lay_out(control_row(self.until, self._effort, STRETCH, self.other_paths), cards)
 
     def refresh(self) -> None:
         setup, model = self.session.setup, self.session.setup.model
         self.until.refresh()
         options = [(name, each.label) for name, each in model.series.items()]
-        self._series = self.series.follow(options, model.variable_names[0])
+        self._series = self.series.follow(options, first_series(model))
+        for widget in (self._effort, self._tables, self._cloud):
+            widget.setVisible(self.session.details)
+        self._chances.setHidden(self.session.details)
         asked = (setup, self.paths.follow(counts(_PATHS), _USUAL_PATHS), self.step.follow(refinements(), 1))
         if asked != self._asked:
             self._asked, self.halved = asked, None
             self._check_channel.cancel()
         if self._channel.request(partial(_stream, *asked, halved=False), key=asked):
             if self.result is None or self.result.problem.model is not model:
-                self._fail(tr("Following the first paths…"))
+                self._clear(tr("Following the first paths…"))
+                self.headline.say(self.fan.message)
         else:
             self._draw()
 
@@ -108,28 +105,34 @@ class PathsPage(View):
 
     def _receive(self, result: Ensemble) -> None:
         self.result = result
-        self.progress.set_share(result.paths / self._asked[1] if self._asked else 0)
+        self._channel.report(result.paths / self._asked[1] if self._asked else 0)
         self._draw()
 
     def _receive_halved(self, result: Ensemble) -> None:
         self.halved = result
+        self._check_channel.report(result.paths / self._asked[1] if self._asked else 0)
         self._describe()
 
-    def _fail(self, message: str) -> None:
+    def _fail(self, reason: str) -> None:
+        self._clear(reason)
+        self.headline.say(tr("There is no answer at these settings."), reason)
+
+    def _clear(self, message: str) -> None:
         self.result = None
-        for plot in (self.fan, self.cloud, self.tipping):
+        for plot in (self.fan, self.chances, self.cloud, self.tipping):
             plot.show_message(message)
         self._describe()
 
     def _draw(self) -> None:
         if self.result:
             draw_fan(self.fan, self.result, self._series)
+            draw_chances(self.chances, self.result)
             draw_tipping(self.tipping, self.result)
             self._draw_cloud()
             self._describe()
 
     def _draw_cloud(self) -> None:
-        if self.result:
+        if self.result and self.session.details:
             snapshot, model = self.session.snapshot, self.result.problem.model
             axes = list(model.variable_names[:2])
             if self._series in model.variable_names[2:]:
@@ -137,11 +140,15 @@ class PathsPage(View):
             known = snapshot.equilibria if snapshot and snapshot.setup.model is model else None
             draw_cloud(self.cloud, self.result, axes, known or ())
 
+    def _enable_check(self) -> None:
+        checked = self.halved is not None and self.halved.finished
+        ready = self.result is not None and self.result.finished and self.result.dt is not None
+        self.check.setEnabled(ready and not checked and not self.progress.busy)
+
     def _describe(self) -> None:
         result = self.result
         halved = self.halved if self.halved and self.halved.finished else None
-        idle = not self._channel.busy and not self._check_channel.busy
-        self.check.setEnabled(bool(result and result.finished and result.dt and idle and not halved))
+        self._enable_check()
         titles = [tr("Paths"), tr("Chance"), tr("95 % interval")]
         runs = [result] if result else []
         if result and halved:
@@ -150,30 +157,17 @@ class PathsPage(View):
         self.table.set_rows([tr("Outcome"), *titles], _outcome_rows(runs) if runs else [])
         self.incidents.set_rows([tr("On the way"), *titles], _incident_rows(runs) if runs else [])
         self.incidents.setVisible(bool(self.incidents.rows))
-        self.status.setText(self._status(result, halved) if result else "")
+        if result:
+            self._say(result, halved)
 
-    def _status(self, result: Ensemble, halved: Ensemble | None) -> str:
-        if result.dt is None:
-            return " ".join(
-                [tr("There is no noise at these settings, so all paths are the same."), result.failure or ""]
-            )
-        step = duration(result.problem.model, result.dt)
-        sentence = tr_plural(
-            "{paths:,} path, seed {seed}, by the {method} method in steps of {step}.",
-            "{paths:,} paths, seed {seed}, by the {method} method in steps of {step}.",
-            result.paths,
-        )
-        parts = [sentence.format(paths=result.paths, seed=result.seed, method=result.method, step=step)]
-        if result.outcomes_overlap:
-            parts.append(overlap_warning())
-        if self._check_channel.busy:
-            done = 100 * self.halved.paths // result.paths if self.halved else 0
-            parts.append(tr("Checking at half the step: {done} %").format(done=done))
-        elif halved:
-            parts.append(_step_error(result, halved))
-        if result.failure:
-            parts.append(tr("The first path to fail: {reason}").format(reason=result.failure))
-        return " ".join(parts)
+    def _say(self, result: Ensemble, halved: Ensemble | None) -> None:
+        headline, *notes = chance_sentences(result)
+        if halved:
+            notes.insert(0, step_error_sentence(result, halved))
+        if self.session.details:
+            notes.append(method_sentence(result))
+        warnings = path_warnings(result)
+        self.headline.say(headline, *notes, *result.warnings, warnings=warnings)
 
     def _check(self) -> None:
         if self._asked:
@@ -217,13 +211,3 @@ def _row(title: str, paths: list[int], result: Ensemble) -> list[str]:
     chance, *at_half_step = (percentage(count / result.paths) for count in paths)
     margin = interval(wilson(paths[0], result.paths))
     return [capitalised(title), number(paths[0], ","), chance, margin, *at_half_step]
-
-
-def _step_error(result: Ensemble, halved: Ensemble) -> str:
-    """Both runs meet the same chance, so what differs between them is the error of the step."""
-    gaps = {name: abs(each.share - halved.outcomes[name].share) for name, each in result.outcomes.items()}
-    if all(gaps[name] <= (each.high - each.low) / 2 for name, each in result.outcomes.items()):
-        sentence = tr("At half the step the chances move by {gap} points at most, less than their margin.")
-    else:
-        sentence = tr("At half the step a chance moves by {gap} points, more than its margin: choose a shorter step.")
-    return sentence.format(gap=rounded(100 * max(gaps.values()), 2))

@@ -1,6 +1,7 @@
 """The fan chart, the cloud of end states and the times to tip."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,12 +10,14 @@ from reefgui.analysis.steady.equilibria import Equilibrium
 from reefgui.base.arrays import Floats
 from reefgui.base.translation import labelled, tr
 from reefgui.models.time_units import unit_name
+from reefgui.reports.amounts import per_cent
+from reefgui.ui.models.in_place import named_in_place
 from reefgui.ui.models.marks import beyond_the_reef, span_with
 from reefgui.ui.models.noise.choices import colours
 from reefgui.ui.plots.canvas import Span
-from reefgui.ui.plots.marks import Band, Bars, Line, Mark, Points, Rule
+from reefgui.ui.plots.marks import Band, Bars, Line, Mark, Points, Rule, Text
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.text import axis_title, capitalised, duration, named, percentage, time_title, with_unit
+from reefgui.ui.text import ShareTitle, axis_title, capitalised, duration, percentage, time_title, with_unit
 from reefgui.ui.theme import series_colour
 
 _SHAPES = ("circle", "triangle", "square", "diamond")
@@ -44,7 +47,8 @@ def draw_fan(plot: Plot, result: Ensemble, name: str) -> None:
             path,
             width=1,
             colour="muted",
-            opacity=0.7,
+            opacity=0.45,
+            keyed=False,
             label=tr("Examples"),
             name=tr("Path {number}").format(number=number),
         )
@@ -52,28 +56,47 @@ def draw_fan(plot: Plot, result: Ensemble, name: str) -> None:
     ]
     plot.set_marks(
         [
-            Band(t, lowest, highest, colour=colour, opacity=0.18, label=tr("90 % of paths")),
-            Band(t, low, high, colour=colour, opacity=0.38, label=tr("50 %")),
+            Band(t, lowest, highest, colour=colour, opacity=0.18, label=tr("90 % of paths"), keyed=False),
+            Band(t, low, high, colour=colour, opacity=0.38, label=tr("50 %"), keyed=False),
             *examples,
             Line(t, median, width=2.6, colour=colour, label=tr("Median")),
         ]
     )
 
 
+def draw_chances(plot: Plot, result: Ensemble) -> None:
+    """One lying bar for each outcome, from the top down."""
+    bars = [
+        (result.kinds[name].label, result.outcomes[name].paths, colour)
+        for name, colour in colours(result.kinds).items()
+    ]
+    others = ((tr("In no outcome"), result.unclassified), (tr("Failed"), result.failed))
+    bars += [(title, paths, "muted") for title, paths in others if paths]
+    marks: list[Mark] = []
+    for index, (title, paths, colour) in enumerate(bars):
+        share = paths / result.paths
+        marks.append(Bars(share, -index, 0.62, lying=True, colour=colour, name=capitalised(title)))
+        marks.append(Text(share, -index, per_cent(share), (-0.1, 0.5), bold=True))
+    plot.set_axes(ShareTitle(tr("Chance")), (0, 1.2), "", (0.5 - len(bars), 0.5), padding=0)
+    plot.set_ticks("left", [(-index, capitalised(title)) for index, (title, _, _) in enumerate(bars)])
+    plot.set_ticks("bottom", [(share, per_cent(share)) for share in (0, 0.5, 1)])
+    plot.set_marks(marks)
+
+
 def draw_cloud(plot: Plot, result: Ensemble, axes: Sequence[str], equilibria: Sequence[Equilibrium]) -> None:
     """With one variable, the end states are spread out by the number of their path."""
     model, start = result.problem.model, result.problem.start
-    titles = [named(model.variables[name]) for name in axes]
+    titles = [axis_title(model.variables[name]) for name in axes]
     spans = [_span(result, name, np.append(result.bands[name][:, -1], start[name])) for name in axes]
     x, *others = (result.ends[name] for name in axes)
     y = others[0] if others else np.arange(1.0, len(x) + 1)
     if not others:
         titles, spans = [*titles, tr("Path")], [*spans, (0, len(x) + 1)]
-    plot.set_axes(tr("{variable}, at the end").format(variable=titles[0]), spans[0], titles[1], spans[1], padding=0.04)
+    plot.set_axes(titles[0], spans[0], titles[1], spans[1], padding=0.04)
     if result.failed == result.paths:
         plot.show_message(tr("Every path failed before the end of the run."))
         return
-    marks: list[Mark] = beyond_the_reef(model, axes)
+    marks = [replace(mark, keyed=False) for mark in beyond_the_reef(model, axes)]
     if others and (stable := [each.state for each in equilibria if each.stable]):
         across, up = ([state[name] for state in stable] for name in axes)
         marks.append(Points(across, up, "circle", 14, label=tr("Stable without noise")))
@@ -90,7 +113,7 @@ def draw_cloud(plot: Plot, result: Ensemble, axes: Sequence[str], equilibria: Se
         marks.append(Points(start[axes[0]], start[axes[1]], "star", 13, colour="accent", label=tr("Start")))
     else:
         marks.append(Rule(x=start[axes[0]], colour="accent", label=tr("Start")))
-    plot.set_marks(marks)
+    plot.set_marks(named_in_place(marks, (spans[0], spans[1]), leave=[text for text, _ in looks]))
 
 
 def draw_tipping(plot: Plot, result: Ensemble) -> None:
@@ -102,7 +125,8 @@ def draw_tipping(plot: Plot, result: Ensemble) -> None:
     top = max((float(each.max()) for each in heights.values()), default=1.0)
     unit = 10 ** np.floor(np.log10(top))
     title = with_unit(tr("Time to tip"), unit_name(model.time_unit))
-    plot.set_axes(title, (0, t[-1]), tr("Paths (%)"), (0, unit * np.ceil(top / unit)))
+    spans = ((0, t[-1]), (0, unit * np.ceil(1.15 * top / unit)))
+    plot.set_axes(title, spans[0], tr("Paths (%)"), spans[1])
     if not tipped:
         plot.show_message(tr("No path has tipped: none ends in another outcome than it began in."))
         return
@@ -114,4 +138,5 @@ def draw_tipping(plot: Plot, result: Ensemble) -> None:
         marks.append(Bars(centres, height, 0.9 * width, colour=colours(result.kinds)[name], label=text))
     so_far = np.append(0, np.sum(list(tipped.values()), axis=0).cumsum())
     median = float(np.interp(so_far[-1] / 2, so_far, t))
-    plot.set_marks([*marks, Rule(x=median, label=tr("Median {time}").format(time=duration(model, median)))])
+    marks.append(Rule(x=median, label=tr("Median {time}").format(time=duration(model, median))))
+    plot.set_marks(named_in_place(marks, spans))

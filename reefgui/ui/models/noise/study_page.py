@@ -2,8 +2,6 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
-
 from reefgui.analysis.noise.ensemble import DEFAULT_RADIUS
 from reefgui.analysis.noise.sweep import Ranges, Study, is_angle
 from reefgui.analysis.noise.sweep_boundary import stream_boundary
@@ -11,24 +9,26 @@ from reefgui.base.arrays import Floats
 from reefgui.base.checks import positive
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
-from reefgui.ui.models.controls import SettingChoice
+from reefgui.ui.models.controls import SettingChoice, control_row, grouped, titled
 from reefgui.ui.models.noise import Settings
 from reefgui.ui.models.noise.choices import counts, refinements
-from reefgui.ui.models.noise.study_plots import Slice, describe_cell, draw_curves, draw_map
+from reefgui.ui.models.noise.study_plots import Slice, cell_headline, describe_cell, draw_curves, draw_map
 from reefgui.ui.models.noise.study_ranges import StudyRanges, noise_parameters, quantity
 from reefgui.ui.models.noise.study_runner import StudyRunner
 from reefgui.ui.models.noise.study_sliders import StudySliders, nearest_cell
-from reefgui.ui.pages.view import View
+from reefgui.ui.pages.page import Page
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import capitalised, duration, named
-from reefgui.ui.widgets.basic import STRETCH, column, label, row
+from reefgui.ui.theme import GAP
+from reefgui.ui.widgets.basic import column, row
+from reefgui.ui.widgets.cards import Card
 from reefgui.ui.widgets.numbers import NumberField
 
 _PATHS, _USUAL_PATHS = (100, 200, 500, 1000, 2000, 5000, 10_000), 1000
 
 
-class StudyPage(View):
+class StudyPage(Page):
     def __init__(self, session: Session):
         super().__init__(session)
         self.slice: Slice | None = None
@@ -43,9 +43,8 @@ class StudyPage(View):
         self.across = SettingChoice(self.document, Settings.study_x, tr("Across"), 5)
         self.up = SettingChoice(self.document, Settings.study_y, tr("Up"), 5)
         self.along = SettingChoice(self.document, Settings.study_along, tr("Along"), 5)
-        self.radius, self._radius_title = NumberField(tr("Starting radius"), 4), label(tr("Radius"))
-        self.pointer, self.note = label(wrap=True), label(wrap=True, tone="muted")
-        self._boundary_channel = self.channel(self._receive_boundary, session.refused.emit)
+        self.radius = NumberField(tr("Starting radius"), 4)
+        self._boundary_channel = self.job(self._receive_boundary, session.refused.emit)
         self.radius.setToolTip(tr("At the angle θ the first two variables start at radius · cos θ and radius · sin θ"))
         self._lay_out()
         self.runner.changed.connect(self._draw)
@@ -57,20 +56,24 @@ class StudyPage(View):
         self.map.hovered.connect(self._describe)
 
     def _lay_out(self) -> None:
-        effort = row(*_titled(self.paths, self.step), self._radius_title, self.radius)
-        effort.addSpacing(16)
-        effort.addWidget(self.runner, 1)
-        choosers = row(*_titled(self.outcome, self.across, self.up), STRETCH, *_titled(self.along))
-        plots = row(self.map, self.curves)
-        plots.setStretch(0, 3)
-        plots.setStretch(1, 2)
-        footer = row(self.note, self.runner.export)
-        footer.setStretch(0, 1)
-        layout = column(self.ranges, effort, choosers, plots, self.sliders, self.pointer, footer)
-        layout.setContentsMargins(9, 6, 9, 6)
-        layout.setSpacing(5)
-        layout.setStretch(3, 1)
-        self.setLayout(layout)
+        self._radius = titled(self.radius, tr("Radius"))
+        effort = control_row(titled(self.paths), titled(self.step), self._radius, titled(self.along))
+        self._settings = grouped(column(self.ranges, effort))
+        self.map_card = Card(self.map.title, self.map, self.sliders, hint=" ")
+        cards = row(self.map_card, Card(self.curves.title, self.curves, hint=tr("The bands are 95 % intervals.")))
+        cards.setStretch(0, 3)
+        cards.setStretch(1, 2)
+        cards.setSpacing(GAP)
+        choosers = control_row(titled(self.outcome), titled(self.across), titled(self.up))
+        self.lay_out(self._settings, choosers, cards, self.runner, main=cards)
+
+    def stopped(self) -> None:
+        self.runner.stop()
+        # "Run all cells" is the way to go on.
+        self.progress.hide()
+        if self.runner.result is None:
+            super().stopped()
+            self._say(self.headline.text())
 
     def _study(self, over: Ranges) -> Study:
         setup = self.session.setup
@@ -94,8 +97,8 @@ class StudyPage(View):
 
     def refresh(self) -> None:
         model, over = self.session.setup.model, self.ranges.refresh()
-        for widget in (self.radius, self._radius_title):
-            widget.setVisible(any(is_angle(model, name) for name in over))
+        self._settings.setVisible(self.session.details)
+        self._radius.setVisible(any(is_angle(model, name) for name in over))
         try:
             study = self._study(over)
         except InputError as error:
@@ -115,17 +118,18 @@ class StudyPage(View):
         else:
             self._boundary_channel.cancel()
             self._say(tr("Following the first paths…"))
+            self.headline.say(self.map.message)
 
     def _fail(self, message: str) -> None:
         self.runner.drop()
         self._boundary_channel.cancel()
         self._say(message)
+        self.headline.say(tr("There is no answer at these settings."), message)
 
     def _say(self, message: str) -> None:
         for plot in (self.map, self.curves):
             plot.show_message(message)
-        for text in (self.pointer, self.note):
-            text.setText(" ")
+        self.map_card.set_hint(" ")
 
     def _draw(self) -> None:
         result, view = self.runner.result, self.slice
@@ -145,16 +149,25 @@ class StudyPage(View):
         settings = tr("Seed {seed}, runs of {until} in steps of {step}.").format(
             until=duration(study.model, study.until, 6), step=duration(study.model, study.dt), seed=study.seed
         )
-        self.note.setText(" ".join([settings, *result.warnings]))
+        self.headline.say(
+            cell_headline(result, view.cell, self._outcome),
+            describe_cell(result, view.cell, self._outcome, details=self.session.details),
+            *result.warnings,
+            settings if self.session.details else "",
+            warnings=study.model.warnings(self.session.setup.params),
+        )
 
     def _receive_boundary(self, boundary: Floats) -> None:
         self.boundary = boundary
         self._draw()
 
     def _describe(self, point: tuple[float, float] | None) -> None:
-        if (result := self.runner.result) and self.slice:
-            place = result.study.place(self.slice.cell) | dict(zip(self.slice.plane, point or (), strict=False))
-            self.pointer.setText(describe_cell(result, nearest_cell(result.study, place), self._outcome))
+        if point is None:
+            self.map_card.set_hint(tr("Each cell is the chance in per cent. Click one to choose it."))
+        elif (result := self.runner.result) and self.slice:
+            place = result.study.place(self.slice.cell) | dict(zip(self.slice.plane, point, strict=False))
+            cell = nearest_cell(result.study, place)
+            self.map_card.set_hint(describe_cell(result, cell, self._outcome, details=self.session.details))
 
     def _pick(self, x: float, y: float, gesture: object = None) -> None:
         if self.slice:
@@ -172,7 +185,3 @@ class StudyPage(View):
             Settings.study_radius.write(self.document, positive(tr("The starting radius"), radius))
         except InputError as error:
             self.session.refused.emit(str(error))
-
-
-def _titled(*choices: SettingChoice) -> list[QWidget]:
-    return [widget for choice in choices for widget in (label(choice.accessibleName()), choice)]

@@ -10,6 +10,8 @@ from reefgui.analysis.noise.outcomes import wilson
 from reefgui.analysis.noise.sweep import Cell, Study, Sweep
 from reefgui.base.arrays import Floats
 from reefgui.base.translation import number, tr, tr_plural
+from reefgui.reports.amounts import duration, per_cent
+from reefgui.ui.models.in_place import named_in_place
 from reefgui.ui.models.noise.choices import colours, interval
 from reefgui.ui.models.noise.study_ranges import quantity
 from reefgui.ui.plots.grids import Heat
@@ -58,15 +60,22 @@ def draw_map(plot: Plot, result: Sweep, view: Slice, outcome: str, boundary: Flo
     palette = colours(study.kinds)
     rival = [colour for name, colour in palette.items() if name != outcome] if len(palette) == 2 else []
     text = tr("% {outcome}").format(outcome=study.kinds[outcome].label)
-    marks: list[Mark] = [Heat(x, y, chances, 0, 100, (*rival, "paper", palette[outcome]), opacity=0.6, label=text)]
+    numbered = max(len(x), len(y)) <= _MOST_LABELLED
+    ramp = (*rival, "paper", palette[outcome])
+    marks: list[Mark] = [Heat(x, y, chances, 0, 100, ramp, opacity=0.45, label=text, keyed=not numbered)]
     if boundary is not None and boundary.size:
         marks.append(Line(boundary[0], boundary[1], width=2.4, label=tr("Boundary without noise")))
-    if max(len(x), len(y)) <= _MOST_LABELLED:
+    if numbered:
         marks += [Text(float(x[i]), float(y[j]), _short(v)) for (j, i), v in np.ndenumerate(chances) if not np.isnan(v)]
     here, half = study.place(view.cell), [(v[1] - v[0]) * 0.47 for v in (x, y)]
     corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * np.c_[half] + [[here[name]] for name in view.plane]
     plot.set_marks(
-        [*marks, Line(corners[0], corners[1], width=2.4, colour="accent", label=tr("Chosen cell"), current=True)]
+        [
+            *marks,
+            Line(
+                corners[0], corners[1], width=2.4, colour="accent", label=tr("Chosen cell"), current=True, keyed=False
+            ),
+        ]
     )
 
 
@@ -91,15 +100,31 @@ def draw_curves(plot: Plot, result: Sweep, view: Slice) -> None:
             Line(x, share, LINE_STYLES[index % len(LINE_STYLES)], colour=colour, label=text),
             Points(x, share, size=6, colour=colour, name=tr("{outcome}: cells").format(outcome=text)),
         ]
-    plot.set_marks([*marks, Band((), (), (), colour="muted", opacity=0.25, label=tr("95 % interval"))])
+    plot.set_marks(named_in_place(marks, ((x[0], x[-1]), (0, 100))))
 
 
-def describe_cell(result: Sweep, cell: Cell, outcome: str) -> str:
+def cell_headline(result: Sweep, cell: Cell, outcome: str) -> str:
+    study = result.study
+    if not result.done[cell]:
+        return tr("The chosen cell has not been computed yet.")
+    return tr("In the chosen cell, {share} of the runs end as “{outcome}” after {time}.").format(
+        share=per_cent(int(result.outcome_counts[outcome][cell]) / study.paths),
+        outcome=study.kinds[outcome].label,
+        time=duration(study.model, study.until, 6),
+    )
+
+
+def describe_cell(result: Sweep, cell: Cell, outcome: str, *, details: bool) -> str:
     study, model = result.study, result.study.model
     place = ", ".join(f"{quantity(model, name).symbol} = {rounded(v)}" for name, v in study.place(cell).items())
     if not result.done[cell]:
         return tr("{place}: not computed yet.").format(place=place)
     share = wilson(int(result.outcome_counts[outcome][cell]), study.paths)
+    if not details:
+        text = tr("{place}: {chance} % {outcome} ({interval}).")
+        return text.format(
+            place=place, chance=percent(share.share), outcome=study.kinds[outcome].label, interval=interval(share)
+        )
     counts = [(model.variables[name].zero_label, n[cell]) for name, n in result.cleared.items() if n[cell]]
     counts += [(tr("impossible cover"), result.incidents["left_triangle"][cell])] if model.covers else []
     counts += [(tr("in no outcome"), n)] if (n := result.incidents["unclassified"][cell]) else []

@@ -1,4 +1,4 @@
-"""Runs a study and keeps its finished cells: the button, the progress, the time left, and the export."""
+"""Runs a study and keeps its finished cells: the button, the time left, and the export."""
 
 import math
 import time
@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QMenu, QProgressBar, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from reefgui.analysis.noise.sweep import Cell, Study, Sweep, stream_sweep
 from reefgui.base.spreadsheet import Worksheet
@@ -17,8 +17,8 @@ from reefgui.project import study_records
 from reefgui.ui.export import tables
 from reefgui.ui.export.actions import choose_export, export
 from reefgui.ui.models.noise import Settings
-from reefgui.ui.pages.view import View
-from reefgui.ui.widgets.basic import button, label, row
+from reefgui.ui.pages.page import Page
+from reefgui.ui.widgets.basic import ShortLabel, button, row
 
 _KEPT_STUDIES = 6
 
@@ -33,7 +33,7 @@ class StudyRunner(QWidget):
     changed = Signal()
     failed = Signal(str)
 
-    def __init__(self, page: View):
+    def __init__(self, page: Page):
         super().__init__(page)
         self._document = page.document
         self.result: Sweep | None = None
@@ -43,22 +43,16 @@ class StudyRunner(QWidget):
         self._running: object = None
         # When the first reply to this request came, and the cells done by then.
         self._began = (0.0, 0)
-        self._channel = page.channel(self._receive, self.failed.emit)
-        self.button = button("", self._press)
-        self.export, formats = QPushButton(tr("Export")), QMenu(self)
+        self._channel = page.job(self._receive, self.failed.emit)
+        self.button = button(tr("Run all cells"), self._run_all, icon="play")
+        self.export, formats = QPushButton(tr("Save the cells")), QMenu(self)
         self.export.setToolTip(tr("Save the finished cells, with seed and settings"))
         self.export.setMenu(formats)
         for suffix, text in zip(tables.SUFFIXES, (tr("Save as a &workbook…"), tr("Save as CS&V…")), strict=True):
             formats.addAction(text).triggered.connect(lambda _=False, suffix=suffix: self._choose_file(suffix))
-        self.bar, self.status = QProgressBar(textVisible=False), label()
-        self.bar.setAccessibleName(tr("Progress"))
-        self.bar.setFixedHeight(10)
-        self.bar.setMinimumWidth(30)
-        # The words change as the study runs, and must not push the row about.
-        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        layout = row(self.button, self.bar, self.status)
+        self.status = ShortLabel(tone="muted")
+        layout = row(self.button, self.status, self.export)
         layout.setStretch(1, 1)
-        layout.setStretch(2, 4)
         self.setLayout(layout)
         self._channel.busy_changed.connect(self._describe)
 
@@ -117,10 +111,8 @@ class StudyRunner(QWidget):
     def _describe(self) -> None:
         total = math.prod(self._wanted[0].shape) if self._wanted else 0
         done, busy = int(self.result.done.sum()) if self.result else 0, self._channel.busy
-        self.button.setText(tr("Cancel") if busy else tr("Run all cells"))
-        self.button.setEnabled(busy or done < total)
+        self.button.setEnabled(done < total and not (busy and self._whole))
         self.export.setEnabled(done > 0)
-        self.bar.setValue(100 * done // max(total, 1))
         text = tr_plural("{done:,} of {total:,} cell", "{done:,} of {total:,} cells", total)
         seconds = 0.0
         if busy and self._whole and self._began[0] and done > self._began[1]:
@@ -133,13 +125,16 @@ class StudyRunner(QWidget):
             text.format(done=done, total=total, seconds=math.ceil(seconds), minutes=math.ceil(seconds / 60))
         )
 
-    def _press(self) -> None:
-        busy = self._channel.busy
-        self._cancelled = self._wanted if busy else None
-        self._channel.cancel()
-        Settings.study_started.write(self._document, not busy)
+    def _run_all(self) -> None:
+        self._cancelled = None
+        Settings.study_started.write(self._document, True)
         if self._wanted:
             self.want(*self._wanted)
+
+    def stop(self) -> None:
+        """The study stays stopped until another part of it comes on screen, or it is run again."""
+        self._cancelled = self._wanted
+        Settings.study_started.write(self._document, False)
 
     def _choose_file(self, suffix: str) -> None:
         if self.result:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QSlider, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QSlider, QWidget
 
 from reefgui.analysis.noise.sweep import MAX_AXES, Cell, Study
 from reefgui.models.model import Values
@@ -14,7 +14,7 @@ from reefgui.ui.models.noise.study_plots import Slice
 from reefgui.ui.models.noise.study_ranges import quantity
 from reefgui.ui.session import Session
 from reefgui.ui.text import named, rounded, tooltip
-from reefgui.ui.widgets.basic import label, row
+from reefgui.ui.widgets.basic import ShortLabel
 
 
 class StudySliders(QWidget):
@@ -23,9 +23,14 @@ class StudySliders(QWidget):
         self._session = session
         self._axes: list[tuple[str, list[float]]] = []
         self.sliders = [QSlider(Qt.Orientation.Horizontal) for _ in range(MAX_AXES - 2)]
-        self._labels = [label() for _ in self.sliders]
-        self.setLayout(row(*(widget for pair in zip(self._labels, self.sliders, strict=True) for widget in pair)))
+        self._labels = [ShortLabel(tone="muted") for _ in self.sliders]
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(0)
         for index, slider in enumerate(self.sliders):
+            grid.addWidget(self._labels[index], 0, index)
+            grid.addWidget(slider, 1, index)
+            self._labels[index].setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             slider.setPageStep(1)
             slider.setTickPosition(QSlider.TickPosition.TicksBelow)
             slider.valueChanged.connect(partial(self._slide, index))
@@ -54,10 +59,7 @@ class StudySliders(QWidget):
             if index < len(names):
                 (name, values), at = self._axes[index], view.cell[view.names.index(names[index])]
                 what = quantity(study.model, name)
-                captions = [f"{named(what)} = {rounded(value)}" for value in values]
-                text.setText(captions[at])
-                # As wide as its widest value, so that the slider keeps still under the pointer.
-                text.setMinimumWidth(min(text.fontMetrics().horizontalAdvance(max(captions, key=len)) + 8, 300))
+                text.setText(f"{named(what)} = {rounded(values[at])}")
                 slider.setAccessibleName(named(what))
                 slider.setToolTip(tooltip(what.description))
                 with QSignalBlocker(slider):

@@ -3,9 +3,6 @@
 from collections.abc import Iterator
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
-
 from reefgui.base.translation import tr
 from reefgui.models.expression import ZERO
 from reefgui.models.library import list_models
@@ -15,40 +12,26 @@ from reefgui.project.setup import Setup
 from reefgui.ui.models.noise import Settings
 from reefgui.ui.models.noise.paths_page import PathsPage
 from reefgui.ui.models.noise.study_page import StudyPage
-from reefgui.ui.pages.subpages import Pages
-from reefgui.ui.pages.view import View
+from reefgui.ui.models.paged_tab import PagedTab
+from reefgui.ui.pages.page import Page
 from reefgui.ui.session import Session
+from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
+from reefgui.ui.widgets.cards import Card
 
 
 def has_noise(model: Model) -> bool:
     return any(term is not ZERO for term in model.noise)
 
 
-class Tab(View):
+class _Invitation(Page):
+    """Stands in for the pages while the model has no noise."""
+
     def __init__(self, session: Session):
         super().__init__(session)
-        self.page = Pages[View](
-            self.document,
-            Settings.page,
-            tr("Noise pages"),
-            {
-                "paths": (tr("Many paths"), partial(PathsPage, session)),
-                "study": (tr("Study"), partial(StudyPage, session)),
-            },
-        )
-        self.add_noise = button(tr("Add environmental noise"), self._add_noise, tr("Undo takes it away again."))
+        hint = tr("Undo takes it away again.")
+        self.add_noise = button(tr("Add environmental noise"), self._add_noise, hint, icon="dices", look="primary")
         self.open_example = button(tr("Open the published model with noise"), self._open_example)
-        self.without_noise = self._invitation()
-        self.page.stack.addWidget(self.without_noise)
-        layout = column(self.page.bar, self.page.stack)
-        layout.setContentsMargins(0, 6, 0, 0)
-        layout.setSpacing(0)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
-
-    def _invitation(self) -> QWidget:
-        headline = label(tr("This model has no noise, so every run from one start is the same."), wrap=True, bold=True)
         words = label(
             tr(
                 "Add good and bad spells to the growth of each variable, and see the chance of each outcome. "
@@ -56,27 +39,35 @@ class Tab(View):
             ),
             wrap=True,
         )
-        for each in (headline, words):
-            each.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        layout = column(STRETCH, headline, words, row(STRETCH, self.add_noise, self.open_example, STRETCH), STRETCH)
-        layout.setContentsMargins(80, 0, 80, 0)
-        layout.setSpacing(12)
-        widget = QWidget()
-        widget.setLayout(layout)
-        return widget
-
-    def refresh(self) -> None:
-        noisy = has_noise(self.session.setup.model)
-        self.without_noise.setVisible(not noisy)
-        self.page.follow(self.page.keys if noisy else ())
-
-    def pages(self) -> Iterator[str]:
-        for key in self.page.keys if has_noise(self.session.setup.model) else ["paths"]:
-            self.page.choose(key)
-            yield key
+        content = column(words, row(self.add_noise, self.open_example, STRETCH))
+        content.setSpacing(GAP)
+        content.setContentsMargins(0, 4, 0, 6)
+        self.lay_out(Card(tr("What if no two years are alike?"), content), column(STRETCH))
+        self.headline.say(tr("This model has no noise, so every run from one start is the same."))
 
     def _add_noise(self) -> None:
         self.session.change_setup(with_noise)
 
     def _open_example(self) -> None:
         self.document.set_setup(Setup.of(next(filter(has_noise, list_models()))))
+
+
+class Tab(PagedTab):
+    def __init__(self, session: Session):
+        kinds = {
+            "paths": (tr("Many paths"), partial(PathsPage, session)),
+            "study": (tr("Study"), partial(StudyPage, session)),
+        }
+        super().__init__(session, Settings.page, tr("Noise pages"), kinds)
+        self.without_noise = _Invitation(session)
+        self.page.stack.addWidget(self.without_noise)
+
+    def offered(self) -> list[str]:
+        return self.page.keys if has_noise(self.session.setup.model) else []
+
+    def refresh(self) -> None:
+        self.without_noise.setVisible(not self.offered())
+        super().refresh()
+
+    def pages(self) -> Iterator[str]:
+        yield from super().pages() if self.offered() else [""]

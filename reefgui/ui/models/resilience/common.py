@@ -7,9 +7,7 @@ import numpy as np
 
 from reefgui.analysis.steady.equilibria import check_delays
 from reefgui.base.arrays import Floats
-from reefgui.base.translation import tr
 from reefgui.models.model import Model, Values
-from reefgui.project.setup import Setup
 from reefgui.project.snapshot import Snapshot
 from reefgui.ui.engine import Job, paced
 from reefgui.ui.models.controls import SettingChoice
@@ -34,11 +32,6 @@ class AbsentVariables:
 def offer_outputs(widget: SettingChoice, model: Model, avoided: Collection[str] = ()) -> str:
     options = [(name, each.label) for name, each in model.series.items()]
     return str(widget.follow(options, min(headline_series(model), key=lambda name: name in avoided)))
-
-
-def noise_note(setup: Setup) -> str:
-    ignored = [tr("Noise is ignored.")] * setup.model.is_noisy(setup.params)
-    return " ".join(ignored + [tr("The scenario's events are left out.")] * bool(setup.events))
 
 
 def scan(job: Job, model: Model, params: Values, *ranges: tuple[str, float, float]) -> Iterator[Any]:

@@ -1,15 +1,14 @@
 """A page that asks the engine one question, and answers with a sentence and a plot."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QLayout, QWidget
-
 from reefgui.base.translation import tr
+from reefgui.reports.left_out import left_out
 from reefgui.ui.engine import Job
 from reefgui.ui.pages.page import Page
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.widgets.cards import Card
 
 
 class QuestionPage(Page):
@@ -22,14 +21,14 @@ class QuestionPage(Page):
         self._work = self.job(self._receive, self.say)
         self._subject: object = None
 
-    def lay_out_under(self, *controls: QWidget | QLayout, plots: QWidget | QLayout | None = None) -> None:
-        self.lay_out(*controls, Card(self.plot.title, plots or self.plot))
+    def answer(self, headline: str, *notes: str, warnings: Sequence[str] = ()) -> None:
+        self.headline.say(headline, *notes, warnings=[*warnings, *left_out(self.session.setup)])
 
     def ask(self, job: Job, subject: object, settings: object) -> None:
         """The old picture stays while only `settings` change, so that it follows a slider without flicker."""
         if self._work.request(job, key=(subject, settings)):
             self.result = None
-            self.headline.title.setText(tr("Computing…"))
+            self.answer(tr("Computing…"))
             if subject != self._subject or self.plot.message:
                 self._subject = subject
                 self.plot.show_message(tr("Computing…"))
@@ -43,12 +42,11 @@ class QuestionPage(Page):
         """There is nothing to compute for this model."""
         self._work.request(tuple)
         self._subject = None
-        self.headline.set_notes()
         self.say(reason)
 
     def say(self, message: str) -> None:
         self.result = None
-        self.headline.title.setText(tr("There is no answer at these settings."))
+        self.answer(tr("There is no answer at these settings."))
         self.plot.show_message(message)
 
     def _receive(self, result: Any) -> None:

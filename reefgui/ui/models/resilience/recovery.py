@@ -6,17 +6,20 @@ from reefgui.analysis.resilience.recovery import DEFAULT_WITHIN, WITHIN_LIMITS, 
 from reefgui.base.translation import labelled, tr
 from reefgui.models.model import Model
 from reefgui.project.setup import Setup
-from reefgui.ui.models.controls import ParameterRange, SettingChoice, first_parameter
+from reefgui.reports.resilience import recovery_sentences
+from reefgui.ui.models.controls import ParameterRange, SettingChoice, control_row, first_parameter, titled
 from reefgui.ui.models.resilience import Settings
-from reefgui.ui.models.resilience.common import AbsentVariables, noise_note
+from reefgui.ui.models.resilience.common import AbsentVariables
 from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.models.resilience.recovery_jobs import Blow, RecoveryCurve, stream_courses, stream_curve
 from reefgui.ui.models.resilience.recovery_plots import draw_amounts, draw_curve, draw_distances, measure_titles
 from reefgui.ui.models.scenarios.event_form import shockable
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import duration, rounded, with_unit
-from reefgui.ui.widgets.basic import STRETCH, column, label, row
+from reefgui.ui.text import rounded, with_unit
+from reefgui.ui.theme import GAP
+from reefgui.ui.widgets.basic import row
+from reefgui.ui.widgets.cards import Card
 from reefgui.ui.widgets.numbers import NumberField
 
 _LARGEST_SCALE = 100.0
@@ -30,17 +33,20 @@ class RecoveryPage(QuestionPage):
         self.curve: RecoveryCurve | None = None
         self._shock, self._setups = Blow("", 1.0, DEFAULT_WITHIN), tuple[Setup, ...]()
         self._course = self._measure = ""
-        self.variable = SettingChoice(self.document, Settings.shock, tr("Variable that is shocked"), 10)
+        self.variable = SettingChoice(self.document, Settings.shock, tr("Variable that is shocked"))
         self.loss, self.within = NumberField(tr("Loss in per cent"), 5), NumberField(tr("Margin in per cent"), 5)
-        self.course = SettingChoice(self.document, Settings.course, tr("Shown against time"), 15)
-        self.measure = SettingChoice(self.document, Settings.measure, tr("Shown over the parameter"), 11)
+        self.course = SettingChoice(self.document, Settings.course, tr("Shown against time"))
+        self.measure = SettingChoice(self.document, Settings.measure, tr("Shown over the parameter"))
         self.over = ParameterRange(session, Settings.over, tr("Vary"))
         self._curves = self.job(self._receive_curve, self._say_of_curve)
-        shock = (label(tr("Shock to")), self.variable, label(tr("Loss")), self.loss, label("%"))
-        margin = (label(tr("Margin for being back")), self.within, label("%"))
-        plots = column(row(self.plot, self.curve_plot), row(self.course, STRETCH, self.measure, self.over))
-        plots.setStretch(0, 1)
-        self.lay_out_under(row(*shock, *margin, STRETCH), plots=plots)
+        self._margin = titled(self.within, tr("Margin for being back"), "%")
+        self._curve_card = Card(self.curve_plot.title, self.curve_plot, control_row(self.over), self.measure)
+        cards = row(Card(self.plot.title, self.plot, self.course), self._curve_card)
+        cards.setSpacing(GAP)
+        cards.setStretch(0, 1)
+        cards.setStretch(1, 1)
+        shock = control_row(titled(self.variable, tr("Shock to")), titled(self.loss, tr("Loss"), "%"), self._margin)
+        self.lay_out(shock, cards)
         self.loss.entered.connect(self._set_loss)
         self.within.entered.connect(self._set_within)
         for field in (self.loss, self.within):
@@ -83,8 +89,11 @@ class RecoveryPage(QuestionPage):
         self._measure = self.measure.follow(measures, "time")
         self._setups = (setup, *(pin for pin in self.document.content.pins if pin != setup))
         self.ask(partial(stream_courses, self._setups, blow), model, (self._setups, blow))
-        for widget in (self.curve_plot, self.measure, self.over):
-            widget.setVisible(bool(model.parameters))
+        details = self.session.details
+        self._curve_card.setVisible(bool(model.parameters))
+        self._margin.setVisible(details or blow.within != DEFAULT_WITHIN)
+        self.course.setVisible(details or self._course != "amounts")
+        self.measure.setVisible(details or self._measure != "time")
         if model.parameters:
             vary = self.over.refresh(first_parameter(model))
             key = (model, self.over.others(), setup.chosen_start, setup.at_zero, blow, vary)
@@ -119,38 +128,17 @@ class RecoveryPage(QuestionPage):
             draw_amounts(self.plot, self.session.setup.model, current)
         else:
             draw_distances(self.plot, self._setups, self.result)
-        self.headline.title.setText(self._sentence(current))
-        self.headline.set_notes(
-            " ".join(filter(None, [self._journey(current), self._advice(current), noise_note(self.session.setup)]))
-        )
+        sentences = recovery_sentences(self.session.setup.model, current, self._shock.variable)
+        self.answer(*sentences, self._advice(), self._journey(current))
         self._draw_curve()
 
-    def _advice(self, result: Recovery) -> str:
-        variables, run = self.session.setup.model.variables, result.run
-        absent = [each.label for name, each in variables.items() if run and not run[name].any()]
-        if absent and result.time:
-            text = tr(
-                "Absent before and after the shock: {names}. On a real reef some would arrive, and might take over."
-            )
-            return text.format(names=", ".join(absent))
+    def _advice(self) -> str:
         if self._course == "distance":
             return tr("The slope is the speed. Pin runs in Explore to compare their distances here.")
         return tr("The steady state that this start reaches is shocked once.")
 
-    def _sentence(self, result: Recovery) -> str:
-        model = self.session.setup.model
-        if result.time is None or result.equilibrium is None:
-            return result.reason or ""
-        state = result.equilibrium.label
-        if result.equilibrium.state[self._shock.variable] == 0:
-            text = tr("This start ends at “{state}”, where “{name}” is zero already. Choose another variable or start.")
-            return text.format(state=state, name=model.variables[self._shock.variable].label)
-        if result.speed is None:
-            return tr("This shock is so small that “{state}” never leaves the margin.").format(state=state)
-        return tr("Back at “{state}” after {time}.").format(state=state, time=duration(model, result.time, 4))
-
     def _journey(self, result: Recovery) -> str:
-        if not result.path_length or result.speed is None:
+        if not self.session.details or not result.path_length or result.speed is None:
             return ""
         titles = measure_titles(self.session.setup.model)
         pairs = (("path_length", result.path_length), ("speed", result.speed))

@@ -10,6 +10,7 @@ from reefgui.models.model import Model
 from reefgui.models.time_units import unit_name
 from reefgui.project.setup import Setup
 from reefgui.solvers.run import Run
+from reefgui.ui.models.in_place import named_in_place, show_named
 from reefgui.ui.models.marks import series_line
 from reefgui.ui.models.resilience.common import span_from_zero
 from reefgui.ui.models.resilience.recovery_jobs import RecoveryCurve
@@ -58,10 +59,10 @@ def draw_amounts(plot: Plot, model: Model, result: Recovery) -> None:
     # What only accumulates has no steady value to come back to.
     steady = {name: value for name, value in result.equilibrium.state.items() if not np.isnan(value)}
     for name, value in steady.items():
-        marks.append(Rule(y=value, style="dot", colour="muted", label=tr("Before the shock")))
+        marks.append(Rule(y=value, style="dot", colour="muted", label=tr("Before the shock"), keyed=False))
         marks.append(series_line(model, name, run.t[shown], run[name][shown]))
     if result.time:
-        marks.append(Rule(x=result.time, label=tr("Back after {time}").format(time=duration(model, result.time, 4))))
+        marks.append(Rule(x=result.time, label=tr("Back after {time}").format(time=duration(model, result.time, 3))))
     span = span_from_zero(*(run[name][shown] for name in steady), np.array([*steady.values()]))
     plot.set_axes(
         with_unit(tr("Time since the shock"), unit_name(model.time_unit)),
@@ -69,7 +70,7 @@ def draw_amounts(plot: Plot, model: Model, result: Recovery) -> None:
         amounts_title(model, list(steady)),
         span,
     )
-    plot.set_marks(marks)
+    show_named(plot, marks, ((0, until), span))
 
 
 def draw_distances(plot: Plot, setups: Sequence[Setup], results: Sequence[Recovery]) -> None:
@@ -87,13 +88,12 @@ def draw_distances(plot: Plot, setups: Sequence[Setup], results: Sequence[Recove
         label = labelled(name, values) if values else name
         marks.append(Line(result.run.t[shown], lengths[-1], style, colour=colour, label=label))
         if result.time is not None and result.path_length is not None:
-            marks.append(Points(result.time, result.path_length, label=tr("Recovered")))
+            marks.append(Points(result.time, result.path_length, label=tr("Recovered"), keyed=False))
     until = max(_until(result, model) for result in results)
     y_title = with_unit(tr("Distance travelled"), shared_unit(model, model.variable_names))
-    plot.set_axes(
-        with_unit(tr("Time since the shock"), unit_name(model.time_unit)), (0, until), y_title, span_from_zero(*lengths)
-    )
-    plot.set_marks(marks)
+    span = span_from_zero(*lengths)
+    plot.set_axes(with_unit(tr("Time since the shock"), unit_name(model.time_unit)), (0, until), y_title, span)
+    plot.set_marks(named_in_place(marks, ((0, until), span)))
 
 
 def draw_curve(plot: Plot, setup: Setup, name: str, measure: str, curve: RecoveryCurve, here: Recovery | None) -> None:
@@ -122,10 +122,10 @@ def draw_curve(plot: Plot, setup: Setup, name: str, measure: str, curve: Recover
             marks.append(Points(curve.x[chosen], 0 * curve.x[chosen], shape, 6, colour="muted", label=text))
     now = getattr(here, measure, None)
     if now is not None:
-        marks.append(Points(setup.params[name], now, "star", 15, label=tr("Current settings"), current=True))
+        marks.append(Points(setup.params[name], now, "star", 15, colour="accent", label=tr("Now"), current=True))
     # Recovery slows without bound at a bifurcation, which would flatten the rest of the curve.
     positive = values[values > 0]
     span = span_from_zero(np.minimum(values, 8 * np.median(positive)) if len(positive) else values)
     y_title = with_unit(*measure_titles(model)[measure])
     plot.set_axes(axis_title(model.parameters[name]), (curve.x[0], curve.x[-1]), y_title, span, padding=0.03)
-    plot.set_marks(marks)
+    plot.set_marks(named_in_place(marks, ((curve.x[0], curve.x[-1]), span)))

@@ -5,7 +5,7 @@ import re
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit
 
 from reefgui.analysis.resilience.response import MOST_LEVELS, Response, stream_response
 from reefgui.analysis.steady.structure import conserved_totals
@@ -13,15 +13,17 @@ from reefgui.base.checks import parse_number
 from reefgui.base.errors import InputError
 from reefgui.base.translation import number, tr
 from reefgui.models.model import Model
-from reefgui.ui.models.controls import ParameterRange, SettingChoice, first_parameter
+from reefgui.reports.resilience import response_headline
+from reefgui.ui.models.controls import ParameterRange, SettingChoice, control_row, first_parameter, grouped, titled
+from reefgui.ui.models.in_place import named_in_place
 from reefgui.ui.models.resilience import Settings
-from reefgui.ui.models.resilience.common import noise_note, offer_outputs, scan, span_from_zero
+from reefgui.ui.models.resilience.common import offer_outputs, scan, span_from_zero
 from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.plots.marks import Line, Mark, Rule
 from reefgui.ui.session import Session
 from reefgui.ui.text import axis_title, named, rounded, tooltip
 from reefgui.ui.theme import comparison_look
-from reefgui.ui.widgets.basic import STRETCH, column, label, row
+from reefgui.ui.widgets.cards import Card
 
 
 class ResponsePage(QuestionPage):
@@ -29,21 +31,17 @@ class ResponsePage(QuestionPage):
 
     def __init__(self, session: Session):
         super().__init__(session, tr("Response curves"))
-        self.output = SettingChoice(self.document, Settings.output, tr("Quantity shown"), 18)
+        self.output = SettingChoice(self.document, Settings.output, tr("Quantity shown"))
         self.across = ParameterRange(session, Settings.x, tr("Vary"))
-        self.by = SettingChoice(self.document, Settings.by, tr("Parameter with several levels"), 20)
+        self.by = SettingChoice(self.document, Settings.by, tr("Parameter with several levels"))
         self.levels = QLineEdit(maxLength=200)
         self.levels.setAccessibleName(tr("Levels"))
         self.levels.setToolTip(tooltip(tr("Up to six values, with spaces between them")))
         self._output = self._by = ""
-        self._controls = QWidget()
-        self._controls.setLayout(
-            column(
-                row(label(tr("Show")), self.output, self.across, STRETCH),
-                row(label(tr("One curve for each level of")), self.by, self.levels),
-            )
-        )
-        self.lay_out_under(self._controls)
+        self._levels_field = titled(self.levels)
+        self._controls = grouped(control_row(self.across, titled(self.by, tr("One curve for each level of"))))
+        card = Card(self.plot.title, self.plot, self._levels_field, beside=titled(self.output, tr("Show")))
+        self.lay_out(self._controls, card)
         self.levels.editingFinished.connect(self._set_levels)
         self.across.move_on_click(self.plot)
 
@@ -51,6 +49,7 @@ class ResponsePage(QuestionPage):
         setup, model = self.session.setup, self.session.setup.model
         self._output = offer_outputs(self.output, self.session.setup.model)
         self._controls.setVisible(len(model.parameters) > 1)
+        self._levels_field.setVisible(self.session.details and len(model.parameters) > 1)
         if len(model.parameters) < 2:
             self.decline(tr("These curves need two parameters, and this model has fewer."))
             return
@@ -69,8 +68,6 @@ class ResponsePage(QuestionPage):
             (model, self._output, vary, self._by),
             (others, levels, start),
         )
-        advice = tr("Only stable steady states are drawn. Two curves in one style mean that two states are possible.")
-        self.headline.set_notes(f"{advice} {noise_note(self.session.setup)}")
         if self.result:
             self.draw()
 
@@ -119,16 +116,19 @@ class ResponsePage(QuestionPage):
             if result.progress == 1:
                 self.say(tr("No stable steady state was found in this range, or this quantity has no value there."))
             return
-        marks.append(Rule(x=setup.params[name], colour="muted", label=tr("Current settings"), current=True))
+        marks.append(Rule(x=setup.params[name], colour="accent", label=tr("Now"), current=True))
         span = span_from_zero(*(each for branches in result.curves for each in branches))
         series = model.series[self._output]
         self.plot.set_axes(axis_title(model.parameters[name]), self.across.span[1:], axis_title(series), span)
-        self.plot.set_marks(marks)
+        self.plot.set_marks(named_in_place(marks, (self.across.span[1:], span)))
         if result.progress == 1:
-            lacking = (
-                tr("No stable steady state was found at {levels}.").format(levels=", ".join(barren)) if barren else ""
+            lacking = tr("No stable steady state was found at {levels}.").format(levels=", ".join(barren))
+            self.answer(
+                response_headline(model, result, self._output, self._by),
+                tr("Only stable steady states are drawn. Two curves in one style mean that two states are possible."),
+                series.description,
+                warnings=[lacking] if barren else [],
             )
-            self.headline.title.setText(f"{series.description} {lacking}".strip())
 
 
 def _second_parameter(model: Model, taken: str) -> str:
