@@ -112,9 +112,13 @@ def ramp_sentences(model: Model, ramp: Ramp, diagram: Diagram | None) -> list[st
     notes = [] if ramp.returns else [tr("The run does not end as it began.")]
     if diagram is None or diagram.progress < 1 or diagram.failure:
         return [where, *notes]
-    if max(map(diagram.lasting_states, np.linspace(*ramp.apart, 50))) > 1:
+    lasting = [diagram.lasting_states(value) for value in np.linspace(*ramp.apart, 50)]
+    if max(lasting) > 1:
         reason = tr("More than one state can last there: hysteresis. Lag widens the loop.")
         return [tr("The way back is not the way out: this is hysteresis."), where, reason, *notes]
+    if min(lasting) == 0:
+        # The run follows something that the diagram does not show.
+        return [where, *diagram.notes, *notes]
     reason = tr("The diagram has no second lasting state there, so this is lag, not hysteresis.")
     return [tr("The way back differs only because the run lags behind."), where, reason, *notes]
 

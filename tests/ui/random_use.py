@@ -27,6 +27,7 @@ from PySide6.QtWidgets import (
 from reefgui.base.translation import tr
 from reefgui.ui import engine, theme
 from reefgui.ui.models.bifurcations.ramp_page import Playback
+from reefgui.ui.models.bifurcations.playback import Playback
 from reefgui.ui.models.noise.study_page import StudyPage
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.shell.application import start_qt
@@ -212,11 +213,11 @@ class Crowd:
                 progress.button.click()
         for study in self.window.findChildren(StudyPage):
             # A cancelled study stays so. Starting it and taking that back leaves the cells on screen to compute.
-            if study.isVisible() and study.runner.button.text() != tr("Cancel"):
+            if study.isVisible():
                 study.runner.button.click()
         document.set_view({"noise.study.started": False})
         for playback in self.window.findChildren(Playback):
-            playback.finish()
+            playback.position.setValue(playback.position.maximum())
         if not settle(self.window, _SECONDS_BEFORE_GIVING_UP):
             # Some settings ask for hours of work. Leaving the tab must end it.
             document.set_view({"tab": "explore", "explore.basins": False})

@@ -1,5 +1,6 @@
 """Names a plot's marks where they lie, so that the screen needs no legend."""
 
+import textwrap
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,6 +14,7 @@ from reefgui.ui.plots.marks import Band, Line, Mark, Points, Rule, Text
 from reefgui.ui.plots.plot import Plot
 
 MOST_KEYS = 5
+_LETTERS_A_LINE = 22
 # A flat line often lies on another, so a name prefers a piece that climbs.
 _WEIGHT_OF_HEIGHT = 3.0
 # Many lines run along zero.
@@ -49,7 +51,8 @@ def named_in_place(marks: Sequence[Mark], spans: tuple[Span, Span], leave: Colle
         found = _place_for_name(mark, spans)
         if found and found[0] > best.get(mark.label, (-1.0,))[0]:
             size, x, y = found
-            best[mark.label] = (size, Caption(x, y, mark.label, colour=mark.colour, bold=_stands_out(mark)))
+            text = textwrap.fill(mark.label, _LETTERS_A_LINE, break_long_words=False)
+            best[mark.label] = (size, Caption(x, y, text, colour=mark.colour, bold=_stands_out(mark)))
     shown = [replace(mark, keyed=False) if mark.label in best else mark for mark in marks]
     names = sorted((caption for _, caption in best.values()), key=lambda caption: not caption.bold)
     callouts = Callouts(

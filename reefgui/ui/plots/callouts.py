@@ -155,7 +155,11 @@ class Callouts(Mark):
         for caption, home in [*numbers, *words]:
             box = _box_of(caption, canvas)
             size = np.array([box.width() + 4, box.height() + (0.1 if caption.bold else -0.2) * metrics.height()])
-            if (centre := plan.room_near(home, size)) is not None:
+            # Words wider than the reach can clear an upright line only from its side.
+            aside = np.array([size[0] / 2, 0.0])
+            rooms = (plan.room_near(point, size) for point in (home, home + aside, home - aside))
+            centre = next((room for room in rooms if room is not None), None)
+            if centre is not None:
                 everything.append((caption, home, centre, np.array([size[0], box.height()])))
                 plan.take_box(centre, size)
         return everything

@@ -26,7 +26,7 @@ def show(window, settle):
         document.set_view({"tab": "bifurcations", **{f"bifurcations.{key}": x for key, x in settings.items()}})
         settle()
         assert not window.tabs.current.problem()
-        return window.tabs.current.page["ramp" if settings.get("page") == "ramp" else "points"]
+        return window.tabs.current.page["ramp" if document.view.get("bifurcations.page") == "ramp" else "points"]
 
     return open_tab
 
@@ -43,7 +43,9 @@ def test_thresholds_are_listed_explained_and_opened(window, show):
     tab = show("coral")
     assert [row[1] for row in tab.points.table.rows] == ["0.17952", "0.3927273"]
     assert {"Coral reef, stable", "Macroalgal reef, stable", "Unstable"} <= labels(tab)
-    assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
+    assert (
+        window.tabs.current.minimumSizeHint().width() <= 1000 and window.tabs.current.minimumSizeHint().height() <= 650
+    )
     tab.points.table.selectRow(1)
     assert "0.39273" in tab.points.words.text()
     tab.points.open.click()

@@ -62,8 +62,8 @@ def test_paths_follow_the_sliders_and_can_be_checked_at_half_the_step(window, sh
     assert "Half step" not in page.table.header
     assert {"Median", "50 %", "90 % of paths"} <= {mark.label for mark in page.fan.marks}
     assert page.tipping.marks[0].y.sum() == pytest.approx(100 * expected.outcomes["coral"].share)
-    assert window.minimumSizeHint().width() <= 1366
-    assert window.minimumSizeHint().height() <= 700
+    assert window.tabs.current.minimumSizeHint().width() <= 1000
+    assert window.tabs.current.minimumSizeHint().height() <= 650
 
 
 def test_outcomes_that_overlap_are_said_to(show, make_model):
@@ -92,8 +92,8 @@ def test_the_study_shows_a_slice_runs_the_rest_and_exports(window, show, settle,
     with (tmp_path / "study.csv").open(encoding="utf-8-sig") as file:
         shares = [float(row["share"]) for row in csv.DictReader(file) if row["outcome"] == "coral"]
     assert shares == expected.ravel().tolist()
-    assert window.minimumSizeHint().width() <= 1366
-    assert window.minimumSizeHint().height() <= 700
+    assert window.tabs.current.minimumSizeHint().width() <= 1000
+    assert window.tabs.current.minimumSizeHint().height() <= 650
 
 
 def test_cancelling_or_changing_a_setting_keeps_the_finished_cells(window, show, settle, qtbot):

@@ -7,6 +7,7 @@ from reefgui.models.library import load_model
 from reefgui.project.scenario import Scenario
 from reefgui.project.setup import Setup
 from reefgui.solvers.timeline import Change, Shock, Trigger
+from reefgui.ui.models.scenarios.events import event_marks
 
 
 @pytest.fixture
@@ -49,8 +50,8 @@ def test_a_timeline_is_built_with_the_controls_and_compared(window, tab, settle,
     plots = [panel.plot for panel in tab.panels if panel.isVisible()]
     assert [plot.title for plot in plots] == ["No events", "Storm and ban"]
     assert plots[0].spans == plots[1].spans
-    assert window.minimumSizeHint().height() <= 700
-    assert window.minimumSizeHint().width() <= 1366
+    assert window.tabs.current.minimumSizeHint().height() <= 650
+    assert window.tabs.current.minimumSizeHint().width() <= 1000
 
 
 def test_a_trigger_is_built_with_the_controls_and_holds_macroalgae_down(window, tab, settle, type_in):
@@ -66,9 +67,56 @@ def test_a_trigger_is_built_with_the_controls_and_holds_macroalgae_down(window, 
     settle()
     free, culled = (entry.snapshot.run["M"].max() for entry in tab.comparison)
     assert culled <= 0.45 + 1e-9 < free
-    assert window.minimumSizeHint().height() <= 700
+    assert window.tabs.current.minimumSizeHint().height() <= 650
     pick(form.direction, "falls")
     assert not tab.editor.selected_event.rising
+
+
+def test_an_empty_page_offers_the_ready_scenarios_and_one_click_runs_one(tab, settle):
+    settle()
+    ready = tab.session.setup.model.scenarios[0]
+    offer = tab.offers.offers[0]
+    preview = offer.plot.marks[-1]
+    assert offer.isVisible() and offer.name.text() == ready.label and not tab.editor.isVisible()
+    offer.button.click()
+    settle()
+    assert (tab.session.setup.events, tab.session.setup.start) == (ready.events, ready.start)
+    assert tab.comparison[1].snapshot.run["C"] == pytest.approx(preview.y)
+    assert "against 56 % without events" in tab.headline.text()
+    tab.editor.remove.click()
+    assert tab.document.content.scenario.settings.until == ready.until
+    tab.document.undo()
+    tab.document.undo()
+    assert offer.isVisible()
+
+
+def test_shocks_that_add_and_repeat_and_relative_changes_are_built_and_worded(tab, type_in):
+    editor, form = tab.editor, tab.editor.form
+    editor.new.click()
+    pick(form.kind, "Shock: an addition")
+    type_in(form.added, "5")
+    pick(form.repeat, "For a while")
+    type_in(form.every, "4")
+    type_in(form.last, "25")
+    editor.add.click()
+    pick(form.kind, "Step")
+    pick(form.relative, "By a percentage")
+    type_in(form.value, "-20")
+    assert tab.session.setup.events == (Shock(10, "C", 1, 0.05, 4, 25), Change(18, "g", 0.8, relative=True))
+    assert editor.events.rows == [["10–22", "Coral +5 points, every 4 years"], ["18", "Parrotfish grazing down 20 %"]]
+    marks = event_marks(tab.session.setup.model, tab.session.setup.events, 50)
+    assert [mark.x for mark in marks] == [10, 14, 18, 22, 18]
+
+
+def test_thousands_of_events_are_listed_a_sheet_at_a_time_and_drawn_as_one_mark(tab, settle, type_in):
+    events = tuple(Shock(index / 100, "C", 0.9999) for index in range(1, 3001))
+    tab.document.put_scenario(Scenario("Many", events))
+    pick(tab.editor.sheet, "2901")
+    tab.editor.events.selectRow(99)
+    type_in(tab.editor.form.share, "50")
+    settle()
+    assert tab.session.setup.events == (*events[:-1], Shock(30, "C", 0.5))
+    assert len(tab.editor.events.rows) == 100 and len(tab.panels[0].plot.marks) < 10
 
 
 def test_bad_input_is_refused_and_changes_nothing(window, tab, type_in):
@@ -76,6 +124,8 @@ def test_bad_input_is_refused_and_changes_nothing(window, tab, type_in):
     editor.new.click()
     editor.copy.click()
     before = tab.document.content
+    reasons = []
+    tab.session.refused.connect(reasons.append)
     for field, text, message in (
         (editor.form.share, "120", "more than all"),
         (editor.form.time, "-1", "before the start"),
@@ -85,7 +135,7 @@ def test_bad_input_is_refused_and_changes_nothing(window, tab, type_in):
     ):
         shown = field.text()
         type_in(field, text)
-        assert message in window.verdict.notes.text()
+        assert message in reasons.pop()
         assert (tab.document.content, field.text()) == (before, shown)
 
 
@@ -101,11 +151,11 @@ def test_dragging_an_event_is_one_step(tab, settle):
 
 
 def test_acting_events_are_always_announced(window):
-    document, bar = window.session.document, window.statusBar()
+    document, bar = window.session.document, window.acting
     assert not bar.isVisible()
     document.set_setup(replace(document.setup, events=(Shock(5, "C", 0.5),)))
     assert bar.isVisible()
-    assert "Coral down 50 % at t = 5" in bar.text.text()
+    assert "Coral down 50 % (t = 5)" in bar.text.text()
     bar.switch_off.click()
     assert (bar.isVisible(), document.setup.events) == (False, ())
 
@@ -114,7 +164,7 @@ def test_a_scenario_from_another_model_can_be_mended(tab, settle, make_model):
     tab.document.put_scenario(Scenario("Storm", (Shock(1, "C", 0.5),)))
     tab.document.set_setup(replace(Setup.of(make_model({"x": "-x"})), until=2))
     settle()
-    assert "does not fit" in tab.editor.warning.text()
+    assert "does not fit" in tab.headline.notes[0]
     assert tab.table.rows[1][-1].startswith("Cannot run")
     pick(tab.editor.form.target, "x")
     settle()

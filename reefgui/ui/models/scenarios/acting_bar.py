@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QFrame
 
 from reefgui.base.translation import tr
 from reefgui.ui.models.scenarios import TAB
-from reefgui.ui.models.scenarios.events import described
+from reefgui.ui.models.scenarios.events import summary
 from reefgui.ui.pages.entry import OPEN_TAB, Place
 from reefgui.ui.registry import open_tab
 from reefgui.ui.session import Session
@@ -13,6 +13,7 @@ from reefgui.ui.theme import MARGIN
 from reefgui.ui.widgets.basic import ShortLabel, button, row
 
 _MOST_NAMED = 2
+_MOST_IN_TOOLTIP = 20
 
 
 class ActingBar(QFrame):
@@ -38,10 +39,9 @@ class ActingBar(QFrame):
         tab = open_tab(self._document.view)
         self.setVisible(bool(setup.events) and tab.place is Place.MODELS and tab is not TAB)
         if setup.events:
-            events = [described(setup.model, event) for event in setup.events[:20]]
             text = (
                 tr("Runs include the scenario “{name}”: {events}") if scenario else tr("Runs include events: {events}")
             )
-            named = events if len(events) <= _MOST_NAMED else [*events[:_MOST_NAMED], "…"]
-            self.text.setText(text.format(name=scenario and scenario.name, events="; ".join(named)))
-            self.text.setToolTip(tooltip("; ".join(events)))
+            events = summary(setup.model, setup.events, _MOST_NAMED)
+            self.text.setText(text.format(name=scenario and scenario.name, events=events))
+            self.text.setToolTip(tooltip(summary(setup.model, setup.events, _MOST_IN_TOOLTIP)))

@@ -1,60 +1,59 @@
 """Choosing a scenario, and editing its name and its events."""
 
-from dataclasses import replace
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
+from reefgui.models.steering import ReadyScenario
 from reefgui.project.scenario import MAX_NAME, Scenario, free_name
 from reefgui.solvers.timeline import Event, Shock
-from reefgui.ui.models.scenarios.event_form import EventForm, main_variable, tidy
+from reefgui.ui.models.controls import grouped
+from reefgui.ui.models.scenarios.event_form import EventForm, main_variable, moved, tidy
 from reefgui.ui.models.scenarios.events import chosen_scenario, listed_scenarios, what, when
 from reefgui.ui.session import Session
-from reefgui.ui.widgets.basic import Choice, bold_font, button, column, label, row
+from reefgui.ui.widgets.basic import Choice, button, column, icon_button, row
+from reefgui.ui.widgets.cards import Card
 from reefgui.ui.widgets.table import TextTable
+
+# A scenario may hold thousands of events, and the table shows this many at a time.
+_EVENTS_A_SHEET = 100
 
 
 class ScenarioEditor(QWidget):
+    """The card of the chosen scenario's events. The page places `bar`, which chooses a scenario."""
+
+    selected = Signal()
+
     def __init__(self, session: Session):
         super().__init__()
-        self._session, self._document = session, session.document
+        self._session = session
+        self._document = session.document
         self._scenario: Scenario | None = None
         self._index = 0
-        self.choice, self.name = Choice(tr("Scenario")), QLineEdit(maxLength=MAX_NAME)
-        self.choice.setFont(bold_font())
+        self.choice = Choice(tr("Scenario"), 8)
+        self.name = QLineEdit(maxLength=MAX_NAME)
         self.name.setAccessibleName(tr("Name of the scenario"))
-        self.new = button(tr("New"), self._new, tr("Start a scenario with one shock"))
-        self.copy = button(tr("Copy"), self._copy, tr("Start a scenario with the same events"))
-        self.delete = button(tr("Delete"), self._delete, tr("Delete this scenario"))
-        self.add, self.remove = button(tr("Add event"), self._add), button(tr("Remove event"), self._remove)
-        self.events, self.form = TextTable(tr("Events")), EventForm()
-        self.warning = label(wrap=True, tone="warning")
-        self._intro = label(
-            tr(
-                "What if a hurricane strikes, or fishing is banned?\n\nA scenario is a timeline of such events. "
-                "A shock removes a share of a cover or a population. A trigger does so whenever something passes "
-                "a level, as a cull does. A step or a ramp changes a parameter.\n\n"
-                "Press New to make one."
-            ),
-            wrap=True,
-            tone="muted",
-        )
-        self._body = QWidget()
-        self._body.setLayout(
-            column(row(label(tr("Name")), self.name), self.events, row(self.add, self.remove), self.form)
-        )
-        layout = column(self.choice, row(self.new, self.copy, self.delete), self.warning, self._intro, self._body)
-        layout.setStretchFactor(self._body, 1)
-        layout.addStretch(0)
-        self.setLayout(layout)
+        self.new = button(tr("New"), self._new, tr("Start a scenario with one shock"), icon="plus")
+        self.copy = icon_button(tr("Start a scenario with the same events"), "copy", self._copy)
+        self.delete = icon_button(tr("Delete this scenario"), "trash-2", self._delete)
+        self.bar = grouped(self.choice, self.new, self.copy, self.delete)
+        self.add = icon_button(tr("Add event"), "plus", self._add)
+        self.remove = icon_button(tr("Remove event"), "minus", self._remove)
+        self.events = TextTable(tr("Events"))
+        self.sheet = Choice(tr("Which events are listed"), 6)
+        self.form = EventForm()
+        content = column(self.name, self.events, self.form)
+        content.setStretch(1, 1)
+        content.setContentsMargins(0, 2, 0, 4)
+        self.setLayout(column(Card(tr("Events"), content, beside=row(self.sheet, self.add, self.remove))))
+        self.sheet.chosen.connect(self._select)
         self.choice.chosen.connect(self._choose)
         self.name.editingFinished.connect(self._rename)
-        self.events.itemSelectionChanged.connect(self._select)
+        self.events.itemSelectionChanged.connect(self._select_row)
         self.form.edited.connect(self._put_event)
         self.form.refused.connect(session.refused)
-        self.refresh()
 
     @property
     def selected_event(self) -> Event | None:
@@ -62,59 +61,87 @@ class ScenarioEditor(QWidget):
 
     def refresh(self) -> None:
         content = self._document.content
-        earlier, scenario = self._scenario, chosen_scenario(content)
-        self._scenario = scenario
-        options = [("", tr("No events")), *((each.name, each.name) for each in listed_scenarios(content))]
+        earlier = self._scenario
+        scenario = self._scenario = chosen_scenario(content)
+        listed = listed_scenarios(content)
+        names = {each.name for each in listed}
+        options: list[tuple[str | int, str]] = [("", tr("No events")), *((each.name, each.name) for each in listed)]
+        # The model's ready scenarios go by their numbers.
+        ready = enumerate(content.setup.model.scenarios)
+        options += [(index, each.label) for index, each in ready if each.label not in names]
         self.choice.offer(options, scenario.name if scenario else "")
-        for widget in (self.copy, self.delete):
-            widget.setEnabled(scenario is not None)
-        self._intro.setVisible(scenario is None)
-        self._body.setVisible(scenario is not None)
-        events = scenario.events if scenario else ()
-        self._index = max(0, min(self._index, len(events) - 1))
+        for widget in (self, self.copy, self.delete):
+            widget.setVisible(scenario is not None)
         if scenario and (scenario != earlier or not self.name.isModified()) and self.name.text() != scenario.name:
             self.name.setText(scenario.name)
             self.name.setCursorPosition(0)
+        self._list(scenario.events if scenario else ())
+
+    def _list(self, events: tuple[Event, ...]) -> None:
+        setup = self._session.setup
+        self._index = max(0, min(self._index, len(events) - 1))
+        first = self._index - self._index % _EVENTS_A_SHEET
+        firsts = range(0, len(events), _EVENTS_A_SHEET)
+        self.sheet.offer([(each, f"{each + 1}–{min(each + _EVENTS_A_SHEET, len(events))}") for each in firsts], first)
+        self.sheet.setVisible(len(firsts) > 1)
+        rows = [[when(event), what(setup.model, event)] for event in events[first : first + _EVENTS_A_SHEET]]
         with QSignalBlocker(self.events):
-            rows = [[when(event), what(content.setup.model, event)] for event in events]
             self.events.set_rows([tr("Time"), tr("Event")], rows)
-            self.events.selectRow(self._index)
+            self.events.selectRow(self._index - first)
         self.remove.setEnabled(bool(events))
         self.form.setVisible(bool(events))
         if events:
-            self.form.show_event(content.setup, events[self._index])
-        self.warning.setText(self._doubt(scenario) if scenario else "")
-        self.warning.setVisible(bool(self.warning.text()))
+            self.form.show_event(setup, events[self._index])
 
-    def _doubt(self, scenario: Scenario) -> str:
-        setup = self._session.setup
-        if scenario.events != setup.events:
-            return " ".join([tr("This scenario does not fit the model."), scenario.misfit(setup)])
-        if any(event.time > setup.until for event in scenario.events):
+    def doubt(self) -> str:
+        """What is amiss with the chosen scenario, if anything."""
+        setup = self._document.setup
+        if self._scenario is None:
+            return ""
+        if self._scenario.events != setup.events:
+            return " ".join([tr("This scenario does not fit the model."), self._scenario.misfit(setup)])
+        if any(event.time > setup.until for event in self._scenario.events):
             return tr("An event comes after the end of the run. Run for longer to see it.")
         return ""
 
     def move_event(self, time: float, gesture: object = None) -> None:
         if event := self.selected_event:
-            self._put_event(replace(event, time=max(0.0, time)), gesture)
+            self._put_event(moved(event, max(0.0, time)), gesture)
 
-    def _choose(self, name: str) -> None:
+    def take(self, ready: ReadyScenario) -> None:
+        """Keep one of the model's scenarios in the project, and go to its settings."""
+        self._index = 0
+        try:
+            self._document.put_scenario(Scenario.ready(self._document.setup.model, ready), replay=True)
+        except InputError as error:
+            self._session.refused.emit(str(error))
+            self.refresh()
+
+    def _choose(self, chosen: str | int) -> None:
+        if isinstance(chosen, int):
+            self.take(self._document.setup.model.scenarios[chosen])
+            return
         self._index = 0
         listed = listed_scenarios(self._document.content)
-        self._document.choose_scenario(next((each for each in listed if each.name == name), None))
+        self._document.choose_scenario(next((each for each in listed if each.name == chosen), None))
 
-    def _select(self) -> None:
-        self._index = max(0, self.events.currentRow())
+    def _select_row(self) -> None:
+        self._select(self._index - self._index % _EVENTS_A_SHEET + max(0, self.events.currentRow()))
+
+    def _select(self, index: int) -> None:
+        self._index = index
         self.refresh()
+        self.selected.emit()
 
     def _put(self, name: str, events: list[Event], *, new: bool = False, gesture: object = None) -> None:
-        replacing = "" if new or not self._scenario else self._scenario.name
+        old = None if new else self._scenario
+        setup = self._document.setup
         try:
-            scenario = Scenario(name, tuple(events))
+            scenario = Scenario(name, tuple(events), old.settings if old else None)
             # One that does not fit may be mended event by event, but one that fits must go on fitting.
-            if not self._scenario or self._scenario.events == self._session.setup.events:
-                scenario.applied_to(self._session.setup)
-            self._document.put_scenario(scenario, replacing, gesture)
+            if not self._scenario or self._scenario.events == setup.events:
+                scenario.applied_to(setup)
+            self._document.put_scenario(scenario, old.name if old else "", gesture)
         except InputError as error:
             self._session.refused.emit(str(error))
         self.refresh()

@@ -11,8 +11,10 @@ from reefgui.ui.export.layout import LayoutBlock, figure_block, heading, paragra
 from reefgui.ui.export.section import Reported, Section
 from reefgui.ui.models.scenarios import Settings, results
 from reefgui.ui.models.scenarios.event_form import main_variable
-from reefgui.ui.models.scenarios.events import chosen_scenario, listed_scenarios, what, when
+from reefgui.ui.models.scenarios.events import chosen_scenario, listed_scenarios, summary, what, when
 from reefgui.ui.text import time_title
+
+_MOST_LISTED = 100
 
 
 def stream_section(reported: Reported) -> Iterator[Section | None]:
@@ -33,5 +35,9 @@ def _blocks(reported: Reported, comparison: Comparison) -> Iterator[list[LayoutB
         yield figure_block(results.overlaid(setup, entries, series, chosen.name if chosen else ""))
     yield table(*results.outcome_table(setup, comparison, series))
     yield from (paragraph(note, 8.5, colour="muted") for note in results.remarks(comparison))
-    rows = [[each.name, when(event), what(model, event)] for each in listed_scenarios(content) for event in each.events]
+    rows = []
+    for scenario in listed_scenarios(content):
+        rows += [[scenario.name, when(event), what(model, event)] for event in scenario.events[:_MOST_LISTED]]
+        if rest := scenario.events[_MOST_LISTED:]:
+            rows.append([scenario.name, "…", summary(model, rest, 0)])
     yield table([tr("Scenario"), time_title(model), tr("Event")], rows)

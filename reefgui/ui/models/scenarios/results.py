@@ -76,8 +76,10 @@ def overlaid(setup: Setup, entries: Sequence[Compared], series: str, chosen: str
     for index, entry in enumerate(entries):
         colour, style = scenario_look(index)
         if entry.name == chosen and entry.setup:
-            details += [replace(band, label=band.name) for band in _band(entry, series, colour, name_of(entry))]
-            details += event_marks(model, entry.setup.events, setup.until, [series])
+            details += [
+                replace(band, label=band.name, keyed=False) for band in _band(entry, series, colour, name_of(entry))
+            ]
+            details += event_marks(model, entry.setup.events, setup.until, [series], timed=False)
         lines.append(
             Line(*_curve(entry, series), style, 2.4 if entry.name else 1.5, colour=colour, label=name_of(entry))
         )
@@ -94,17 +96,13 @@ def side_by_side(setup: Setup, entries: Sequence[Compared]) -> list[Figure]:
     names = list(model.variables)
     y_title = amounts_title(model, names)
     spans = ((0.0, setup.until), _y_span(model, entries, names))
-    # One legend for all, which keeps the panels equally high.
-    keys: list[Mark] = [Line([], [], "dot", 1.3, colour="muted", label=tr("Event"))] if len(entries) > 1 else []
-    if any(entry.ensemble for entry in entries):
-        keys.append(Band([], [], [], opacity=0.13, label=tr("90 % of paths")))
     figures = []
     for entry in entries:
         marks = [mark for n in names for mark in _band(entry, n, series_colour(model, n), model.series[n].label)]
         marks += [series_line(model, name, *_curve(entry, name)) for name in names]
         events = event_marks(model, entry.setup.events if entry.setup else (), setup.until, names)
-        marks += [replace(mark, label=tr("Event"), style="dot") for mark in events]  # type: ignore[call-arg]
-        figures.append(Figure(name_of(entry), (time_title(model), y_title), spans, marks + keys))
+        marks += [replace(mark, label=tr("Event"), keyed=False) for mark in events]
+        figures.append(Figure(name_of(entry), (time_title(model), y_title), spans, marks))
     return figures
 
 
@@ -113,11 +111,18 @@ def handle(event: Event, span: Span) -> Mark:
     return Points(event.time, span[1] - 0.02 * (span[1] - span[0]), "diamond", 11, colour="accent")
 
 
-def outcome_table(setup: Setup, comparison: Comparison, series: str) -> tuple[list[str], list[list[str]]]:
+def outcome_table(
+    setup: Setup, comparison: Comparison, series: str, *, brief: bool = False
+) -> tuple[list[str], list[list[str]]]:
+    """If `brief`, with one series and one outcome only."""
+    most = 1 if brief else _MOST_COLUMNS
     model = setup.model
     noisy = any(entry.noisy for entry in comparison)
-    outcomes = list(model.outcomes)[:_MOST_COLUMNS] if noisy else []
-    names = [series, *(name for name in model.variables if name != series)][: 1 if outcomes else _MOST_COLUMNS]
+    outcomes = list(model.outcomes)[:most] if noisy else []
+    names = [series, *(name for name in model.variables if name != series)]
+    if outcomes:
+        names = [] if brief else names[:1]
+    names = names[:most]
     at_end, lowest = (
         (tr("{series} at the end, median"), tr("Lowest median"))
         if noisy
@@ -163,12 +168,19 @@ def _long_run(model: Model, entry: Compared) -> str:
 
 def remarks(comparison: Comparison) -> list[str]:
     """What a reader must know about the table, the gravest first."""
+    return [*run_warnings(comparison), *filter(None, [paths_note(comparison)])]
+
+
+def run_warnings(comparison: Comparison) -> list[str]:
     notes = []
     for entry in comparison:
         run = entry.snapshot.run if entry.snapshot and entry.has_run else None
         own = entry.ensemble.warnings if entry.ensemble and run else [run.failure, *run.warnings] if run else []
         notes += [labelled(name_of(entry), note) for note in own if note]
-    if any(entry.noisy for entry in comparison):
-        note = tr("{paths:,} paths for each scenario, all from one seed. In brackets: 95 % intervals.")
-        notes.append(note.format(paths=PATHS))
     return notes
+
+
+def paths_note(comparison: Comparison) -> str:
+    if not any(entry.noisy for entry in comparison):
+        return ""
+    return tr("{paths:,} paths for each scenario, all from one seed. In brackets: 95 % intervals.").format(paths=PATHS)

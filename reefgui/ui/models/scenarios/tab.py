@@ -1,81 +1,87 @@
 """Scenarios: edit a timeline of events, and compare it with the others and with no events at all."""
 
 import math
-import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.project.comparison import Comparison, stream_comparison
 from reefgui.project.setup import Setup
-from reefgui.ui.models.controls import RunLength, SettingChoice
-from reefgui.ui.models.scenarios import Settings, results
+from reefgui.reports.scenarios import comparison_sentences
+from reefgui.ui.models.controls import RunLength, SettingChoice, control_row, grouped
+from reefgui.ui.models.in_place import show_named
+from reefgui.ui.models.scenarios import TAB, Settings, results
 from reefgui.ui.models.scenarios.editor import ScenarioEditor
 from reefgui.ui.models.scenarios.event_form import main_variable
 from reefgui.ui.models.scenarios.events import chosen_scenario, listed_scenarios
-from reefgui.ui.pages.view import View
+from reefgui.ui.models.scenarios.offers import Offers
+from reefgui.ui.pages.page import Page
 from reefgui.ui.plots.figure import Figure
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import tooltip
-from reefgui.ui.widgets.basic import STRETCH, column, label, row
-from reefgui.ui.widgets.progress import Progress
+from reefgui.ui.theme import GAP
+from reefgui.ui.widgets.basic import STRETCH, ShortLabel, column, row
+from reefgui.ui.widgets.cards import Card
 from reefgui.ui.widgets.table import TextTable
 
 _MOST_PANELS = 4
-_LONGEST_NOTE = 250
+_MOST_ROWS = 4
 
 
 class _Panel(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.plot, self._heading = Plot(tr("Scenarios")), label(bold=True)
-        self._heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.plot.graphics.setMinimumHeight(100)
-        layout = column(self._heading, self.plot)
+        self.plot = Plot(tr("Scenarios"))
+        self.heading = ShortLabel()
+        self.plot.graphics.setMinimumSize(150, 90)
+        layout = column(self.heading, self.plot)
         layout.setSpacing(2)
         self.setLayout(layout)
 
-    def show_figure(self, figure: Figure) -> None:
-        self._heading.setText(figure.title)
+    def show_figure(self, figure: Figure, *, alone: bool) -> None:
+        self.heading.setText(figure.title)
+        self.heading.setHidden(alone)
         self.plot.show_figure(figure)
+        show_named(self.plot, figure.marks, figure.spans)
 
 
-class Tab(View):
+class Tab(Page):
     def __init__(self, session: Session):
         super().__init__(session)
         self.comparison: Comparison = ()
-        self.editor, self.table = ScenarioEditor(session), TextTable(tr("Outcomes of the scenarios"), 4)
-        self.shown, self.until = SettingChoice(self.document, Settings.show, tr("Series shown"), 16), RunLength(session)
+        self.editor = ScenarioEditor(session)
+        self.offers = Offers(self)
+        self.table = TextTable(tr("Outcomes of the scenarios"), 2)
+        self.shown = SettingChoice(self.document, Settings.show, tr("Series shown"))
+        self.until = RunLength(session)
         self.panels = [_Panel() for _ in range(_MOST_PANELS)]
-        self._note = label(wrap=True, tone="muted")
-        self._channel = self.channel(self._receive, self._fail)
-        self.progress = Progress(self._channel, self.refresh)
+        self._channel = self.job(self._receive, self._fail)
+        self._lay_out()
+        self.offers.chosen.connect(self.editor.take)
+        self.editor.selected.connect(self._draw)
+        self.panels[0].plot.picked.connect(self._pick)
+
+    def _lay_out(self) -> None:
         plots = QGridLayout()
         for index, panel in enumerate(self.panels):
             plots.addWidget(panel, *divmod(index, 2))
         for panel in self.panels[1:]:
             panel.hide()
-        controls = row(label(tr("Show")), self.shown, self.until, STRETCH)
-        # At rest it takes no room.
-        self.progress.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
-        controls.addWidget(self.progress)
-        right = column(controls, plots, self._note)
-        right.setStretch(1, 1)
-        top = row(self.editor, right)
-        top.setSpacing(14)
-        right.setSpacing(6)
-        top.setStretch(0, 3)
-        top.setStretch(1, 7)
-        layout = column(top, self.table)
-        layout.setContentsMargins(9, 9, 9, 4)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
-        self.editor.events.itemSelectionChanged.connect(self._draw)
-        self.panels[0].plot.picked.connect(self._pick)
+        self._card = Card(tr("Scenarios"), plots, beside=self.shown)
+        self._outcomes = Card("", self.table)
+        left = column(self._card, self._outcomes)
+        left.setStretch(0, 1)
+        cards = row(left, self.editor)
+        cards.setStretch(0, 13)
+        cards.setStretch(1, 7)
+        for layout in (left, cards):
+            layout.setSpacing(GAP)
+        self._results = grouped(cards)
+        body = column(self.offers, self._results)
+        self.lay_out(control_row(self.editor.bar, STRETCH, self.until), body)
 
     def pages(self) -> Iterator[str]:
         content = self.document.content
@@ -95,12 +101,23 @@ class Tab(View):
         setup, scenarios = self.session.setup, listed_scenarios(self.document.content)
         self.editor.refresh()
         self.until.refresh()
+        self.offers.setHidden(bool(scenarios))
+        for widget in (self._results, self.until):
+            widget.setVisible(bool(scenarios))
+        if not scenarios:
+            self._channel.request(tuple, key=())
+            self.comparison = ()
+            self.offers.refresh()
+            advice = tr("Try a ready scenario, or make your own.") if setup.model.scenarios else ""
+            self.headline.say(tr(TAB.question), advice)
+            return
         series = [(name, each.label) for name, each in setup.model.series.items()]
         self.shown.offer([*series, ("", tr("All, side by side"))], self._series())
         base = replace(setup, events=())
         self._channel.request(partial(stream_comparison, base, scenarios, self.comparison), key=(base, scenarios))
         if self._base() is None:
-            self._fail(tr("Running the scenarios…"))
+            self._clear(tr("Running the scenarios…"))
+            self.headline.say(tr("Running the scenarios…"))
         self._draw()
 
     def _base(self) -> Setup | None:
@@ -110,10 +127,14 @@ class Tab(View):
 
     def _receive(self, comparison: Comparison) -> None:
         self.comparison = comparison
-        self.progress.set_share(sum(entry.has_run + entry.finished for entry in comparison) / (2 * len(comparison)))
+        self._channel.report(sum(entry.has_run + entry.finished for entry in comparison) / (2 * len(comparison)))
         self._draw()
 
-    def _fail(self, message: str) -> None:
+    def _fail(self, reason: str) -> None:
+        self._clear(reason)
+        self.headline.say(tr("There is no answer at these settings."), reason)
+
+    def _clear(self, message: str) -> None:
         self.comparison = ()
         self.table.set_rows([], [])
         for panel in self.panels:
@@ -132,17 +153,19 @@ class Tab(View):
         for index, panel in enumerate(self.panels):
             panel.setVisible(index < len(figures))
             if index < len(figures):
-                panel.show_figure(figures[index])
+                panel.show_figure(figures[index], alone=bool(series))
         event = self.editor.selected_event if series else None
         self.panels[0].plot.set_overlay([results.handle(event, figures[0].spans[1])] if event else [])
-        self.table.set_rows(*results.outcome_table(base, self.comparison, series or main_variable(base.model)))
-        notes = results.remarks(self.comparison)
+        self._card.set_title(figures[0].title if series else tr("All, side by side"))
+        self._card.set_hint(tr("Click or drag on the plot to move the selected event.") if event else "")
+        main = series or main_variable(base.model)
+        self.table.set_rows(*results.outcome_table(base, self.comparison, main, brief=not self.session.details))
+        self.table.set_visible_rows(min(len(self.comparison), _MOST_ROWS))
+        warnings = [self.editor.doubt(), *results.run_warnings(self.comparison), *base.model.warnings(base.params)]
         if len(entries) < sum(not entry.trouble for entry in self.comparison):
-            notes.insert(0, tr("Not all scenarios are drawn: choose one to see it."))
-        if event:
-            notes.append(tr("Click or drag on the plot to move the selected event."))
-        self._note.setText(textwrap.shorten(" ".join(notes), _LONGEST_NOTE, placeholder=" …"))
-        self._note.setToolTip(tooltip(" ".join(notes)))
+            warnings.append(tr("Not all scenarios are drawn: choose one to see it."))
+        sentences = comparison_sentences(self.comparison, name, main)
+        self.headline.say(*sentences, results.paths_note(self.comparison), warnings=warnings)
 
     def _pick(self, time: float, _: float, gesture: object) -> None:
         if self._series():
