@@ -26,7 +26,6 @@ from PySide6.QtWidgets import (
 
 from reefgui.base.translation import tr
 from reefgui.ui import engine, theme
-from reefgui.ui.models.bifurcations.ramp_page import Playback
 from reefgui.ui.models.bifurcations.playback import Playback
 from reefgui.ui.models.noise.study_page import StudyPage
 from reefgui.ui.plots.plot import Plot

@@ -1,6 +1,5 @@
 """Choosing a scenario, and editing its name and its events."""
 
-
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
