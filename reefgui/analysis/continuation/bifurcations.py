@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reefgui.analysis.continuation import cycle_words
 from reefgui.analysis.continuation.crossings import PITCHFORK_REACH, Crossing, find_crossings
 from reefgui.analysis.continuation.curves import Curve, trace
 from reefgui.analysis.continuation.cycle_search import CycleSearch
@@ -21,7 +22,7 @@ from reefgui.analysis.continuation.points import (
 from reefgui.analysis.continuation.results import Branch, Diagram, Point
 from reefgui.analysis.continuation.stability import MAX_UNSTABLE, Hopf, Sample, judge_path
 from reefgui.analysis.steady.equilibria import search_warnings
-from reefgui.analysis.steady.reduction import reduction_notes, source_of
+from reefgui.analysis.steady.reduction import check_unforced, reduction_notes, source_of
 from reefgui.analysis.steady.search_range import guessed
 from reefgui.analysis.steady.structure import switches
 from reefgui.base.arrays import Floats
@@ -37,6 +38,8 @@ BRANCHES_DONE = 0.4
 _SLICES_A_PAUSE, _MOST_FOLDS_TRIED = 20, 24
 # Seeds through which no single curve passes, as on a plane of equilibria.
 _MOST_SINGULAR = 2000
+# Under seasons: at how many values cycles are sought around the mean season's equilibria, and around how many at most.
+_SEASONAL_SLICES, _MOST_MEAN_STATES = 12, 200
 
 
 def bifurcations(
@@ -45,7 +48,7 @@ def bifurcations(
     """The diagram over `vary`, which is (parameter, low, high). Noise is ignored.
 
     Without `cycles` it has the equilibria and their bifurcations only, which is quicker. `start` sets any total that
-    the equations conserve, and is among the starts from which cycles are sought.
+    the equations conserve, and is among the starts from which cycles are sought. A model with seasons needs `cycles`.
     """
     return final(stream_diagram(load_model(model), vary, params, cycles=cycles, start=start))
 
@@ -54,7 +57,12 @@ def stream_diagram(
     model: Model, vary: Vary, params: Values | None = None, *, cycles: bool = True, start: Values | None = None
 ) -> Iterator[Diagram | None]:
     """Ever more complete diagrams, or None as a chance to cancel."""
-    atlas = _Atlas(Family(model, vary, params, start))
+    family = Family(model, vary, params, start)
+    if family.seasons and cycles:
+        yield from _stream_seasonal(family)
+        return
+    check_unforced(family.model)
+    atlas = _Atlas(family)
     for share in atlas.stream_branches():
         yield None if share is None else atlas.diagram(BRANCHES_DONE * share)
     yield from atlas.stream_points()
@@ -64,6 +72,39 @@ def stream_diagram(
         for share in atlas.stream_cycles():
             yield None if share is None else atlas.diagram(BRANCHES_DONE + (0.99 - BRANCHES_DONE) * share)
     yield atlas.diagram(1.0)
+
+
+def _stream_seasonal(family: Family) -> Iterator[Diagram | None]:
+    """Under seasons there are only cycles, and those states at rest on which the seasons have no hold."""
+    # From the middle outwards, and off round numbers.
+    shares = (np.arange(_SEASONAL_SLICES) + 0.382) / _SEASONAL_SLICES
+    shares = np.append(shares[np.argsort(abs(shares - 0.5))], [0.004, 0.996])
+    slices = []
+    for found in family.required_seasons.mean_states(family.low + shares * (family.high - family.low)):
+        slices.append(found)
+        yield None
+    seeds = np.concatenate(slices)
+    family.fit_scale(seeds if len(seeds) else np.append(np.zeros(family.size), family.low)[None])
+    search = CycleSearch(family, mean_states=list(seeds[:_MOST_MEAN_STATES]))
+    notes = [cycle_words.seasons(), *reduction_notes(family.model)]
+    if len(seeds) > _MOST_MEAN_STATES:
+        notes.append(cycle_words.too_many())
+    empty = Diagram(family.name, family.low, family.high, [], [], [], notes, None, 0.0)
+    for share in search.stream():
+        yield None if share is None else _with_cycles(replace(empty, progress=0.99 * share), search)
+    yield _with_cycles(replace(empty, progress=1.0), search)
+
+
+def _with_cycles(diagram: Diagram, search: CycleSearch) -> Diagram:
+    return replace(
+        diagram,
+        branches=[*diagram.branches, *search.branches],
+        cycles=search.envelopes(stable=True),
+        unstable_cycles=search.envelopes(stable=False),
+        cycles_below_zero=search.envelopes(stable=None),
+        cycle_points=search.points,
+        notes=list(dict.fromkeys([*diagram.notes, *search.notes])),
+    )
 
 
 class _Atlas:
@@ -88,14 +129,10 @@ class _Atlas:
         self._failure: str | None = None
 
     def diagram(self, progress: float) -> Diagram:
-        family, notes, cycles = self._family, list(self._notes.values()), self._cycles
+        family, notes = self._family, list(self._notes.values())
         span = (family.name, family.low, family.high)
-        if cycles is None:
-            return Diagram(*span, self._points, list(self._branches), [], notes, self._failure, progress)
-        stable, unstable, below_zero = (cycles.envelopes(stable=kind) for kind in (True, False, None))
-        steady = (self._points, list(self._branches))
-        notes += cycles.notes
-        return Diagram(*span, *steady, stable, notes, self._failure, progress, unstable, below_zero, cycles.points)
+        steady = Diagram(*span, self._points, list(self._branches), [], notes, self._failure, progress)
+        return _with_cycles(steady, self._cycles) if self._cycles else steady
 
     def stream_branches(self) -> Iterator[float | None]:
         """Follows a curve from each equilibrium that is on none so far, and from each crossing."""

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.continuation.cycle_system import Member
 from reefgui.analysis.continuation.family import Family
 from reefgui.analysis.continuation.stability import Sample
-from reefgui.analysis.resilience.cycle import Cycle, Effort, Turn, settle
+from reefgui.analysis.resilience.repeats import Effort, Turn, extremes_along, find_repeat, new_years, turn_between
 from reefgui.analysis.steady.reduction import has_total_in_transit
 from reefgui.analysis.steady.search_range import plot_spans
 from reefgui.base.arrays import Floats
@@ -26,7 +27,7 @@ _PROBES, _MOST_STEPS = 16, 200
 _LAST_STEPS, _CLOSE_RETURN = 3000, 0.03
 # As a share of the way to the middle of a cycle.
 _KICK = 0.005
-# The most that a cycle may change in a step, as a share of a variable's plotted range.
+# The most that a cycle may change in a step, as a share of a variable's plotted range or of its period.
 _SMOOTH = 0.06
 
 
@@ -79,11 +80,11 @@ class CycleRuns:
         """
         family, params = self._family, self._family.params_at(start.at)
         run = Orbit(family.model, params, start.state, _EFFORT.rtol)
-        found = yield from self._settle(run, start.at)
+        found = yield from self._repeat(run, start.at, note_wandering=True)
         if found and self._is_known(found.member):
             return None, None
         turn = found.turn if found else self._closest_return(run)
-        return found, turn and fitted(family.model, params, *turn, family.scale[:-1])
+        return found, turn and fitted(family.model, params, *turn, family.scale[:-1], family.seasons)
 
     def _closest_return(self, run: Orbit) -> Turn | None:
         if not run.alive or len(rows := run.advance(2 * run.t, _LAST_STEPS)) < 20:
@@ -91,24 +92,38 @@ class CycleRuns:
         stretch = Stretch(rows)
         swings = np.ptp(stretch.states, axis=0) / self._family.scale[:-1]
         values = stretch.states[:, swings.argmax()]
-        if (
-            swings.max() < 1e-4
-            or len(turns := stretch.rises(int(swings.argmax()), (values.min() + values.max()) / 2)) < 2
-        ):
+        if self._family.seasons:
+            turns = new_years(stretch, self._family.seasons(run.params).length)
+        else:
+            turns = stretch.rises(int(swings.argmax()), (values.min() + values.max()) / 2)
+        if swings.max() < 1e-4 or len(turns) < 2:
             return None
         gaps = abs(np.diff(stretch.at(turns), axis=0) / self._family.scale[:-1]).max(axis=1) / swings.max()
         begin, end = turns[gaps.argmin() : gaps.argmin() + 2]
-        times = np.concatenate([[begin], stretch.t[(begin < stretch.t) & (stretch.t < end)], [end]])
-        return Turn(times, stretch.at) if gaps.min() < _CLOSE_RETURN else None
+        return turn_between(stretch, begin, end) if gaps.min() < _CLOSE_RETURN else None
 
-    def _settle(self, run: Orbit, value: float) -> Generator[None, None, Found | None]:
-        result: Cycle = yield from settle(run, _EFFORT, plot_spans(self._family.model, run.params))
-        if result.kind == "irregular":
-            self.irregular.append(Start(value, run.state))
-        if result.period is None or result.turn is None:
+    def _repeat(self, run: Orbit, value: float, *, note_wandering: bool = False) -> Generator[None, None, Found | None]:
+        turn, wanders = yield from find_repeat(run, _EFFORT, plot_spans(self._family.model, run.params))
+        if turn is None:
+            if wanders and note_wandering and self._keeps_moving(run):
+                self.irregular.append(Start(value, run.state))
             return None
-        extremes = np.array([*result.range.values(), *result.outputs.values()]).T
-        return Found(Member(value, result.period, extremes, run.state), run, result.turn)
+        # Under seasons a state is on the cycle only at its own time of year.
+        state = turn.states_at(turn.times[:1])[0] if self._family.seasons else run.state
+        return Found(Member(value, turn.period, extremes_along(run, turn), state), run, turn)
+
+    def _keeps_moving(self, run: Orbit) -> bool:
+        """Whether a run that has not repeated itself goes on swinging. Under seasons it is judged from a new year."""
+        family = self._family
+        if family.seasons:
+            year = family.seasons(run.params).length
+            run.advance(year * math.ceil(run.t / year), _EFFORT.steps)
+        state = dict(zip(family.model.variables, run.state.tolist(), strict=True))
+        try:
+            end = Landscape(family.model, run.params, start=state).destination(most_steps=_EFFORT.steps)
+        except InputError:
+            return False
+        return end.kind.keeps_moving
 
     def _kicked(self, found: Found, value: float, share: float) -> Generator[None, None, Found | None]:
         """A run at `value` from just off the cycle, so that it does not linger on an unstable one."""
@@ -116,8 +131,8 @@ class CycleRuns:
         state = found.run.state + share * (found.member.extremes[:, : family.size].mean(axis=0) - found.run.state)
         if family.model.conserved:
             run = Orbit(family.model, params, family.pushed(value, state, 0.0), _EFFORT.rtol)
-            return (yield from self._settle(run, value))
-        return (yield from self._settle(found.run.under(params, state), value))
+            return (yield from self._repeat(run, value))
+        return (yield from self._repeat(found.run.under(params, state), value))
 
     def attracts(self, found: Found) -> Generator[None, None, bool]:
         """False for one of the closed orbits round a neutral centre, where a kick leads to the next one."""
@@ -136,7 +151,7 @@ class CycleRuns:
             if value == last.member.at or abs(step) < shortest:
                 break
             found = yield from self._kicked(last, value, _KICK)
-            gap = self._gap(last.member.extremes, found.member) if found else math.inf
+            gap = self._change(last.member, found.member) if found else math.inf
             if found is None or gap > _SMOOTH or self._is_known(found.member):
                 wall, step = abs(step) if found is None or gap <= _SMOOTH else math.inf, step / 2
                 continue
@@ -146,6 +161,10 @@ class CycleRuns:
             length = min(abs(step) * (2 if gap < _SMOOTH / 3 else 1), _LONGEST * self._width, wall / 2)
             last, step = found, way * length
         return members
+
+    def _change(self, before: Member, after: Member) -> float:
+        """With events, cycles of different periods can have all but the same extremes."""
+        return max(self._gap(before.extremes, after), abs(math.log(after.period / before.period)))
 
     def _gap(self, extremes: Floats, member: Member) -> float:
         family = self._family

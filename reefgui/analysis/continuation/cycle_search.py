@@ -12,27 +12,32 @@ from reefgui.analysis.continuation import cycle_system, cycle_words
 from reefgui.analysis.continuation.arclength import Step
 from reefgui.analysis.continuation.cycle_runs import CycleRuns, Found, Start
 from reefgui.analysis.continuation.cycle_system import Member, gap
-from reefgui.analysis.continuation.cycle_walk import CycleWalk, Event, Status, below_zero
+from reefgui.analysis.continuation.cycle_walk import CycleWalk, Event, Status, below_zero, is_outside
 from reefgui.analysis.continuation.family import Family
 from reefgui.analysis.continuation.points import Sighting, form_at, tidied
-from reefgui.analysis.continuation.results import CyclePoint, Envelope
+from reefgui.analysis.continuation.results import Branch, CyclePoint, Envelope
+from reefgui.analysis.continuation.seasonal_rest import Extinction, is_at_rest, resting_branch
 from reefgui.analysis.continuation.stability import Hopf, Sample
 from reefgui.base.arrays import Floats
+from reefgui.solvers.periodic.collocation import PeriodicOrbit
 
 # No further family is begun after so many, or once the unknowns of all steps add up to so much.
 MAX_FAMILIES, _MOST_WORK = 30, 600_000
 # By `gap`: within which a run has found a known cycle, and within which two computed ones are the same.
 _FOUND_AGAIN, _SAME = 0.03, 5e-3
+# As a share of the parameter's unit: two families that agree over more than this are one, and do not merely meet.
+_OVERLAP = 0.02
 _Work = Generator[None, None, None]
 
 
 @dataclass(frozen=True, eq=False)
 class _Piece:
-    """Cycles of one status, as the parameter rises."""
+    """Cycles of one status, as the parameter rises. They are a `branch` if seasons leave them at rest."""
 
     members: list[Member]
     status: Status
     envelope: Envelope
+    branch: Branch | None = None
 
     def member_at(self, value: float) -> Member | None:
         at = self.envelope.at
@@ -45,8 +50,16 @@ class _Piece:
 
 
 class CycleSearch:
-    def __init__(self, family: Family, hopf_points: Sequence[Sighting], swinging: Sequence[Sample]):
-        """`swinging` are equilibria with a growing swing."""
+    def __init__(
+        self,
+        family: Family,
+        hopf_points: Sequence[Sighting] = (),
+        swinging: Sequence[Sample] = (),
+        mean_states: Sequence[Floats] = (),
+    ):
+        """`swinging` are equilibria with a growing swing, and `mean_states` those under the mean of the seasons."""
+        self._mean_states = mean_states
+        self._extinction = Extinction(family) if family.seasons else None
         self._family, self._runs = family, CycleRuns(family, partial(self._is_known, within=_FOUND_AGAIN, stable=True))
         order = sorted(hopf_points, key=lambda each: min((side.unstable for side in each.around), default=0))
         self._hopf_points = [each.event for each in order if isinstance(each.event, Hopf)]
@@ -54,7 +67,7 @@ class CycleSearch:
         self._starts = list(self._runs.starts(swinging))
         self._reached: set[Hopf] = set()
         self._pieces: list[_Piece] = []
-        self._events: list[Event] = []
+        self._events: list[Event] = list(self._extinction.events) if self._extinction else []
         # The bifurcations at which another family splits off.
         self._waiting: list[Event] = []
         self._notes: list[str] = []
@@ -63,7 +76,13 @@ class CycleSearch:
     def envelopes(self, *, stable: bool | None) -> list[Envelope]:
         """The stable or the unstable ones, or for None those that go below zero."""
         wanted = [each for each in self._pieces if (None if each.status.below_zero else each.status.stable) == stable]
-        return [each.envelope for each in wanted]
+        return [each.envelope for each in wanted if each.branch is None]
+
+    @property
+    def branches(self) -> list[Branch]:
+        """The states that the seasons leave at rest."""
+        extinct = self._extinction.branches if self._extinction else []
+        return [*extinct, *(each.branch for each in self._pieces if each.branch)]
 
     @property
     def points(self) -> list[CyclePoint]:
@@ -77,6 +96,8 @@ class CycleSearch:
             *self._notes,
             *(cycle_words.unknown_change(family, e.member) for e in self._events if e.kind == "unknown"),
         ]
+        simulated = [each.members for each in self._pieces if not any(each.envelope.orbits)]
+        notes += [cycle_words.simulated(family, [m for each in simulated for m in each])] if simulated else []
         notes += cycle_words.below_zero_notes(family, [each.members for each in self._pieces if each.status.below_zero])
         # A run that is slow to close in on a known cycle is not irregular.
         irregular = [each.at for each in self._runs.irregular if not self._surrounds(each.at, each.state)]
@@ -87,11 +108,16 @@ class CycleSearch:
     def stream(self) -> Iterator[float | None]:
         """The share done whenever there is more to show, and None in between. What a run could reach comes first."""
         first, rest = self._hopf_points[: self._onsets], self._hopf_points[self._onsets :]
-        seeds: list[Hopf | Start] = [*first, *rest[:4], *self._starts, *rest[4:]]
+        seeds: list[Hopf | Start | Floats] = [*first, *rest[:4], *self._mean_states, *self._starts, *rest[4:]]
         self._starts, done = [], 0
         while seeds:
             seed, count = seeds.pop(0), len(self._pieces)
-            yield from self._from_hopf(seed) if isinstance(seed, Hopf) else self._from_run(seed)
+            if isinstance(seed, Hopf):
+                yield from self._from_hopf(seed)
+            elif isinstance(seed, Start):
+                yield from self._from_run(seed)
+            elif orbit := cycle_system.around_mean_state(self._family, seed):
+                yield from self._from_orbit(orbit)
             while self._waiting:
                 yield done / (done + len(seeds) + 1)
                 yield from self._branch_off(self._waiting.pop(0))
@@ -120,7 +146,7 @@ class CycleSearch:
         return Member(float(point[-1]) + 0.0, 2 * math.pi / hopf.omega, extremes, point[:-1])
 
     def _branch_off(self, event: Event) -> _Work:
-        if event.followed or not self._has_room():
+        if event.followed or event.step is None or not self._has_room():
             return
         event.followed = True
         if event.kind == "period-doubling":
@@ -130,6 +156,8 @@ class CycleSearch:
         else:
             firsts, origin = [cycle_system.from_crossing(event.step, way) for way in (1, -1)], event.member
         for first in filter(None, firsts):
+            if is_outside(self._family, first.system.member(first.point)):
+                continue
             stable = yield from self._follow([first], origin, doubled=event.kind == "period-doubling")
             event.offshoot_stable = stable if event.offshoot_stable is None else event.offshoot_stable or stable
         if not any(firsts):
@@ -139,22 +167,56 @@ class CycleSearch:
         if start.centre is not None and self._surrounds(start.at, start.centre):
             return
         found, orbit = yield from self._runs.from_start(start)
-        while orbit and (system := cycle_system.CycleSystem(self._family, orbit)).repeats_itself():
-            orbit = system.orbit(system.start).halved()
-        first = orbit and cycle_system.from_orbit(self._family, orbit)
-        if first and (multipliers := first.system.multipliers(first)) and multipliers.stable is not None:
-            if not self._is_known(first.system.member(first.point), _FOUND_AGAIN) and self._has_room():
-                yield from self._follow([first.reversed(), first])
-        elif found and (yield from self._runs.attracts(found)) and self._has_room():
+        is_smooth = orbit and (yield from self._from_orbit(orbit))
+        if not is_smooth and found and (yield from self._runs.attracts(found)) and self._has_room():
             yield from self._simulate(found)
+
+    def _from_orbit(self, orbit: PeriodicOrbit) -> Generator[None, None, bool]:
+        """Follows its family if that is new. Returns False if it has none that can be followed."""
+        while (system := cycle_system.CycleSystem(self._family, orbit)).repeats_itself():
+            orbit = system.orbit(system.start).halved()
+        first = cycle_system.from_orbit(self._family, orbit)
+        multipliers = first and first.system.multipliers(first)
+        if not (first and multipliers) or multipliers.stable is None:
+            return False
+        member = first.system.member(first.point)
+        if not (self._is_known(member, _FOUND_AGAIN) or is_outside(self._family, member)) and self._has_room():
+            yield from self._follow([first.reversed(), first])
+        return True
 
     def _simulate(self, found: Found) -> _Work:
         self._families += 1
         below = yield from self._runs.follow(found, -1)
         above = yield from self._runs.follow(found, 1)
-        members = [*below[::-1], found.member, *above]
-        self._pieces.append(self._piece(members, Status(True, False, 0)))
-        self._notes.append(cycle_words.simulated(self._family, members))
+        piece = self._piece([*below[::-1], found.member, *above], Status(True, False, 0))
+        # Runs stop at a known cycle, but can step over a short stretch of them.
+        self._pieces = [each for each in self._pieces if not self._lies_on(each, piece)]
+        self._pieces.append(piece)
+
+    def _lies_on(self, short: _Piece, long: _Piece) -> bool:
+        if any(short.envelope.orbits):
+            return False
+        pairs = [(member, long.member_at(member.at)) for member in short.members]
+        return all(other and gap(self._family, member, other) < _FOUND_AGAIN for member, other in pairs)
+
+    def _add(self, members: list[Member], status: Status) -> None:
+        """As pieces, without any stretch that is listed already."""
+        listed = [each for each in self._pieces if each.status[:2] == status[:2]]
+
+        def is_listed(member: Member) -> bool:
+            others = (each.member_at(member.at) for each in listed)
+            return any(other and gap(self._family, other, member) < _SAME for other in others)
+
+        new: list[list[Member]] = [[]]
+        for known, group in groupby(members, is_listed):
+            stretch = list(group)
+            if known and abs(stretch[-1].at - stretch[0].at) > _OVERLAP * self._family.parameter_unit(stretch[0].at):
+                new[-1].append(stretch[0])
+                new.append([stretch[-1]])
+            else:
+                new[-1] += stretch
+        # A few cycles beside a listed stretch differ from it only by the error of interpolation.
+        self._pieces += [self._piece(each, status) for each in new if len(new) == 1 or len(each) > 4]
 
     def _follow(
         self, firsts: list[Step], origin: Member | None = None, *, doubled: bool = False
@@ -190,9 +252,9 @@ class CycleSearch:
             statuses = [*(each._replace(lap=-each.lap) for each in walks[0].statuses[::-1]), *statuses]
         for status, group in groupby(range(len(statuses)), statuses.__getitem__):
             indices = list(group)
-            self._pieces.append(self._piece(members[indices[0] : indices[-1] + 2], status))
+            self._add(members[indices[0] : indices[-1] + 2], status)
             if status.below_zero and status.stable:
-                self._look_beyond(self._pieces[-1].members[len(indices) // 2], 0)
+                self._look_beyond(members[indices[len(indices) // 2]], 0)
         return begins_stable
 
     def _end_of(self, walk: CycleWalk) -> Generator[None, None, Member | None]:
@@ -203,6 +265,12 @@ class CycleSearch:
             if hopf and self._away(self._hopf_member(hopf), last) < 0.02:
                 self._reached.add(hopf)
                 return self._hopf_member(hopf)
+        elif walk.end == "absent" and walk.parent is None:
+            if event := self._event_like("transcritical", last, 3e-3):
+                return event.member
+        elif walk.end == "outside" and walk.events and self._away(walk.events[-1].member, last) < 0.02:
+            # It passes through a state on the boundary, as a disease does through that without it.
+            return None
         elif walk.parent and (first := cycle_system.from_orbit(family, walk.parent)):
             kind = "period-doubling" if walk.end == "halved" else "transcritical"
             parent = first.system.member(first.point)
@@ -271,7 +339,10 @@ class CycleSearch:
             held = np.flatnonzero([each.nonnegative for each in self._family.model.variables.values()])
             extremes[..., held], states[..., held] = extremes[..., held].clip(0), states[..., held].clip(0)
         low, high = (self._family.shown(extremes[:, end].T) for end in (0, 1))
-        return _Piece(members, status, Envelope(at, period, low, high, states, bool(status.stable), orbits))
+        envelope = Envelope(at, period, low, high, states, bool(status.stable), orbits)
+        if self._family.seasons and all(is_at_rest(self._family, each) for each in members):
+            return _Piece(members, status, envelope, resting_branch(self._family, members, stable=envelope.stable))
+        return _Piece(members, status, envelope)
 
 
 def _twice(member: Member) -> Member:

@@ -11,7 +11,7 @@ from reefgui.analysis.continuation.family import Family
 from reefgui.analysis.continuation.normal_form import NormalForm
 from reefgui.analysis.continuation.stability import Hopf
 from reefgui.base.arrays import Floats
-from reefgui.solvers.periodic.collocation import GAUSS_WEIGHTS, WORST_ERROR, Collocation, PeriodicOrbit
+from reefgui.solvers.periodic.collocation import GAUSS_WEIGHTS, WORST_ERROR, Collocation, PeriodicOrbit, solved
 from reefgui.solvers.periodic.coordinates import Coordinates
 from reefgui.solvers.periodic.factors import Factors
 from reefgui.solvers.periodic.floquet import Floquet, floquet
@@ -28,6 +28,9 @@ _FIRST_PULL, _FIRST_OFFSET, _FIRST_SWING = 1e-4, 1e-4, 5e-3
 _FIRST_SPLIT, _FIRST_INVADERS = 1e-2, 1e-3
 # As a share of the swing.
 _HALVED = 4e-3
+# A forced cycle may not move at all. Its swing counts as at least this, in units, and that of each variable as at
+# least this share of its scale.
+_LEAST_FORCED_SWING = 0.1
 
 
 class Member(NamedTuple):
@@ -45,7 +48,8 @@ class Member(NamedTuple):
 class CycleSystem(System):
     """A point is the values at the nodes of one mesh, the logarithm of the period, and the parameter.
 
-    A step's `facts` are its multipliers.
+    Under seasons the period follows from the parameter, and its entry stays as it is. A step's `facts` are its
+    multipliers.
     """
 
     first_step, longest_step, most_steps, iterations = 0.03, 0.2, 400, 7
@@ -61,7 +65,9 @@ class CycleSystem(System):
         self._bounds = np.full((2, len(self.start)), [[-np.inf], [np.inf]])
         self._bounds[:, -1] = family.low, family.high
         self._opposite = orbit.mesh.stencil(orbit.mesh.nodes + 0.5)
-        self.swing = self.norm(self.deviations(self.start)[0])
+        self.swing = self.norm(self._from_mean(self.start))
+        if orbit.forcing:
+            self.swing = max(self.swing, _LEAST_FORCED_SWING)
         self._tolerance, self.shortest_step = min(1.0, 10 * self.swing) * np.array([3e-5, 2e-6])
         self.converged = self._tolerance
         self.first_step = min(self.first_step, 0.5 * self.swing)
@@ -80,9 +86,10 @@ class CycleSystem(System):
         return point[:-2].reshape(self._orbit.values.shape)
 
     def orbit(self, point: Floats) -> PeriodicOrbit:
-        family, value, period = self.family, float(point[-1]), math.exp(min(point[-2], 700))
-        changes = {"params": family.params_at(value), "delays": family.delays(value)}
-        return replace(self._orbit, values=self.values(point), period=period, **changes)  # type: ignore[arg-type]
+        family, value = self.family, float(point[-1])
+        orbit = self._orbit.under(family.params_at(value), family.delays(value))
+        period = orbit.period if orbit.forcing else math.exp(min(point[-2], 700))
+        return replace(orbit, values=self.values(point), period=period)
 
     def member(self, point: Floats) -> Member:
         orbit = self.orbit(point)
@@ -90,15 +97,27 @@ class CycleSystem(System):
             float(point[-1]), orbit.period, orbit.extremes(), orbit.coordinates.states(orbit.values[0]), orbit
         )
 
+    def _from_mean(self, point: Floats) -> Floats:
+        values = self.values(point) / (self._sizes * self._spread)
+        return (values - values.mean(axis=0)).ravel()
+
     def deviations(self, point: Floats) -> tuple[Floats, Floats]:
         """In units: from the mean, which vanishes at a Hopf point, and from half a period later, which vanishes
-        where a doubled cycle joins the single one. Both are linear in the point."""
+        where a doubled cycle joins the single one. Both are linear in the point.
+
+        A forced cycle has no Hopf point to end in, and no half unless its years are even; those are then zero.
+        """
         values = self.values(point) / (self._sizes * self._spread)
-        return (values - values.mean(axis=0)).ravel(), (values - self._opposite.values(values)).ravel() / 2
+        halves = (values - self._opposite.values(values)).ravel() / 2
+        if not self._orbit.forcing:
+            return self._from_mean(point), halves
+        return 0 * halves, 0 * halves if self._orbit.years % 2 else halves
 
     def repeats_itself(self, point: Floats | None = None) -> bool:
         """Whether the cycle is all but one of half its period, gone round twice."""
         whole, halves = self.deviations(self.start if point is None else point)
+        if self._orbit.forcing:
+            return self._orbit.years % 2 == 0 and self.norm(halves) < _HALVED * self.swing
         return self.norm(halves) < _HALVED * self.norm(whole)
 
     def _linearised(self, point: Floats, normal: Floats) -> tuple[Factors, Floats] | None:
@@ -239,12 +258,27 @@ def gap(family: Family, first: Member, second: Member) -> float:
     """How much two cycles differ in period and in their extremes, as a share of their swings."""
     ends = np.array([first.extremes, second.extremes])[:, :, : family.size]
     swings = np.ptp(ends, axis=(0, 1)) / family.scale[:-1]
-    scale = (swings + 0.1 * swings.max() + 1e-12) * family.scale[:-1]
+    scale = (swings + 0.1 * swings.max() + (_LEAST_FORCED_SWING if family.seasons else 1e-12)) * family.scale[:-1]
     return max(float((abs(ends[0] - ends[1]) / scale).max()), abs(math.log(first.period / second.period)))
 
 
 def from_orbit(family: Family, orbit: PeriodicOrbit) -> Step | None:
     return CycleSystem(family, orbit).first_at_same_value()
+
+
+def around_mean_state(family: Family, point: Floats) -> PeriodicOrbit | None:
+    """The yearly cycle that Newton's method finds from an equilibrium under the mean season, with its parameter."""
+    state, params = point[:-1], family.params_at(point[-1])
+    year, coordinates = family.required_seasons(params), Coordinates(family.model, np.sign(state))
+    if not len(coordinates.free):
+        return None
+    mesh = Mesh.between(year.corners, 20)
+    values = np.tile(coordinates.of(state), (len(mesh.nodes), 1))
+    delays, scales = family.delays(point[-1]), family.scale[:-1]
+    with np.errstate(all="ignore"):
+        guess = PeriodicOrbit(coordinates, mesh, values, year.length, params, delays, scales, family.seasons)
+        orbit = solved(guess, rough=True)
+    return orbit if orbit and orbit.is_smooth() else None
 
 
 def from_hopf(family: Family, hopf: Hopf, state: Floats, form: NormalForm) -> Step | None:

@@ -49,7 +49,8 @@ class Event:
 
     kind: str
     member: Member
-    step: Step
+    # None where nothing is present, so that there is no cycle to solve for.
+    step: Step | None
     side: int
     stable: bool
     invader: int | None = None
@@ -70,14 +71,23 @@ def below_zero(family: Family, member: Member) -> list[int]:
     return np.flatnonzero(_clearances(family, member.extremes) < 0).tolist()
 
 
+def is_outside(family: Family, member: Member) -> bool:
+    """Whether a forced cycle lies wholly beyond a variable's min or max, where a branch of equilibria would end."""
+    low, high = (bound[:-1] for bound in family.bounds(member.at))
+    least, greatest = member.extremes[:, : family.size]
+    slack = 1e-5 * family.scale[:-1]
+    return family.seasons is not None and bool(((greatest < low - slack) | (least > high + slack)).any())
+
+
 class CycleWalk:
     """`statuses[k]` holds from `members[k]` to the next. After `stream`, `end` is one of `Walk.end`, or:
 
-    "hopf", "halved", "absent"   it shrinks into a point, into `parent` of half the period, or loses a population
+    "hopf", "halved", "absent"   it shrinks into a point, into `parent` of half the period, or loses a population;
+                                 there is no `parent` if that was the last
     "joined"                     it meets the more symmetric family that it split off from
     "homoclinic"                 its period grows without bound
     "jump", "huge", "neutral"    it meets a jump in the equations, grows too far, or has no stability to tell
-    "negative"                   it goes far below zero
+    "negative", "outside"        it goes far below zero, or under seasons leaves the variables' range
     "upright"                    it goes on at one value of the parameter, as the closed orbits round a centre do
     """
 
@@ -118,6 +128,8 @@ class CycleWalk:
             < _STILL * self.last.system.parameter_unit
         ):
             self.end = "upright"
+        while self.statuses and is_outside(self._family, self.members[-1]):
+            del self.members[-1], self.statuses[-1]
         self.reached = self.members[-1]
         self._fill_in_stability()
         if self.end == "closed" and self.statuses:
@@ -233,13 +245,15 @@ class CycleWalk:
     def _ending(self, step: Step) -> str:
         system: CycleSystem = step.system
         member, unit = self.members[-1], system.parameter_unit
+        if is_outside(self._family, member):
+            return "outside"
         swing, (whole, halves), changes = (
             self._swing(member),
             system.deviations(step.point),
             system.deviations(step.tangent),
         )
         self._widest = max(self._widest, swing, self._swing(self.members[0]))
-        rising = step.tangent[-2] > 0
+        rising = step.tangent[-2] > 0 and not self._family.seasons
         self._rise = (
             [*self._rise[-2:], (step.point[-2], member.at, step.tangent[-1] / step.tangent[-2])] if rising else []
         )
@@ -255,7 +269,8 @@ class CycleWalk:
         rare = orbit.values.max(axis=0) < np.log(1e-3 * orbit.scales[coordinates.free])
         settled = abs(step.tangent[-1] / unit) + 0.01 * abs(step.tangent[-2]) < 1e-4 * falls
         if len(leaving := coordinates.free[coordinates.logarithmic & rare & settled]):
-            self.parent = orbit.changed_to(coordinates.with_sign(leaving[0], 0.0), orbit.states(orbit.mesh.nodes))
+            if len(coordinates.free) > 1:
+                self.parent = orbit.changed_to(coordinates.with_sign(leaving[0], 0.0), orbit.states(orbit.mesh.nodes))
             return "absent"
         if self._is_homoclinic(_CONVERGED):
             return "homoclinic"

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from reefgui.analysis.continuation.cycle_system import Member
 from reefgui.analysis.continuation.cycle_walk import Event, below_zero
 from reefgui.analysis.continuation.family import Family
-from reefgui.analysis.continuation.points import both_are_gone
+from reefgui.analysis.continuation.points import both_are_gone, name_at
 from reefgui.analysis.continuation.results import CyclePoint
+from reefgui.analysis.continuation.seasonal_rest import is_at_rest
 from reefgui.base.translation import listed, tr
 from reefgui.models.time_units import time_unit
 
@@ -22,7 +25,11 @@ def describe(family: Family, event: Event) -> CyclePoint:
     variables = list(model.variables.values())
     negative = [variables[i].label for i in below_zero(family, member)]
     words = {"fold": _fold, "period-doubling": _doubling, "torus": _torus, "homoclinic": _homoclinic}
-    sentences = words.get(event.kind, _meeting)(event)
+    if family.seasons:
+        words["fold"] = _seasonal_fold
+    at_rest = event.kind == "transcritical" and family.seasons and is_at_rest(family, member)
+    sentences = _leaving_rest(event) if at_rest else words.get(event.kind, _meeting)(event)
+    state = name_at(family, np.append(np.where(abs(member.state) < 1e-7 * family.scale[:-1], 0, member.state), 0)).label
     if negative:
         sentences.append(tr("This cycle takes {negative} below zero, so it belongs to the bare equations only."))
     invader = "" if event.invader is None else variables[event.invader].label
@@ -37,7 +44,9 @@ def describe(family: Family, event: Event) -> CyclePoint:
         changes_stability=event.stable and not negative,
         below_zero=bool(negative),
         orbit=member.orbit,
-        explanation=" ".join(sentences).format(**_slots(family, member), negative=listed(negative), invader=invader),
+        explanation=" ".join(sentences).format(
+            **_slots(family, member), negative=listed(negative), invader=invader, state=state
+        ),
     )
 
 
@@ -58,6 +67,21 @@ def _fold(event: Event) -> list[str]:
         both_are_gone(event.side),
         tr("So these swings do not grow from nothing: they appear, and vanish, at full size."),
     ]
+
+
+def _seasonal_fold(event: Event) -> list[str]:
+    if not event.stable:
+        return _fold(event)
+    return [*_fold(event)[:2], tr("The system then leaves this cycle for some other state: a tipping point.")]
+
+
+def _leaving_rest(event: Event) -> list[str]:
+    meeting = tr("At {symbol} = {value:.5g} a seasonal cycle meets the state “{state}”.")
+    if not event.stable:
+        return [meeting, tr("The latter is unstable on both sides."), tr("No lasting state changes here.")]
+    if event.side > 0:
+        return [meeting, tr("The latter is stable above this value and unstable below it.")]
+    return [meeting, tr("The latter is stable below this value and unstable above it.")]
 
 
 def _doubling(event: Event) -> list[str]:
@@ -129,6 +153,8 @@ def ending(family: Family, end: str, last: Member) -> str:
             )
         case "negative":
             text = tr("A family of cycles was left at {symbol} = {value:.5g}, where it reaches far below zero.")
+        case "outside":
+            text = tr("A family of cycles leaves the range that was searched at {symbol} = {value:.5g}.")
         case "huge":
             text = tr(
                 "A family of cycles was left at {symbol} = {value:.5g}, since its swing or its period of "
@@ -156,9 +182,13 @@ def unknown_change(family: Family, member: Member) -> str:
 
 def simulated(family: Family, members: Sequence[Member]) -> str:
     return tr(
-        "The stable cycles for {symbol} from {low:.4g} to {high:.4g} come from runs alone, as for those that are held "
+        "Some stable cycles for {symbol} from {low:.4g} to {high:.4g} come from runs alone, as for those that are held "
         "at zero or meet a jump. Their bifurcations are not marked."
-    ).format(symbol=family.symbol, low=members[0].at, high=members[-1].at)
+    ).format(symbol=family.symbol, low=min(each.at for each in members), high=max(each.at for each in members))
+
+
+def seasons() -> str:
+    return tr("The equations follow seasons, so only the cycles that keep step with them are shown.")
 
 
 def below_zero_notes(family: Family, pieces: Sequence[Sequence[Member]]) -> list[str]:

@@ -2,17 +2,17 @@
 
 import functools
 from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.continuation.bifurcations import stream_diagram
 from reefgui.analysis.continuation.family import Vary
 from reefgui.analysis.continuation.results import Diagram, Envelope
-from reefgui.analysis.resilience.cycle import Effort, settle
-from reefgui.analysis.steady.equilibria import equilibria
-from reefgui.analysis.steady.reduction import reduced, start_or_nearest
+from reefgui.analysis.resilience.repeats import Effort, find_repeat
+from reefgui.analysis.steady.reduction import start_or_nearest
 from reefgui.analysis.steady.search_range import plot_spans
 from reefgui.analysis.steady.stability_map import StabilityMap
 from reefgui.base.arrays import Bools, Complexes, Floats
@@ -53,7 +53,7 @@ def cycles_at(diagram: Diagram, families: Sequence[Envelope], value: float) -> l
             continue
         params = {**near.params, diagram.parameter: value}
         with np.errstate(all="ignore"):
-            orbit = solved(replace(near, params=params, delays=np.array(near.coordinates.model.delay_values(params))))
+            orbit = solved(near.under(params, np.array(near.coordinates.model.delay_values(params))))
         # Beside a bifurcation Newton's method may fail, or find the other cycle. The nearest one is then very near.
         same = (
             orbit
@@ -142,20 +142,25 @@ def _spread(inside: Bools) -> np.ndarray:
 
 def _has_stable_cycle(model: Model, params: Values, start: Values | None) -> Generator[None, None, bool]:
     """From the start, and then from beside each equilibrium with a growing swing."""
-    system = reduced(model, params, start)
+    landscape = Landscape(model, model.resolve_params(params), start=start)
+    system = landscape.system
     spans = plot_spans(*system)
 
     def starts() -> Iterator[Floats]:
         yield np.array(list(start_or_nearest(*system, start).values()))
-        for each in [] if system.model.conserved else equilibria(model, params)[::-1]:
+        for each in [] if system.model.conserved else landscape.all_equilibria[::-1]:
             if ((each.roots.real > 0) & (each.roots.imag > 0)).any():
-                yield each.point + 0.01 * spans
+                yield np.nan_to_num(each.point) + 0.01 * spans
 
     for _, state in zip(range(4), starts(), strict=False):
-        found = yield from settle(Orbit(*system, state, _EFFORT.rtol), _EFFORT)
-        if found.turn:
+        end = landscape.destination(dict(zip(model.variables, state.tolist(), strict=True)), _EFFORT.steps)
+        yield None
+        if not end.kind.keeps_moving:
+            continue
+        turn, _ = yield from find_repeat(Orbit(*system, state, _EFFORT.rtol), _EFFORT, spans)
+        if turn:
             # One that is held at zero or meets a jump has no multipliers, and the run is all there is to go by.
-            multipliers = multipliers_along(*system, *found.turn, spans)
+            multipliers = multipliers_along(*system, *turn, spans)
             if multipliers is None or (abs(multipliers) < 1 - 1e-4).all():
                 return True
     return False

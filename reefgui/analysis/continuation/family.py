@@ -14,6 +14,8 @@ import numpy as np
 
 from reefgui.analysis.attractors.variants import with_constant_past
 from reefgui.analysis.continuation.arclength import Solution, Step, System, solve_dense
+from reefgui.analysis.continuation.seasons import Seasons
+from reefgui.analysis.steady import reduction
 from reefgui.analysis.steady.reduction import accumulators_of, has_total_in_transit, source_of
 from reefgui.analysis.steady.roots import members_of
 from reefgui.analysis.steady.search_range import bounded, plot_spans
@@ -48,7 +50,8 @@ _STRAIGHT_ENOUGH = math.cos(0.12)
 class Family:
     """A model with one parameter free. `scale` is the extent of each axis. It is not for sharing between threads.
 
-    `model` has bounds in place of guessed ones, the totals of `start`, and its accumulators held still.
+    `model` has bounds in place of guessed ones, the totals of `start`, and its accumulators held still. It has
+    `seasons` if its equations depend on time, and then only cycles.
     """
 
     def __init__(self, model: Model, vary: Vary, params: Values | None, start: Values | None = None):
@@ -72,13 +75,26 @@ class Family:
         self.row_sizes = np.ones(self.size)
         self._finest = 1e-2 * self.scale
         self._finest[-1] = min(self._finest[-1], self._usual)
-        self._search = new_search(model)
+        self.seasons = (
+            Seasons(reduction.System(model, self.params), (name, self.low, self.high))
+            if model.depends_on_time
+            else None
+        )
         compiled = native(model)
         self.per_head = [i for i, equation in enumerate(compiled.per_head_equations) if equation]
-        self._equations = _compile(model, name)
         self._packed = compiled.pack(self.params)
         self._slot = compiled.slot_symbols.index(name)
         self._limits, self._limits_at = limits_of(model), (math.nan, np.empty(0))
+
+    @functools.cached_property
+    def _equations(self) -> int:
+        return _compile(self.model, self.name)
+
+    @property
+    def required_seasons(self) -> Seasons:
+        if self.seasons is None:
+            raise TypeError("This family has no seasons.")
+        return self.seasons
 
     def _delays_and_box(self, value: float) -> Floats:
         if value != self._limits_at[0]:
@@ -177,14 +193,15 @@ class Family:
 
     def stream_seeds(self) -> Iterator[Floats]:
         """The equilibria at each slice, as rows of points."""
+        search = new_search(self.model)
         count = 0
         for index, value in enumerate(self._slices()):
             # The tip of a fold may reach into the range by less than one slice, and show at the end alone.
             thorough = index % _THOROUGH_EVERY == 1 or value in (self.low, self.high)
-            effort = full_effort(self._search) if thorough else DIAGRAM_EFFORT
+            effort = full_effort(search) if thorough else DIAGRAM_EFFORT
             self._packed[self._slot] = value
-            count = find_all(self._search, self._packed, self._box(value), effort, count, index)
-            yield np.column_stack([self._search.found[:count], np.full(count, value)])
+            count = find_all(search, self._packed, self._box(value), effort, count, index)
+            yield np.column_stack([search.found[:count], np.full(count, value)])
 
     def fit_scale(self, seeds: Floats) -> None:
         """Measure each variable by its equilibria, since a model's box may be far larger than they are."""
@@ -197,6 +214,8 @@ class Family:
             usual = np.median(sizes) if len(sizes) else np.inf
             self._finest[i] = np.clip(0.1 * usual, 1e-6 * self.scale[i], 1e-2 * self.scale[i])
 
+        if self.seasons:
+            return
         # A conserved total and a rate can differ by any factor.
         samples = seeds[:: 1 + len(seeds) // 20]
         rows = np.array([abs(self.equations(each)[:, :-1] * self.units(each)).max(axis=1) for each in samples])

@@ -12,10 +12,12 @@ import numpy as np
 from reefgui.base.arrays import Floats
 from reefgui.jit import call_native, kernel
 from reefgui.models.derivative import PIECEWISE_CONSTANT, derivative
-from reefgui.models.expression import Evaluator, walk
+from reefgui.models.expression import Evaluator, apply, symbol, walk
 from reefgui.models.factors import divide_out
 from reefgui.models.model import Model, Values
 from reefgui.models.native import native
+from reefgui.models.parts import StateEvent
+from reefgui.solvers.periodic.year import is_timed
 
 
 class Rates(NamedTuple):
@@ -28,6 +30,15 @@ class Rates(NamedTuple):
     growth: Floats
     excess: Floats
     excess_slopes: Floats
+
+
+class Jump(NamedTuple):
+    """What an event adds to the coordinates, its `slopes` (coordinates, coordinates) by those just before it, and what
+    it adds to the logarithm of each absent population."""
+
+    values: Floats
+    slopes: Floats
+    growth: Floats
 
 
 class Coordinates:
@@ -69,6 +80,15 @@ class Coordinates:
         growth = out[:, self.absent, 0]
         return Rates(rows[:, :count, 0], slopes[:, :count], growth, rows[:, count:, 0], slopes[:, count:, 0])
 
+    def jump(self, event: int, values: Floats, params: Values, time: float) -> Jump:
+        """That of a timed event, an index in `Model.events`, from the coordinates `values`."""
+        state = self.states(values)
+        known = {**params, **dict(zip(self.model.variables, state, strict=True)), "t": time}
+        rows = np.array(self._equations.jumps[event](known), dtype=float).reshape(len(state), -1)
+        stretch = np.where(self.logarithmic, state[self.free], 1.0)
+        slopes = rows[self.free, 1:][:, self.free] * stretch
+        return Jump(rows[self.free, 0], slopes, rows[self.absent, 0])
+
     def switches(self, values: Floats, params: Values, times: Floats) -> bool:
         """Whether the equations jump somewhere along these values, which are as for `rates`."""
         if self._equations.switches is None:
@@ -81,20 +101,37 @@ class Coordinates:
 
 class _Equations:
     """`address` is that of a function that gives each rate, per head for a population, and the excess of each
-    conserved total, each followed by its slopes."""
+    conserved total, each followed by its slopes. `jumps` give the same for what each timed event adds."""
 
     def __init__(self, model: Model):
         names, compiled = model.variable_names, native(model)
         self.settled = [names.index(total.variable) for total in model.conserved]
         per_head = [None if i in self.settled else divide_out(model.rates[i], name) for i, name in enumerate(names)]
+        timed = {index: event for index, event in enumerate(model.events) if is_timed(model, event)}
+        for name, value in (pair for event in timed.values() for pair in event.assignments.items()):
+            # One that is restocked does not stay absent.
+            if not divide_out(value, name):
+                per_head[names.index(name)] = None
         self.populations = np.array([each is not None for each in per_head])
         rates = [own or whole for own, whole in zip(per_head, model.rates, strict=True)]
         rates += [total.excess for total in model.conserved]
         self.address = compiled.compile(
             [each for rate in rates for each in (rate, *(derivative(rate, by) for by in compiled.state_symbols))]
         )
-        switches = [each for each in walk(model.rates) if each.op in PIECEWISE_CONSTANT]
+        self.jumps = {index: self._jump(model, event) for index, event in timed.items()}
+        # A jump at a set time of year is a corner of the mesh, not a switch.
+        steps = [each for each in walk(model.rates) if each.op in PIECEWISE_CONSTANT]
+        switches = [each for each in steps if not each.symbols.isdisjoint(compiled.state_symbols)]
         self.switches = Evaluator(switches) if switches else None
+
+    def _jump(self, model: Model, event: StateEvent) -> Evaluator:
+        roots = []
+        for name, is_population in zip(model.variables, self.populations, strict=True):
+            after = event.assignments.get(name, symbol(name))
+            factor = divide_out(after, name) if is_population else None
+            change = apply("log", factor) if factor else after - symbol(name)
+            roots += [change, *(derivative(change, by) for by in model.variables)]
+        return Evaluator(roots)
 
 
 _equations = functools.lru_cache(maxsize=32)(_Equations)

@@ -15,6 +15,7 @@ from reefgui.models.model import Model, Values
 from reefgui.solvers.periodic.collocation import GAUSS_WEIGHTS, Collocation, PeriodicOrbit, fitted
 from reefgui.solvers.periodic.factors import factorised
 from reefgui.solvers.periodic.mesh import DEGREE
+from reefgui.solvers.periodic.year import Forcing
 
 # The roots are real, but from NumPy 2.5 on they come as complex numbers.
 _RADAU = np.append(np.polynomial.Legendre([0] * (DEGREE - 1) + [1, -1]).roots().real[:-1] + 1, 2) / 2
@@ -102,13 +103,18 @@ def _without_a_one(values: Complexes) -> tuple[Complexes, float]:
 
 
 def multipliers_along(
-    model: Model, params: Values, times: Floats, states_at: Callable[[Floats], Floats], scales: Floats
+    model: Model,
+    params: Values,
+    times: Floats,
+    states_at: Callable[[Floats], Floats],
+    scales: Floats,
+    forcing: Forcing | None = None,
 ) -> Complexes | None:
     """Those of the orbit that a run went round once in the steps `times`, or None unless they are known to 0.001.
 
     An orbit that is held at zero or meets a jump has none. Under forcing no multiplier is trivial.
     """
-    orbit = fitted(model, params, times, states_at, scales)
+    orbit = fitted(model, params, times, states_at, scales, forcing)
     if orbit is None or (found := floquet(orbit)) is None:
         return None
     largest = abs(found.multipliers).max(initial=0.0)

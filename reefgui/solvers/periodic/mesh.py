@@ -5,6 +5,7 @@ A function is an array (nodes, variables) of its values. Each interval has DEGRE
 
 import math
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ _TO_POWERS = np.linalg.inv(_NODES[:, None] ** _POWERS)
 _TO_SLOPE = np.roll(_POWERS[:, None] * _TO_POWERS, -1, axis=0)
 # The error in an interval of width h is about this · h^(DEGREE + 1) · the next derivative.
 _ERROR_CONSTANT = 1 / (math.factorial(DEGREE + 1) * 4**DEGREE)
+# Two corners that are closer than this enclose a jump, which has one interval.
+INSTANT = 1e-7
 _FEWEST_INTERVALS, _SAMPLES_AN_INTERVAL = 10, 12
 
 
@@ -43,8 +46,16 @@ class Stencil(NamedTuple):
 
 
 class Mesh:
-    def __init__(self, edges: Floats):
+    """`corners` are edges, from 0 to under 1, at which the function may have a kink. They stay where they are."""
+
+    def __init__(self, edges: Floats, corners: Floats | None = None):
         self.edges, self.widths = edges, edges[1:] - edges[:-1]
+        self.corners = np.empty(0) if corners is None else corners
+
+    @staticmethod
+    def between(corners: Floats, intervals: int) -> "Mesh":
+        """About so many even intervals."""
+        return Mesh.uniform(1)._shared_out(np.array([0.0, 1.0]), intervals, corners)
 
     @staticmethod
     def uniform(intervals: int = _FEWEST_INTERVALS) -> "Mesh":
@@ -91,11 +102,20 @@ class Mesh:
     def split(self, parts: Ints) -> "Mesh":
         """With each interval cut into so many equal ones."""
         ends = np.append(0, np.cumsum(parts))
-        return Mesh(np.interp(np.arange(ends[-1] + 1), ends, self.edges))
+        return Mesh(np.interp(np.arange(ends[-1] + 1), ends, self.edges), self.corners)
 
     def doubled(self) -> "Mesh":
         """For two periods in one."""
-        return Mesh(np.append(self.edges[:-1], 1 + self.edges) / 2)
+        return Mesh(np.append(self.edges[:-1], 1 + self.edges) / 2, np.append(self.corners, 1 + self.corners) / 2)
+
+    def halved(self) -> "Mesh":
+        return Mesh(np.append(2 * self.edges[self.edges < 0.4999], 1.0), 2 * self.corners[self.corners < 0.4999])
+
+    def stretched_to(self, corners: Floats) -> "Mesh":
+        """With its corners moved to these, which must be as many, and the edges between them in proportion."""
+        if np.array_equal(corners, self.corners):
+            return self
+        return Mesh(np.interp(self.edges, np.append(self.corners, 1.0), np.append(corners, 1.0)), corners)
 
     def _density(self, function: Floats) -> Floats:
         """Times a width, its power DEGREE + 1 is the error. From the jumps in the highest derivative (de Boor)."""
@@ -104,7 +124,15 @@ class Mesh:
         before = np.arange(len(self)) - 1
         jumps = 2 * abs(highest - highest[before]).max(axis=1) / (self.widths + self.widths[before])
         at_edges = (_ERROR_CONSTANT * math.factorial(DEGREE) * jumps) ** (1 / (DEGREE + 1))
-        return np.asarray(at_edges + np.append(at_edges[1:], at_edges[0])) / 2
+        at_ends = np.append(at_edges[1:], at_edges[0])
+        if not len(self.corners):
+            return np.asarray(at_edges + at_ends) / 2
+        # A jump at a corner is no error, so an interval beside one goes by its other edge.
+        smooth = np.ones(len(self), bool)
+        smooth[abs(self.edges[:-1, None] - self.corners).argmin(axis=0)] = False
+        smooth_end = np.roll(smooth, -1)
+        total = np.where(smooth, at_edges, 0.0) + np.where(smooth_end, at_ends, 0.0)
+        return np.asarray(total / np.where(smooth & smooth_end, 2, 1))
 
     def error(self, function: Floats) -> float:
         """An estimate of the largest, in the function's own units."""
@@ -114,14 +142,27 @@ class Mesh:
         """With the intervals halved whose error is above `tolerance`."""
         return self.split(1 + ((self._density(function) * self.widths) ** (DEGREE + 1) > tolerance))
 
-    def adapted(self, function: Floats, tolerance: float, most: int, kept: float = 0.0) -> "Mesh":
+    def adapted(self, function: Floats, tolerance: float, most: int, kept: float, corners: Floats) -> "Mesh":
         """The mesh that spreads the error evenly, with enough intervals to bring it to `tolerance`, up to `most`.
 
-        It has at least the share `kept` of the present number.
+        It has at least the share `kept` of the present number, and these `corners`.
         """
         density = self._density(function) / tolerance ** (1 / (DEGREE + 1))
         # No stretch is left bare, since the function may change there next.
         density += 0.1 * density @ self.widths + 1
         needed = np.append(0, np.cumsum(density * self.widths))
         count = min(max(math.ceil(needed[-1]), _FEWEST_INTERVALS, int(kept * len(self))), most)
-        return Mesh(np.interp(np.linspace(0, needed[-1], count + 1), needed, self.edges))
+        return self._shared_out(needed, count, corners)
+
+    def _shared_out(self, needed: Floats, count: int, corners: Floats) -> "Mesh":
+        """About `count` intervals that take equal shares of `needed`, which rises from 0 along the present edges."""
+        bounds = np.union1d(corners, [0.0, 1.0])
+        edges = []
+        for corner, next_corner in pairwise(bounds):
+            begin, end = np.interp([corner, next_corner], self.edges, needed)
+            # The error shows only at an edge that is no corner.
+            parts = max(2, math.ceil(count * (end - begin) / needed[-1] - 1e-9))
+            edges.append(corner)
+            if next_corner - corner >= INSTANT:
+                edges.extend(np.interp(np.linspace(begin, end, parts + 1)[1:-1], needed, self.edges))
+        return Mesh(np.array([*edges, 1.0]), corners)

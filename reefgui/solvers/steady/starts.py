@@ -61,12 +61,17 @@ def start_bracketed(
     for a in range(min(count, _MOST_NULLCLINES)):
         i = search.free[(a + number) % count]
         j = search.free[(a + number + shift) % count]
-        near, far = x[j], other[j]
+        near = far = x[j]
         call_native(search.equations, 0.0, x, params, search.values)
         at_near = search.values[0, i]
-        x[j] = far
-        call_native(search.equations, 0.0, x, params, search.values)
-        if not at_near * search.values[0, i] < 0.0:
+        reach = 3.0 * search.sizes[j]
+        for far in (other[j], max(low[j], near - reach), min(high[j], near + reach)):
+            x[j] = far
+            call_native(search.equations, 0.0, x, params, search.values)
+            if at_near * search.values[0, i] < 0.0:
+                break
+        else:
+            x[j] = near
             continue
         enough = 0.02 * min(abs(at_near), abs(search.values[0, i]))
         for _ in range(45):

@@ -3,7 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from reefgui.analysis.resilience.cycle import Effort, cycle, settle
+from reefgui.analysis.resilience.cycle import cycle
+from reefgui.analysis.resilience.repeats import Effort, find_repeat
 from reefgui.solvers.adaptive.orbit import Orbit
 
 ROSSLER = {"x": "-y - z", "y": "x + 0.2 * y", "z": "0.2 + z * (x - c)"}
@@ -35,10 +36,10 @@ def test_period_doubling_and_chaos(make_model):
     turns = [cycle(model, {"c": c}).period / 5.77 for c in (2.5, 2.8, 3.5, 4)]
     assert turns == pytest.approx([1, 1, 2, 4], rel=0.01)
     with pytest.raises(StopIteration) as stop:
-        run = settle(Orbit(model, {"c": 5.7}, np.ones(3), 1e-8), Effort(1e-8, 1e-6, 100_000))
+        run = find_repeat(Orbit(model, {"c": 5.7}, np.ones(3), 1e-8), Effort(1e-8, 1e-6, 100_000), np.full(3, 20.0))
         while True:
             next(run)
-    assert (stop.value.value.kind, stop.value.value.period) == ("irregular", None)
+    assert (stop.value.value.wanders, stop.value.value.turn) == (True, None)
 
 
 def test_a_forced_response(make_model):
