@@ -123,7 +123,7 @@ class CycleRuns:
             end = Landscape(family.model, run.params, start=state).destination(most_steps=_EFFORT.steps)
         except InputError:
             return False
-        return end.kind.keeps_moving
+        return end.kind.keeps_moving and not end.loop
 
     def _kicked(self, found: Found, value: float, share: float) -> Generator[None, None, Found | None]:
         """A run at `value` from just off the cycle, so that it does not linger on an unstable one."""

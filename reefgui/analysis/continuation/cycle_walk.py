@@ -122,6 +122,8 @@ class CycleWalk:
             self.end = "homoclinic"
         if self.end == "homoclinic":
             self._add_homoclinic()
+        if self.end == "halved":
+            self._drop_events_at(self.members[-1].at)
         if (
             self.end == "neutral"
             and np.ptp([each[0] for each in self.members[-3 * _MOST_UNDECIDED :]])
@@ -311,14 +313,15 @@ class CycleWalk:
         limit = float(np.clip(value + (slope / fading if fading > 0.5 else 0.0), self._family.low, self._family.high))
         stable = next((each.stable for each in reversed(self.statuses) if each.stable is not None), False)
         member = self.members[-1]._replace(at=limit)
-        # What happens this near the end cannot be told apart from it.
-        while (
-            self.events and abs(self.events[-1].member.at - limit) < 0.1 * _CONVERGED * self.last.system.parameter_unit
-        ):
+        self._drop_events_at(limit)
+        self.events.append(Event("homoclinic", member, self.last, -self._heading(1), stable))
+
+    def _drop_events_at(self, end: float) -> None:
+        """What happens this near the end of a family cannot be told apart from it."""
+        while self.events and abs(self.events[-1].member.at - end) < 0.1 * _CONVERGED * self.last.system.parameter_unit:
             dropped = self.events.pop().member
             count = next(k for k, each in enumerate(self.members) if each is dropped)
             del self.members[count + 1 :], self.statuses[count:]
-        self.events.append(Event("homoclinic", member, self.last, -self._heading(1), stable))
 
     def _close(self) -> None:
         """Ends the loop where it began, and then lets it begin where its status changes, so that none is split."""

@@ -155,7 +155,7 @@ def _has_stable_cycle(model: Model, params: Values, start: Values | None) -> Gen
     for _, state in zip(range(4), starts(), strict=False):
         end = landscape.destination(dict(zip(model.variables, state.tolist(), strict=True)), _EFFORT.steps)
         yield None
-        if not end.kind.keeps_moving:
+        if end.loop or not end.kind.keeps_moving:
             continue
         turn, _ = yield from find_repeat(Orbit(*system, state, _EFFORT.rtol), _EFFORT, spans)
         if turn:

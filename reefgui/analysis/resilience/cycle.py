@@ -59,11 +59,8 @@ def stream_cycle(
     """None while it works, then the result."""
     problem = build_problem(model, params, start, at_zero=at_zero)
     landscape = Landscape(problem.model, problem.params, at_zero, problem.start)
-    end = landscape.destination()
-    yield None
-    if end.kind is Ending.UNDECIDED and not end.balanced_on:
-        end = landscape.destination(most_steps=_EXACT.steps)
-    if end.kind.keeps_moving:
+    end = yield from landscape.stream_destination()
+    if end.kind.keeps_moving and not end.loop:
         yield (yield from _measure(landscape, end, np.array(list(problem.start.values()))))
     else:
         state = dict(zip(problem.model.variables, end.point.tolist(), strict=True))
@@ -77,7 +74,7 @@ def _why_no_cycle(end: Destination, state: dict[str, float]) -> str:
         if end.equilibrium and end.equilibrium.stability == "unstable":
             sentences.append(tr("That state is unstable: it lasts only while nothing disturbs it."))
         return " ".join(sentences)
-    if end.balanced_on or end.underflows:
+    if end.balanced_on or end.underflows or end.loop:
         return end.why_not_steady
     if end.kind is Ending.STOPS:
         reason = tr("A variable reaches zero at t = {time:.6g}, which ends the run.")

@@ -223,7 +223,7 @@ def classify(model: Model, params: Values, point: Floats, *, multiple: bool = Fa
         stability = "critical" if found.critical > len(model.conserved) else "stable"
     state = dict(zip(model.variables, (point + 0.0).tolist(), strict=True))
     state |= dict.fromkeys(accumulators_of(model), math.nan)
-    kind = model.state_name(frozenset(name for name, value in state.items() if value != 0))
+    kind = model.state_name(frozenset(name for name, value in state.items() if value != 0), {**params, **state})
     return Equilibrium(kind.name, state, stability, found.unstable, roots, True, kind, System(model, dict(params)))
 
 

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from reefgui.analysis.resilience.unlisted import unlisted_end_warnings
 from reefgui.analysis.steady.equilibria import equilibria, search_warnings
 from reefgui.analysis.steady.reduction import reduction_notes
 from reefgui.base.translation import number, tr
@@ -17,8 +18,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     model, params = options.model_and_params(arguments)
-    found = equilibria(model, params, options.assignments(arguments.start))
-    warnings = search_warnings(model, found)
+    start = options.assignments(arguments.start)
+    found = equilibria(model, params, start)
+    warnings = search_warnings(model, found) + unlisted_end_warnings(model, params, start, found)
     if not found:
         warnings.append(tr("No equilibrium was found."))
     if not all(each.isolated for each in found):

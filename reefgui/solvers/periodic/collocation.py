@@ -331,7 +331,8 @@ def fitted(
             return None
     size = len(scales)
     swings = np.ptp(states, axis=0) + 1e-2 * scales * (np.ptp(states, axis=0) / scales).max() + 1e-3 * scales * fading
-    moved = abs(orbit.extremes()[:, :size] - run.extremes()[:, :size]) / swings
+    sampled = coordinates.states(run.values)
+    moved = abs(orbit.extremes()[:, :size] - [sampled.min(axis=0), sampled.max(axis=0)]) / swings
     return orbit if abs(orbit.period / period - 1) < 0.02 and (fading | (moved < 0.05)).all() else None
 
 

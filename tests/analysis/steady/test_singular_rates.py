@@ -82,6 +82,14 @@ def test_a_rate_that_is_zero_over_zero_has_the_slope_of_its_limit(make_model, gr
         assert (point.kind, point.at) == ("transcritical", pytest.approx(slope, rel=1e-6))
 
 
+def test_the_command_says_when_a_run_ends_at_a_state_that_was_not_found(make_model, cli, tmp_path):
+    file = tmp_path / "narrow.toml"
+    file.write_text(make_model({"x": "x*(K - x)"}, {"K": 3.0}, x=UNIT).text)
+    (warning,) = cli("equilibria", file, "--json")[1]["warnings"]
+    assert "comes to rest at x = 3," in warning
+    assert not cli("equilibria", file, "--set", "K=0.7", "--json")[1]["warnings"]
+
+
 def test_gompertz_growth_repels_from_zero(make_model):
     found = by_name(make_model({"x": "x*log(2/x)"}, x=WIDE))
     assert {name: each.stability for name, each in found.items()} == {"zero": "unstable", "x": "stable"}
