@@ -23,6 +23,7 @@ from reefgui.solvers.periodic.collocation import PeriodicOrbit
 
 # No further family is begun after so many, or once the unknowns of all steps add up to so much.
 MAX_FAMILIES, _MOST_WORK = 30, 600_000
+_MOST_YEARS = 6
 # By `gap`: within which a run has found a known cycle, and within which two computed ones are the same.
 _FOUND_AGAIN, _SAME = 0.03, 5e-3
 # As a share of the parameter's unit: two families that agree over more than this are one, and do not merely meet.
@@ -233,8 +234,10 @@ class CycleSearch:
         begins_stable = longest.statuses[0].stable if longest.statuses else None
         if origin and len(longest.members) > 8 and all(self._is_known(each, _SAME) for each in longest.members[4::4]):
             return begins_stable
-        # A doubled cycle is followed, but not what it doubles into.
+        # A doubled cycle is followed, but not what it doubles into. Under seasons the years can be counted.
         doubled = doubled or any(walk.end == "halved" for walk in walks)
+        if years := firsts[0].system.orbit(firsts[0].point).years:
+            doubled = 2 * years > _MOST_YEARS
         for event in (event for walk in walks for event in walk.events):
             if not self._event_like(event.kind, event.member, 1e-5):
                 self._events.append(event)

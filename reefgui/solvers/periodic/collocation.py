@@ -110,7 +110,7 @@ class PeriodicOrbit:
         return int(min(_MOST_INTERVALS, _MOST_UNKNOWNS // (DEGREE * self.values.shape[1])))
 
     def adapted(self, tolerance: float = TOLERANCE, kept: float = 0.0) -> "PeriodicOrbit":
-        corners = self.forcing(self.params).corners_over(self.years) if self.forcing else self.mesh.corners
+        corners = self.forcing(self.params).corners_over(self.years) if self.forcing else None
         return self.on(self.mesh.adapted(self._relative, tolerance, self._most_intervals, kept, corners))
 
     def finer_mesh(self) -> Mesh | None:

@@ -142,17 +142,19 @@ class Mesh:
         """With the intervals halved whose error is above `tolerance`."""
         return self.split(1 + ((self._density(function) * self.widths) ** (DEGREE + 1) > tolerance))
 
-    def adapted(self, function: Floats, tolerance: float, most: int, kept: float, corners: Floats) -> "Mesh":
+    def adapted(
+        self, function: Floats, tolerance: float, most: int, kept: float = 0.0, corners: Floats | None = None
+    ) -> "Mesh":
         """The mesh that spreads the error evenly, with enough intervals to bring it to `tolerance`, up to `most`.
 
-        It has at least the share `kept` of the present number, and these `corners`.
+        It has at least the share `kept` of the present number, and these `corners` or else its own.
         """
         density = self._density(function) / tolerance ** (1 / (DEGREE + 1))
         # No stretch is left bare, since the function may change there next.
         density += 0.1 * density @ self.widths + 1
         needed = np.append(0, np.cumsum(density * self.widths))
         count = min(max(math.ceil(needed[-1]), _FEWEST_INTERVALS, int(kept * len(self))), most)
-        return self._shared_out(needed, count, corners)
+        return self._shared_out(needed, count, self.corners if corners is None else corners)
 
     def _shared_out(self, needed: Floats, count: int, corners: Floats) -> "Mesh":
         """About `count` intervals that take equal shares of `needed`, which rises from 0 along the present edges."""

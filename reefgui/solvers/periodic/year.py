@@ -16,7 +16,7 @@ from reefgui.solvers.time_features import jumps_and_peaks
 _MOST_CORNERS = 60
 # As shares of the year: how long a pulse is taken to last, and within which two times are the same.
 PULSE_LENGTH = 0.1 * INSTANT
-_SAME_MOMENT = 1e-10
+_SAME_MOMENT = 3e-9
 
 
 class Pulse(NamedTuple):

@@ -7,6 +7,7 @@ from scipy.special import lambertw
 from reefgui.solvers.periodic.collocation import fitted
 from reefgui.solvers.periodic.floquet import floquet, multipliers_along
 from reefgui.solvers.periodic.mesh import DEGREE, Mesh
+from reefgui.solvers.periodic.year import year_of
 
 GROWTH = "(1 - x^2 - y^2)"
 CIRCLE = {"x": f"{GROWTH} * x - y", "y": f"x + {GROWTH} * y"}
@@ -88,7 +89,10 @@ def test_a_conserved_total_has_no_multiplier(make_model):
 
 def test_under_forcing_none_is_trivial(make_model):
     model = make_model({"x": "sin(t) - x"})
-    found = multipliers(model, lambda t: (np.sin(t) - np.cos(t))[:, None] / 2)
+    year = year_of(model, {}, 2 * math.pi)
+    found = multipliers_along(
+        model, {}, TIMES, lambda t: (np.sin(t) - np.cos(t))[:, None] / 2, np.ones(1), lambda _: year
+    )
     assert found == pytest.approx([math.exp(-2 * math.pi)])
 
 
