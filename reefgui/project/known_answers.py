@@ -77,7 +77,7 @@ def _floquet_exponent_of_hopf_normal_form() -> float:
 
 def _edge_of_basin() -> float:
     """The unstable equilibrium x = a passes the start."""
-    found = threshold(_model({"x": "x * (x - a) * (1 - x)"}), vary=("a", 0.2, 0.9)).value
+    found = threshold(_model({"x": "x * (x - a) * (1 - x)"}), vary=("a", 0.2, 0.9)).at
     return math.nan if found is None else found
 
 
