@@ -65,19 +65,24 @@ def read_text(path: Path, limit: int) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Replace `path` in one step, so that a crash or a full disk leaves the old file whole."""
+def write_atomically(path: Path, data: bytes, *, durable: bool = True) -> None:
+    """Replace `path` in one step, so that a crash or a full disk leaves the old file whole.
+
+    A `durable` write also waits for the disk, so that a power cut cannot damage it.
+    """
     path = Path(os.path.realpath(path))
     draft = path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}.part")
     try:
         with draft.open("xb") as file:
             file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         if path.is_file():
             shutil.copymode(path, draft)
         _replace(draft, path)
-        _sync_folder(path.parent)
+        if durable:
+            _sync_folder(path.parent)
     finally:
         if draft.exists():
             draft.unlink()

@@ -46,7 +46,7 @@ def kernel(*, allocates: bool = False, inner: bool = False, **options: Any) -> C
 
 
 def compile_native(body: str, fused: bool = False) -> int:
-    """The address of `void f(double t, double *x, double *p, double *out)` with this generated body.
+    """The address of `void f(double t, double *x, double *p, double *out)` with this generated body. See `lowering.py`.
 
     With `fused`, a multiplication and an addition may become one instruction. Nothing is reordered.
     """

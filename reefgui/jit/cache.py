@@ -1,18 +1,13 @@
 """A disk cache for numba, keyed by what a function does rather than by where its file is.
 
-numba's own cache misses edits to a kernel's callees, follows the launch folder in a frozen app, cannot
-hold generated functions, and loads damaged machine code. Here each entry is one checksummed file,
-written atomically, so damage heals and several copies of the app can share the folder.
+numba's own cache misses edits to a kernel's callees, follows the launch folder in a frozen app, and loads damaged
+machine code.
 """
 
-import contextlib
-import hashlib
 import pickle
 import sys
-import zlib
 from collections.abc import Callable, Iterator
 from enum import EnumType
-from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -22,12 +17,8 @@ from numba.core import compiler, serialize
 from numba.core.caching import NullCache
 from numba.core.runtime import rtsys
 
-from reefgui.base.files import write_atomically
-from reefgui.base.paths import cache_folder
+from reefgui.jit import store
 from reefgui.jit.deferred import Deferred
-from reefgui.jit.shipped import shipped_folder
-
-_CHECKSUM_BYTES = 32
 
 
 class ContentCache(NullCache):
@@ -38,44 +29,24 @@ class ContentCache(NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         name = self._name(sig, target_context.codegen())
-        shipped = shipped_folder()
-        if (payload := (shipped and _read(shipped / name)) or _read(cache_folder() / name)) is None:
+        payload = store.load(name)
+        if payload is None:
             self._on_miss(sig)
-            if (payload := _read(cache_folder() / name)) is None:
-                return None
+            payload = store.load(name)
+        if payload is None:
+            return None
         rtsys.initialize(target_context)
-        return compiler.CompileResult._rebuild(target_context, *pickle.loads(zlib.decompress(payload)))
+        return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
 
     def save_overload(self, sig: Any, result: Any) -> None:
-        if result.library.has_dynamic_globals:
-            return
-        payload = zlib.compress(serialize.dumps(result._reduce()))
-        # A full disk only costs another compilation next time.
-        with contextlib.suppress(OSError):
-            path = cache_folder() / self._name(sig, result.codegen)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, hashlib.sha256(payload).digest() + payload)
+        if not result.library.has_dynamic_globals:
+            store.save(self._name(sig, result.codegen), serialize.dumps(result._reduce()))
 
     def _name(self, sig: Any, codegen: Any) -> str:
-        triple, *processor = codegen.magic_tuple()
-        # On a Mac the triple ends in the version of the running system.
-        identity = [sys.version, numba.__version__, np.__version__, triple.rstrip("0123456789."), processor, sig]
-        parts = [
-            *map(str, identity),
-            *_describe(self._options, (), set()),
-            *_describe(self._function, (), set()),
-        ]
-        digest = hashlib.sha256("\0".join(parts).encode()).hexdigest()[:32]
-        return f"{self._function.__name__[:40]}-{digest}.bin"
-
-
-def _read(path: Path) -> bytes | None:
-    try:
-        data = path.read_bytes()
-    except OSError:
-        return None
-    checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
-    return payload if hashlib.sha256(payload).digest() == checksum else None
+        identity = [sys.version, numba.__version__, np.__version__, str(sig)]
+        identity += _describe(self._options, (), set())
+        identity += _describe(self._function, (), set())
+        return store.entry_name(self._function.__name__, codegen.magic_tuple(), identity)
 
 
 def _describe(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[str]:

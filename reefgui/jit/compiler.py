@@ -1,28 +1,22 @@
 """Solvers are compiled once and call a model by address, so a new model compiles only its own equations."""
 
-import hashlib
 import importlib
-import math
-import threading
 from functools import partial
 from typing import Any
 
 import numba
-import numpy as np
 from llvmlite import ir
 from numba.core import types
-from numba.core.ccallback import CFunc
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
 from reefgui.jit.cache import ContentCache
+from reefgui.jit.generated import GeneratedCode
 from reefgui.jit.process import compiler_process
 
-_POINTER = types.CPointer(types.float64)
-_NATIVE_SIGNATURE = ((types.float64, _POINTER, _POINTER, _POINTER), types.void)
 _kernels: list[Any] = []
-_natives: dict[tuple[str, bool], Any] = {}
-_natives_lock = threading.Lock()
+# Making numba's context also tells LLVM where the C library's mathematics is, which generated code calls too.
+_generated_code = GeneratedCode(cpu_target.target_context.codegen().magic_tuple())
 
 
 def make_kernel(function: Any, allocates: bool, inner: bool, options: dict[str, Any]) -> Any:
@@ -60,29 +54,11 @@ def loaded_code() -> list[tuple[Any, ...]]:
     """For each function that this process has loaded: a task that compiles it, then that task's arguments."""
     places = [(each.py_func.__module__, each.py_func.__qualname__, each.signatures) for each in _kernels]
     kernels = [(_compile_kernel, module, name, each) for module, name, signatures in places for each in signatures]
-    return [*kernels, *((native_address, *key) for key in _natives)]
+    return [*kernels, *((native_address, *key) for key in _generated_code.loaded)]
 
 
 def native_address(body: str, fused: bool) -> int:
-    if (body, fused) not in _natives:
-        with _natives_lock:
-            if (body, fused) not in _natives:
-                _natives[body, fused] = _compile(body, fused)
-    return int(_natives[body, fused].address)
-
-
-def _compile(body: str, fused: bool) -> Any:
-    # The name holds the hash, because two loaded functions must never share a symbol.
-    name = ("fused_" if fused else "native_") + hashlib.sha256(body.encode()).hexdigest()[:24]
-    namespace: dict[str, Any] = {"__name__": __name__, "math": math, "np": np}
-    indented = "".join(f"    {line}\n" for line in body.splitlines())
-    exec(f"def {name}(t, x, p, out):\n{indented}    return\n", namespace)
-    options = {"error_model": "numpy", "_nrt": False} | ({"fastmath": {"contract"}} if fused else {})
-    function = CFunc(namespace[name], _NATIVE_SIGNATURE, locals={}, options=options)
-    elsewhere = partial(compiler_process.run, native_address, body, fused)
-    function._cache = ContentCache(namespace[name], options, lambda _: elsewhere())
-    function.compile()
-    return function
+    return _generated_code.address(body, fused)
 
 
 @intrinsic

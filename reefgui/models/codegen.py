@@ -85,17 +85,17 @@ def _exp(assign: Assign, x: str) -> str:
     k = assign(f"{rounded} - {_ROUNDER!r}")
     rest = assign(f"{x} - {k} * {_LN2_HIGH!r} - {k} * {_LN2_LOW!r}")
     series = assign(polynomial_code(rest, [1 / math.factorial(power) for power in range(12)]))
-    value = assign(f"{series} * np.int64((np.float64({rounded}).view(np.int64) + 1023) << 52).view(np.float64)")
+    value = assign(f"{series} * from_bits((bits_of({rounded}) + 1023) << 52)")
     value = assign(f"0.0 if {x} < -708.0 else {value}")
     return assign(f"math.inf if {x} > 709.4 else {value}")
 
 
 def _log(assign: Assign, x: str) -> str:
     """The exponent, and 2 artanh((m − 1)/(m + 1)) of the mantissa m."""
-    bits = assign(f"np.float64({x}).view(np.int64)")
+    bits = assign(f"bits_of({x})")
     exponent = assign(f"({bits} - {_BITS_OF_ROOT_HALF}) >> 52")
-    mantissa = assign(f"np.int64({bits} - ({exponent} << 52)).view(np.float64)")
-    k = assign(f"np.int64({exponent} + {_ROUNDER_BITS}).view(np.float64) - {_ROUNDER!r}")
+    mantissa = assign(f"from_bits({bits} - ({exponent} << 52))")
+    k = assign(f"from_bits({exponent} + {_ROUNDER_BITS}) - {_ROUNDER!r}")
     s = assign(f"({mantissa} - 1.0) / ({mantissa} + 1.0)")
     series = assign(polynomial_code(assign(f"{s} * {s}"), [2 / (2 * power + 1) for power in range(9)]))
     value = assign(f"{k} * {math.log(2)!r} + {s} * {series}")
@@ -108,8 +108,8 @@ def _power(assign: Assign, base: str, power: str) -> str:
     if power == _literal(0.5):
         return assign(f"math.sqrt({base})")
     size = _exp(assign, assign(f"{power} * {_log(assign, assign(f'abs({base})'))}"))
-    sign = assign(f"1.0 if np.floor(0.5 * {power}) == 0.5 * {power} else -1.0")
-    sign = assign(f"{sign} if np.floor({power}) == {power} else math.nan")
+    sign = assign(f"1.0 if math.floor(0.5 * {power}) == 0.5 * {power} else -1.0")
+    sign = assign(f"{sign} if math.floor({power}) == {power} else math.nan")
     value = assign(f"{sign} * {size} if {base} < 0.0 else {size}")
     return assign(f"1.0 if {power} == 0.0 else {value}")
 

@@ -39,7 +39,7 @@ FUNCTIONS = {
     "erf": Operation(1, np.vectorize(math.erf, otypes=[float]), "math.erf({0})"),
     "abs": Operation(1, np.abs, "abs({0})"),
     "sign": Operation(1, np.sign, "1.0 if {0} > 0.0 else -1.0 if {0} < 0.0 else {0}"),
-    "floor": Operation(1, np.floor, "{0} // 1.0"),
+    "floor": Operation(1, np.floor, "math.floor({0})"),
     "mod": Operation(2, np.mod, "{0} % {1}"),
     # a != a passes a NaN on, as NumPy does.
     "min": Operation(2, np.minimum, "{0} if ({0} < {1}) | ({0} != {0}) else {1}"),
