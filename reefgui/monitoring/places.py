@@ -1,12 +1,15 @@
 """What the sites' coordinates show: a flat map of them, and names that seem to be one site."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from reefgui.base.arrays import Floats
+from reefgui.base.errors import InputError
+from reefgui.base.translation import tr
 from reefgui.monitoring.record import Position, Record
 from reefgui.surveys.vocabulary import key_of
 
@@ -25,6 +28,21 @@ class Twins:
 
     old: str
     new: str
+
+
+def position_text(position: Position | None) -> str:
+    """As map programs write it, in every language."""
+    return "" if position is None else "{:.5f}, {:.5f}".format(*position)
+
+
+def position_from(text: str) -> Position:
+    """From two numbers of degrees, with either decimal sign. Raises InputError."""
+    numbers = re.findall(r"-?\d+(?:[.,]\d+)?", text.replace("−", "-"))
+    if len(numbers) == 2 and not re.search(r"[^\d\s.,;+−-]", text):
+        latitude, longitude = (float(each.replace(",", ".")) for each in numbers)
+        if abs(latitude) <= 90 and abs(longitude) <= 180:
+            return latitude, longitude
+    raise InputError(tr("Give the latitude and the longitude in degrees, such as -8.125, 119.44."))
 
 
 def flat_map(positions: Sequence[Position]) -> Floats:

@@ -172,7 +172,7 @@ class Record:
         taken = {each.observations.name for each in self.batches}
         name = batch.observations.name
         number = 1
-        while name in taken:
+        while name and name in taken:
             number += 1
             name = f"{batch.observations.name} ({number})"
         named = replace(batch, observations=replace(batch.observations, name=name))
@@ -234,6 +234,13 @@ class Record:
             edited[new] = edited.pop(old).under(edited.get(new, SiteDetails()))
         kept_apart = frozenset(frozenset(new if name == old else name for name in pair) for pair in self.kept_apart)
         return replace(self, renames=renames, edited=edited, kept_apart=kept_apart)
+
+    def merged(self, pairs: Iterable[tuple[str, str]]) -> "Record":
+        """Each pair is an old name and a new one, either of which an earlier pair may have changed."""
+        record = self
+        for pair in pairs:
+            record = record.renamed(*(record.renames.get(key_of(name), name) for name in pair))
+        return record
 
     def described(self, site: str, details: SiteDetails) -> "Record":
         return replace(self, edited={**self.edited, site: self.edited.get(site, SiteDetails()).under(details)})

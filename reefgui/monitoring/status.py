@@ -8,7 +8,7 @@ import numpy as np
 
 from reefgui.base.arrays import Floats
 from reefgui.base.errors import InputError, unknown_name
-from reefgui.base.translation import tr
+from reefgui.base.translation import listed, tr
 from reefgui.monitoring.change import Change, change_at
 from reefgui.monitoring.doubts import doubts_about, site_title
 from reefgui.monitoring.grades import GradeScale
@@ -123,8 +123,11 @@ def _unjoined(group: GroupStatus) -> list[str]:
         return [tr("No site was surveyed in the last {count} years, so there is no mean.").format(count=CURRENT_YEARS)]
     if not group.unjoined_years:
         return []
-    text = tr("The trend leaves out {years}: no site links those surveys to the rest.")
-    return [text.format(years=", ".join(map(str, group.unjoined_years)))]
+    if len(group.years) == 1:
+        text = tr("There is no trend, since no site links the surveys of {year} to those of {years}.")
+    else:
+        text = tr("The trend leaves out {years}, since no site links those surveys to the rest.")
+    return [text.format(year=next(iter(group.years), ""), years=listed(map(str, group.unjoined_years)))]
 
 
 def status_of(record: Record, by: str = "", since: int | None = None, site: str | None = None) -> Status:

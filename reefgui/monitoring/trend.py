@@ -4,6 +4,7 @@ Cover = site effect + year effect is fitted to the sites' yearly means by least 
 fit, and each year is averaged over the same, current sites. Arrays of covers are (sites, years), with NaN for a gap.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,12 +38,16 @@ def trend_of(covers: Floats, current: Bools) -> Trend:
 
 
 def _main_chain(surveyed: Bools, current: Bools) -> tuple[Bools, Bools]:
-    """The sites and years of one connected part, in which any two years share a site, directly or through others.
+    """The sites and years of the latest connected part that has at least half as many current sites as any other."""
+    parts = list(_connected_parts(surveyed))
+    if not parts:
+        return np.zeros(surveyed.shape[0], bool), np.zeros(surveyed.shape[1], bool)
+    sizes = [(sites & current).sum() for sites, _ in parts]
+    return next(part for part, size in zip(parts, sizes, strict=True) if 2 * size >= max(sizes))
 
-    It is the part with the most current sites, and of equals the latest.
-    """
-    best_sites = np.zeros(surveyed.shape[0], bool)
-    best_years = np.zeros(surveyed.shape[1], bool)
+
+def _connected_parts(surveyed: Bools) -> Iterator[tuple[Bools, Bools]]:
+    """The latest first. Within a part, any two years share a site, directly or through other years."""
     unvisited = surveyed.any(axis=0)
     while unvisited.any():
         years = np.arange(len(unvisited)) == np.flatnonzero(unvisited)[-1]
@@ -52,10 +57,8 @@ def _main_chain(surveyed: Bools, current: Bools) -> tuple[Bools, Bools]:
             if (reached == years).all():
                 break
             years = reached
-        if (sites & current).sum() > (best_sites & current).sum():
-            best_sites, best_years = sites, years
+        yield sites, years
         unvisited &= ~years
-    return best_sites, best_years
 
 
 def _additive_fit(covers: Floats) -> Floats:

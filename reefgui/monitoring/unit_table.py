@@ -45,6 +45,13 @@ class UnitTable:
         bounds = [*starts.tolist(), len(units)]
         return {divmod(key, _YEAR_SPAN): units[bounds[i] : bounds[i + 1]] for i, key in enumerate(distinct.tolist())}
 
+    def mean(self, units: Sequence[int], group: Group) -> float | None:
+        covers = self.covers[group][list(units)]
+        measured = np.isfinite(covers)
+        return (
+            float(np.average(covers[measured], weights=self.weight[list(units)][measured])) if measured.any() else None
+        )
+
     def in_several_batches(self) -> Bools:
         """For each unit, whether another batch has its site and year too."""
         keys, visit = np.unique(self.site * _YEAR_SPAN + self.year, return_inverse=True)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from reefgui.monitoring.record import Record
 from reefgui.project.scenario import Scenario, checked_together
 from reefgui.project.setup import Setup
 
@@ -23,6 +24,7 @@ class Content:
     # The name of the scenario chosen last. It tells scenarios with the same events apart.
     chosen: str = ""
     notes: str = ""
+    record: Record = field(default_factory=Record)
 
     @property
     def scenario(self) -> Scenario | None:
@@ -108,6 +110,9 @@ class Document:
 
     def set_notes(self, notes: str, gesture: object = None) -> None:
         self.edit(replace(self.content, notes=notes), gesture)
+
+    def set_record(self, record: Record) -> None:
+        self.edit(replace(self.content, record=record))
 
     def set_section(self, key: str, data: Any, gesture: object = None) -> None:
         self.edit(replace(self.content, sections={**self.content.sections, key: data}), gesture)

@@ -6,7 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +16,20 @@ from reefgui.base.translation import tr
 from reefgui.models.model import Model
 from reefgui.models.reader import read_model
 from reefgui.models.table import Table
+from reefgui.monitoring.record import Record
+from reefgui.monitoring.storage import read_record, record_data
 from reefgui.project.built_in_models import carry_fits_over, current_edition
 from reefgui.project.document import MAX_PINS, Content
+from reefgui.project.old_surveys import with_old_surveys
 from reefgui.project.plain_data import plain
 from reefgui.project.saving import save_bytes
 from reefgui.project.scenario import checked_together, read_scenario, read_setup, scenario_data, setup_data
 from reefgui.version import __version__
 
 SUFFIX = ".reef"
-FORMAT = 1
+FORMAT = 2
+# Format 1 had no `record`, and kept the surveys' yearly means among its sections.
+_FIRST_FORMAT = 1
 MAX_BYTES = 50_000_000
 MAX_NOTES = 200_000
 _KIND = "ReefGUI project"
@@ -71,9 +76,12 @@ def _text_of(project: Project) -> str:
         "model": {"id": model.id, "lines": model.text.split("\n")},
         "view": project.view,
     }
-    # Sections can be large, and are written many times faster without indentation.
+    # Sections and the record can be large, and are written many times faster without indentation.
     still_open = _json(readable, 2).removesuffix("\n}")
-    return f'{still_open},\n  "sections": {_json(content.sections, None)}\n}}\n'
+    large: dict[str, Any] = {"sections": content.sections}
+    if content.record != Record():
+        large["record"] = record_data(content.record)
+    return still_open + "".join(f',\n  "{key}": {_json(data, None)}' for key, data in large.items()) + "\n}\n"
 
 
 def _json(data: Any, indent: int | None) -> str:
@@ -107,7 +115,7 @@ def read_project(path: Path) -> Project:
         )
         raise InputError(reason.format(file=path.name, found=str(version)[:20], known=FORMAT))
     try:
-        if type(version) is not int or version != FORMAT:
+        if type(version) is not int or version < _FIRST_FORMAT:
             raise InputError(tr("Its format must be {known}, not {found}.").format(known=FORMAT, found=quoted(version)))
         _check_depth(data)
         return _project(Table(data, "", ""))
@@ -159,7 +167,7 @@ def _check_depth(data: Any) -> None:
 
 
 def _project(file: Table) -> Project:
-    file.allow(*_KEYS, "origin")
+    file.allow(*_KEYS, "record", "origin")
     stored = _model(file.table("model"))
     model = current_edition(stored)
     pins, notes = file.tables("pins"), file.text("notes", "")
@@ -171,11 +179,15 @@ def _project(file: Table) -> Project:
     content = Content(
         setup=read_setup(file.table("setup"), model),
         pins=tuple(read_setup(pin, model) for pin in pins),
-        sections=carry_fits_over(file.table("sections").data, stored, model),
+        sections=file.table("sections").data,
         scenarios=checked_together(map(read_scenario, file.tables("scenarios"))),
         chosen=file.text("scenario", ""),
         notes=notes,
+        record=read_record(file.table("record").data) if "record" in file else Record(),
     )
+    if not content.record.batches:
+        content = with_old_surveys(content)
+    content = replace(content, sections=carry_fits_over(content.record, content.sections, stored, model))
     return Project(content, file.table("view").data, file.text("origin", ""))
 
 

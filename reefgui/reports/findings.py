@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Sequence
 
 from reefgui.base.translation import listed, tr, tr_plural
+from reefgui.monitoring.doubts import doubts_about_files
 from reefgui.monitoring.status import CURRENT_YEARS, SiteStatus, Status
 from reefgui.reports import reef_summary as summary
 from reefgui.reports import site_findings
@@ -76,8 +77,8 @@ def basis(status: Status) -> str:
     older = len(status.sites) - count
     if older:
         text = tr_plural(
-            "{count:,} more has no survey since {year}, and is left out of the means.",
-            "{count:,} more have no survey since {year}, and are left out of the means.",
+            "{count:,} more, not surveyed after {year}, is left out of the means.",
+            "{count:,} more, not surveyed after {year}, are left out of the means.",
             older,
         )
         dated = [site.year for site in status.sites if site.year and not site.current]
@@ -128,35 +129,45 @@ def _comparable_sites(status: Status) -> str:
 
 
 def _directions(status: Status) -> str:
+    return f"{_counted_directions(status)} {clarity(status)}" if len(summary.changed_sites(status)) > 1 else ""
+
+
+def _counted_directions(status: Status) -> str:
+    """It names the way that most sites went."""
     changed = summary.changed_sites(status)
-    if len(changed) < 2:
-        return ""
-    lower = summary.losses(status)
-    higher = summary.gains(status)
+    lower = len(summary.losses(status))
+    higher = len(summary.gains(status))
     start = summary.common_start(changed)
-    if start:
-        text = tr("Of {count:,} sites, coral is lower at {lower:,} and higher at {higher:,} than in {year}.")
-    elif status.since:
-        text = tr(
-            "Of {count:,} sites, coral is lower at {lower:,} and higher at {higher:,} "
-            "than at each one's first survey from {year} on."
+    if higher > lower:
+        texts = (
+            tr("Coral is higher than in {year} at {count:,} of {sites:,} resurveyed sites."),
+            tr("From {year} on, coral went up at {count:,} of {sites:,} resurveyed sites."),
+            tr("Coral is higher than when first surveyed at {count:,} of {sites:,} resurveyed sites."),
         )
     else:
-        text = tr("Of {count:,} sites, coral is lower at {lower:,} and higher at {higher:,} than when first surveyed.")
-    counted = text.format(count=len(changed), year=start or status.since, lower=len(lower), higher=len(higher))
-    return f"{counted} {clarity(status)}"
+        texts = (
+            tr("Coral is lower than in {year} at {count:,} of {sites:,} resurveyed sites."),
+            tr("From {year} on, coral went down at {count:,} of {sites:,} resurveyed sites."),
+            tr("Coral is lower than when first surveyed at {count:,} of {sites:,} resurveyed sites."),
+        )
+    same_start, chosen_start, own_start = texts
+    text = same_start if start else chosen_start if status.since else own_start
+    return text.format(year=start or status.since, count=max(lower, higher), sites=len(changed))
 
 
 def clarity(status: Status) -> str:
     """How many of the sites' changes are clear."""
     falls = len(summary.clear_ones(summary.losses(status)))
     rises = len(summary.clear_ones(summary.gains(status)))
-    if falls and rises:
-        return tr("The fall is clear at {falls:,}, and the rise at {rises:,}.").format(falls=falls, rises=rises)
+    sentences = []
     if falls:
-        return tr_plural("{count:,} fall is clear.", "{count:,} falls are clear.", falls).format(count=falls)
+        text = tr_plural("{count:,} site shows a clear fall.", "{count:,} sites show a clear fall.", falls)
+        sentences.append(text.format(count=falls))
     if rises:
-        return tr_plural("{count:,} rise is clear.", "{count:,} rises are clear.", rises).format(count=rises)
+        text = tr_plural("{count:,} site shows a clear rise.", "{count:,} sites show a clear rise.", rises)
+        sentences.append(text.format(count=rises))
+    if sentences:
+        return " ".join(sentences)
     if all(site.change and site.change.low is None for site in summary.changed_sites(status)):
         return tr("There are too few sampling units to tell change from chance.")
     return tr("At no single site is the change clear.")
@@ -243,6 +254,8 @@ def _macroalgae(status: Status) -> str:
     if before:
         text = tr("Macroalgae covered {now} in {year}, against {before} in {since}.")
         sentence = text.format(now=shown, year=now.year, before=_mean(before), since=before.year)
+    elif now.year:
+        sentence = tr("Macroalgae covered {now} in {year}.").format(now=shown, year=now.year)
     else:
         sentence = tr("Macroalgae covered {now} when last surveyed.").format(now=shown)
     both = with_both_covers(status.current)
@@ -282,6 +295,35 @@ def _range(status: Status) -> str:
     least, most = (graded_cover(site.coral, status.scale, Group.CORAL) for site in (sites[0], sites[-1]))
     text = tr("Coral ranges from {least} at {lowest} to {most} at {highest}.")
     return text.format(least=least, lowest=sites[0].title, most=most, highest=sites[-1].title)
+
+
+def about_the_sites(status: Status) -> list[str]:
+    """A headline for the list of sites, and its notes."""
+    outlook = tr("Ten years on from its last survey, 9 in 10 surveys of a site should fall in the last column's range.")
+    if len(summary.changed_sites(status)) > 1:
+        return [_counted_directions(status), clarity(status), outlook]
+    return [_range(status) or headline(status), basis(status), outlook]
+
+
+def trend_basis(status: Status) -> str:
+    whole = status.groups[0]
+    count = len(whole.averaged)
+    if not any(whole.filled):
+        return tr_plural("{count:,} site.", "The same {count:,} sites throughout.", count).format(count=count)
+    text = tr("The same {count:,} sites throughout. Gaps are estimated: up to {share:.0f} % of the sites, in {year}.")
+    most = max(whole.filled)
+    return text.format(count=count, share=100 * most, year=whole.years[whole.filled.index(most)])
+
+
+def unmapped(status: Status) -> str:
+    count = sum(site.position is None for site in status.current)
+    text = tr_plural("{count:,} site has no coordinates.", "{count:,} sites have no coordinates.", count)
+    return text.format(count=count) if count else ""
+
+
+def doubts_to_show(status: Status) -> list[str]:
+    """For the overview, which asks about conflicts and renamed sites in another way."""
+    return [*doubts_about_files(status.record), *status.limits, *filter(None, [scale_misfit(status)])]
 
 
 def cautions(status: Status) -> list[str]:

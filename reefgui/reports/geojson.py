@@ -3,12 +3,19 @@
 import json
 from typing import Any
 
+from reefgui.base.errors import InputError
+from reefgui.base.translation import tr
 from reefgui.monitoring.status import SiteStatus, Status
 
 
 def geojson_bytes(status: Status) -> bytes:
-    """A point for each site with coordinates. The properties are flat, as map programs want them."""
+    """A point for each site with coordinates. The properties are flat, as map programs want them.
+
+    Raises InputError if there is none.
+    """
     features = [_feature(site, status) for site in status.sites if site.position]
+    if not features:
+        raise InputError(tr("No site has coordinates."))
     text = json.dumps(
         {"type": "FeatureCollection", "features": features}, ensure_ascii=False, allow_nan=False, indent=1
     )

@@ -75,3 +75,10 @@ def span(site: SiteStatus) -> str:
     if site.change is None:
         return UNKNOWN
     return tr("{low} to {high}").format(low=cover(site.change.before), high=cover(site.change.after))
+
+
+def coral_before(site: SiteStatus) -> str:
+    """Such as "42 % in 2013"."""
+    if site.change is None:
+        return UNKNOWN
+    return tr("{cover} in {year}").format(cover=cover(site.change.before), year=site.change.since)

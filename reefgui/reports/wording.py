@@ -1,5 +1,7 @@
 """Covers, changes and grades as the findings of My reef write them."""
 
+import re
+
 from reefgui.base.translation import number, tr, tr_context
 from reefgui.base.valued import Valued
 from reefgui.forecast.sentences import cover as cover
@@ -62,3 +64,21 @@ def points(change: float) -> str:
 def signed_points(change: float) -> Valued:
     sign = "" if abs(change) < 1e-9 else "+" if change > 0 else "−"
     return Valued(sign + points(change), 100 * change)
+
+
+def exact_cover(share: float | None) -> Valued:
+    """To a tenth of a per cent, for comparing with a file."""
+    if share is None:
+        return Valued(UNKNOWN)
+    return Valued(tr("{percent} %").format(percent=number(100 * share, ".1f")), share, share=True)
+
+
+def year_range(first: int | None, last: int | None) -> str:
+    if first is None:
+        return tr("Undated")
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def name_order(name: str) -> list[str]:
+    """A key by which Site 2 comes before Site 10."""
+    return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())]

@@ -11,6 +11,7 @@ from reefgui.models.model import Model
 from reefgui.models.table import Table
 from reefgui.models.timed_events import read_event
 from reefgui.project.document import MAX_PINS, Content, Document
+from reefgui.project.old_surveys import with_old_surveys
 from reefgui.project.setup import Setup
 
 # In the order in which they are applied.
@@ -35,7 +36,8 @@ class Scene:
         groups = {key.partition(".")[0] for key in self.view} | {self.tab}
         stale = {key: None for key in document.view if key.partition(".")[0] in groups}
         kept = Content(self.setup) if afresh else document.content
-        document.edit(replace(kept, setup=self.setup, pins=self.pins, sections={**kept.sections, **self.sections}))
+        content = replace(kept, setup=self.setup, pins=self.pins, sections={**kept.sections, **self.sections})
+        document.edit(with_old_surveys(content))
         document.set_view({**stale, **self.view, **({"tab": self.tab} if self.tab else {})})
 
 

@@ -96,7 +96,7 @@ def test_years_that_share_no_site_are_not_joined():
     late = [visit(site, year, [10]) for site in "CD" for year in (2010, 2011)]
     status = status_of(record(batch(*early, *late)))
     assert status.groups[0].years == (2010, 2011)
-    assert "2000, 2001" in status.warnings[0]
+    assert "2000 and 2001" in status.warnings[0]
     linked = status_of(record(batch(*early, *late, visit("A", 2010, [40]))))
     assert linked.groups[0].coral[0] == pytest.approx(0.3)
 

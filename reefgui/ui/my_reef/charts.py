@@ -8,13 +8,14 @@ import numpy as np
 from reefgui.base.arrays import Floats
 from reefgui.base.translation import tr
 from reefgui.monitoring.places import flat_map
+from reefgui.monitoring.provenance import LabelEntry
 from reefgui.monitoring.record import Event
 from reefgui.monitoring.status import GroupStatus, SiteStatus, Status
 from reefgui.monitoring.unit_table import COVERS
 from reefgui.reports import reef_summary as summary
 from reefgui.reports.findings import with_both_covers
 from reefgui.reports.wording import cover_name, grade_name
-from reefgui.surveys.observations import Group
+from reefgui.surveys.observations import SEABED, Group
 from reefgui.ui import theme
 from reefgui.ui.my_reef.grade_looks import grade_colour, grade_shape
 from reefgui.ui.my_reef.site_map import OnMap, ScaleBar, SitePoints
@@ -27,6 +28,7 @@ MOST_GROUPS_DRAWN = 8
 _MOST_YEARS_DOTTED = 12
 _MOST_SITES_NAMED = 16
 _MOST_SITES_TRAILED = 120
+_MOST_LABELS = 6
 _LONGEST_NAME = 24
 _LEAST_MAP_KM = 0.2
 
@@ -40,7 +42,10 @@ class Placed:
 
 
 def _cover_title(title: str = "") -> ShareTitle:
-    return ShareTitle(tr("{name} (share)").format(name=title or tr("Cover")), title or tr("Cover"))
+    """Without a title the axis shows none, as its card's title says enough."""
+    share = ShareTitle(tr("{name} (share)").format(name=title or tr("Cover")))
+    share.short = title
+    return share
 
 
 def _short(name: str) -> str:
@@ -103,7 +108,7 @@ def groups_figure(status: Status, kind: Group = Group.CORAL) -> Figure:
     title = tr("{cover} by {column}").format(cover=cover_name(kind), column=status.by)
     if all(len(group.years) == 1 for group in groups):
         means = {group.name: summary.mean_now(status, group, kind) for group in groups}
-        return _bars(title, kind, [(name, mean.cover, kind.value) for name, mean in means.items() if mean])
+        return _bars(title, cover_name(kind), [(name, mean.cover, kind.value) for name, mean in means.items() if mean])
     marks: list[Mark] = []
     for index, group in enumerate(groups):
         marks += _group_marks(group, kind, _short(group.name), *theme.comparison_look(index))
@@ -111,12 +116,28 @@ def groups_figure(status: Status, kind: Group = Group.CORAL) -> Figure:
     return _over_time(title, cover_name(kind), marks, years, status.events)
 
 
-def _bars(title: str, kind: Group, bars: Sequence[tuple[str, float, str]]) -> Figure:
+def _bars(title: str, axis_title: str, bars: Sequence[tuple[str, float, str]]) -> Figure:
     """Lying bars of (name, cover, colour), the first on top."""
     marks = [Bars(cover, -k, 0.6, lying=True, colour=colour, name=name) for k, (name, cover, colour) in enumerate(bars)]
     spans = (0.0, max([0.02, *(1.05 * cover for _, cover, _ in bars)])), (0.5 - len(bars), 0.5)
     ticks = [(float(-k), _short(name)) for k, (name, _, _) in enumerate(bars)]
-    return Figure(title, (_cover_title(cover_name(kind)), ""), spans, marks, y_ticks=ticks)
+    return Figure(title, (_cover_title(axis_title), ""), spans, marks, y_ticks=ticks)
+
+
+def composition_figure(labels: Sequence[LabelEntry], year: int | None) -> Figure:
+    """A site's commonest labels, in the colours of their groups."""
+    seabed = [each for each in labels if each.group in SEABED]
+    shown = [each for each in seabed if each.cover > 0][:_MOST_LABELS] or seabed[:1]
+    bars = [(_label_name(each), each.cover, each.group.value if each.group in COVERS else "faint") for each in shown]
+    title = tr("What covered it in {year}").format(year=year) if year else tr("What covers it")
+    return _bars(title, "", bars)
+
+
+def _label_name(label: LabelEntry) -> str:
+    """Typed covers and yearly means have no labels but the two groups."""
+    return (
+        cover_name(label.group) if label.name == label.group and label.group in COVERS else label.name.replace("_", " ")
+    )
 
 
 def ranking_figure(status: Status) -> Figure:
@@ -191,7 +212,8 @@ def plane_figure(status: Status) -> Figure:
     named = placed.sites.index(lost) if lost else None
     if len(placed.sites) > _MOST_SITES_TRAILED:
         starts[np.arange(len(starts)) != named] = np.nan
-    right, top = np.minimum(1.0, 1.1 * np.nanmax([*placed.points, *starts, (0.05, 0.05)], axis=0)).tolist()
+    in_view = starts if named is None else starts[[named]]
+    right, top = np.minimum(1.0, 1.1 * np.nanmax([*placed.points, *in_view, (0.05, 0.05)], axis=0)).tolist()
     marks: list[Mark] = [Line([0, 1], [0, 1], "dash", 1.0, colour="muted", name=tr("Equal covers"))]
     if np.isfinite(starts).any():
         marks.append(_strokes(*starts.T, *placed.points.T, "faint", tr("Change")))

@@ -1,174 +1,145 @@
-"""One site: a sentence, its surveys running into the outlook, what that rests on, and what would change it."""
+"""One site: its grade and change, what covers it, its seabed then and now, and then its outlook."""
 
-from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QLayout, QWidget
 
-from reefgui.base.translation import tr
-from reefgui.forecast import sentences
-from reefgui.forecast.assessment import Assessment
-from reefgui.forecast.projection import Projection, SiteEvent
-from reefgui.models.library import load_model
-from reefgui.project.setup import Setup
-from reefgui.surveys.vocabulary import CORAL, GROUPS
-from reefgui.ui.my_reef import handover, outlooks, pictures
-from reefgui.ui.my_reef.reef import Reef, reef_in
-from reefgui.ui.my_reef.what_if import WhatIf
-from reefgui.ui.my_reef.widgets import Cautions, Passage, Title, card, unbroken
-from reefgui.ui.pages.entry import OPEN_TAB
-from reefgui.ui.pages.view import View
-from reefgui.ui.plots.legend import Legend, keys_of
+from reefgui.base.translation import labelled, tr
+from reefgui.monitoring.provenance import composition
+from reefgui.monitoring.status import SiteStatus, Status
+from reefgui.monitoring.unit_table import COVERS
+from reefgui.reports import site_findings
+from reefgui.reports.wording import cover, cover_name, graded_cover, name_order
+from reefgui.surveys.means import Year
+from reefgui.ui.guard import called_by_qt
+from reefgui.ui.my_reef import Settings, charts
+from reefgui.ui.my_reef.grade_widgets import GradePill
+from reefgui.ui.my_reef.outlook_panel import OutlookPanel
+from reefgui.ui.my_reef.reef import open_site, reef_in
+from reefgui.ui.pages.page import Page
 from reefgui.ui.plots.plot import Plot
+from reefgui.ui.plots.seabed import Seabed, seabed_plot
 from reefgui.ui.session import Session
-from reefgui.ui.widgets.basic import STRETCH, Fold, button, column, label, row
-from reefgui.ui.widgets.scrolling import scrolling
+from reefgui.ui.theme import GAP
+from reefgui.ui.widgets.basic import Choice, ShortLabel, button, column, label, row
+from reefgui.ui.widgets.cards import Card
+
+_MOST_ATTRIBUTES = 4
 
 
-def _stream_tried(site: Assessment, events: Sequence[SiteEvent]) -> Iterator[Projection]:
-    if events:
-        yield site.project(events=events)
-
-
-class SitePage(View):
-    """`site` and `tried` are None until they are worked out. `assessing` is told when that begins and ends."""
-
-    def __init__(self, session: Session, assessing: Callable[[bool], None]):
+class SitePage(Page):
+    def __init__(self, session: Session):
         super().__init__(session)
-        self.reef: Reef | None = None
-        self.site: Assessment | None = None
-        self.tried: Projection | None = None
-        self._refusal = ""
-        self._assessing = self.channel(self._receive_site, self._refuse)
-        self._assessing.busy_changed.connect(assessing)
-        self._trying = self.channel(self._receive_tried, self._refuse_tried, quick=True)
-        self.name, self.facts = Title(), label(wrap=True, tone="muted")
-        self.headline, self.effect = label(wrap=True, bold=True), label(wrap=True)
-        self.explore_button = button(
-            tr("Open in Explore"),
-            self._explore,
-            tr("Put typical rates for this site, and its last survey, in the other tabs."),
+        self._shown: object = None
+        self.back = button(
+            tr("All sites"), partial(Settings.page.write, self.document, "sites"), icon="arrow-left", look="link"
         )
-        self.plots = {group: Plot(pictures.cover_title(group)) for group in GROUPS}
-        self.legend, self.what_if = Legend(), WhatIf(self.document)
-        self.cautions = Cautions()
-        self.tipping, self.help = Passage(tr("How near to tipping")), Passage(tr("What would help"))
-        self.record, self.limits, self.reading = (
-            Passage(tr("Track record")),
-            Passage(tone="muted"),
-            Passage(tone="muted"),
+        self.choice = Choice(tr("Site"))
+        self.choice.setProperty("look", "title")
+        self.choice.chosen.connect(partial(open_site, self.document))
+        self.facts = ShortLabel(tone="muted")
+        self.covers = {kind: (label(), GradePill()) for kind in COVERS}
+        top = row(self.back, self.choice, self.facts, *(part for pair in self.covers.values() for part in pair))
+        top.setSpacing(GAP - 2)
+        top.setStretch(2, 1)
+        self.history = Plot(tr("Cover over time"))
+        bars = ShortLabel(tr("Bars show one standard error."), tone="muted", look="small")
+        self.history_card = Card(tr("Cover over time"), self.history, beside=bars)
+        self.labels = Plot(tr("What covers it"))
+        self.units_button = button(
+            tr("Sampling units"), self._open_units, tr("With their files and rows."), look="link"
         )
-        self._lay_out()
-
-    def _lay_out(self) -> None:
-        for plot in self.plots.values():
-            plot.legend.hide()
-            plot.graphics.setMinimumHeight(100)
-        plots = column(*self.plots.values(), self.legend)
-        plots.setSpacing(0)
-        plots.setStretch(0, 3)
-        plots.setStretch(1, 2)
-        self._limits = Fold(tr("How to read this"), self.limits)
-        self._reading = Fold(tr("How the survey was read"), self.reading)
-        folds = column(self._limits, self._reading)
-        folds.setSpacing(0)
-        words = column(self.cautions, self.tipping, self.help, self.record, folds, STRETCH)
-        words.setContentsMargins(6, 4, 6, 0)
-        words.setSpacing(14)
-        middle = row(card(plots, QPalette.ColorRole.Base), scrolling(words))
-        middle.setStretch(0, 3)
-        middle.setStretch(1, 2)
-        title = row(self.name, self.explore_button)
-        title.setStretch(0, 1)
-        top = column(title, self.headline, self.facts)
-        top.setSpacing(3)
-        # Two lines are kept free, so that the plots stand still while a slider moves.
-        self.effect.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
-        self.effect.setAlignment(Qt.AlignmentFlag.AlignTop)
-        controls = column(self.what_if, self.effect)
-        controls.setContentsMargins(10, 6, 10, 4)
-        controls.setSpacing(3)
-        layout = column(top, middle, card(controls, QPalette.ColorRole.Window))
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self.labels_card = Card(tr("What covers it"), self.labels, beside=self.units_button)
+        self.seabeds = [seabed_plot(tr("The seabed then")), seabed_plot(tr("The seabed now"))]
+        self.captions = [ShortLabel(look="small"), ShortLabel(look="small")]
+        pictures = row(*(column(plot, caption) for plot, caption in zip(self.seabeds, self.captions, strict=True)))
+        drawn = ShortLabel(tr("An illustration of the covers"), tone="muted", look="small")
+        self.seabed_card = Card(tr("The seabed"), pictures, beside=drawn)
+        self.outlook = OutlookPanel(session)
+        for plot in (self.history, self.labels):
+            plot.graphics.setMinimumSize(180, 100)
+        self.lay_out(_grid(self.history_card, self.seabed_card, self.labels_card, _InShares(self.outlook)))
+        layout = self.layout()
+        assert isinstance(layout, QBoxLayout)
+        layout.insertLayout(0, top)
 
     def refresh(self) -> None:
-        self.reef = reef = reef_in(self.document)
-        if reef:
-            if self._assessing.request(partial(outlooks.stream_site, reef.site, reef.years), (reef.site, reef.years)):
-                self.site, self.tried, self._refusal = None, None, ""
-            self.what_if.show_reef(reef)
-            self._show(reef)
-
-    def _receive_site(self, site: Assessment) -> None:
-        self.site = site
-        self.refresh()
-
-    def _refuse(self, reason: str) -> None:
-        self._refusal = reason
-        self.refresh()
-
-    def _receive_tried(self, tried: Projection) -> None:
-        self.tried = tried
-        self.refresh()
-
-    def _refuse_tried(self, reason: str) -> None:
-        self.effect.setText(reason)
-
-    def _show(self, reef: Reef) -> None:
-        site, events = self.site, reef.events
-        self._trying.request(partial(_stream_tried, site, events) if site else tuple, key=(site, events))
-        # While a slider moves, the last curve stays until the next is ready.
-        self.tried = self.tried if events else None
-        headline = sentences.headline(site) if site else self._refusal or tr("Working out the outlook…")
-        self.name.set_words(reef.title)
-        self.headline.setText(unbroken(headline))
-        self.facts.setText(unbroken(outlooks.survey_facts(reef.years)))
-        self.cautions.say(outlooks.cautions(reef))
-        self.tipping.say([*sentences.tipping(site), sentences.lead(site)] if site else ())
-        self.help.say(outlooks.what_would_help(site) if site else ())
-        self.record.say(sentences.trust(site) if site else ())
-        self.limits.set_lines(outlooks.how_to_read(site))
-        self.reading.set_lines(reef.survey.notes)
-        self._reading.setVisible(bool(reef.survey.notes))
-        self.explore_button.setEnabled(site is not None)
-        self.what_if.setEnabled(not self._refusal)
-        self.effect.setText(unbroken(self._effect(reef, site)) if site else "")
-        self._draw(reef)
-
-    def _effect(self, reef: Reef, site: Assessment) -> str:
-        effect = sentences.effect(site, self.tried) if self.tried else ""
-        if reef.scenario:
-            return " ".join(filter(None, [outlooks.explained(reef.scenarios[reef.scenario]), effect]))
-        if not reef.events:
-            return tr("Move a slider to compare. A change acts from the last survey on.")
-        return effect
-
-    def _draw(self, reef: Reef) -> None:
-        shown = pictures.surveyed_groups(reef.years) or [CORAL]
-        for group, plot in self.plots.items():
-            plot.setVisible(group in shown)
-            # The same for both, so that their years line up.
-            plot.sides["left"].setWidth(self.fontMetrics().horizontalAdvance("100") + 2 * self.fontMetrics().height())
-            if group in shown:
-                pictures.show(plot, pictures.outlook_figure(reef.years, group, self.site, self.tried, reef.scenario))
-        self.legend.set_keys(keys_of(self.plots[shown[0]].marks))
-
-    def _explore(self) -> None:
-        if not (self.site and self.reef):
+        reef = reef_in(self.document)
+        if reef is None or (reef.status, reef.site) == self._shown:
             return
-        typical, last = self.site.typical, self.site.latest
-        setup = Setup.of(load_model(typical.model_id)).with_params(typical.params).with_start_near(typical.start)
-        covers = zip(typical.start.items(), (last.coral, last.macroalgae), strict=True)
-        content = handover.handed_over(
-            self.document.content,
-            setup,
-            site=self.reef.title,
-            source=handover.PRIOR_DRAW if self.site.side == "cannot_tell" else handover.DRAW,
-            rates=typical.params,
-            surveyed=dict(start for start, cover in covers if cover is not None),
-            year=last.year,
-        )
-        self.document.edit(content)
-        OPEN_TAB.write(self.document, "explore")
+        self._shown = reef.status, reef.site
+        status = reef.status
+        site = status.site(reef.site)
+        self.back.setVisible(len(status.sites) > 1)
+        names = sorted(((each.site, each.title) for each in status.sites), key=lambda pair: name_order(pair[1]))
+        self.choice.offer(names, site.site)
+        facts = [labelled(heading, text) for heading, text in site.attributes.items()]
+        self.facts.setText("  ·  ".join(facts[:_MOST_ATTRIBUTES]))
+        for kind, (words, pill) in self.covers.items():
+            share = getattr(site, kind)
+            words.setText(labelled(cover_name(kind), graded_cover(share, status.scale, kind)))
+            words.setVisible(share is not None)
+            pill.set_grade(status.scale, site.grade[kind])
+        warnings = reef.record.warnings_for(site.site)
+        self.headline.say(site_findings.site_headline(site, status), site_findings.certainty(site), warnings=warnings)
+        self.history_card.setVisible(len(site.years) > 1)
+        if len(site.years) > 1:
+            self.history.show_figure(charts.site_figure(site, status))
+        self._show_labels(site, status)
+        self._show_seabeds(site)
+
+    def _show_labels(self, site: SiteStatus, status: Status) -> None:
+        figure = charts.composition_figure(composition(status.record, site.site, site.year), site.year)
+        self.labels_card.set_title(figure.title)
+        self.labels.show_figure(figure)
+
+    def _show_seabeds(self, site: SiteStatus) -> None:
+        then = next((each for each in site.years if site.change and each.year == site.change.since), None)
+        for plot, caption, year in zip(self.seabeds, self.captions, (then, site.years[-1]), strict=True):
+            plot.setVisible(year is not None)
+            caption.setVisible(year is not None)
+            if year:
+                plot.set_marks([_seabed(year)])
+                coral = tr("{cover} coral").format(cover=cover(year.coral)) if year.coral is not None else ""
+                caption.setText(labelled(str(year.year), coral) if year.year and coral else coral)
+
+    def _open_units(self) -> None:
+        self.document.set_view({Settings.page.key: "data", Settings.data_part.key: "units"})
+
+
+class _InShares(QWidget):
+    """Holds a card whose wrapped words would otherwise claim all the height that its plot would like."""
+
+    def __init__(self, card: QWidget):
+        super().__init__()
+        self._card = card
+        card.setParent(self)
+
+    def minimumSizeHint(self) -> QSize:
+        return self._card.minimumSizeHint()
+
+    @called_by_qt
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._card.resize(self.size())
+
+
+def _grid(history: QWidget, seabed: QWidget, labels: QWidget, outlook: QWidget) -> QLayout:
+    """What was observed comes first."""
+    layout = column()
+    layout.setSpacing(GAP - 2)
+    for cards, widths, height in (((history, seabed), (3, 2), 5), ((labels, outlook), (2, 3), 6)):
+        line = row()
+        line.setSpacing(GAP - 2)
+        for card, width in zip(cards, widths, strict=True):
+            line.addWidget(card, width)
+        layout.addLayout(line, height)
+    return layout
+
+
+def _seabed(year: Year) -> Seabed:
+    coral = min(year.coral or 0.0, 1.0)
+    macroalgae = min(year.macroalgae or 0.0, 1 - coral)
+    covers = [("coral", coral), ("macroalgae", macroalgae), ("turf", 1 - coral - macroalgae)]
+    return Seabed(covers, [tr("Coral"), tr("Macroalgae"), tr("All else")], keyed=False)

@@ -1,229 +1,146 @@
-"""My reef: bring in a survey, read each site's outlook, and take it away as a report or a workbook."""
+"""My reef: the pages, and the header's choices that hold for all of them."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QTabBar, QWidget
 
-from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
-from reefgui.project.reef_records import Records, StoredSurvey
-from reefgui.surveys.reading import Source
-from reefgui.ui.export.actions import choose_export, export
-from reefgui.ui.files.choose import SURVEY_SUFFIXES, choose_file, file_filter
+from reefgui.monitoring.status import Status
+from reefgui.project.old_surveys import unread_surveys
 from reefgui.ui.my_reef import Settings
-from reefgui.ui.my_reef.fit_page import FitPage, Fitter
-from reefgui.ui.my_reef.reef import SECTION, Reef, records_of, reef_in, stored
-from reefgui.ui.my_reef.report import Findings, report_pdf, stream_findings
-from reefgui.ui.my_reef.side_panel import SidePanel, Way
-from reefgui.ui.my_reef.site_page import SitePage, Title
-from reefgui.ui.my_reef.sites_page import Overview, SitesPage
-from reefgui.ui.my_reef.workbook import workbook_of
+from reefgui.ui.my_reef.adding import Adding
+from reefgui.ui.my_reef.data.page import DataPage
+from reefgui.ui.my_reef.invitation import Invitation
+from reefgui.ui.my_reef.options_page import OptionsPage
+from reefgui.ui.my_reef.overview_page import OverviewPage
+from reefgui.ui.my_reef.reef import SITE_PAGE, SITE_PAGES, Reef, reef_in
+from reefgui.ui.my_reef.report_dialog import open_report
+from reefgui.ui.my_reef.sites_page import SitesPage
+from reefgui.ui.pages.entry import Setting, ViewSettings
 from reefgui.ui.pages.subpages import Pages
 from reefgui.ui.pages.view import View
 from reefgui.ui.session import Session
-from reefgui.ui.survey_import.preview import Preview
-from reefgui.ui.survey_import.typing_dialog import TypingDialog
-from reefgui.ui.widgets.basic import STRETCH, bold_font, button, column, label, row
-from reefgui.ui.widgets.messages import tell
+from reefgui.ui.widgets.basic import Choice, button
 
-# Does on the GUI thread what needs it, and leaves the rest to its result.
-Encoder = Callable[[Findings], Callable[[], bytes]]
+_MOST_GROUPS = 30
+
+
+class _PageSetting(Setting[str]):
+    """One site's page lies under Sites."""
+
+    def read(self, view: ViewSettings, default: str, allowed: object = None) -> str:
+        stored = super().read(view, default)
+        return "sites" if stored in SITE_PAGES else stored
 
 
 class Tab(View):
     def __init__(self, session: Session):
         super().__init__(session)
-        self.fitter, self.overview = Fitter(session, self), Overview(self)
+        self.adding = Adding(self)
         self.page = Pages[View](
             self.document,
-            Settings.page,
+            _PageSetting(Settings.page.key, str),
             tr("Pages of My reef"),
             {
-                "survey": (tr("This site"), partial(SitePage, session, self.overview.give_way)),
-                "sites": (tr("All sites"), partial(SitesPage, session, self.overview)),
-                "fit": (tr("Fit, for modellers"), partial(FitPage, session, self.fitter)),
+                "overview": (tr("Overview"), partial(OverviewPage, session)),
+                "sites": (tr("Sites"), partial(SitesPage, session)),
+                "options": (tr("Options"), partial(OptionsPage, session)),
+                "data": (tr("Data"), partial(DataPage, session, self.adding)),
             },
         )
-        self.page.bar.setDrawBase(False)
-        ways: list[Way] = [
-            (tr("Open a survey…"), self._choose_file, tr("A CSV or Excel file of benthic cover.")),
-            (tr("Paste cells"), self.paste, tr("Cells copied from a spreadsheet, with their headings.")),
-            (tr("Type in covers…"), self.type_in, tr("One line for each site and year.")),
-            (tr("Try an example"), self.open_example, tr("A survey simulated by ReefGUI. It is not field data.")),
-        ]
-        self.side = SidePanel(self.document, ways, self._remove_survey)
-        # Until the window takes it, so that it is deleted with the tab.
-        self.side.setParent(self)
-        self.side.hide()
-        self.report_button = button(tr("Report…"), self.export_own_report, tr("Two pages to print, as a PDF."))
-        self.workbook_button = button(tr("Workbook…"), self.export_workbook, tr("All the tables, for a spreadsheet."))
-        self.welcome = label(wrap=True)
-        self._invitation, self._page_row = self._invite(ways), QWidget()
-        self._page_row.setLayout(row(self.page.bar, STRETCH, self.workbook_button, self.report_button))
-        self.page.stack.addWidget(self._invitation, 1)
-        layout = column(self._page_row, self.page.stack)
-        layout.setContentsMargins(9, 7, 9, 4)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
-        QShortcut(QKeySequence.StandardKey.Paste, self, self.paste)
+        self.page.bar.tabBarClicked.connect(self._choose_page)
+        self._offered_for: Status | None = None
+        self.by = Choice(tr("Group the sites"), 8)
+        self.by.chosen.connect(partial(Settings.by.write, self.document))
+        self.since = Choice(tr("The year from which changes start"), 8)
+        self.since.chosen.connect(partial(Settings.since.write, self.document))
+        self.leave_button = button(tr("Close the example"), partial(Settings.example.write, self.document, None))
+        self.add_button = button(tr("Add a survey"), bool, icon="plus")
+        self.add_button.setMenu(self.adding.menu())
+        self.report_button = button(tr("Report"), self.export_own_report, icon="file-text", look="primary")
+        # Until the header takes them, so that none shows as a window of its own.
+        self._holder = QWidget(self)
+        self._holder.hide()
+        for widget in (self.page.bar, *self.header_controls()):
+            widget.setParent(self._holder)
+        self.invitation = Invitation(self.adding, self.open_example)
+        self.page.stack.addWidget(self.invitation, 1)
+        self.setLayout(self.page.stack)
+        QShortcut(QKeySequence.StandardKey.Paste, self, self.adding.paste)
 
-    def _invite(self, ways: list[Way]) -> QWidget:
-        title = Title(tr("Where is your reef heading?"))
-        buttons = [button(*way) for way in ways]
-        buttons[0].setFont(bold_font())
-        for each in (title, self.welcome):
-            each.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        layout = column(STRETCH, title, self.welcome, row(STRETCH, *buttons, STRETCH), STRETCH)
-        layout.setContentsMargins(40, 0, 40, 40)
-        layout.setSpacing(16)
-        invitation = QWidget()
-        invitation.setLayout(layout)
-        return invitation
+    def page_bar(self) -> QTabBar:
+        return self.page.bar
 
-    def side_panel(self) -> QWidget:
-        return self.side
+    def header_controls(self) -> Sequence[QWidget]:
+        return self.by, self.since, self.leave_button, self.add_button, self.report_button
 
     def refresh(self) -> None:
-        try:
-            reef = Reef.of(self.document.content, self.document.view)
-            self.welcome.setText(
-                tr(
-                    "Open or drop a survey of benthic cover, and get a ten-year outlook for each site, with how far "
-                    "to trust it.\nExports from MERMAID, AGRRA, CPCe and CoralNet are recognised."
-                )
-            )
-        except InputError as error:
-            reef = None
-            self.welcome.setText(str(error))
-        self._page_row.setVisible(reef is not None)
-        self._invitation.setVisible(reef is None)
-        self.side.show_reef(reef)
-        self.page.follow(self.page.keys if reef else ())
-        self.overview.follow(reef.survey if reef else None)
+        reef = reef_in(self.document)
+        offered = self._pages_for(reef)
+        self.invitation.setVisible(not offered)
+        if not offered:
+            self.invitation.show_problem(unread_surveys(self.document.content.sections))
+        self.page.follow(offered)
+        self.leave_button.setVisible(bool(reef and reef.is_example))
+        self.add_button.setVisible(bool(offered) and not (reef and reef.is_example))
+        self.report_button.setVisible(reef is not None)
+        self._offer_choices(reef.status if reef else None)
+
+    def _pages_for(self, reef: Reef | None) -> list[str]:
+        if reef is None:
+            return ["data"] if self.document.content.record.batches else []
+        # One site's own page says all that an overview would.
+        return [key for key in self.page.keys if key != "overview" or len(reef.status.sites) > 1]
+
+    def _offer_choices(self, status: Status | None) -> None:
+        if status is self._offered_for and status is not None:
+            return
+        self._offered_for = status
+        headings = _groupings(status) if status else []
+        years = sorted({year for _, year in status.record.visits if year})[:-1] if status else []
+        self.by.setVisible(bool(headings))
+        self.since.setVisible(len(years) > 1)
+        if status:
+            groupings = [(heading, tr("By {column}").format(column=heading)) for heading in headings]
+            self.by.offer([(None, tr("No groups")), *groupings], status.by or None)
+            starts = [(year, tr("Since {year}").format(year=year)) for year in years]
+            chosen = next((year for year in years if year >= (status.since or 0)), None)
+            self.since.offer(starts, chosen)
+
+    def _choose_page(self, index: int) -> None:
+        """A click on Sites also leads back from one site to the list."""
+        if index >= 0:
+            self.page.choose(self.page.keys[index])
 
     def pages(self) -> Iterator[str]:
-        sections = self.document.content.sections
         self.open_example()
-        for key in self.page.keys:
+        for key in (*self.page.keys, SITE_PAGE):
             self.page.choose(key)
-            if key == "fit":
-                self.fitter.start()
             yield key
-        Settings.example.write(self.document, None)
-        self.document.edit(replace(self.document.content, sections=sections))
-
-    def _records(self) -> Records | None:
-        """None, after saying why, if the project's surveys cannot be read: they must not be overwritten."""
-        try:
-            return records_of(self.document.content)
-        except InputError as error:
-            tell(self, tr("A survey cannot be added to this project."), str(error))
-            return None
-
-    def _choose_file(self) -> None:
-        filters = [file_filter(tr("Surveys"), SURVEY_SUFFIXES), file_filter(tr("All files"), [""])]
-        choose_file(self, tr("Open a survey"), filters, self.open_file)
+        self.document.set_view({Settings.example.key: None, Settings.page.key: None})
 
     def open_file(self, path: Path) -> None:
-        self._preview(Source(path))
-
-    def paste(self) -> None:
-        text, records = QGuiApplication.clipboard().text(), self._records()
-        if not text.strip():
-            tell(self, tr("There is nothing to paste."), tr("Copy the cells in your spreadsheet, with their headings."))
-        elif records:
-            taken = {each.survey.name for each in records.entries}
-            names = (tr("Pasted cells {number}").format(number=number + 1) for number in range(len(taken) + 1))
-            self._preview(Source(text.encode(errors="replace"), next(name for name in names if name not in taken)))
-
-    def _preview(self, source: Source) -> None:
-        if records := self._records():
-            dialog = Preview(self.session, self, source, [each.recipe for each in reversed(records.entries)])
-            dialog.imported.connect(self.keep)
-            dialog.open()
-
-    def type_in(self) -> None:
-        if records := self._records():
-            dialog = TypingDialog(self, self.document, next((each.typed for each in records.entries if each.typed), ""))
-            dialog.imported.connect(self.keep)
-            dialog.open()
+        self.adding.open_file(path)
 
     def open_example(self) -> None:
-        if self._records():
-            self.document.set_view({Settings.example.key: True, Settings.page.key: "survey"})
-
-    def keep(self, entry: StoredSurvey) -> None:
-        if records := self._records():
-            records = records.with_entry(entry)
-            self.document.set_section(SECTION, stored(records))
-            # What was tried on another survey must not shape the first sight of this one.
-            cleared = (Settings.example, Settings.grazing, Settings.loss, Settings.heat, Settings.scenario)
-            shown = {Settings.survey.key: records.entries[-1].survey.name, Settings.page.key: "survey"}
-            self.document.set_view({**dict.fromkeys(each.key for each in cleared), **shown})
-
-    def _remove_survey(self) -> None:
-        reef = reef_in(self.document)
-        if reef and reef.is_example:
-            Settings.example.write(self.document, None)
-        elif reef:
-            self.document.set_section(SECTION, stored(reef.records.without(reef.survey.name)))
+        Settings.example.write(self.document, True)
 
     def export_own_report(self) -> bool:
-        return self._choose_export(".pdf", lambda findings: partial(bytes, report_pdf(findings)))
-
-    def export_workbook(self) -> bool:
-        return self._choose_export(".xlsx", lambda findings: partial(workbook_of, findings))
-
-    def _choose_export(self, suffix: str, encoder: Encoder) -> bool:
-        reef = reef_in(self.document)
-        if reef:
-            name = reef.survey.name.rpartition(".")[0] or reef.survey.name
-            choose_export(self, tr("{name} outlook").format(name=name), suffix, partial(Export, self, reef, encoder))
-        return reef is not None
+        if reef_in(self.document) is None:
+            return False
+        open_report(self, self.session)
+        return True
 
 
-class Export(QDialog):
-    """Waits for the outlook of every site, saves the file, and then deletes itself."""
-
-    def __init__(self, tab: Tab, reef: Reef, encoder: Encoder, path: Path):
-        super().__init__(tab)
-        self._bar = QProgressBar(textVisible=False, maximum=len(tab.overview.rows))
-        self._bar.setAccessibleName(tr("Progress"))
-        cancel = row(STRETCH, button(tr("Cancel"), self.reject))
-        layout = column(label(tr("Working out each site's outlook…")), self._bar, cancel)
-        layout.setContentsMargins(14, 14, 14, 14)
-        self.setLayout(layout)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._tab, self._reef, self._encoder, self._path = tab, reef, encoder, path
-        self._channel = tab.session.engine.channel(self)
-        self._channel.replied.connect(self._save)
-        self._channel.failed.connect(self._fail)
-        self.finished.connect(self._channel.cancel)
-        tab.overview.changed.connect(self._follow)
-        self.setWindowTitle("ReefGUI")
-        self.open()
-        self._follow()
-
-    def _follow(self) -> None:
-        overview = self._tab.overview
-        if not self.isVisible():
-            return
-        if overview.failure:
-            self._fail(overview.failure)
-        elif overview.complete:
-            self._channel.request(partial(stream_findings, self._reef, overview.rows))
-        else:
-            self._bar.setValue(overview.done)
-
-    def _save(self, findings: Findings) -> None:
-        self.accept()
-        export(self._tab.window(), self._path, self._encoder(findings))
-
-    def _fail(self, reason: str) -> None:
-        self.accept()
-        tell(self._tab, tr("{file} was not saved.").format(file=self._path.name), reason)
+def _groupings(status: Status) -> list[str]:
+    """The attributes that put the sites into a few groups, and not each into its own."""
+    values: dict[str, Counter[str]] = {}
+    for site in status.sites:
+        for heading, text in site.attributes.items():
+            values.setdefault(heading, Counter())[text] += 1
+    few = range(2, min(_MOST_GROUPS, max(2, 2 * len(status.sites) // 3)) + 1)
+    return [heading for heading, counts in values.items() if len(counts) in few or heading == status.by]

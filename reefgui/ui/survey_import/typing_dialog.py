@@ -1,22 +1,15 @@
 """Covers typed in by hand."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
-from reefgui.base.streams import final
+from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
+from reefgui.monitoring.typed import COLUMNS, cells_of, typed_batch
 from reefgui.project.document import Document
-from reefgui.project.reef_records import StoredSurvey
-from reefgui.surveys.mapping import SurveyMapping
-from reefgui.surveys.reading import Reading, Source, stream_reading
-from reefgui.surveys.recipes import Recipe
-from reefgui.surveys.spellings import number, year_in
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row, size_window
 from reefgui.ui.widgets.messages import notify
 
-_HEADINGS = ("Year", "Site", "Coral", "Macroalgae")
 _SPARE_ROWS = 12
 # Rows that are not yet in use. A view setting with this prefix counts as work, so it is saved and autosaved.
 _DRAFT = "results.typed_covers"
@@ -37,8 +30,8 @@ class TypingDialog(QDialog):
         typed = draft if isinstance(draft, str) else in_use
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(tr("Type in covers"))
-        rows = [line.split("\t")[: len(_HEADINGS)] for line in typed.splitlines()]
-        self.grid = CoverGrid(len(rows) + _SPARE_ROWS, len(_HEADINGS))
+        rows = cells_of(typed)
+        self.grid = CoverGrid(len(rows) + _SPARE_ROWS, COLUMNS)
         self.grid.setAccessibleName(tr("Covers"))
         self.grid.setHorizontalHeaderLabels([tr("Year"), tr("Site (optional)"), tr("Coral (%)"), tr("Macroalgae (%)")])
         self.grid.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
@@ -67,7 +60,7 @@ class TypingDialog(QDialog):
         return " ".join(item.text().replace('"', "").split()) if item else ""
 
     def _rows(self) -> list[list[str]]:
-        return [[self._text(j, i) for i in range(len(_HEADINGS))] for j in range(self.grid.rowCount())]
+        return [[self._text(j, i) for i in range(COLUMNS)] for j in range(self.grid.rowCount())]
 
     def _typed(self) -> str:
         return "\n".join(map("\t".join, self._rows())).rstrip()
@@ -88,32 +81,15 @@ class TypingDialog(QDialog):
 
     def _keep(self) -> None:
         self._finish_cell()
-        rows = self._rows()
-        named = any(cells[1] for cells in rows)
-        for index, cells in enumerate(rows):
-            if any(cells) and (fault := _fault(*cells, named=named)):
-                self.fault.setText(fault.format(number=index + 1))
-                return
-        typed = self._typed()
-        source = Source(("\t".join(_HEADINGS) + "\n" + typed).encode(), tr("Typed covers"))
-        reading = final(stream_reading(source, SurveyMapping(units="percent", layout="wide")))
-        assert isinstance(reading, Reading)
-        if reading.survey is None:
-            self.fault.setText(tr("Type at least one year with its coral cover."))
+        try:
+            batch = typed_batch(self._typed())
+        except InputError as error:
+            self.fault.setText(str(error))
             return
-        # The checks above are those that typed covers need: a blank here is plainly a gap.
-        survey = replace(reading.survey, warnings=(), warned_sites={})
-        self._document.set_view({_DRAFT: None})
-        self.imported.emit(StoredSurvey(survey, Recipe(SurveyMapping()), typed))
         self.accept()
+        self.imported.emit(batch)
 
 
-def _fault(year: str, site: str, coral: str, macroalgae: str, *, named: bool) -> str:
-    covers = [number(text) for text in (coral, macroalgae) if text]
-    if not year_in(year):
-        return tr("Row {number}: give the year in four digits.")
-    if named and not site:
-        return tr("Row {number}: give the site, as other rows do.")
-    if not covers or not all(0 <= cover <= 100 for cover in covers):
-        return tr("Row {number}: give each cover as a number from 0 to 100.")
-    return tr("Row {number}: the covers add up to more than 100 %.") if sum(covers) > 100 else ""
+def forget_draft(document: Document) -> None:
+    """Once the typed rows are in the record."""
+    document.set_view({_DRAFT: None})

@@ -1,0 +1,1 @@
+"""The Data page, on which the record is looked into and corrected."""
