@@ -3,9 +3,14 @@
 import os
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
+
+if TYPE_CHECKING:
+    from reefgui.monitoring.status import Status
+    from reefgui.project.project_file import Project
 
 
 def _lacks_display() -> bool:
@@ -29,3 +34,11 @@ def check_window(screenshots: Path | None, quick: bool) -> list[dict[str, object
     from reefgui.ui.shell.selfcheck import check_every_view
 
     return check_every_view(screenshots, quick)
+
+
+def write_report(path: Path, status: "Status", project: "Project") -> None:
+    from reefgui.ui.my_reef.report_files import save_report
+    from reefgui.ui.shell.headless import start_drawing
+
+    start_drawing()
+    save_report(path, status, project)

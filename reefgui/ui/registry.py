@@ -4,10 +4,10 @@ import importlib
 from types import ModuleType
 
 from reefgui.ui import learn, my_reef, papers
-from reefgui.ui.models import bifurcations, explore, noise, resilience, scenarios, stability_map
+from reefgui.ui.models import bifurcations, explore, fit, noise, resilience, scenarios, stability_map
 from reefgui.ui.pages.entry import OPEN_TAB, Place, TabEntry, ViewSettings
 
-_PACKAGES = (explore, stability_map, bifurcations, resilience, noise, scenarios, my_reef, papers, learn)
+_PACKAGES = (explore, stability_map, bifurcations, resilience, noise, scenarios, fit, my_reef, papers, learn)
 TABS: dict[str, TabEntry] = {package.TAB.key: package.TAB for package in _PACKAGES}
 
 
@@ -22,4 +22,7 @@ def tabs_of(place: Place) -> list[TabEntry]:
 
 
 def open_tab(view: ViewSettings) -> TabEntry:
+    for entry in TABS.values():
+        if entry.is_named_as_formerly(view):
+            return entry
     return TABS[OPEN_TAB.read(view, next(iter(TABS)), TABS)]

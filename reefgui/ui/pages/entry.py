@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, Generic, TypeVar
 
@@ -93,6 +93,11 @@ class TabEntry:
     for_specialists: bool = False
     # A sentence for the side of Models, such as whose values it holds. Empty for none.
     notice: Callable[[Content, ViewSettings], str] = lambda content, view: ""
+    # The view settings under which an earlier release stored that this page was open.
+    formerly: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def is_named_as_formerly(self, view: ViewSettings) -> bool:
+        return bool(self.formerly) and all(view.get(key) == value for key, value in self.formerly.items())
 
     def stored_settings(self) -> dict[str, Setting[Any] | ModelSetting]:
         """By key."""
