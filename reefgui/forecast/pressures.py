@@ -163,11 +163,11 @@ def _shock_sentences(variable: str, shock: Shock) -> list[str]:
         sentence = coral if variable == VARIABLES[0] else macroalgae
         sentences.append(sentence.format(year=shock_year(shock.time), points=100 * shock.add))
     if shock.every:
-        sentences.append(repetition(shock.every))
+        sentences.append(_repetition(shock.every))
     return sentences
 
 
-def repetition(every: float) -> str:
+def _repetition(every: float) -> str:
     if every == 1:
         return tr("This happens every year.")
     return tr("This happens every {years:.3g} years.").format(years=every)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from reefgui.base.translation import number, tr, tr_plural
+from reefgui.base.translation import labelled, number, tr, tr_plural
 from reefgui.forecast import sentences
 from reefgui.forecast.comparison import Comparison, Events, Range
 from reefgui.forecast.heat import HeatWave, Sensitivity
 from reefgui.forecast.options import SUGGESTED, Option
-from reefgui.forecast.pressures import repetition, site_scenario
+from reefgui.forecast.pressures import site_scenario
 from reefgui.project.document import Content
 from reefgui.project.options import options_in
 from reefgui.project.scenario import Scenario
@@ -76,12 +76,18 @@ def option_description(option: Option) -> str:
         }
         said.append(heat[option.sensitivity].format(heat=option.heat))
     if said:
-        said.append(repetition(option.every) if option.every else tr("This happens once."))
+        said = [labelled(how_often(option.every), " ".join(said))]
     if option.grazing != 1:
         more = tr("Grazing is {share:.0f} % higher throughout.")
         less = tr("Grazing is {share:.0f} % lower throughout.")
         said.append((more if option.grazing > 1 else less).format(share=100 * abs(option.grazing - 1)))
     return " ".join(said)
+
+
+def how_often(every: int) -> str:
+    if every > 1:
+        return tr("Every {years} years").format(years=every)
+    return tr("Every year") if every else tr("Once")
 
 
 def points(gain: float) -> str:
@@ -131,7 +137,7 @@ def headline(comparison: Comparison, entries: Sequence[Entry]) -> str:
         sentence = tr("In the model, “{name}” costs about {points} points of coral in ten years.")
     else:
         return tr("In the model, none of these options changes coral cover after ten years.")
-    return sentence.format(name=name, points=number(100 * abs(gain), ".1f"))
+    return sentence.format(name=name, points=points(abs(gain)).removeprefix("+"))
 
 
 def effect(comparison: Comparison, entry: Entry) -> str:

@@ -11,11 +11,12 @@ from reefgui.base.translation import tr
 from reefgui.forecast import sentences
 from reefgui.forecast.heat import Sensitivity
 from reefgui.forecast.options import Option
+from reefgui.reports.options import how_often
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tooltip
 from reefgui.ui.widgets.basic import STRETCH, Choice, column, label, row
 
-_INTERVALS = (2, 3, 5)
+_INTERVALS = (0, 1, 2, 3, 5)
 
 
 class _Notches(QSlider):
@@ -91,9 +92,8 @@ class OptionEditor(QWidget):
         reefs = [(each.value, sentences.sensitivity_label(each)) for each in Sensitivity]
         self.sensitivity.offer(reefs, option.sensitivity.value)
         self.sensitivity.setEnabled(option.heat > 0)
-        intervals = sorted({*_INTERVALS, option.every} - {0, 1})
-        repeats = [(years, tr("Every {years} years").format(years=years)) for years in intervals]
-        self.every.offer([(0, tr("Once")), (1, tr("Every year")), *repeats], option.every)
+        intervals = sorted({*_INTERVALS, option.every})
+        self.every.offer([(years, how_often(years)) for years in intervals], option.every)
         self.every.setEnabled(any((option.clearing, option.planting, option.loss, option.heat)))
 
     def _begin_drag(self) -> None:

@@ -7,9 +7,9 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
-from reefgui.base.translation import labelled
 from reefgui.forecast.comparison import Range
 from reefgui.reports import options as words
+from reefgui.reports.document import printable
 from reefgui.ui import theme
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.plots.canvas import Span
@@ -62,7 +62,7 @@ class OptionRow(QAbstractButton):
         super().__init__()
         self.gain: Range | None = None
         self.title = ShortLabel(look="title")
-        self.description = ShortLabel(tone="muted", look="small")
+        self.description = label(wrap=True, tone="muted", look="small")
         self.middle = label(bold=True)
         self.range = label(tone="muted", look="small")
         self._bar = _GainBar()
@@ -71,26 +71,30 @@ class OptionRow(QAbstractButton):
         for part in (names, numbers):
             part.setSpacing(0)
             part.setContentsMargins(0, 3, 0, 3)
+        # So that every row gives its bar the same width, whatever its words.
         for part in (self.title, self.description):
-            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            policy = part.sizePolicy()
+            policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+            part.setSizePolicy(policy)
         for number in (self.middle, self.range):
             number.setAlignment(Qt.AlignmentFlag.AlignRight)
             number.setFixedWidth(self.fontMetrics().horizontalAdvance(words.gain_range(Range(-0.08, 0, -0.08))) + 8)
         layout = row(names, self._bar, numbers)
         layout.setContentsMargins(8, 0, 8, 0)
-        layout.setStretch(0, 2)
-        layout.setStretch(1, 1)
+        layout.setStretch(0, 7)
+        layout.setStretch(1, 3)
         self.setLayout(layout)
         for child in self.findChildren(QWidget):
             child.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         self.setCheckable(True)
         self.setAutoExclusive(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
     def show_entry(self, title: str, description: str) -> None:
         self.title.setText(title)
-        self.description.setText(description)
-        self.setToolTip(tooltip(labelled(title, description) if description else title))
+        self.description.setText(printable(description))
+        self.setToolTip(tooltip(title))
         self.setAccessibleName(title)
 
     def show_gain(self, gain: Range | None, span: Span) -> None:

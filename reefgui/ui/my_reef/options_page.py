@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QSizePolicy, QWidget
 
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
@@ -15,6 +15,7 @@ from reefgui.project import options as stored
 from reefgui.project.handover import with_site
 from reefgui.project.scenario import Scenario, checked_together, free_name
 from reefgui.reports import options as words
+from reefgui.reports.document import printable
 from reefgui.reports.options import Entry
 from reefgui.ui.my_reef import Settings
 from reefgui.ui.my_reef.option_editor import OptionEditor
@@ -32,6 +33,7 @@ from reefgui.ui.widgets.cards import Card
 from reefgui.ui.widgets.scrolling import scrolling
 
 _EDITOR_CHARACTERS = 33
+_LEAST_PLOT_HEIGHT = 140
 
 
 class OptionsPage(Page):
@@ -68,13 +70,16 @@ class OptionsPage(Page):
 
     def _arrange(self) -> None:
         self.plot.graphics.setMinimumHeight(100)
-        gains = Card(tr("Gain in coral after ten years, in points"), scrolling(column(self.list)), beside=self.scope)
-        self._course = Card(tr("Coral cover"), self.plot, self.effect, beside=self.run_button)
+        # The list gets the height that it needs, and the plot what is left.
+        listing = scrolling(column(self.list), snug=True)
+        self.plot.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.plot.setMinimumHeight(_LEAST_PLOT_HEIGHT)
+        gains = Card(tr("Gain in coral after ten years, in points"), listing, beside=self.scope)
+        self._course = Card(tr("Coral cover"), self.plot, beside=self.run_button)
         results = column(gains, self._course)
-        results.setStretch(0, 6)
-        results.setStretch(1, 5)
+        results.setStretch(1, 1)
         buttons = row(self.keep_button, self.reset_button, self.remove_button, STRETCH)
-        controls = column(self.name, self.editor, self._about_scenario, buttons, STRETCH)
+        controls = column(self.name, self.editor, self._about_scenario, buttons, self.effect, STRETCH)
         controls.setContentsMargins(0, 4, 0, 0)
         controls.setSpacing(8)
         self._editing = Card("", scrolling(controls))
@@ -192,7 +197,8 @@ class OptionsPage(Page):
         self.headline.say(words.headline(comparison, self.entries), *notes)
         self.plot.show_figure(option_figure(comparison, courses[self._selected], selected.title))
         self._course.set_title(self.plot.title)
-        self.effect.setText(words.effect(comparison, selected) if selected.events else words.baseline(comparison))
+        effect = words.effect(comparison, selected) if selected.events else words.baseline(comparison)
+        self.effect.setText(printable(effect))
 
     def _choose_scope(self, chosen: tuple[str, str | None]) -> None:
         key, site = chosen

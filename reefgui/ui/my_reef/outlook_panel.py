@@ -8,6 +8,7 @@ from reefgui.forecast import sentences
 from reefgui.forecast.assessed import Years, assessed
 from reefgui.forecast.assessment import Assessment
 from reefgui.project.handover import with_site
+from reefgui.reports.document import printable
 from reefgui.surveys.vocabulary import MACROALGAE
 from reefgui.ui.my_reef import Settings
 from reefgui.ui.my_reef.outlook_charts import outlook_figure
@@ -75,7 +76,8 @@ class OutlookPanel(View):
 
     def _say(self) -> None:
         site = self.site
-        self.headline.setText(sentences.headline(site) if site else self._refusal or tr("Working out the outlook…"))
+        headline = sentences.headline(site) if site else self._refusal or tr("Working out the outlook…")
+        self.headline.setText(printable(headline))
         self.caution.setText(sentences.out_of_date(site.latest) if site else "")
         self.tipping.setText(" ".join(_on_tipping(site)) if site and self.session.details else "")
         for words in (self.caution, self.tipping):

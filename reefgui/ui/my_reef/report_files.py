@@ -21,6 +21,7 @@ from reefgui.ui.export.figure_sheet import FigureSheet
 from reefgui.ui.export.paper import as_image, png_bytes
 from reefgui.ui.my_reef import Settings, charts
 from reefgui.ui.my_reef.outlook_charts import outlook_figure
+from reefgui.ui.my_reef.reef import Reef
 from reefgui.ui.my_reef.report_pdf import stream_pdf
 from reefgui.ui.my_reef.trying import ALL_SITES, draft_in, scope_in
 from reefgui.ui.pages.entry import ViewSettings
@@ -38,8 +39,7 @@ def request_for(status: Status, content: Content, view: ViewSettings, *, is_exam
         entries.append(Entry.of(draft_in(view)))
     focus = None
     if Settings.options_for.read(view, "") and len(status.sites) > 1:
-        site = Settings.site.read(view, status.sites[0].site, status.record.years)
-        scope = scope_in(view, status, site)
+        scope = scope_in(view, status, Reef(content, view, status).site)
         focus = None if scope.key == ALL_SITES else (scope.title, scope.sites)
     return ReportRequest(status, details_in(content.sections), entries, content.notes, focus, is_example)
 

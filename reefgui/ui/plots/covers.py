@@ -12,7 +12,7 @@ from reefgui.surveys.survey import Year, series
 from reefgui.surveys.vocabulary import CORAL, MACROALGAE
 from reefgui.ui.plots.canvas import Canvas, Span
 from reefgui.ui.plots.marks import Line, Mark, Points
-from reefgui.ui.plots.ticks import Ticks
+from reefgui.ui.text import ShareTitle
 
 SHAPES = {CORAL: "circle", MACROALGAE: "triangle"}
 STYLES = {CORAL: "solid", MACROALGAE: "dash"}
@@ -37,22 +37,23 @@ def group_title(group: str) -> str:
     return tr("Coral") if group == CORAL else tr("Macroalgae")
 
 
+def cover_axis(name: str) -> ShareTitle:
+    return ShareTitle(tr("{name} (share)").format(name=name), name)
+
+
 def means(years: Sequence[Year], group: str, label: str) -> Means:
-    """In per cent, for the years that have this cover. An undated survey stands at year 0."""
+    """For the years that have this cover. An undated survey stands at year 0."""
     known = [each for each in years if getattr(each, group) is not None]
-    when, errors = np.nan_to_num(series(known, "year")), 100 * series(known, f"{group}_se")
-    return Means(when, 100 * series(known, group), SHAPES[group], 8, errors=errors, colour=group, label=label)
-
-
-def year_ticks(first: int, last: int) -> Ticks:
-    every = next((step for step in (1, 2, 5, 10, 20) if last - first <= 8 * step), 50)
-    return [(float(year), str(year)) for year in range(first, last + 1) if year % every == 0]
+    when = np.nan_to_num(series(known, "year"))
+    errors = series(known, f"{group}_se")
+    return Means(when, series(known, group), SHAPES[group], 8, errors=errors, colour=group, label=label)
 
 
 def cover_span(marks: Sequence[Mark]) -> Span:
-    """From zero to a round percentage just above all that is drawn."""
+    """Up to a round percentage above all that is drawn, with room under zero for a survey that found none."""
     tops = [mark.y + np.nan_to_num(mark.errors) for mark in marks if isinstance(mark, Means)]
     tops += [values for mark in marks for key, values in mark.columns().items() if key in ("y", "high")]
-    top = max(1.0, *(float(np.nanmax(values, initial=0)) for values in tops))
-    step = next((step for step in (1, 2, 5, 10) if top <= 5 * step), 20)
-    return 0.0, float(step * math.ceil(top / step - 1e-9))
+    percent = max([1.0, *(100 * float(np.nanmax(values, initial=0)) for values in tops)])
+    step = next((step for step in (1, 2, 5, 10) if percent <= 5 * step), 20)
+    top = step * math.ceil(percent / step - 1e-9) / 100
+    return -0.03 * top, top
