@@ -43,7 +43,6 @@ def scenes(window: MainWindow) -> Iterator[str]:
     yield "noise"
     show(coral, "my_reef")
     window.tabs.current.open_example()
-    document.set_view({"my_reef.site": "Simulated Lagoon"})
     yield "my-reef"
     show(coral.with_start({"M": 0.25, "C": 0.35}), "scenarios")
     storm = Shock(5, "C", 0.3)

@@ -25,6 +25,7 @@ _HOMES = {
     "ensemble": "analysis.noise.ensemble",
     "sweep": "analysis.noise.sweep",
     "survey": "surveys.importer",
+    "status": "project.survey_status",
     "outlook": "forecast.site_outlook",
     "fit": "fitting.least_squares",
     "simulate_project": "project.running",

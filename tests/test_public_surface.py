@@ -30,6 +30,8 @@ FUNCTIONS = {
         sheet=(), units="", mapping=None: ...,
     "fit": lambda model, survey, params=None, start=None, *, free, site=None, variables=None: ...,
     "outlook": lambda survey, *, site=None, years=10, grazing=1.0, loss=0.0, seed=0, heat=0, sensitivity="typical": ...,
+    "status": lambda files, *more_files, by=None, since=None, scale=None, merge=None, site=None, site_column=(),
+        date_column="", coral=(), macroalgae=(), sheet=(), units="", mapping=None: ...,
     "simulate_project": lambda project, params=None, start=None, *, scenario=None, until=None,
         every=None, rtol=1e-08, at_zero=None, seed=None, dt=None: ...,
     "export_ode": lambda model, params=None, start=None, *, until=None, at_zero="hold": ...,
@@ -80,6 +82,10 @@ RESULTS = {
         start to_json unpinned warnings years""",
     "Hindcast": "no_change_rmse predicted rmse since years",
     "cycle point": "at changes_stability explanation kind period",
+    "Status": "sites groups warnings",
+    "SiteStatus": "site attributes year units coral macroalgae grade change current",
+    "change at a site": "since until coral low high clear paired",
+    "GroupStatus": "name sites years coral macroalgae filled",
     "Outlook": "levels notes sites warnings",
     "SiteOutlook": "advice coral coral_leads effect headline macroalgae record since site tipping verdict years",
     "Trigger": "level rising scale time variable watched",
@@ -107,6 +113,7 @@ FLAGS = {
     "selfcheck": "--screenshots --quick",
     "sensitivity": "--set --start --of",
     "simulate": "--set --start --until --every --rtol --at-zero --seed --dt --scenario --no-events",
+    "status": "--by --since --scale --merge --site --site-column --mapping --tidy --geojson",
     "survey": """
         --site --site-column --coral --macroalgae --other --sheet --unit-column --missing --date-column
         --label-column --value-column --layout --units --date-order --repeats --encoding --year --mapping
@@ -146,6 +153,11 @@ JSON_KEYS = {
     "survey SURVEY": """
         sites site years.year years.coral years.macroalgae years.units years.coral_se years.macroalgae_se notes
         warnings""",
+    "status SURVEY": """
+        sites.site sites.attributes sites.year sites.units sites.coral sites.macroalgae sites.grade.coral
+        sites.grade.macroalgae sites.current sites.change.since sites.change.until sites.change.coral sites.change.low
+        sites.change.high sites.change.clear sites.change.paired groups.name groups.sites groups.years groups.coral
+        groups.macroalgae groups.filled scale findings warnings""",
     "fit coral SURVEY --free g": """
         parameters start rmse intervals flat_rmse unpinned hindcast.since hindcast.years hindcast.predicted
         hindcast.rmse hindcast.no_change_rmse years residuals notes failure warnings""",
@@ -165,6 +177,7 @@ def results():
     threshold = reefgui.threshold(model, vary=("g", 0.1, 0.6))
     ensemble = reefgui.ensemble("coral-noise", **noisy)
     survey = reefgui.survey(EXAMPLE, site="Simulated Bay")
+    status = reefgui.status(EXAMPLE)
     fit, outlook = reefgui.fit(model, survey, free=["g"]), reefgui.outlook(EXAMPLE, site="Simulated Bay")
     return {
         "Model": model,
@@ -195,6 +208,10 @@ def results():
         "Hindcast": fit.hindcast,
         "cycle point": diagram.cycle_points[0],
         "Outlook": outlook,
+        "Status": status,
+        "SiteStatus": status.sites[0],
+        "change at a site": status.sites[0].change,
+        "GroupStatus": status.groups[0],
         "SiteOutlook": outlook.sites[0],
         "Trigger": reefgui.Trigger(time=0, variable="M", scale=0.5, watched="M", level=0.5),
         "Shock": reefgui.Shock(time=1, variable="C", scale=0.5),

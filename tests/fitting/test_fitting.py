@@ -17,7 +17,6 @@ from reefgui.fitting.subject import subject_of
 from reefgui.fitting.verdict import current_notes, judge
 from reefgui.forecast.simulated import EXAMPLE, example_rows
 from reefgui.models.library import load_model
-from reefgui.project.reef_records import Records
 from reefgui.surveys.importer import survey
 from reefgui.surveys.survey import Survey, Year
 
@@ -191,6 +190,6 @@ def test_stored_fits(declining):
     for change, cause in (({"format": 2}, "newer"), ({"intervals": {}}, "damaged"), ({"rmse": "x"}, "damaged")):
         with pytest.raises(InputError, match=cause):
             Fit.from_json(data | change)
-    frozen = Records.from_json(json.loads((Path(__file__).parents[1] / "data" / "my-reef-1.json").read_text()))
-    assert frozen.entries[0].survey.by_site["A"][0] == Year(2000, 0.4, 0.1)
-    assert list(frozen.fits[0].parameters) == ["g"]
+    frozen = json.loads((Path(__file__).parents[1] / "data" / "my-reef-1.json").read_text())
+    assert Survey.from_json(frozen["surveys"][0]).by_site["A"][0] == Year(2000, 0.4, 0.1)
+    assert list(Fit.from_json(frozen["fits"][0]).parameters) == ["g"]

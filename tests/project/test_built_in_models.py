@@ -9,8 +9,8 @@ from reefgui.models.library import list_models, load_model
 from reefgui.models.reader import read_model
 from reefgui.project import built_in_models
 from reefgui.project.built_in_models import current_edition
+from reefgui.project.fits import stored_fit
 from reefgui.project.project_file import read_project
-from reefgui.project.reef_records import Records
 
 FROZEN = Path(__file__).parents[1] / "data" / "project-0.2.0.reef"
 
@@ -61,7 +61,7 @@ def test_a_released_project_opens_whole(monkeypatch, reworded):
     content, saved = read_project(FROZEN).content, json.loads(FROZEN.read_text(encoding="utf-8"))
     assert content.setup.model is model and content.pins[0].model is model
     assert ([each.name for each in content.scenarios], content.notes) == (["Storm", "Reserve"], saved["notes"])
-    records = Records.from_json(content.sections["my_reef"])
-    (fit,), years = records.fits, records.entries[0].survey.by_site["Simulated Lagoon"]
+    years = content.record.years["Simulated Lagoon"]
+    fit = stored_fit(content.sections, subject_of(model), years)
     assert fit.fingerprint == text_fingerprint_of(subject_of(model), years)
     assert fit.parameters["g"] == pytest.approx(0.3113632267578383)

@@ -97,8 +97,8 @@ def test_a_project_saved_again_by_notepad(scratch, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2, "novelty": 0', "newer version of ReefGUI"),
-        ('"format": 1', '"format": true', "format must be 1"),
+        ('"format": 1', '"format": 3, "novelty": 0', "newer version of ReefGUI"),
+        ('"format": 1', '"format": true', "format must be 2"),
         ("ReefGUI project", "Something else", "not a ReefGUI project"),
         ('"k": 0.25', '"k": NaN', "not a finite number"),
         ('"k": 0.25', '"k": 1e999', "not a finite number"),

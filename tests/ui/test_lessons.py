@@ -27,7 +27,7 @@ from reefgui.ui.learn.menu import LessonsMenu
 from reefgui.ui.learn.panel import LessonsPanel
 from reefgui.ui.learn.room import RoomWindow, worksheets
 from reefgui.ui.learn.worksheet import worksheet_pdf
-from reefgui.ui.my_reef.what_if import WhatIf
+from reefgui.ui.my_reef.option_editor import OptionEditor
 from reefgui.ui.plots.legend import Legend
 from reefgui.ui.shell.presenter import Presenter
 from reefgui.ui.widgets.table import TextTable
@@ -73,17 +73,17 @@ def do_in_my_reef(tab, step, qtbot, settle):
     if step.needs[-1] == "my_reef.example":
         next(each for each in tab.findChildren(QPushButton) if f"“{each.text()}”" in step.task).click()
     elif step.needs[-1] == "my_reef.site":
-        assert f"“{tab.page.bar.tabText(1)}”" in step.task
-        tab.page.bar.setCurrentIndex(1)
+        assert f"“{tab.page['sites'].site.back.text()}”" in step.task
+        tab.page["sites"].site.back.click()
         settle()
         table = tab.page["sites"].findChild(QTableView)
         names = (table.model().index(row, 0) for row in range(table.model().rowCount()))
         at = table.visualRect(next(index for index in names if index.data() == wanted)).center()
-        for click in (qtbot.mouseClick, qtbot.mouseDClick):
-            click(table.viewport(), Qt.MouseButton.LeftButton, pos=at)
-        assert tab.page["survey"].isVisible()
+        qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=at)
+        assert tab.page["sites"].site.isVisible()
     else:
-        slider = getattr(tab.findChild(WhatIf), step.needs[-1].partition(".")[2])
+        tab.page["sites"].site.outlook.options_button.click()
+        slider = tab.findChild(OptionEditor).sliders[step.needs[-1].partition(".")[2]]
         while slider.amount < wanted:
             slider.triggerAction(slider.SliderAction.SliderSingleStepAdd)
 

@@ -1,11 +1,11 @@
 from PySide6.QtWidgets import QCheckBox, QLabel
-from reefgui.ui.my_reef.checklist import Checklist
 
 from reefgui.jit.process import CompilerProcess
 from reefgui.project.scenario import Scenario
 from reefgui.project.setup import Setup
 from reefgui.solvers.timeline import Change
 from reefgui.ui import theme
+from reefgui.ui.models.fit.checklist import Checklist
 from reefgui.ui.plots.legend import keys_of
 from reefgui.ui.plots.plot import Plot
 
