@@ -27,7 +27,7 @@ def stream_margin_sentence(landscape: Landscape, start: Values, axes: Sequence[s
 def margin_sentence(model: Model, loss: Tipping, gain: Tipping | None = None) -> str:
     """`gain` is given where no loss tips the start."""
     if loss.before.kind is Ending.UNDECIDED:
-        return tr("Where this start ends is undecided.")
+        return tr("How far this start is from tipping could not be told.")
     found = gain or loss
     variable = model.variables[loss.variable]
     words = {"name": variable.label}

@@ -14,6 +14,7 @@ from reefgui.models.model import Model
 from reefgui.models.parts import StateName
 from reefgui.project.snapshot import Snapshot
 from reefgui.reports.amounts import amount, duration, state_heading
+from reefgui.solvers.steady.search import is_large_community
 
 _MOST_VALUES = 3
 
@@ -47,12 +48,11 @@ def possible(snapshot: Snapshot) -> str:
     if critical := [_title(model, each) for each in found if each.stability == "critical"]:
         return tr("These settings are critical: “{state}” is on the edge of stability.").format(state=critical[0])
     stable = [_title(model, each) for each in found if each.stable]
-    beyond = fate and fate.end.steady and fate.end.steady not in found
-    if beyond or (fate and fate.end.kind is Ending.RESTS):
+    if fate and (fate.end.unlisted or fate.end.kind is Ending.RESTS):
         # The run has shown that the list is not the whole story.
         return ""
     unsure = any(each.stability == "undetermined" for each in found) or has_unsearched_switches(model)
-    if unsure or guessed(model).any() or is_crowded(found):
+    if unsure or guessed(model).any() or is_crowded(found) or is_large_community(model):
         if not stable:
             return tr("No stable steady state was found at these settings.")
         if len(stable) == 1:
@@ -95,8 +95,11 @@ def from_here(snapshot: Snapshot) -> str:
     elif end.kind is Ending.SEASONAL and end.state:
         words |= {"state": end.state.label, "time": duration(model, fate.landscape.period or 0.0, 4)}
         text = tr("This start ends in a seasonal cycle ({state}) with a period of {time}.")
+    elif end.loop:
+        words["state"] = listed(each.label for each in end.loop)
+        text = tr("This start never settles: it passes through {state} in turn, and stays ever longer at each.")
     elif end.kind is Ending.SWINGS:
-        text = tr("This start keeps swinging, and has not settled after {time}.")
+        text = tr("This start keeps swinging, and does not settle.")
     elif end.kind is Ending.STOPS:
         text = tr("This start reaches zero after {time}, where the run is set to stop.")
     elif end.kind is Ending.FAILS:
@@ -104,6 +107,8 @@ def from_here(snapshot: Snapshot) -> str:
     elif end.balanced_on:
         words["state"] = _title(model, end.balanced_on)
         text = tr("This start comes to balance on “{state}”, which is unstable, so its end cannot be told.")
+    elif snapshot.run.problem.timeline.endless:
+        text = tr("Where this start ends cannot be told, since its shocks repeat for ever.")
     elif end.underflows:
         text = tr("Where this start ends cannot be told: a population gets too small to compute, and might come back.")
     else:
@@ -137,7 +142,7 @@ def warnings_on(snapshot: Snapshot) -> list[str]:
     if fate and fate.equilibrium and fate.equilibrium.stability == "unstable":
         held = list(run.reached_zero) if snapshot.setup.at_zero == "hold" else []
         notes.append(unstable_end(model, fate.equilibrium, held))
-    if fate and fate.end.steady and fate.end.steady not in (snapshot.equilibria or ()):
+    if fate and fate.end.unlisted:
         notes.append(tr("This start ends outside the list of steady states, so that list is incomplete."))
     if fate and not snapshot.no_equilibria_because:
         notes += reduction_notes(fate.landscape.system.model)

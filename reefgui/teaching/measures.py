@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from reefgui.analysis.attractors.destination import Ending
 from reefgui.analysis.attractors.fate import Fate, stream_fate
 from reefgui.analysis.simulation import stream_run
 from reefgui.analysis.steady.equilibria import Equilibrium, equilibria
@@ -137,6 +138,10 @@ def _fate_of(setup: Setup) -> Generator[None, None, Fate]:
     return last_of(stream_fate(problem))
 
 
+# Lessons that users have stored know these endings by other names.
+_STORED_ENDINGS = {Ending.SEASONAL: "swings", Ending.STOPS: "ends", Ending.FAILS: "ends", Ending.UNDECIDED: "drifts"}
+
+
 @kind("fate", "of")
 def _fate(table: Table, model: Model) -> Measure:
     """The "name" of the equilibrium reached (else "swings", "drifts" or "ends"), or the "time" it takes."""
@@ -146,7 +151,7 @@ def _fate(table: Table, model: Model) -> Measure:
         fate = yield from _fate_of(setup)
         if wanted == "time":
             return fate.time if fate.equilibrium else None
-        return fate.equilibrium.name if fate.equilibrium else fate.kind
+        return fate.equilibrium.name if fate.equilibrium else _STORED_ENDINGS.get(fate.end.kind, fate.end.kind.value)
 
     return measure
 

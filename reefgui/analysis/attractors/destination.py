@@ -42,7 +42,8 @@ class Destination:
 
     `state` is named after the variables that remain. `underflows` marks troughs below the smallest number.
     Swings that go round a heteroclinic `loop` have its saddles. An undecided run may be `balanced_on` an unstable
-    equilibrium. An `unlisted` equilibrium is one that the search did not find.
+    equilibrium. An `unlisted` equilibrium is one that the search did not find. An end is `slow` if watching the
+    run did not show it, so that it was costly to find. It is `rough` if its kind is known, but `point` is not.
     """
 
     kind: Ending
@@ -55,6 +56,8 @@ class Destination:
     underflows: bool = False
     loop: tuple[Equilibrium, ...] = ()
     unlisted: bool = False
+    rough: bool = False
+    slow: bool = field(default=False, repr=False)
 
     @property
     def steady(self) -> Equilibrium | None:
@@ -66,8 +69,8 @@ class Destination:
         if self.equilibrium:
             return tr("This start ends at “{state}”, which is not stable at these settings.").format(state=self.label)
         if self.loop:
-            reason = tr("This start passes through {states} in turn, and stays ever longer at each.")
-            return reason.format(states=listed(each.label for each in self.loop))
+            reason = tr("This start never settles: it passes through {state} in turn, and stays ever longer at each.")
+            return reason.format(state=listed(each.label for each in self.loop))
         if self.balanced_on:
             reason = tr("This start comes to balance on “{state}”, which is unstable, so its end cannot be told.")
             return reason.format(state=self.balanced_on.label)

@@ -32,8 +32,8 @@ _SHORTEST_STRIDE, _PLAIN_TURNS, _MOST_PLAIN_SPELLS = 2.0, 24, 12
 _RARE, _DEEP = -25.0, -5.0
 # A rare variable that is not held as a logarithm is computed at this size, and scaled.
 _LOG_STAND_IN = -100.0
-# A swing smaller than this is left to the equilibrium inside it. Troughs deeper than this may be a heteroclinic loop's.
-_SMALLEST_SWING, _DEEPEST_TROUGH = 2e-3, 40.0
+# A swing smaller than this is left to the equilibrium inside it.
+_SMALLEST_SWING = 2e-3
 # As a share of the span: a variable that is no population and stays this near zero is gone.
 _FADED = 1e-7
 # What the map's error hides: a change in a turn, and the distance of a multiplier from 1.
@@ -49,9 +49,10 @@ class SettledCycle(NamedTuple):
 
 
 class Envelope(NamedTuple):
-    """`skipped` is the time that was passed over. Without a `cycle`, this method can take the run no further."""
+    """`skipped` is the time that was passed over, in so many `strides`. Without a `cycle` it can get no further."""
 
     skipped: float
+    strides: int
     cycle: SettledCycle | None = None
 
 
@@ -148,8 +149,11 @@ class _ReturnMap:
         return (depths + (1.0 if self.period else min(1.0, at.swing)))[self.free]
 
 
-def follow_envelope(tracer: Tracer, system: System) -> Generator[None, None, Envelope]:
-    """Take the tracer on as far as its turns change slowly. Yields as a chance to cancel."""
+def follow_envelope(tracer: Tracer, system: System, widest: float = math.inf) -> Generator[None, None, Envelope]:
+    """Take the tracer on as far as its turns change slowly, or until a growing swing passes `widest`.
+
+    Yields as a chance to cancel.
+    """
     origin, began = tracer.held, tracer.t
     period = tracer.setting.period
     look = tracer.leg(_STEPS_A_TURN, period, phase=tracer.phase) if period else tracer.leg(_LOOK_STEPS)
@@ -157,16 +161,16 @@ def follow_envelope(tracer: Tracer, system: System) -> Generator[None, None, Env
     at = _first_turn(return_map, look) if return_map.free.any() else None
     if at is None:
         tracer.restart(origin, began)
-        return Envelope(0.0)
+        return Envelope(0.0, 0)
     follower = _Follower(return_map, at)
     try:
-        arrived = yield from follower.run()
+        arrived = yield from follower.run(widest)
     except (_NoReturnError, np.linalg.LinAlgError):
         arrived = False
     at = follower.at
     tracer.restart(return_map.held(at.point)[0], tracer.phase)
     if not arrived:
-        return Envelope(follower.time)
+        return Envelope(follower.time, follower.strides)
     faded = ~return_map.relative & (abs(at.point) + at.swings < _FADED)
     mean = np.where(faded | (at.rare & (at.change < -_NOISE)), 0.0, at.turn.mean)
     years = return_map.marker.count
@@ -175,7 +179,7 @@ def follow_envelope(tracer: Tracer, system: System) -> Generator[None, None, Env
         return_map.marker = return_map.marker._replace(count=1)
         if abs(return_map(at.point).change[~at.rare]).max(initial=0.0) < _SMALLEST_SWING:
             years = 1
-    return Envelope(follower.time, SettledCycle(mean, at.turn, years))
+    return Envelope(follower.time, follower.strides, SettledCycle(mean, at.turn, years))
 
 
 def _first_turn(return_map: _ReturnMap, look: Leg) -> _Sample | None:
@@ -208,10 +212,11 @@ class _Follower:
         self.map = return_map
         self.at = at
         self.time = 0.0
+        self.strides = 0
         self._stride = 4 * _SHORTEST_STRIDE
         self._plain_spells = 0
 
-    def run(self) -> Generator[None, None, bool]:
+    def run(self, widest: float) -> Generator[None, None, bool]:
         """Whether it has arrived at a cycle."""
         for _ in range(_MOST_JACOBIANS):
             yield None
@@ -227,7 +232,7 @@ class _Follower:
             if ((abs(1 + exponents) > 1 + 100 * _NEUTRAL) & (abs(exponents) > 0.5)).any():
                 return False
             growth = exponents.real.max()
-            if growth > _NEUTRAL and at.swing > _DEEPEST_TROUGH and self.time > 0:
+            if growth > _NEUTRAL and at.swing > widest:
                 return False
             # The method keeps its order with slopes that are out of date.
             for _ in range(_STRIDES_A_JACOBIAN):
@@ -268,6 +273,7 @@ class _Follower:
             if reached:
                 self.time += turns * (self.at.turn.duration + reached.turn.duration) / 2
                 self.at = reached
+                self.strides += 1
                 return turns == wanted
         self._plain_spells += 1
         self._stride = 2 * _SHORTEST_STRIDE
@@ -275,8 +281,6 @@ class _Follower:
             self.time += self.at.turn.duration
             self.at = self.map(self.at.point + self.at.change)
             self.map.adapt(self.at)
-            if self.at.swing > 100 * _DEEPEST_TROUGH:
-                break
         return False
 
     def _try_stride(self, slopes: Floats) -> tuple[float, _Sample | None]:

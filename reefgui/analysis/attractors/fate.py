@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reefgui.analysis.attractors.destination import Destination, Ending
+from reefgui.analysis.attractors.destination import Destination
 from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.analysis.attractors.lead_in import stream_lead_in
 from reefgui.analysis.attractors.watch import MOST_STEPS
@@ -26,7 +26,6 @@ _RTOL = 1e-6
 _SHARES = np.concatenate([[0.0], np.geomspace(1e-12, 1e-3, 150, endpoint=False), np.geomspace(1e-3, 1, 1000)])
 # A run has arrived once it stays within this share of each variable's span.
 _NEAR = 0.05
-_KINDS = {Ending.SEASONAL: "swings", Ending.STOPS: "ends", Ending.FAILS: "ends", Ending.UNDECIDED: "drifts"}
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,6 @@ class Fate:
     end: Destination
     time: float
     landscape: Landscape
-
-    @property
-    def kind(self) -> str:
-        """As lessons name it: "settles", "rests", "swings", "drifts" or "ends"."""
-        return _KINDS.get(self.end.kind, self.end.kind)
 
     @property
     def equilibrium(self) -> Equilibrium | None:

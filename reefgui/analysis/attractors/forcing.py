@@ -27,6 +27,16 @@ def stops_in_a_year(model: Model, params: Values, period: float) -> Floats:
     return np.append(times[(times > 1e-9 * period) & (times < (1 - 1e-9) * period)], period)
 
 
+def longest_step(model: Model, params: Values, period: float | None) -> float:
+    """For a run that has no set end. Without a period it lands on no jump or peak, so its steps must not span one."""
+    if period is not None:
+        return period / 8 or math.inf
+    jumps, peaks = jumps_and_peaks(model.rates, params, 0.0, model.until)
+    gaps = np.diff(np.unique([*jumps, *peaks]))
+    rhythmic = any(each.op in _RHYTHMS and "t" in each.symbols for each in walk(model.rates))
+    return float(np.quantile(gaps, 0.1)) if rhythmic and len(gaps) >= 8 else model.until / 4
+
+
 def end_of_trends(model: Model, params: Values) -> float:
     """When the forcing is down to its rhythms, if it has any: 0 without a trend, and infinite if one goes on."""
     times = _TIMES * model.until

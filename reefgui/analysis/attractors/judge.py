@@ -12,21 +12,22 @@ Otherwise the end cannot be told.
 import math
 from collections.abc import Generator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from reefgui.analysis.attractors import envelope
+from reefgui.analysis.attractors import envelope, loops
 from reefgui.analysis.attractors.destination import Destination, Ending
 from reefgui.analysis.attractors.forcing import end_of_trends
 from reefgui.analysis.attractors.known_states import NEARBY, KnownStates
-from reefgui.analysis.attractors.loops import LEAST_DEPTH, heteroclinic_loop, may_hold_a_loop
 from reefgui.analysis.attractors.tracer import LOG_SMALLEST, Tracer
 from reefgui.analysis.attractors.trends import judge_by_trends
 from reefgui.analysis.attractors.variants import with_constant_past
 from reefgui.analysis.attractors.watch import MOST_STEPS, RTOL, Watcher
-from reefgui.analysis.steady.equilibria import Equilibrium
+from reefgui.analysis.steady.equilibria import Equilibrium, is_crowded
 from reefgui.base.arrays import Floats
 from reefgui.solvers.adaptive.destinations import NARROWS, RESTS, SWAYS, SWINGS, UNDECIDED, Ends
+from reefgui.solvers.steady.search import is_large_community
 
 # The watch and the envelope hand a run to each other at most so often.
 _ROUNDS = 4
@@ -47,6 +48,7 @@ class Judge:
         self._skipped = 0.0
         self._underflowed = int(ends.lost[0])
         self._nudged = False
+        self._slow = False
 
     def decide(self) -> Generator[None, None, Destination]:
         """Yields as a chance to cancel."""
@@ -56,11 +58,11 @@ class Judge:
             end = self.states.plain(Ending.UNDECIDED, self.ends.states[0])
         concerned = -1 if end.kind is Ending.UNDECIDED else (end.point != 0) @ (1 << np.arange(len(end.point)))
         lost = self._lost() if end.kind is Ending.UNDECIDED else self._underflowed
-        return replace(end, time=time, underflows=bool(lost & concerned))
+        return replace(end, time=time, underflows=bool(lost & concerned), slow=self._slow)
 
     def _examine(self) -> Generator[None, None, Destination | None]:
         period = self.states.period
-        for _ in range(_ROUNDS):
+        for attempt in range(_ROUNDS):
             end = self._as_watched()
             if end and end.balanced_on and self._leave_focus(end.balanced_on):
                 continue
@@ -69,24 +71,45 @@ class Judge:
             if self._lost() or (period is None and self._has_endless_trend()):
                 return None
             yield None
-            if end := self._on_a_loop() or end:
+            if looping := self._on_a_loop():
+                return looping
+            if end and not self._may_be_repelling():
                 return end
             if period == 0 and self.ends.codes[0] == UNDECIDED and self.ends.steps[0] < MOST_STEPS:
                 # It has crept on for as long as a run may last, and there is no swing to judge.
                 return None
+            self._slow = True
             if period is None or self.tracer.delays.any():
                 break
-            self._take_logarithms(envelope.RTOL)
-            self._skipped += self.tracer.t
-            found = yield from envelope.follow_envelope(self.tracer, self.states.system)
-            self._skipped += found.skipped - self.tracer.t
+            found = yield from self._follow_envelope(attempt)
             if found.cycle:
                 return self._on_cycle(found.cycle)
+            if end and not found.strides:
+                return end
             if not found.skipped:
                 break
+            if looping := self._on_a_loop():
+                return looping
             self._take_logarithms(RTOL)
             self.ends = self.watcher.resume(self.tracer)
         return (yield from self._by_trends())
+
+    def _may_be_repelling(self) -> bool:
+        """A run can linger on the unstable cycle round a stable state, which only its multipliers give away."""
+        return not self.tracer.delays.any() and any(each.stable for each in self.states.equilibria)
+
+    def _follow_envelope(self, attempt: int) -> Generator[None, None, envelope.Envelope]:
+        self._take_logarithms(envelope.RTOL)
+        self._skipped += self.tracer.t
+        # Troughs that deepen for ever would be followed for ever, so it pauses for a look at the loop.
+        widest = 2 * loops.LEAST_DEPTH * 3**attempt if self._may_loop else math.inf
+        found = yield from envelope.follow_envelope(self.tracer, self.states.system, widest)
+        self._skipped += found.skipped - self.tracer.t
+        return found
+
+    @cached_property
+    def _may_loop(self) -> bool:
+        return loops.may_hold_a_loop(self.states.model, self.states.params, self.states.equilibria)
 
     def _lost(self) -> int:
         """The populations that have underflowed in the run that the tracer holds, as a bit mask."""
@@ -155,11 +178,12 @@ class Judge:
         return True
 
     def _on_a_loop(self) -> Destination | None:
-        states, last = self.states, self.ends.states[0]
-        deep = (last > 0) & (last < math.exp(-LEAST_DEPTH) * states.spans) & self.tracer.vanishing
-        if not (deep.any() and may_hold_a_loop(states.model, states.params, states.equilibria)):
+        states = self.states
+        last = self.tracer.plain(self.tracer.held)
+        deep = (last > 0) & (last < math.exp(-loops.LEAST_DEPTH) * states.spans) & self.tracer.vanishing
+        if not (deep.any() and self._may_loop):
             return None
-        loop = heteroclinic_loop(self.tracer.with_logarithms(RTOL), states.equilibria, states.gaps)
+        loop = loops.heteroclinic_loop(self.tracer.with_logarithms(loops.RTOL), states.equilibria, states.gaps)
         return replace(states.swinging(loop.mean), loop=loop.saddles) if loop else None
 
     def _on_cycle(self, cycle: envelope.SettledCycle) -> Destination:
@@ -174,14 +198,15 @@ class Judge:
         states = self.states
         self._take_logarithms(RTOL)
         may_rest = any(each.stability != "unstable" for each in states.all_equilibria)
+        may_rest |= states.period == 0 and (is_large_community(states.model) or is_crowded(states.all_equilibria))
         lasting = yield from judge_by_trends(self.tracer, may_come_to_rest=may_rest)
         if lasting is None:
             return None
         if not lasting.moves:
             return states.at_point(lasting.last, self.start)
         if states.period and not lasting.swings:
-            return states.seasonal(lasting.mean)
-        return states.swinging(lasting.mean)
+            return replace(states.seasonal(lasting.mean), rough=lasting.rough)
+        return replace(states.swinging(lasting.mean), rough=lasting.rough)
 
 
 def _is_focus(equilibrium: Equilibrium) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from reefgui.analysis.attractors.destination import Destination, Ending
-from reefgui.analysis.attractors.forcing import after_trends, stops_in_a_year
+from reefgui.analysis.attractors.forcing import after_trends, longest_step, stops_in_a_year
 from reefgui.analysis.attractors.judge import Judge
 from reefgui.analysis.attractors.known_states import NEARBY, KnownStates
 from reefgui.analysis.attractors.lead_in import LeadIn, stream_lead_in
@@ -41,7 +41,8 @@ class Landscape(KnownStates):
         self._lock = threading.Lock()
         until = float(self.system.model.until)
         stops = stops_in_a_year(model, params, self.period) if self.period else np.empty(0)
-        self._setting = Setting(model, params, at_zero, self.spans, self.judged, self.period, stops)
+        step = longest_step(model, params, self.period)
+        self._setting = Setting(model, params, at_zero, self.spans, self.judged, self.period, stops, step)
         targets = Targets(
             points=self.points,
             reach=np.array([self.reach(each) for each in self.equilibria]).reshape(self.points.shape),

@@ -18,9 +18,12 @@ from reefgui.models.expression import evaluate
 from reefgui.models.model import Model, Values, at_rest
 
 # The run is looked at so often, every so many steps, and is at a saddle within this share of the spans.
-_LOOKS, _STEPS_A_LOOK, _AT_A_SADDLE = 600, 5, 1e-2
+_LOOKS, _STEPS_A_LOOK, _AT_A_SADDLE = 800, 8, 1e-2
 # The logarithm of the least depth of a trough at which a loop is looked for.
-LEAST_DEPTH = 10.0
+LEAST_DEPTH = 8.0
+RTOL = 1e-6
+# Troughs that rise by more than this logarithm in a round belong to a run that is leaving the loop.
+_SAME_DEPTH = 0.02
 
 
 class Loop(NamedTuple):
@@ -78,8 +81,8 @@ def heteroclinic_loop(
     first, second, third = np.flatnonzero(np.array(visits) == visits[0])[1:].tolist()
     if visits[first:second] != visits[second:third]:
         return None
-    deepening = np.min(troughs[second:third], axis=0) < np.min(troughs[first:second], axis=0)
-    if not deepening[tracer.logged].all():
+    recovery = np.min(troughs[second:third], axis=0) - np.min(troughs[first:second], axis=0)
+    if (recovery[tracer.logged] > _SAME_DEPTH).any():
         return None
     return _attracting(tracer, [equilibria[index] for index in visits[first:second]])
 

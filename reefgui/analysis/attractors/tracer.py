@@ -34,6 +34,7 @@ class Setting(NamedTuple):
     judged: Bools  # (n,): False for what only accumulates
     period: float | None  # of the forcing: 0 without any, and None if it never repeats
     stops: Floats  # under seasons, the times to land on in each year, the last being its length
+    longest_step: float  # that steps over none of the forcing
 
 
 class Marker(NamedTuple):
@@ -66,6 +67,7 @@ class Tracer:
         self.setting = setting
         self.model = model
         self.work = work
+        work.state["longest_step"] = setting.longest_step
         self.logged = np.zeros(len(setting.spans), bool) if logged is None else logged
         self.packed = native(setting.model).pack(setting.params)
         self.delays = np.array(setting.model.delay_values(setting.params), dtype=float)
@@ -82,8 +84,6 @@ class Tracer:
         tracer = cls(setting, model, new_workspace(model, rtol, setting.at_zero), logged)
         floors = tracer.work.vectors[ABSOLUTE]
         floors[:] = np.where(tracer.logged, 1.0, np.minimum(floors, 1e-6 * setting.spans))
-        if setting.period:
-            tracer.work.state["longest_step"] = setting.period / 8
         return tracer
 
     @property

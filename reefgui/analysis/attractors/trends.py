@@ -33,12 +33,16 @@ _MOST_GROUPS = 3
 
 
 class Lasting(NamedTuple):
-    """What a run keeps doing. `mean` is 0 for what is gone. Under seasons, `swings` is about the start of each year."""
+    """What a run keeps doing. `mean` is 0 for what is gone, and `rough` if it is still on its way.
+
+    It `moves` if it varies at all. Under seasons it `swings` only if it differs from year to year.
+    """
 
     mean: Floats
     last: Floats
     moves: bool
     swings: bool
+    rough: bool
 
 
 class _Record:
@@ -98,7 +102,8 @@ class _Record:
         if moves and not swinging[~gone].any():
             return None
         swings = self.swings[-1, ~gone].max(initial=0.0) > 100 * _STILL
-        return Lasting(np.where(gone, 0.0, mean), np.where(gone, 0.0, last), bool(moves), bool(swings))
+        rough = self.drifting()[~gone].any()
+        return Lasting(np.where(gone, 0.0, mean), np.where(gone, 0.0, last), bool(moves), bool(swings), bool(rough))
 
 
 def _significant(series: Floats, least: float) -> Floats:

@@ -64,8 +64,6 @@ class Watcher:
         targets = self.targets._replace(logarithms=int(tracer.logged @ self._bits))
         scratch = np.zeros((destinations.SCRATCH_ROWS, len(self._bits)))
         starts = np.ascontiguousarray(starts)
-        if self.setting.period is not None:
-            tracer.work.state["longest_step"] = self.setting.period / 8 or np.inf
         while True:
             work = tracer.work
             destinations.follow_all(work, targets, starts, tracer.packed, tracer.delays, most_steps, scratch, ends)

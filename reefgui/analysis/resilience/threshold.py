@@ -23,6 +23,8 @@ CYCLE = "cycle"
 _SCAN, _HALVINGS, _MOST_CHANGES = 41, 24, 20
 # A run that is undecided takes long, so the edge of a stretch of them is halved only this often.
 _HALVINGS_BESIDE_UNDECIDED = 7
+# So does one whose end is slow to show.
+_HALVINGS_BESIDE_SLOW = 12
 # As a share of each variable's size: ends this far apart may have a jump between them.
 _SUSPECT = 0.04
 # As shares of a step of the scan: changes this close together are one, and one this well known is sharp.
@@ -72,7 +74,8 @@ class OutcomeChange:
 class Threshold:
     """`changes` rise along the range, and `at` is the first, or None with a `reason`.
 
-    `failed` says that the solution blew up at every value. `warnings` say where a change may have been missed.
+    `failed` says that the solution blew up at every value. It is `uncertain` if a change may have been missed,
+    and `warnings` then say where.
     """
 
     changes: list[OutcomeChange]
@@ -81,6 +84,7 @@ class Threshold:
     reason: str | None = None
     failed: bool = False
     warnings: list[str] = field(default_factory=list)
+    uncertain: bool = field(default=False, repr=False)
 
     @property
     def at(self) -> float | None:
@@ -151,7 +155,7 @@ def stream_threshold(
     search = _Search(model, values, start, name, outcome, at_zero, (high - low) / (_SCAN - 1), usual, halvings)
     scan = search.scan
     for value in np.linspace(low, high, _SCAN).tolist():
-        scan.append(search.probe(value))
+        scan.append((yield from search.probe(value)))
         yield Threshold([], scan.copy(), 0.6 * len(scan) / _SCAN)
     probes = scan[:1]
     for index, above in enumerate(scan[1:]):
@@ -159,9 +163,14 @@ def stream_threshold(
         probes += [*between, above]
         if between:
             yield Threshold(search.changes(probes), scan, 0.6 + 0.4 * index / _SCAN)
-    changes, warnings = search.changes(probes), search.warnings(probes)
+    changes = search.changes(probes)
+    doubts = search.doubts(probes)
     result = Threshold(
-        changes[:_MOST_CHANGES], scan, 1.0, None, all(each.end.kind is Ending.FAILS for each in scan), warnings
+        changes[:_MOST_CHANGES],
+        scan,
+        failed=all(each.end.kind is Ending.FAILS for each in scan),
+        warnings=doubts + search.omissions(probes),
+        uncertain=bool(doubts),
     )
     yield result if changes else replace(result, reason=why_no_change(result, outcome, name))
 
@@ -176,7 +185,7 @@ def why_no_change(result: Threshold, outcome: str | None, name: str) -> str:
     """`name` is what to call the parameter."""
     scan = result.scan
     inner = [probe for probe in scan[1:-1] if probe.decided]
-    if result.warnings or not inner:
+    if result.uncertain or not inner:
         reason = tr("For {name} from {low:g} to {high:g} no threshold was found, but one cannot be ruled out.")
         label = ""
     elif len({each.name for each in inner}) == 1 or outcome is None or any(outcome in each.names for each in inner):
@@ -210,11 +219,14 @@ class _Search:
     tried: int = 0
     _compared: dict[tuple[Probe, Probe], bool] = field(default_factory=dict)
 
-    def probe(self, value: float) -> Probe:
+    def probe(self, value: float) -> Generator[None, None, Probe]:
         self.tried += 1
         model, params = self.model, {**self.params, self.parameter: value}
         landscape = Landscape(model, params, self.at_zero, self.start)
-        end = landscape.destination()
+        end = yield from landscape.stream_destination()
+        if end.rough and self.outcome in model.outcomes:
+            # The outcome's condition needs the values.
+            end = landscape.plain(Ending.UNDECIDED, end.point, end.time)
         name, label = end.kind.value, end.label
         if end.kind.keeps_moving:
             name = CYCLE
@@ -238,19 +250,22 @@ class _Search:
         """A step of the scan, or less near zero: a wide range must still show what happens at the usual size."""
         return min(self.step, max(abs(below.value), abs(above.value), self.usual or 1e-3 * self.step))
 
-    def between(self, below: Probe, above: Probe, patience: int = 0) -> Generator[None, None, list[Probe]]:
-        """Further probes, by bisection wherever two neighbours differ."""
-        patience += not (below.decided and above.decided)
+    def between(self, below: Probe, above: Probe, effort: float = 0.0) -> Generator[None, None, list[Probe]]:
+        """Further probes, by bisection wherever two neighbours differ. It stops when `effort` has added up to 1."""
+        if not (below.decided and above.decided):
+            effort += 1 / (_HALVINGS_BESIDE_UNDECIDED + 0.5)
+        elif below.end.slow or above.end.slow:
+            effort += 1 / (_HALVINGS_BESIDE_SLOW + 0.5)
         close = above.value - below.value < self._unit(below, above) * 1.5 * 2.0**-self.halvings
         value = (below.value + above.value) / 2
-        if close or self.exhausted or patience > _HALVINGS_BESIDE_UNDECIDED or not below.value < value < above.value:
+        if close or self.exhausted or effort > 1 or not below.value < value < above.value:
             return []
         if not self.differ(below, above):
             return []
         yield None
-        middle = self.probe(value)
-        lower = yield from self.between(below, middle, patience)
-        return [*lower, middle, *(yield from self.between(middle, above, patience))]
+        middle = yield from self.probe(value)
+        lower = yield from self.between(below, middle, effort)
+        return [*lower, middle, *(yield from self.between(middle, above, effort))]
 
     def differ(self, first: Probe, second: Probe) -> bool:
         if (first, second) not in self._compared:
@@ -310,7 +325,7 @@ class _Search:
         share = max(times * _SLIVER, 2.0 ** (2 - self.halvings))
         return above.value - below.value < share * self._unit(below, above)
 
-    def warnings(self, probes: Sequence[Probe]) -> list[str]:
+    def doubts(self, probes: Sequence[Probe]) -> list[str]:
         notes = []
         groups = [list(group) for _, group in itertools.groupby(probes, lambda each: each.decided)]
         for index, group in enumerate(groups):
@@ -328,6 +343,16 @@ class _Search:
             notes = [note.format(count=len(notes))]
         if self.exhausted or len(self.changes(probes)) > _MOST_CHANGES:
             notes.append(tr("The outcome changes too often to find every change. Narrow the range."))
+        return notes
+
+    def omissions(self, probes: Sequence[Probe]) -> list[str]:
+        notes = []
+        if unlisted := [each.value for each in probes if each.end.unlisted]:
+            note = tr(
+                "At {name} = {value:.4g} the run ends at a steady state that the search for them did not find, so "
+                "the list of steady states is incomplete."
+            )
+            notes.append(note.format(name=self.parameter, value=unlisted[0]))
         return notes
 
 

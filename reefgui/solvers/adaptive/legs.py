@@ -44,9 +44,13 @@ def run_leg(work: Workspace, course: Course, most_attempts: int, summary: Floats
         if status >= Status.NEEDS_ROOM:
             return status
         if status == Status.PAUSED and state.t > before:
-            _add_step(work, course, row, state.t - before, summary)
-            if course.marker >= 0 and _is_last_trough(work, course, row, summary, progress):
+            share = (state.t - before) * work.steps[row, 1]
+            if course.marker >= 0 and _is_last_trough(work, course, row, share, progress):
+                share = _bottom(work.steps, row, course.marker, share)
+                progress[TROUGH_TIME] = before + share / work.steps[row, 1]
+                _add_step(work.steps, course, row, share, summary)
                 return Status.ARRIVED
+            _add_step(work.steps, course, row, share, summary)
         if len(stops) and state.t >= goal:
             mark(work, state.t, 1)
             for i in range(len(now) if year_ends else 0):
@@ -71,13 +75,13 @@ def _next_stop(stops: Floats, t: float) -> tuple[float, bool]:
 
 
 @kernel(inner=True)
-def _add_step(work: Workspace, course: Course, row: int, length: float, summary: Floats) -> None:
-    """Simpson's rule on the step's own polynomial."""
-    share = length * work.steps[row, 1]
+def _add_step(steps: Floats, course: Course, row: int, share: float, summary: Floats) -> None:
+    """Simpson's rule on the step's own polynomial, up to this share of its length."""
+    length = share / steps[row, 1]
     for i in range(len(course.logged)):
-        first = value_in(work.steps, row, i, 0.0)
-        middle = value_in(work.steps, row, i, 0.5 * share)
-        last = work.vectors[Y, i]
+        first = value_in(steps, row, i, 0.0)
+        middle = value_in(steps, row, i, 0.5 * share)
+        last = value_in(steps, row, i, share)
         summary[END, i] = last
         summary[LOW, i] = min(summary[LOW, i], first, middle, last)
         summary[HIGH, i] = max(summary[HIGH, i], first, middle, last)
@@ -94,9 +98,9 @@ def _slope(steps: Floats, row: int, variable: int, theta: float) -> float:
 
 
 @kernel(inner=True)
-def _is_last_trough(work: Workspace, course: Course, row: int, summary: Floats, progress: Floats) -> bool:
-    """Count a trough in the step just taken. At the last one, the summary's END is the state at its very bottom."""
-    steps, value = work.steps, work.vectors[Y, course.marker]
+def _is_last_trough(work: Workspace, course: Course, row: int, share: float, progress: Floats) -> bool:
+    """Count a trough in the step just taken."""
+    value = work.vectors[Y, course.marker]
     if progress[PHASE] == _RISING:
         progress[EXTREME] = min(progress[EXTREME], value)
         if value > progress[EXTREME] + course.prominence:
@@ -105,21 +109,22 @@ def _is_last_trough(work: Workspace, course: Course, row: int, summary: Floats, 
         progress[EXTREME] = max(progress[EXTREME], value)
         if value < progress[EXTREME] - course.prominence:
             progress[PHASE] = _FALLING
-    early, late = 0.0, (work.state[0].t - steps[row, 0]) * steps[row, 1]
-    if progress[PHASE] != _FALLING or _slope(steps, row, course.marker, late) < 0.0:
+    if progress[PHASE] != _FALLING or _slope(work.steps, row, course.marker, share) < 0.0:
         return False
     progress[PHASE] = _RISING
     progress[EXTREME] = value
     progress[TROUGHS_LEFT] -= 1.0
-    if progress[TROUGHS_LEFT] > 0.0:
-        return False
+    return bool(progress[TROUGHS_LEFT] <= 0.0)
+
+
+@kernel(inner=True)
+def _bottom(steps: Floats, row: int, variable: int, late: float) -> float:
+    """The share of the step, up to `late`, at which the variable stops falling."""
+    early = 0.0
     for _ in range(_HALVINGS):
         middle = 0.5 * (early + late)
-        if _slope(steps, row, course.marker, middle) < 0.0:
+        if _slope(steps, row, variable, middle) < 0.0:
             early = middle
         else:
             late = middle
-    progress[TROUGH_TIME] = steps[row, 0] + late / steps[row, 1]
-    for i in range(len(course.logged)):
-        summary[END, i] = value_in(steps, row, i, late)
-    return True
+    return late

@@ -86,7 +86,7 @@ def test_cycles_are_drawn_and_opened(window, show, settle):
     assert tab.picture.nearest(0.48, 155, (0.002, 5)).period == pytest.approx(155.55, rel=0.01)
     tab.plot.picked.emit(0.48, 155.5, None)
     settle()
-    assert (window.session.snapshot.fate.kind, window.session.setup.until) == ("swings", pytest.approx(930, abs=20))
+    assert (window.session.snapshot.fate.end.kind, window.session.setup.until) == ("swings", pytest.approx(930, abs=20))
 
 
 def test_an_unstable_cycle_is_drawn_has_multipliers_and_opens_as_a_loop(window, show, settle):
