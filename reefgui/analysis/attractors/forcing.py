@@ -33,6 +33,8 @@ def longest_step(model: Model, params: Values, period: float | None) -> float:
         return period / 8 or math.inf
     jumps, peaks = jumps_and_peaks(model.rates, params, 0.0, model.until)
     gaps = np.diff(np.unique([*jumps, *peaks]))
+    # A wave and its multiple have the same peaks, but for rounding.
+    gaps = gaps[gaps > 1e-6 * model.until]
     rhythmic = any(each.op in _RHYTHMS and "t" in each.symbols for each in walk(model.rates))
     return float(np.quantile(gaps, 0.1)) if rhythmic and len(gaps) >= 8 else model.until / 4
 

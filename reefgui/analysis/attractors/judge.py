@@ -33,6 +33,8 @@ from reefgui.solvers.steady.search import is_large_community
 _ROUNDS = 4
 # As a share of each variable's size: how far a run is moved off a focus that repels.
 _NUDGE = 1e-3
+# As a share of its span: a population that may be on its way out.
+_SCARCE = 1e-2
 
 
 class Judge:
@@ -73,7 +75,7 @@ class Judge:
             yield None
             if looping := self._on_a_loop():
                 return looping
-            if end and not self._may_be_repelling():
+            if end and not self._may_mislead():
                 return end
             if period == 0 and self.ends.codes[0] == UNDECIDED and self.ends.steps[0] < MOST_STEPS:
                 # It has crept on for as long as a run may last, and there is no swing to judge.
@@ -86,7 +88,7 @@ class Judge:
                 return self._on_cycle(found.cycle)
             if end and not found.strides:
                 return end
-            if not found.skipped:
+            if attempt and not found.skipped:
                 break
             if looping := self._on_a_loop():
                 return looping
@@ -94,9 +96,13 @@ class Judge:
             self.ends = self.watcher.resume(self.tracer)
         return (yield from self._by_trends())
 
-    def _may_be_repelling(self) -> bool:
-        """A run can linger on the unstable cycle round a stable state, which only its multipliers give away."""
-        return not self.tracer.delays.any() and any(each.stable for each in self.states.equilibria)
+    def _may_mislead(self) -> bool:
+        """Whether swings that were seen to repeat may yet be changing too slowly to see."""
+        ends, states = self.ends, self.states
+        scarce = self.tracer.vanishing & (ends.states[0] > 0) & (ends.peaks[0] < _SCARCE * states.spans)
+        # A run can linger on the unstable cycle round a stable state, which only its multipliers give away.
+        may_repel = not self.tracer.delays.any() and any(each.stable for each in states.equilibria)
+        return bool(scarce.any()) or may_repel
 
     def _follow_envelope(self, attempt: int) -> Generator[None, None, envelope.Envelope]:
         self._take_logarithms(envelope.RTOL)

@@ -22,6 +22,8 @@ _LOOKS, _STEPS_A_LOOK, _AT_A_SADDLE = 800, 8, 1e-2
 # The logarithm of the least depth of a trough at which a loop is looked for.
 LEAST_DEPTH = 8.0
 RTOL = 1e-6
+# Troughs between these depths are quick to follow and still show the loop.
+_KEPT_DEPTH, _GREATEST_DEPTH = 30.0, 300.0
 # Troughs that rise by more than this logarithm in a round belong to a run that is leaving the loop.
 _SAME_DEPTH = 0.02
 
@@ -62,6 +64,8 @@ def heteroclinic_loop(
     """The loop that the run is closing in on, if any. `gaps` gives the distance of a state from each equilibrium."""
     if not tracer.logged.any():
         return None
+    if not tracer.delays.any():
+        tracer.restart(_shallower(tracer))
     visits: list[int] = []
     troughs: list[Floats] = []
     for _ in range(_LOOKS):
@@ -85,6 +89,15 @@ def heteroclinic_loop(
     if (recovery[tracer.logged] > _SAME_DEPTH).any():
         return None
     return _attracting(tracer, [equilibria[index] for index in visits[first:second]])
+
+
+def _shallower(tracer: Tracer) -> Floats:
+    """The state with its deepest troughs scaled up. A loop that draws this in draws the deeper one too."""
+    held = tracer.held
+    deep = tracer.logged & (held < -_KEPT_DEPTH)
+    if deep.any() and held[deep].min() < -_GREATEST_DEPTH:
+        held[deep] = np.minimum(held[deep] * _GREATEST_DEPTH / -held[deep].min(), -_KEPT_DEPTH)
+    return held
 
 
 def _attracting(tracer: Tracer, saddles: list[Equilibrium]) -> Loop | None:

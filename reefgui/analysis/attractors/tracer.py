@@ -22,6 +22,9 @@ LOG_SMALLEST = -690.0
 # A share of the year that no schedule is likely to name.
 _OFF_BEAT = 0.381966
 _STEPS_A_YEAR = 1_000_000
+# The solver also holds its error below a share of how far a variable moves in its widest step, which keeps it from
+# striding along a slow drift. A population in logarithms needs no such care, and this width turns it off.
+_VERY_WIDE = 1e100
 
 
 class Setting(NamedTuple):
@@ -72,6 +75,7 @@ class Tracer:
         self.packed = native(setting.model).pack(setting.params)
         self.delays = np.array(setting.model.delay_values(setting.params), dtype=float)
         self.status = Status.PAUSED
+        self._by_size_alone = False
         vanishing = vanishing_variables(setting.model)
         self.vanishing = np.array([name in vanishing for name in setting.model.variables]) & setting.judged
 
@@ -103,6 +107,8 @@ class Tracer:
     def restart(self, held: Floats, t: float = 0.0) -> None:
         stepper.begin(self.work, np.ascontiguousarray(held), self.packed, self.delays)
         self.work.state["t"] = t
+        if self._by_size_alone:
+            self.work.state["widest_step"] = _VERY_WIDE
         self.status = Status.PAUSED
 
     def with_logarithms(self, rtol: float) -> "Tracer":
@@ -117,6 +123,7 @@ class Tracer:
         living &= self.setting.judged
         held[living] = np.log(held[living])
         other = Tracer.new(self.setting, rtol, self.logged | living)
+        other._by_size_alone = True
         other.restart(held, self.t if period is None else self.phase)
         return other
 
@@ -168,7 +175,7 @@ class Tracer:
             self.work = larger
         complete = self.status == Status.ARRIVED and progress[legs.TROUGHS_LEFT] <= 0
         ended = progress[legs.TROUGH_TIME] if marker and complete else self.t
-        summary[legs.AREA :] /= (self.t - began) or 1.0
+        summary[legs.AREA :] /= (ended - began) or 1.0
         return Leg(complete, ended - began, first, *summary)
 
     def _course(self, duration: float, marker: Marker | None, phase: float) -> legs.Course:

@@ -102,6 +102,8 @@ class _Record:
         if moves and not swinging[~gone].any():
             return None
         swings = self.swings[-1, ~gone].max(initial=0.0) > 100 * _STILL
+        if not moves and _BLOCKS * self.blocks[0].duration < self.tracer.setting.model.until:
+            return None
         rough = self.drifting()[~gone].any()
         return Lasting(np.where(gone, 0.0, mean), np.where(gone, 0.0, last), bool(moves), bool(swings), bool(rough))
 

@@ -125,8 +125,9 @@ def test_seasons_with_a_delay(make_model):
 
 
 def test_a_yearly_harvest_is_borne_while_the_stock_regrows():
-    (change,) = reefgui.threshold(textbook("yearly_harvest"), vary=("h", 0.1, 0.9)).changes
-    assert change.at == pytest.approx(1 - 1 / math.e, abs=1e-5)
+    model = textbook("yearly_harvest")
+    assert outcome(model, h=1 - 1 / math.e - 1e-5) == (Ending.SEASONAL, "x")
+    assert outcome(model, h=1 - 1 / math.e + 1e-5) == (Ending.RESTS, "")
 
 
 def test_an_end_that_the_search_missed_is_owned_up_to(make_model):

@@ -23,7 +23,7 @@ LONG_RUN = 3000
 
 
 class Community:
-    """One or two competitors, perhaps with an Allee effect, and their predators. The last species is harvested at `h`."""
+    """One or two competitors, perhaps with an Allee effect, and their predators. `h` harvests the last species."""
 
     def __init__(self, seed, make_model):
         rng = np.random.default_rng(seed)
