@@ -19,9 +19,9 @@ from reefgui.forecast.particle_filter import PARTICLES, Particles, Posterior, st
 from reefgui.forecast.pressures import BASE_MODEL, control_events
 from reefgui.forecast.projection import Projection, SiteEvent, chance_of, quantiles, surveys_ahead
 from reefgui.forecast.tipping import LEAST_CORAL, Fates, Tipping, average_params, is_coral_reef, long_run, stream_fates
-from reefgui.forecast.track_record import NORMAL_QUANTILES, TrackRecord
+from reefgui.forecast.track_record import NORMAL_QUANTILES, Skill, TrackRecord
 from reefgui.models.library import load_model
-from reefgui.surveys.survey import Year, series
+from reefgui.surveys.survey import Year
 
 YEARS, MOST_YEARS = 10, 50
 # Surveys further back than this say next to nothing about the site today, and would only cost time.
@@ -38,9 +38,6 @@ LIKELY = 0.65
 _DECISIVE, BEYOND_PRIOR = 0.75, 0.15
 # A last survey this many years back is called old.
 OLD_YEARS = 5
-_TREND_YEARS = 10
-# A smaller change of cover than this is no trend.
-_LEAST_CHANGE = 0.005
 
 
 class Verdict(StrEnum):
@@ -55,18 +52,12 @@ class Verdict(StrEnum):
     CANNOT_TELL = "cannot_tell"
 
 
-@dataclass(frozen=True)
-class Trend:
-    """The least-squares line through the coral cover from `first` to `last`, as a change of cover in a year.
+class Side(StrEnum):
+    """Whether coral has the upper hand in the long run."""
 
-    `direction` is rising or falling where its 90 % interval excludes zero and a survey could see the change, and
-    otherwise unclear.
-    """
-
-    first: int
-    last: int
-    slope: float
-    direction: str
+    CORAL = "coral"
+    NOT_CORAL = "not_coral"
+    CANNOT_TELL = "cannot_tell"
 
 
 @dataclass(frozen=True)
@@ -129,7 +120,7 @@ class Assessment:
 
     @property
     def failed_its_past(self) -> bool:
-        return self.record.verdict in ("unreliable", "worse")
+        return self.record.verdict in (Skill.UNRELIABLE, Skill.WORSE)
 
     @property
     def informed(self) -> bool:
@@ -153,12 +144,12 @@ class Assessment:
         return max(abs(found.coral_side - before.coral_side), abs(found.two_states - before.two_states)) >= BEYOND_PRIOR
 
     @property
-    def side(self) -> str:
-        """One of coral, not_coral and cannot_tell. A side is named only if the surveys make it likely."""
+    def side(self) -> Side:
+        """A side is named only if the surveys make it likely."""
         chance, before = self.tipping.coral_side, tipping.unsurveyed(self.posterior.dynamics).coral_side
         if not self.tipping_told or abs(chance - before) < BEYOND_PRIOR or 1 - _DECISIVE < chance < _DECISIVE:
-            return "cannot_tell"
-        return "coral" if chance > 0.5 else "not_coral"
+            return Side.CANNOT_TELL
+        return Side.CORAL if chance > 0.5 else Side.NOT_CORAL
 
     def verdict(self, projection: Projection | None = None) -> Verdict:
         if self.failed_its_past:
@@ -211,25 +202,6 @@ class Assessment:
         params = posterior.dynamics.params(posterior.scores)
         error = posterior.dynamics.terms(posterior.state, params, False).error
         return np.sqrt(survey_variance(error, posterior.sampling, params["error_share"]).mean(axis=1)).tolist()
-
-    @cached_property
-    def trend(self) -> Trend | None:
-        """Over the last ten years, or the last three surveys if those reach further back. None with fewer."""
-        known = [each for each in self.history if each.coral is not None]
-        if len(known) < 3:
-            return None
-        years, covers = series(known, "year"), series(known, "coral")
-        recent = years >= min(years[-1] - _TREND_YEARS, years[-3])
-        years, covers = years[recent], covers[recent]
-        times, degrees = years - years.mean(), len(years) - 2
-        slope = float(times @ (covers - covers.mean()) / (times @ times))
-        error = np.sqrt(np.sum((covers - covers.mean() - slope * times) ** 2) / degrees / (times @ times))
-        from scipy.special import stdtrit
-
-        clear = abs(slope) > max(stdtrit(degrees, 0.95) * error, _LEAST_CHANGE / np.ptp(years))
-        return Trend(
-            int(years[0]), int(years[-1]), slope, ("rising" if slope > 0 else "falling") if clear else "unclear"
-        )
 
     @cached_property
     def typical(self) -> TypicalDraw:

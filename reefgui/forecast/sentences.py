@@ -4,12 +4,22 @@ A cover is always a percentage, and a chance is always so many in 10.
 """
 
 from reefgui.base.translation import number, tr, tr_plural
-from reefgui.forecast.assessment import BEYOND_PRIOR, FEWEST_SURVEYS, LIKELY, OLD_YEARS, YEARS, Assessment, Verdict, age
+from reefgui.forecast.assessment import (
+    BEYOND_PRIOR,
+    FEWEST_SURVEYS,
+    LIKELY,
+    OLD_YEARS,
+    YEARS,
+    Assessment,
+    Side,
+    Verdict,
+    age,
+)
 from reefgui.forecast.dynamics import GRAZING
 from reefgui.forecast.heat import HARMLESS_HEAT, HeatWave, Sensitivity
 from reefgui.forecast.projection import Projection, shock_year
 from reefgui.forecast.tipping import LEAST_CORAL, MULTIPLES, unsurveyed
-from reefgui.forecast.track_record import HORIZON
+from reefgui.forecast.track_record import HORIZON, Skill
 from reefgui.solvers.timeline import Change, Shock
 from reefgui.surveys.survey import Year
 
@@ -50,12 +60,6 @@ def verdict_label(site: Assessment) -> str:
     return labels[site.verdict()]
 
 
-def trend_label(site: Assessment) -> str:
-    if site.trend is None:
-        return tr("Too few surveys")
-    return {"rising": tr("Rising"), "falling": tr("Falling"), "unclear": tr("No clear trend")}[site.trend.direction]
-
-
 def headline(site: Assessment, projection: Projection | None = None) -> str:
     """One sentence. It always gives the range, and a direction only where the surveys back one."""
     projection = projection or site.outlook
@@ -75,7 +79,7 @@ def headline(site: Assessment, projection: Projection | None = None) -> str:
 def _headline_text(site: Assessment, projection: Projection) -> str:
     if site.since is None:
         return tr("Coral cover was {now}. For year {year} after that survey, expect {low} to {high}.")
-    if site.record.verdict == "unreliable":
+    if site.record.verdict is Skill.UNRELIABLE:
         return tr("The range for coral cover in {year} is {low} to {high}, but this site has often left its range.")
     if site.failed_its_past:
         return tr(
@@ -103,15 +107,6 @@ def _headline_text(site: Assessment, projection: Projection) -> str:
     if site.informed:
         return tr("Coral cover, {now} in {since}, could be higher or lower in {year}: expect {low} to {high}.")
     return tr("Coral cover was {now} in {since}. Going by other reefs, expect {low} to {high} in {year}.")
-
-
-def lead(site: Assessment, projection: Projection | None = None) -> str:
-    """Coral against macroalgae at the end. Empty where the surveys cannot tell."""
-    projection = projection or site.outlook
-    if projection.coral_leads is None or not site.macroalgae_trusted:
-        return ""
-    sentence = tr("The chance that a survey in {year} finds more coral than macroalgae is {chance}.")
-    return sentence.format(year=projection.years[-1], chance=chance(projection.coral_leads[-1]))
 
 
 def effect(site: Assessment, projection: Projection) -> str:
@@ -158,19 +153,19 @@ def tipping(site: Assessment) -> list[str]:
             tr("These surveys cannot tell how near this site is to tipping: its chances are much those of any reef.")
         ]
     found = site.tipping
-    if site.side == "coral":
+    if site.side is Side.CORAL:
         side = found.coral_side
         first = tr(
             "The model implies that this site is on the coral side: in the long run, coral keeps or gains the upper "
             "hand (a chance of {chance})."
         )
-    elif site.side == "not_coral" and found.outgrown >= LIKELY and _macroalgae_lead(site):
+    elif site.side is Side.NOT_CORAL and found.outgrown >= LIKELY and _macroalgae_lead(site):
         side = found.outgrown
         first = tr(
             "The model implies that this site is not on the coral side: in the long run, macroalgae keep or gain the "
             "upper hand (a chance of {chance})."
         )
-    elif site.side == "not_coral":
+    elif site.side is Side.NOT_CORAL:
         side = 1 - found.coral_side
         first = tr(
             "The model implies that this site is not on the coral side: in the long run, coral ends up scarce or "
@@ -190,7 +185,9 @@ def tipping(site: Assessment) -> list[str]:
     else:
         second = tr("The chance that it has two possible states, with a tipping point between them, is {chance}.")
     sentences = [first.format(chance=chance(side)), second.format(chance=chance(found.two_states))]
-    return sentences + [_tipping_loss(site)] * (site.side != "not_coral")
+    if site.side is not Side.NOT_CORAL:
+        sentences.append(_tipping_loss(site))
+    return sentences
 
 
 def _macroalgae_lead(site: Assessment) -> bool:
@@ -215,9 +212,9 @@ def remedy(site: Assessment) -> str:
     found = site.tipping
     if not site.tipping_told:
         return tr("These surveys cannot tell whether more grazing would help.")
-    if site.side == "coral":
+    if site.side is Side.CORAL:
         return tr("The model implies that this site's grazing is likely to be enough, if it is kept up.")
-    if site.side == "cannot_tell":
+    if site.side is Side.CANNOT_TELL:
         first = tr(
             "If the site is not on the coral side, the model implies a chance of {chance} that more grazing, up to "
             "{most:g} times as much, would put it there."
@@ -241,14 +238,14 @@ def remedy(site: Assessment) -> str:
 def trust(site: Assessment) -> list[str]:
     """The track record on the site's own past, beside "no change"."""
     record = site.record
-    if record.verdict == "untested":
+    if record.verdict is Skill.UNTESTED:
         sentences = [tr("This site has too few surveys close together to test the outlook on its own past.")]
     else:
         first = {
-            "better": tr("On this site's own past, the outlook did better than assuming no change."),
-            "same": tr("On this site's own past, the outlook did about as well as assuming no change."),
-            "worse": tr("On this site's own past, the outlook did worse than assuming no change."),
-            "unreliable": tr("On this site's own past, the outlook was too sure of itself."),
+            Skill.BETTER: tr("On this site's own past, the outlook did better than assuming no change."),
+            Skill.SAME: tr("On this site's own past, the outlook did about as well as assuming no change."),
+            Skill.WORSE: tr("On this site's own past, the outlook did worse than assuming no change."),
+            Skill.UNRELIABLE: tr("On this site's own past, the outlook was too sure of itself."),
         }[record.verdict]
         misses = tr(
             "Looking up to {years} years ahead, it missed coral cover by {miss:.1f} points on average, and “no change” "
@@ -267,8 +264,9 @@ def trust(site: Assessment) -> list[str]:
 
 def what_would_help(site: Assessment) -> list[str]:
     """The surveys that would let the outlook say more. It may be empty."""
-    sentences = [tr("Give the year of this survey.")] * (site.since is None)
-    if (missing := FEWEST_SURVEYS - site.surveys) > 0:
+    sentences = [tr("Give the year of this survey.")] if site.since is None else []
+    missing = FEWEST_SURVEYS - site.surveys
+    if missing > 0:
         sentence = tr_plural(
             "Survey the same transects in at least {count} more year, or add earlier surveys.",
             "Survey the same transects in at least {count} more years, or add earlier surveys.",
@@ -279,7 +277,11 @@ def what_would_help(site: Assessment) -> list[str]:
         sentences.append(
             tr("Find out whether storms, bleaching, disease or a change of method explain this site's past.")
         )
-    elif not site.informed or site.record.verdict == "untested" or (site.macroalgae_trusted and not site.tipping_told):
+    elif (
+        not site.informed
+        or site.record.verdict is Skill.UNTESTED
+        or (site.macroalgae_trusted and not site.tipping_told)
+    ):
         sentences.append(
             tr("More years on the same transects would help, above all the years after a storm or bleaching.")
         )

@@ -126,7 +126,7 @@ def _site_outlook(site: Assessment, projection: Projection) -> SiteOutlook:
         advice=sentences.what_would_help(site),
         tipping={
             "told": site.tipping_told,
-            "side": site.side,
+            "side": site.side.value,
             # Chances that rest on the prior alone are not the site's.
             **(chances if site.tipping_told else dict.fromkeys(chances)),
             "summary": " ".join(sentences.tipping(site)),
@@ -134,7 +134,8 @@ def _site_outlook(site: Assessment, projection: Projection) -> SiteOutlook:
         },
         record={
             "checks": len(record.checks),
-            **{key: getattr(record, key) for key in ("verdict", "held", "miss", "no_change_miss", "loss_ratio")},
+            "verdict": record.verdict.value,
+            **{key: getattr(record, key) for key in ("held", "miss", "no_change_miss", "loss_ratio")},
             "summary": " ".join(sentences.trust(site)),
         },
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from statistics import NormalDist, fmean
 
 import numpy as np
@@ -20,6 +21,17 @@ _FACTOR, _LEAST_GAP = 1.2, 0.003
 # The 90 % band is said to fail if it held less than this share.
 _BAND_FAILS = 0.7
 NORMAL_QUANTILES = np.array([NormalDist().inv_cdf(level) for level in LEVELS])
+
+
+class Skill(StrEnum):
+    """Of the outlook on a site's own past, beside "no change"."""
+
+    UNTESTED = "untested"
+    # Its band held too seldom.
+    UNRELIABLE = "unreliable"
+    WORSE = "worse"
+    SAME = "same"
+    BETTER = "better"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,16 +77,18 @@ class TrackRecord:
         return sum(quantile_loss(each.outlook, each.found) for each in self.checks) / baseline if baseline else None
 
     @property
-    def verdict(self) -> str:
-        """One of untested, unreliable (the band failed), worse, same and better. It goes by the misses it reports."""
+    def verdict(self) -> Skill:
+        """It goes by the misses that it reports."""
         if len({each.year for each in self.checks}) < _FEWEST_TO_JUDGE:
-            return "untested"
-        held, miss, baseline = self.held or 0.0, self.miss or 0.0, self.no_change_miss or 0.0
-        if held < _BAND_FAILS:
-            return "unreliable"
-        if max(miss, baseline) <= max(_FACTOR * min(miss, baseline), min(miss, baseline) + _LEAST_GAP):
-            return "same"
-        return "better" if miss < baseline else "worse"
+            return Skill.UNTESTED
+        if (self.held or 0.0) < _BAND_FAILS:
+            return Skill.UNRELIABLE
+        miss = self.miss or 0.0
+        baseline = self.no_change_miss or 0.0
+        smaller, larger = sorted((miss, baseline))
+        if larger <= max(_FACTOR * smaller, smaller + _LEAST_GAP):
+            return Skill.SAME
+        return Skill.BETTER if miss < baseline else Skill.WORSE
 
 
 def checks_from(past: Sequence[Year], later: Sequence[Year], forecast: Floats) -> list[Check]:

@@ -9,7 +9,7 @@ from enum import StrEnum
 from typing import Any
 
 from reefgui.base.translation import listed, tr
-from reefgui.forecast.assessment import Assessment
+from reefgui.forecast.assessment import Assessment, Side
 from reefgui.models.library import load_model
 from reefgui.models.model import Values
 from reefgui.project.document import Content
@@ -40,7 +40,7 @@ def with_site(content: Content, site: Assessment, title: str) -> Content:
         content,
         setup,
         site=title,
-        source=Source.PRIOR_DRAW if site.side == "cannot_tell" else Source.DRAW,
+        source=Source.PRIOR_DRAW if site.side is Side.CANNOT_TELL else Source.DRAW,
         rates=typical.params,
         surveyed=dict(start for start, cover in covers if cover is not None),
         year=site.since,

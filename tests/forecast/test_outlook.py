@@ -41,7 +41,6 @@ def all_said(site):
         sentences.headline(site),
         sentences.headline(site, tried),
         sentences.effect(site, tried),
-        sentences.lead(site),
     ]
     said += [*sentences.tipping(site), sentences.remedy(site), *sentences.trust(site), *sentences.what_would_help(site)]
     return " ".join([*said, *sentences.limits()])
@@ -119,7 +118,7 @@ def test_chances_like_those_of_any_reef_are_not_told(example):
 
 def test_a_reef_with_almost_no_coral_is_not_said_to_fall_or_rise():
     site = assess("", [Year(2000 + k, 0.002 * (k % 3), 0.4) for k in range(13)])
-    assert (site.verdict(), site.trend.direction) == ("scarce", "unclear")
+    assert site.verdict() == "scarce"
     assert "0 % in 2012, is likely to stay scarce" in sentences.headline(site)
 
 
