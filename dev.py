@@ -1,7 +1,15 @@
-"""python dev.py run | test | lint | bench | package | screenshots | translations
+"""python dev.py TASK
 
 Makes .venv with the pinned dependencies, then does the task. Further arguments are passed on.
+
+  run           open the window, or run a command
+  test, lint    the tests; ruff, import-linter and mypy
+  check         both at once, as CI does. On Linux it installs the tests' tools, and fails a test that skips
+  unpinned      the tests with the newest libraries that `pip install` gives. Run it with the newest Python
+  bench, package, screenshots, translations
 """
+
+from __future__ import annotations
 
 import ctypes
 import hashlib
@@ -12,11 +20,14 @@ import shutil
 import subprocess
 import sys
 import venv
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+UNPINNED_VENV = ROOT / "build" / "unpinned-venv"
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 # The versions for which every pinned package comes ready-made, on all three systems.
 OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 14)
@@ -41,44 +52,88 @@ QT_LIBRARIES = {
     "libxcb-shape.so.0": "libxcb-shape0",
 }
 
-# Each task's optional dependencies in pyproject.toml, and its commands. Arguments go to the last.
-TASKS: dict[str, tuple[str, list[list[str]]]] = {
-    "run": ("", [["main.py"]]),
-    "test": ("test", [["-m", "pytest", "-n", "auto", "--maxprocesses", "4"]]),
-    "lint": (
-        "lint",
-        [
-            ["-m", "ruff", "check", "."],
-            ["-m", "ruff", "format", "--check", "."],
-            ["-c", "from importlinter.cli import lint_imports_command as lint; lint()"],
-            ["-m", "mypy"],
-        ],
-    ),
-    "bench": ("bench", [["-m", "benchmarks"]]),
-    "screenshots": ("", [["docs/screenshots.py"]]),
-    "translations": ("", [["packaging/catalogues.py"]]),
-    "package": ("package", [["packaging/bundle.py"]]),
+# The programs that some tests compare with, and their Debian packages.
+TEST_TOOLS = {"xppaut": "xppaut", "pdftotext": "poppler-utils"}
+
+PYTEST = ["-m", "pytest", "-n", "auto", "--maxprocesses", "4"]
+LINTERS = [
+    ["-m", "ruff", "check", "."],
+    ["-m", "ruff", "format", "--check", "."],
+    ["-c", "from importlinter.cli import lint_imports_command as lint; lint()"],
+    ["-m", "mypy"],
+]
+
+
+class Task(NamedTuple):
+    """`extras` name optional dependencies in pyproject.toml. Arguments go to the last of the `commands`."""
+
+    extras: list[str]
+    commands: list[list[str]]
+    # These run at the same time as the commands.
+    alongside: Sequence[list[str]] = ()
+
+
+TASKS = {
+    "run": Task([], [[str(ROOT / "main.py")]]),
+    "test": Task(["test"], [PYTEST]),
+    "lint": Task(["lint"], LINTERS),
+    "check": Task(["test", "lint"], [[*PYTEST, "-p", "tests.skips"] if sys.platform == "linux" else PYTEST], LINTERS),
+    # A bundle is only ever built with the pinned Qt, which its notices describe.
+    "unpinned": Task(["test"], [[*PYTEST, "--ignore", "tests/test_packaging.py"]]),
+    "bench": Task(["bench"], [["-m", "benchmarks"]]),
+    "screenshots": Task([], [["docs/screenshots.py"]]),
+    "translations": Task([], [["packaging/catalogues.py"]]),
+    "package": Task(["package"], [["packaging/bundle.py"]]),
 }
 
 
-def install_python_packages(extra: str) -> None:
+def python_in(environment: Path) -> Path:
+    return environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def requirements(extras: list[str]) -> list[str]:
     import tomllib
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    wanted = project["dependencies"] + project["optional-dependencies"].get(extra, []) + ["hatchling", "editables"]
-    digest = hashlib.sha256(repr((wanted, ROOT)).encode() + CONSTRAINTS.read_bytes()).hexdigest()
-    stamp = VENV / f"installed-{extra or 'app'}"
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == digest:
-        return
-    if not PYTHON.exists() or subprocess.run([PYTHON, "-m", "pip", "-V"], capture_output=True).returncode:
-        print("Making .venv", flush=True)
-        venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
-    print("Installing dependencies into .venv", flush=True)
-    pip: list[str | Path] = [PYTHON, "-m", "pip", "install", "--quiet", "-c", CONSTRAINTS]
-    # The second gives .venv the command `reefgui`, which runs this checkout.
+    optional = [each for extra in extras for each in project["optional-dependencies"][extra]]
+    return [*project["dependencies"], *optional, "hatchling", "editables"]
+
+
+def make_environment(environment: Path) -> None:
+    print(f"Making {environment.relative_to(ROOT)}", flush=True)
+    venv.create(environment, with_pip=True, clear=True, symlinks=os.name != "nt")
+
+
+def install(environment: Path, wanted: list[str], *pip_options: str | Path) -> None:
+    print(f"Installing dependencies into {environment.relative_to(ROOT)}", flush=True)
+    pip: list[str | Path] = [python_in(environment), "-m", "pip", "install", "--quiet", *pip_options]
+    # The second gives the environment the command `reefgui`, which runs this checkout.
     for arguments in (["--only-binary", READY_MADE, *wanted], ["--no-deps", "--no-build-isolation", "-e", ROOT]):
         subprocess.run([*pip, *arguments], check=True, stderr=subprocess.PIPE, text=True, errors="replace")
+
+
+def pinned_python(extras: list[str]) -> Path:
+    python = python_in(VENV)
+    wanted = requirements(extras)
+    digest = hashlib.sha256(repr((wanted, ROOT)).encode() + CONSTRAINTS.read_bytes()).hexdigest()
+    stamp = VENV / f"installed-{'-'.join(extras) or 'app'}"
+    if python.exists() and stamp.exists() and stamp.read_text() == digest:
+        return python
+    if not python.exists() or subprocess.run([python, "-m", "pip", "-V"], capture_output=True).returncode:
+        make_environment(VENV)
+    install(VENV, wanted, "-c", CONSTRAINTS)
     stamp.write_text(digest)
+    return python
+
+
+def unpinned_python(extras: list[str]) -> Path:
+    """Made afresh each time, since what is newest changes."""
+    if sys.version_info[:2] < NEWEST_PYTHON:
+        print("This is not the newest Python, so pip may hold some libraries back.", flush=True)
+    make_environment(UNPINNED_VENV)
+    install(UNPINNED_VENV, requirements(extras))
+    subprocess.run([python_in(UNPINNED_VENV), "-m", "pip", "list"])
+    return python_in(UNPINNED_VENV)
 
 
 def why_not_installed(pip_said: str, version: tuple[int, int]) -> str:
@@ -106,24 +161,25 @@ def can_load(library: str) -> bool:
     return True
 
 
-def install_system_packages() -> None:
+def install_system_packages(tools: dict[str, str]) -> None:
     if sys.platform != "linux":
         return
     missing = [package for library, package in QT_LIBRARIES.items() if not can_load(library)]
+    missing += [package for program, package in tools.items() if not shutil.which(program)]
     if not any(Path("/usr/share/fonts").rglob("*.[ot]t[fc]")):
         missing.append("fonts-dejavu-core")
     if not missing:
         return
     if not shutil.which("apt-get"):
-        print(f"Qt needs your system's equivalents of these Debian packages: {' '.join(missing)}", flush=True)
+        print(f"This needs your system's equivalents of these Debian packages: {' '.join(missing)}", flush=True)
         return
-    install = ["apt-get", "install", "-y", "--no-install-recommends", *missing]
+    command = ["apt-get", "install", "-y", "--no-install-recommends", *missing]
     prefix = [] if os.geteuid() == 0 else ["sudo", "-n"]
     if not prefix or (shutil.which("sudo") and not subprocess.run([*prefix, "true"], capture_output=True).returncode):
         subprocess.run([*prefix, "apt-get", "update", "-qq"])
-        if not subprocess.run([*prefix, "env", "DEBIAN_FRONTEND=noninteractive", *install]).returncode:
+        if not subprocess.run([*prefix, "env", "DEBIAN_FRONTEND=noninteractive", *command]).returncode:
             return
-    print(f"Qt needs system libraries. Install them with:\n\n    sudo {' '.join(install)}\n", flush=True)
+    print(f"This needs system packages. Install them with:\n\n    sudo {' '.join(command)}\n", flush=True)
 
 
 def prepare_tests_on_windows() -> None:
@@ -136,6 +192,23 @@ def prepare_tests_on_windows() -> None:
     os.environ.update(PYTHONUTF8="1", QT_QPA_FONTDIR=str(fonts))
 
 
+def run_task(python: Path, task: Task, passed_on: list[str]) -> int:
+    """The first exit code that is not 0. Every command runs, whether or not an earlier one failed."""
+
+    def quietly(command: list[str]) -> subprocess.CompletedProcess[bytes]:
+        return subprocess.run([python, *command], cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+
+    commands = [*task.commands[:-1], task.commands[-1] + passed_on]
+    with ThreadPoolExecutor(1) as background:
+        alongside = background.map(quietly, task.alongside)
+        results = [subprocess.run([python, *command], cwd=ROOT) for command in commands]
+        for result in alongside:
+            if result.returncode:
+                sys.stdout.buffer.write(result.stdout)
+            results.append(result)
+    return next((result.returncode for result in results if result.returncode), 0)
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < OLDEST_PYTHON:
         print(f"ReefGUI needs Python {_supported()}.", file=sys.stderr)
@@ -143,26 +216,22 @@ def main(arguments: list[str]) -> int:
     if not arguments or arguments[0] not in TASKS:
         print(__doc__, file=sys.stderr)
         return 2
-    task, passed_on = arguments[0], arguments[1:]
-    extra, commands = TASKS[task]
+    name, *passed_on = arguments
+    task = TASKS[name]
     try:
-        install_python_packages(extra)
+        python = unpinned_python(task.extras) if name == "unpinned" else pinned_python(task.extras)
     except subprocess.CalledProcessError as error:
         cause = why_not_installed(error.stderr or "", (sys.version_info.major, sys.version_info.minor))
         print(f"{error.stderr or ''}\nThe dependencies could not be installed. {cause}", file=sys.stderr)
         return 1
-    if task != "lint":
-        install_system_packages()
-    if task == "test" and sys.platform == "win32":
+    if name != "lint":
+        install_system_packages(TEST_TOOLS if name == "check" else {})
+    if "test" in task.extras and sys.platform == "win32":
         prepare_tests_on_windows()
-    if task == "run":
+    if name == "run":
         # Stay in the caller's folder, where the files named in the arguments are.
-        return subprocess.run([PYTHON, ROOT / "main.py", *passed_on]).returncode
-    results = [
-        subprocess.run([PYTHON, *command, *(passed_on if command is commands[-1] else [])], cwd=ROOT).returncode
-        for command in commands
-    ]
-    return next(filter(None, results), 0)
+        return subprocess.run([python, *task.commands[0], *passed_on]).returncode
+    return run_task(python, task, passed_on)
 
 
 if __name__ == "__main__":
