@@ -8,6 +8,7 @@ import sys
 import tarfile
 from pathlib import Path
 
+import glibc
 import machine_code
 from notices import NOTICES
 from PySide6.QtCore import QBuffer, QIODevice
@@ -73,7 +74,7 @@ def main(arguments: list[str]) -> None:
     from reefgui.version import __version__
 
     write_icons(BUILD)
-    machine_code.build()
+    machine_code.build(one_level="--one-level" in arguments)
     spec = ROOT / "packaging" / "reefgui.spec"
     subprocess.run([sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", spec], cwd=ROOT, check=True)
     folder = DIST / "ReefGUI"
@@ -86,6 +87,11 @@ def main(arguments: list[str]) -> None:
         sign_for_windows(folder)
     elif sys.platform == "linux":
         strip_symbols(folder / "_internal")
+        if problem := glibc.check(folder):
+            # It still serves its builder, and systems as new.
+            print(problem, file=sys.stderr, flush=True)
+            if "--release" in arguments:
+                sys.exit(1)
     shutil.copy(BUILD / "reefgui" / NOTICES, folder)
     write_pages(folder, sys.platform)
     unpacked = sum(path.lstat().st_size for path in folder.rglob("*") if not path.is_dir())

@@ -35,8 +35,11 @@ def compile_the_list() -> None:
         task(*arguments)
 
 
-def build() -> None:
+def build(*, one_level: bool = False) -> None:
+    """With `one_level`, only for the level that every processor supports, which is slower to run but soon built."""
     from reefgui.jit.shipped import levels
+
+    chosen = levels()[-1:] if one_level else levels()
 
     def step(name: str, cache: Path, **environment: str) -> None:
         own = {"REEFGUI_CACHE": str(cache), "REEFGUI_STATE": str(ROOT / "build" / "state"), "REEFGUI_LANGUAGE": "en"}
@@ -48,9 +51,9 @@ def build() -> None:
     # Off screen, Qt finds no fonts on Windows.
     screen = {} if sys.platform == "win32" else {"QT_QPA_PLATFORM": "offscreen"}
     step("list", Path(os.environ.get("REEFGUI_CACHE", ROOT / "build" / "test-cache")), **screen)
-    print(f"Compiling for {', '.join(level.name for level in levels())}", flush=True)
+    print(f"Compiling for {', '.join(level.name for level in chosen)}", flush=True)
     with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda level: step("compile", FOLDER / level.name, **level.environment), levels()))
+        list(pool.map(lambda level: step("compile", FOLDER / level.name, **level.environment), chosen))
     for folder in FOLDER.iterdir():
         # A cache is private, but every user of the app must be able to read this one.
         folder.chmod(0o755)

@@ -5,18 +5,22 @@ import os
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 ROOT = Path(SPECPATH).parent
 sys.path[:0] = [str(ROOT), SPECPATH]
 from notices import write_notices
 
+from reefgui.base.desktop import FILE_TYPES
 from reefgui.version import __version__
 
 UNUSED_MODULES = [
     *("sympy", "mpmath", "pytest", "mypy", "hypothesis", "openpyxl", "jitcdde", "symengine", "setuptools"),
     *("tkinter", "pygments", "rich", "click", "readline", "ssl", "_ssl", "sqlite3", "curses", "PySide6.QtNetwork"),
     *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter", "numba.tests", "PySide6.QtTest"),
+    # Pillow only writes GIFs, and lxml only Word files.
+    *("PIL._avif", "PIL._webp", "PIL._imagingft", "PIL._imagingcms", "PIL._imagingtk"),
+    *("lxml.objectify", "lxml.html", "lxml.isoschematron", "crypt"),
 ]
 # Qt's plugins for networks, OpenGL, GTK and embedded screens. What only they need is dropped with them.
 UNUSED_FILES = [
@@ -30,7 +34,8 @@ UNUSED_FILES = [
 ]
 # PyInstaller leaves these to the system, but Qt cannot load without them and a bare system has none.
 LINUX_EXTRAS = ["libEGL.so.1", "libGL.so.1", "libGLX.so.0", "libGLdispatch.so.0", "libxcb.so.1"]
-SPARE_FONT = Path("/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf")
+# Every desktop has these. The builder's would ask for its own glibc, and be too old for a newer system's drivers.
+LEFT_TO_LINUX = ["libstdc++.so.6", "libgcc_s.so.1", "libexpat.so.1"]
 LANGUAGES = ["en", *(path.stem for path in (ROOT / "resources" / "locales").glob("*.po"))]
 # Of these folders of Qt's and Babel's, only the files for our languages and their regions are kept.
 BY_LANGUAGE = {
@@ -67,8 +72,16 @@ def without_orphans(binaries):
 analysis = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],
-    datas=[(str(ROOT / "resources"), "resources"), (str(ROOT / "build" / "machine-code"), "resources/machine-code")],
-    hiddenimports=collect_submodules("reefgui"),
+    datas=[
+        (str(ROOT / "resources"), "resources"),
+        (str(ROOT / "build" / "machine-code"), "resources/machine-code"),
+        *collect_data_files("fontpkg_inter"),
+        *collect_data_files("lucide"),
+    ],
+    # The icons' package is opened by name, and never imported.
+    hiddenimports=[*collect_submodules("reefgui"), "lucide"],
+    # python-docx reaches its templates by way of its modules' folders, which must therefore exist.
+    module_collection_mode={"docx": "pyz+py"},
     excludes=UNUSED_MODULES,
 )
 binaries, datas = wanted(analysis.binaries), wanted(analysis.datas)
@@ -76,12 +89,10 @@ binaries, datas = wanted(analysis.binaries), wanted(analysis.datas)
 if sys.platform == "linux":
     from PyInstaller.depend.bindepend import resolve_library_path
 
-    binaries = without_orphans(binaries)
+    binaries = [each for each in without_orphans(binaries) if each[0] not in LEFT_TO_LINUX]
     binaries += [(name, path, "BINARY") for name in LINUX_EXTRAS if (path := resolve_library_path(name))]
     kept = {name for name, _, _ in binaries}
     datas = [each for each in datas if each[2] != "SYMLINK" or each[1] in kept]
-    if SPARE_FONT.exists():
-        datas.append((f"resources/fonts/{SPARE_FONT.name}", str(SPARE_FONT), "DATA"))
 
 # As one of the app's own files, it is under a Mac's signature and goes wherever the .app is dragged.
 notices = write_notices(Path(workpath), [source for _, source, _ in binaries + datas])
@@ -120,7 +131,7 @@ else:
 folder = COLLECT(*programs, binaries, datas, name="ReefGUI", upx=False)
 
 if sys.platform == "darwin":
-    PROJECT_TYPE = "org.reefgui.project"
+    IDENTIFIERS = {f"org.reefgui.{each.noun}": each for each in FILE_TYPES}
     BUNDLE(
         folder,
         name="ReefGUI.app",
@@ -131,22 +142,27 @@ if sys.platform == "darwin":
             "CFBundleVersion": __version__,
             # What the pinned Qt's libraries ask for.
             "LSMinimumSystemVersion": "14.4",
+            # macOS words its own dialogs and menus in the user's language only if the app lists it.
+            "CFBundleDevelopmentRegion": "en",
+            "CFBundleLocalizations": sorted(LANGUAGES),
             "NSPrincipalClass": "NSApplication",
             "CFBundleDocumentTypes": [
                 {
-                    "CFBundleTypeName": "ReefGUI project",
+                    "CFBundleTypeName": each.description,
                     "CFBundleTypeRole": "Editor",
                     "LSHandlerRank": "Owner",
-                    "LSItemContentTypes": [PROJECT_TYPE],
+                    "LSItemContentTypes": [identifier],
                 }
+                for identifier, each in IDENTIFIERS.items()
             ],
             "UTExportedTypeDeclarations": [
                 {
-                    "UTTypeIdentifier": PROJECT_TYPE,
-                    "UTTypeDescription": "ReefGUI project",
+                    "UTTypeIdentifier": identifier,
+                    "UTTypeDescription": each.description,
                     "UTTypeConformsTo": ["public.data"],
-                    "UTTypeTagSpecification": {"public.filename-extension": ["reef"]},
+                    "UTTypeTagSpecification": {"public.filename-extension": [each.suffix.removeprefix(".")]},
                 }
+                for identifier, each in IDENTIFIERS.items()
             ],
         },
     )

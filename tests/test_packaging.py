@@ -3,6 +3,7 @@
 import importlib
 import plistlib
 import runpy
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -11,6 +12,7 @@ from pathlib import Path, PureWindowsPath
 from types import SimpleNamespace
 from unittest.mock import MagicMock
 
+import PySide6
 import pytest
 from PySide6.QtCore import qVersion
 from PySide6.QtGui import QImageReader
@@ -57,15 +59,41 @@ def test_windows_gets_a_window_without_a_console_and_a_twin_with_one(run_spec):
     assert f"program: {commands.name}.exe, window: {WINDOWS_PROGRAM}" in WORKFLOW
 
 
-def test_the_mac_app_has_no_console_and_claims_project_files(run_spec):
+def test_the_mac_app_has_no_console_and_claims_our_files(run_spec):
     built = run_spec("darwin")
     (program,), app = built.programs, built.app.kwargs
     assert not program.console
     assert f"program: {app['name']}/Contents/MacOS/{program.name}" in WORKFLOW
     plist = plistlib.loads(plistlib.dumps(app["info_plist"]))
-    (opened,), (declared,) = plist["CFBundleDocumentTypes"], plist["UTExportedTypeDeclarations"]
-    assert opened["LSItemContentTypes"] == [declared["UTTypeIdentifier"]]
-    assert declared["UTTypeTagSpecification"]["public.filename-extension"] == [SUFFIX.removeprefix(".")]
+    declared = {
+        each["UTTypeIdentifier"]: each["UTTypeTagSpecification"]["public.filename-extension"]
+        for each in plist["UTExportedTypeDeclarations"]
+    }
+    opened = [declared[name] for each in plist["CFBundleDocumentTypes"] for name in each["LSItemContentTypes"]]
+    assert opened == [[SUFFIX.removeprefix(".")], ["lesson"], ["challenge"], ["answers"]]
+    assert plist["CFBundleLocalizations"] == sorted(language_codes())
+
+
+def test_no_secret_reaches_a_pull_request():
+    guard = "github.event_name != 'pull_request'"
+    steps = [step for step in WORKFLOW.split("\n      - ") if "secrets" in step]
+    assert steps
+    for step in steps:
+        assert f"if: {guard}" in step or all(guard in line for line in step.splitlines() if "secrets" in line)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has a glibc.")
+def test_a_file_that_needs_too_new_a_glibc_is_named(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(ROOT / "packaging")
+    glibc = importlib.import_module("glibc")
+    exports = "Version definitions:\n2 0x00 0x069691b9 GLIBC_2.39\n"
+    assert glibc.needed_by(exports + "Version References:\n GLIBC_2.4\n GLIBC_2.34\n GLIBCXX_3.4.30") == (2, 34)
+    assert glibc.needed_by("Version References:\n GLIBC_ABI_DT_RELR\n GLIBC_2.34") == (2, 36)
+    # This Qt's wheel is labelled manylinux_2_34.
+    shutil.copy(Path(PySide6.__file__).parent / "Qt" / "lib" / "libQt6Core.so.6", tmp_path)
+    (tmp_path / "notes.txt").write_text("GLIBC_2.99")
+    assert glibc.check(tmp_path) == ""
+    assert "glibc 2.34, not the promised 2.31, because of libQt6Core.so.6" in glibc.check(tmp_path, (2, 31))
 
 
 @pytest.mark.parametrize(
@@ -99,6 +127,8 @@ def test_the_mac_app_holds_notices_of_the_code_inside_qt(run_spec):
     text = " ".join(Path(source).read_text(encoding="utf-8").split())
     assert f"/{qVersion()}/submodules/" in text and f"PySide6-{metadata.version('PySide6_Essentials')}-src" in text
     for words in ("HarfBuzz Copyright", "PCRE2 Copyright", "The FreeType Project", "Unicode, Inc.", "NumPy Developers"):
+        assert words in text
+    for words in ("Rust crates in python-calamine", "quick-xml", "SIL OPEN FONT LICENSE", "Lucide Contributors"):
         assert words in text
     for licence in (ROOT / "packaging" / "licences").glob("*.txt"):
         assert " ".join(licence.read_text(encoding="utf-8").split()) in text, licence.name
@@ -189,3 +219,11 @@ def test_start_here_has_the_steps_of_its_own_system_only(tmp_path, monkeypatch, 
 )
 def test_a_failed_install_names_its_cause(pip_said, version, cause):
     assert cause in runpy.run_path(ROOT / "dev.py")["why_not_installed"](pip_said, version)
+
+
+@pytest.mark.parametrize(("linter", "tests", "code"), [(0, 0, 0), (3, 0, 3), (0, 1, 1)])
+def test_the_check_fails_if_either_the_linters_or_the_tests_do(capfd, linter, tests, code):
+    dev = runpy.run_path(ROOT / "dev.py")
+    task = dev["Task"]([], [["-c", f"exit({tests})"]], [["-c", f"print('too long'); exit({linter})"]])
+    assert dev["run_task"](sys.executable, task, []) == code
+    assert ("too long" in capfd.readouterr().out) == bool(linter)

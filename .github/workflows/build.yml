@@ -6,20 +6,34 @@ on:
     tags: ["v*"]
   pull_request:
   workflow_dispatch:
+  # A library's new release can break a plain pip install while nothing here changes.
+  schedule:
+    - cron: "17 5 * * 1"
 
 permissions:
   contents: read
 
 jobs:
+  unpinned:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.14"
+      - run: python dev.py unpinned
+
   build:
+    if: github.event_name != 'schedule'
     strategy:
       fail-fast: false
       matrix:
         include:
-          # A Linux bundle needs a glibc as new as its builder's, so it is built on Debian 12, not on the runner.
-          - { os: ubuntu-latest, container: "python:3.11-bookworm", program: reefgui, window: reefgui }
+          # Each is built and tested on the oldest system that it is promised for, where there is such a runner.
+          - { os: ubuntu-latest, container: "ubuntu:22.04", program: reefgui, window: reefgui }
           - { os: windows-latest, container: "", program: reefgui-cli.exe, window: ReefGUI.exe }
-          - os: macos-latest
+          - os: macos-15
             container: ""
             program: ReefGUI.app/Contents/MacOS/reefgui
             window: ReefGUI.app/Contents/MacOS/reefgui
@@ -30,14 +44,14 @@ jobs:
       run:
         shell: bash
     steps:
+      - name: Give the bare container what packaging needs
+        if: runner.os == 'Linux'
+        run: apt-get update -qq && apt-get install -y --no-install-recommends binutils ca-certificates git
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
-        if: runner.os != 'Linux'
         with:
           python-version: "3.11"
-      - run: python dev.py lint
-        if: runner.os == 'Linux'
-      - run: python dev.py test
+      - run: python dev.py ${{ runner.os == 'Linux' && 'check' || 'test' }}
       - name: Take in the certificate, if one is supplied
         if: github.event_name != 'pull_request' && runner.os != 'Linux'
         env:
@@ -62,17 +76,17 @@ jobs:
             echo "APPLE_SIGNING_IDENTITY=$IDENTITY" >> "$GITHUB_ENV"
           fi
       # A failed test fails the job, but leaves a bundle to look into.
-      - run: python dev.py package
+      - run: python dev.py package --release
         id: package
         if: ${{ !cancelled() }}
         env:
           # Otherwise a bad signature is only a warning, and a Mac then calls the app damaged.
           PYINSTALLER_STRICT_BUNDLE_CODESIGN_ERROR: "1"
           PYINSTALLER_VERIFY_BUNDLE_SIGNATURE: "1"
-          WINDOWS_CERTIFICATE_PASSWORD: ${{ secrets.WINDOWS_CERTIFICATE_PASSWORD }}
-          APPLE_ID: ${{ secrets.APPLE_ID }}
-          APPLE_TEAM_ID: ${{ secrets.APPLE_TEAM_ID }}
-          APPLE_PASSWORD: ${{ secrets.APPLE_PASSWORD }}
+          WINDOWS_CERTIFICATE_PASSWORD: ${{ github.event_name != 'pull_request' && secrets.WINDOWS_CERTIFICATE_PASSWORD || '' }}
+          APPLE_ID: ${{ github.event_name != 'pull_request' && secrets.APPLE_ID || '' }}
+          APPLE_TEAM_ID: ${{ github.event_name != 'pull_request' && secrets.APPLE_TEAM_ID || '' }}
+          APPLE_PASSWORD: ${{ github.event_name != 'pull_request' && secrets.APPLE_PASSWORD || '' }}
       - run: dist/ReefGUI/${{ matrix.program }} selfcheck --screenshots screenshots
         if: ${{ !cancelled() && steps.package.outcome == 'success' }}
       - name: Start the window's own program
@@ -80,7 +94,7 @@ jobs:
         run: |
           [ "$RUNNER_OS" != Linux ] || export QT_QPA_PLATFORM=offscreen
           python packaging/starts.py dist/ReefGUI/${{ matrix.window }}
-      - uses: actions/upload-artifact@v6
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: ReefGUI-${{ runner.os }}
@@ -89,14 +103,24 @@ jobs:
             dist/*.tar.xz
             screenshots
 
+  newest-mac:
+    needs: build
+    runs-on: macos-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/download-artifact@v8
+        with:
+          name: ReefGUI-macOS
+      - run: ditto -x -k dist/*.zip . && ReefGUI/ReefGUI.app/Contents/MacOS/reefgui selfcheck --quick
+
   release:
     if: startsWith(github.ref, 'refs/tags/')
-    needs: build
+    needs: [build, newest-mac]
     runs-on: ubuntu-latest
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v6
+      - uses: actions/download-artifact@v8
         with:
           merge-multiple: true
       - run: |

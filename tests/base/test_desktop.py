@@ -1,6 +1,8 @@
 import configparser
 import sys
 from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
+from xml.etree import ElementTree
 
 import pytest
 
@@ -14,12 +16,28 @@ def test_reef_files_are_linked_for_this_user(tmp_path, monkeypatch):
     entry = configparser.RawConfigParser()
     entry.read(tmp_path / "applications" / "reefgui.desktop", encoding="utf-8")
     assert entry["Desktop Entry"]["Exec"] == r'"/media/Récif 100%% \\$app/reefgui" %f'
-    assert entry["Desktop Entry"]["MimeType"].rstrip(";") in (tmp_path / "mime/packages/reefgui.xml").read_text()
+    known = ElementTree.parse(tmp_path / "mime/packages/reefgui.xml").getroot()
+    patterns = {each.get("type"): each.find("{*}glob").get("pattern") for each in known}
+    opened = [patterns[name] for name in entry["Desktop Entry"]["MimeType"].rstrip(";").split(";")]
+    assert opened == ["*.reef", "*.lesson", "*.challenge", "*.answers"]
 
 
 def test_the_windows_command_quotes_both_paths():
     entries = desktop.registry_entries(PureWindowsPath(r"E:\My reef\ReefGUI.exe"))
-    assert entries[entries[".reef"] + r"\shell\open\command"] == r'"E:\My reef\ReefGUI.exe" "%1"'
+    for suffix in (".reef", ".lesson", ".challenge"):
+        assert entries[entries[suffix] + r"\shell\open\command"] == r'"E:\My reef\ReefGUI.exe" "%1"'
+
+
+@pytest.mark.parametrize("users_own", [{}, {"LD_LIBRARY_PATH": "/opt/lib"}])
+def test_other_programs_get_none_of_the_bundles_libraries(monkeypatch, users_own):
+    environment = {"LD_LIBRARY_PATH": "/app/_internal", "QT_PLUGIN_PATH": "/app/_internal/plugins"}
+    environment |= {f"{name}_ORIG": value for name, value in users_own.items()}
+    monkeypatch.setattr(desktop, "os", SimpleNamespace(environ=environment))
+    desktop.restore_environment()
+    assert "QT_PLUGIN_PATH" in environment, "a checkout's environment is the user's own"
+    monkeypatch.setattr(desktop, "sys", SimpleNamespace(frozen=True, platform="linux"))
+    desktop.restore_environment()
+    assert environment == {**users_own, "PYINSTALLER_RESET_ENVIRONMENT": "1"}
 
 
 def test_an_unwritable_home_falls_back_to_the_temporary_folder(tmp_path, monkeypatch):

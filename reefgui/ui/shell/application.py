@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent, QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
+from reefgui.base.desktop import restore_environment
 from reefgui.base.paths import ICON
 from reefgui.jit.process import compiler_process
 from reefgui.project.first_launch import compile_ahead, is_first_launch
@@ -53,6 +54,7 @@ def start_qt() -> QApplication:
         system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
         theme.apply(theme.Theme(dark=preferred(Preference.DARK, system_is_dark)))
         Housekeeping(app)
+        restore_environment()
         compiler_process.enabled = True
     return app
 
