@@ -88,7 +88,15 @@ class Model:
 
     @property
     def defaults(self) -> dict[str, float]:
+        return self._defaults.copy()
+
+    @cached_property
+    def _defaults(self) -> dict[str, float]:
         return {name: parameter.value for name, parameter in self.parameters.items()}
+
+    @cached_property
+    def has_noise(self) -> bool:
+        return any(term is not ZERO for term in self.noise)
 
     @cached_property
     def series(self) -> Mapping[str, Series]:
@@ -149,9 +157,10 @@ class Model:
 
     @cached_property
     def forcing_parameters(self) -> frozenset[str]:
-        """Those in the parts of the rates that depend on time and on no variable."""
+        """Those that can move a jump or a peak of the forcing: a period or an onset, but not a strength."""
         known = {"t", *self.parameters}
-        parts = [each.symbols for each in walk(self.rates) if "t" in each.symbols and each.symbols <= known]
+        timed = [each for each in walk(self.rates) if "t" in each.symbols and each.symbols <= known]
+        parts = [each.symbols for each in timed if each.op not in ("+", "-", "*", "/", "neg")]
         return frozenset().union(*parts) - {"t"}
 
     @cached_property
@@ -359,6 +368,9 @@ def _check_repeats(shock: Shock) -> None:
 
 
 def _finite_start(name: str, value: float) -> float:
+    if type(value) is float and abs(value) <= LARGEST:
+        # Wording the message for a fault would take much of a short run's time.
+        return value
     return finite(tr("The start of {name}").format(name=name), value)
 
 

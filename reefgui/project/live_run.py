@@ -86,7 +86,7 @@ class LiveRun:
         corners = np.array(timeline.corners_of([name], since, self.time))
         # A step needs a point on each side.
         times = np.sort(np.concatenate([[since, self.time], corners, np.nextafter(corners, 0.0)]))
-        return times, timeline.changing_params(times).get(name, np.full(len(times), self.setup.params[name]))
+        return times, timeline.changing_params(times, [name]).get(name, np.full(len(times), self.setup.params[name]))
 
     def forecast(self, until: float) -> Run:
         """What follows if nothing more is done, without noise."""

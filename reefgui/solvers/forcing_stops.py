@@ -70,9 +70,12 @@ class ForcingStops:
             start, end = horizon * (index / 2 - 0.25), horizon * (index / 2 + 0.75)
             low, high = (horizon * (edge / 2 - _EDGE_SHIFT) for edge in (index, index + 1))
         params = self._problem.params
-        changing = self.timeline.changing_params if self._steered else None
+        changing = self._moving_params if self._steered else None
         jumps, peaks = jumps_and_peaks(self._terms, params, start, end, changing) if self._terms else ([], [])
         if self._clocked:
             peaks += peaks_of(self._clocked, params, start, end, changing).tolist()
         own_jumps, own_peaks = ([t for t in times if max(low, 0.0) < t <= high] for times in (jumps, peaks))
         return np.array(own_jumps), np.array(own_peaks)
+
+    def _moving_params(self, times: Floats) -> dict[str, Floats]:
+        return self.timeline.changing_params(times, self._problem.model.forcing_parameters)

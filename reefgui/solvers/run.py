@@ -19,6 +19,7 @@ from reefgui.solvers.timeline import Timeline
 
 MAX_VALUES = 10_000_000
 DEFAULT_SAMPLES = 1000
+_MOST_KEPT_TIMES = 20_000
 # A sample this close to the end of the run, relatively, is the last one.
 SAME_SAMPLE = 1e-12
 # A total cover above this is more than the whole reef, and no mere error of the solver.
@@ -139,13 +140,24 @@ def sample_times(until: float, every: float | None, width: int) -> Floats:
     if until < 1 / LARGEST:
         reason = tr("The run length (until) must be at least {least:g}, not {until:g}.")
         raise InputError(reason.format(least=1 / LARGEST, until=until))
-    is_whole = math.isclose(count, round(count), rel_tol=SAME_SAMPLE)
+    every = None if every is None else float(every)
+    # A copy, since a run hands its times to the caller.
+    return _kept_times(until, every).copy() if count <= _MOST_KEPT_TIMES else _times(until, every)
+
+
+def _times(until: float, every: float | None) -> Floats:
     if every is None:
-        times = np.arange(count + 1.0) * until / count
+        times = np.arange(DEFAULT_SAMPLES + 1.0) * until / DEFAULT_SAMPLES
     else:
+        count = until / every
+        is_whole = math.isclose(count, round(count), rel_tol=SAME_SAMPLE)
         times = sample_grid(every, 0, round(count) + 1 if is_whole else math.floor(count) + 2)
     times[-1] = until
     return times
+
+
+# A slider asks for the same again and again.
+_kept_times = functools.lru_cache(maxsize=8)(_times)
 
 
 def check_sample_count(count: float, width: int) -> None:

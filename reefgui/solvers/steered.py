@@ -15,7 +15,6 @@ from reefgui.base.arrays import Floats
 from reefgui.base.checks import finite
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
-from reefgui.models.expression import ZERO
 from reefgui.solvers.adaptive.driver import AdaptivePath, integrate
 from reefgui.solvers.checkpoints import Checkpoints
 from reefgui.solvers.path import Path
@@ -53,7 +52,7 @@ class SteeredRun:
         self._rtol = rtol
         self._seed = seed
         self.dt = dt
-        if dt is None and any(term is not ZERO for term in model.noise):
+        if dt is None and model.has_noise:
             self.dt = _step_dividing(every, default_step(self._problem))
         self._log = SampleLog(every, len(model.variables))
         self._checkpoints = Checkpoints(spacing=model.until)

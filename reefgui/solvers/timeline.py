@@ -71,6 +71,8 @@ class Timeline:
         self._repeating: list[Shock] = []
         self._tracks: dict[str, ParameterTrack] = {}
         given = list(events)
+        if not given:
+            return
         check_event_count(len(given))
         for event in sorted(map(model.checked_event, given), key=_TIME):
             self._insert(event)
@@ -202,9 +204,9 @@ class Timeline:
             values[name] = track.at(time)
         return values
 
-    def changing_params(self, times: Floats) -> dict[str, Floats]:
-        """The parameters that events change, at each of `times`."""
-        return {name: track.over(times) for name, track in self._tracks.items()}
+    def changing_params(self, times: Floats, among: Collection[str] | None = None) -> dict[str, Floats]:
+        """The parameters that events change, or those `among` some, at each of `times`."""
+        return {name: track.over(times) for name, track in self._tracks.items() if among is None or name in among}
 
     def corners(self, after: float = -math.inf, until: float = math.inf) -> list[float]:
         """The times, later than `after` and up to `until`, between which a `Line` holds."""

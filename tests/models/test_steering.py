@@ -1,5 +1,7 @@
 """Buttons, ready scenarios and surfaces in model files, and the two models that were built on them."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -147,3 +149,14 @@ def test_states_with_the_same_species_are_told_apart_by_outcome():
     coral, algae = (model.state_name(present, {"C": c, "M": 0.8 - c, "H": 0.4}) for c in (0.7, 0.1))
     assert (coral.label, algae.label, algae.colour) == ("coral reef", "macroalgal reef", "macroalgae")
     assert coral.name == algae.name == "coexistence"
+
+
+def test_the_frozen_sample_reads_as_it_always_has():
+    model = reefgui.load_model(Path(__file__).parents[1] / "data" / "model-steering.toml")
+    assert [(each.label, each.remainder) for each in model.surfaces] == [("North plot", None), ("south", "bare")]
+    assert (model.fish, model.landmarks[0].label, model.states[0].by_outcome) == (("fish",), "no loss", True)
+    sown = reefgui.simulate(model, events=model.actions[0].shocks_at(1))
+    assert (sown["a"][-1], sown["fish"][-1]) == pytest.approx((0.5, (8 / 2 / 2 + 1) / 2))
+    care = model.scenarios[0]
+    run = reefgui.simulate(model, care.params, care.start, until=care.until, events=care.events)
+    assert (run["a"][-1], run["b"][-1]) == pytest.approx((0.7, 0.9 * np.exp(-2)))

@@ -1,12 +1,16 @@
 """What is played by hand can be kept, and replays to the same run."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import reefgui
+from reefgui.models.reader import read_model
 from reefgui.project.live_run import LiveRun
+from reefgui.project.project_file import read_project, write_project
 from reefgui.project.running import simulate_setup
-from reefgui.project.scenario import Scenario
+from reefgui.project.scenario import RunSettings, Scenario
 from reefgui.project.setup import Setup
 
 
@@ -74,3 +78,22 @@ def test_a_long_run_is_read_thinned():
     live.advance_to(2000)
     assert live.recent(1990).t == pytest.approx(np.linspace(1990, 2000, 201))
     assert 250 < len(live.recent(most=500).t) <= 502
+
+
+def test_the_frozen_sample_replays_the_noisy_run_that_was_kept(tmp_path):
+    path = Path(__file__).parents[1] / "data" / "project-steered.reef"
+    project = read_project(path)
+    events = (reefgui.Shock(1.234, "x", 0.5, 1, 1, 4), reefgui.Change(2, "k", 2, 1, relative=True))
+    settings = RunSettings({"k": 0.2}, {"x": 2}, until=5.5, seed=7, dt=0.002)
+    assert (project.content.scenarios, project.content.setup.dt) == ((Scenario("Kept", events, settings),), 0.002)
+    write_project(tmp_path / "again.reef", project)
+    # Where the live run stood when it was kept.
+    assert reefgui.simulate_project(tmp_path / "again.reef", scenario="Kept")["x"][-1] == pytest.approx(0.56389236)
+
+
+def test_a_kept_run_with_seasons_and_noise_replays_at_any_length():
+    model = read_model('format = 1\n[variables]\nx = 1\n[equations]\nx = "sin(2 * pi * t) - x"\n[noise]\nx = "0.3"')
+    live = LiveRun(Setup.of(model))
+    live.advance_to(333.33)
+    replay = simulate_setup(live.kept("Long").replayed_on(Setup.of(model)), None, None)
+    assert replay["x"][-1] == pytest.approx(live.state["x"], abs=1e-9)

@@ -120,3 +120,15 @@ def test_a_change_echoes_where_a_moving_delay_reaches_it():
     timeline = Timeline(model, model.defaults | {"tau": 1}, [Change(1, "g", 0.1), Change(1.5, "tau", 3, duration=4)])
     # t − (1 + (t − 1.5) / 2) = 1
     assert timeline.corners() == pytest.approx([1, 1.5, 2.5, 5.5])
+
+
+def test_a_narrow_pulse_is_found_where_a_change_has_moved_it():
+    model = read_model(
+        'format = 1\n[variables]\nx = 0\n[parameters]\nonset = 5\n[equations]\nx = "(t > onset) * (t < onset + 0.001)"'
+    )
+    assert reefgui.simulate(model, events=[Change(1, "onset", 31.7)])["x"][-1] == pytest.approx(0.001)
+    sim = reefgui.Simulation(model)
+    sim.advance_to(1)
+    sim.add(Change(1, "onset", 11.7))
+    sim.advance_to(50)
+    assert sim.state["x"] == pytest.approx(0.001)

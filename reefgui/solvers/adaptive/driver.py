@@ -83,14 +83,18 @@ class AdaptivePath:
         self.samples = 0
         self.work = new_workspace(model, rtol, problem.at_zero)
         self._timeline = problem.timeline
-        self._forcing = ForcingStops(problem, model.rates, rates_by_clock(model, problem.start), steered=True)
+        self._forcing = None
+        clocked = rates_by_clock(model, problem.start)
+        if clocked or problem.model.depends_on_time:
+            self._forcing = ForcingStops(problem, model.rates, clocked, steered=True)
         self._status = Status.ARRIVED
         # The events up to this time have acted.
         self._passed = -math.inf
         start = np.array([problem.start[name] for name in model.variables])
         delays = np.array(model.delay_values(problem.params), dtype=float)
         stepper.begin(self.work, start, native(model).pack(params), delays)
-        record = self.work.state[0]
+        # The workspace's one record, which stays in place as its arrays grow.
+        self._record = record = self.work.state[0]
         if memory is not None:
             record["memory"] = memory
         elif problem.timeline.events:
@@ -103,18 +107,18 @@ class AdaptivePath:
             self._mark_history(problem)
 
     def _mark_history(self, problem: Problem) -> None:
-        memory = self.work.state[0]["memory"]
+        memory = self._record["memory"]
         pasts = [each.history for each in problem.model.variables.values() if each.history]
         if memory > 0 and any("t" in past.symbols for past in pasts):
             jumps, peaks = jumps_and_peaks(pasts, problem.params, -memory, 0.0)
             marks = [(t, 0) for t in jumps] + [(t, ERROR_POWER - 1) for t in peaks]
             earlier = np.array(sorted(marks)).reshape(-1, 2)
             self.work = self.work._replace(marks=np.concatenate([earlier, self.work.marks]))
-            self.work.state["marks"] += len(earlier)
+            self._record["marks"] += len(earlier)
 
     @property
     def time(self) -> float:
-        return float(self.work.state[0]["t"])
+        return float(self._record["t"])
 
     @property
     def state(self) -> Floats:
@@ -134,7 +138,7 @@ class AdaptivePath:
 
     @property
     def steps(self) -> int:
-        return int(self.work.state[0]["attempts"])
+        return int(self._record["attempts"])
 
     def step_end(self, time: float) -> float:
         # The dense output of any step is good to the tolerance.
@@ -143,16 +147,18 @@ class AdaptivePath:
     def fork(self) -> Self:
         other = copy.copy(self)
         other.work = copy_of(self.work)
+        other._record = other.work.state[0]
         return other
 
     def branch(self, timeline: Timeline) -> Self:
         """A fork that shares nothing that can change, and counts its own steps. `timeline` is a copy of its own."""
         other = self.fork()
         other._timeline = timeline
-        other._forcing = copy.copy(self._forcing)
-        other._forcing.timeline = timeline
+        if self._forcing:
+            other._forcing = copy.copy(self._forcing)
+            other._forcing.timeline = timeline
         # Not zero, which marks a run whose switches are yet to be set.
-        other.work.state["attempts"] = min(self.steps, 1)
+        other._record["attempts"] = min(self.steps, 1)
         return other
 
     def take_over(self, times: Floats, states: Floats) -> None:
@@ -163,7 +169,7 @@ class AdaptivePath:
 
     def advance(self, until: float, times: Floats, out: Floats, *, hold_back: bool = False) -> Iterator[None]:
         self.samples = 0
-        self.work.state["samples"] = 0
+        self._record["samples"] = 0
         if self.ended:
             return
         last = until * (1 - stepper.HELD_BACK) if hold_back else until
@@ -184,15 +190,17 @@ class AdaptivePath:
                 last_yield = self.steps
                 yield None
         if hold_back:
-            self.work.state["holds_back"] = 1
+            self._record["holds_back"] = 1
             yield from self._step_to(until, times, out, pace)
-            self.work.state["holds_back"] = 0
+            self._record["holds_back"] = 0
             self._passed = max(self._passed, self.time)
 
     def _stops(self, until: float) -> tuple[dict[float, int], dict[float, list[Shock]]]:
         """The times to land on, each with the order of the derivative that jumps there, and the shocks at them."""
-        jumps, peaks = self._forcing.between(self._passed, until)
-        orders = dict.fromkeys(peaks, SMOOTH) | dict.fromkeys(jumps, _CORNER)
+        orders: dict[float, int] = {}
+        if self._forcing:
+            jumps, peaks = self._forcing.between(self._passed, until)
+            orders = dict.fromkeys(peaks, SMOOTH) | dict.fromkeys(jumps, _CORNER)
         shocks: dict[float, list[Shock]] = {}
         if self._timeline.events:
             orders |= dict.fromkeys(self._timeline.corners(self._passed, until), _CORNER)
@@ -204,7 +212,7 @@ class AdaptivePath:
     def _step_to(self, stop: float, times: Floats, out: Floats, pace: "_Pace") -> Iterator[None]:
         while True:
             status = stepper.advance(self.work, float(stop), times, out, _CHUNK_STEPS)
-            self.samples = int(self.work.state[0]["samples"])
+            self.samples = int(self._record["samples"])
             if status == Status.NEEDS_ROOM:
                 forget_old_marks(self.work)
                 larger = extended(self.model, self.work)
@@ -239,7 +247,9 @@ class AdaptivePath:
         self._set_line(self.time, line.values + line.slopes * (self.time - line.time), 0 * line.slopes)
 
     def _set_line(self, time: float, values: Floats, slopes: Floats) -> None:
-        params, delays, record = self.work.params, self.work.delays, self.work.state[0]
+        params = self.work.params
+        delays = self.work.delays
+        record = self._record
         slots = params.shape[1]
         params[NOW] = params[BASE] = values[:slots]
         params[SLOPE] = slopes[:slots]

@@ -9,7 +9,7 @@ from reefgui.base.arrays import Bools, Floats
 from reefgui.base.checks import positive
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
-from reefgui.models.expression import ZERO, walk
+from reefgui.models.expression import walk
 from reefgui.models.model import Model
 from reefgui.models.scope import split_past_name
 from reefgui.solvers.run import FULL_COVER, Problem, Run, blow_up_message, singularity_advice
@@ -78,12 +78,12 @@ class Batch:
 
 def is_noisy(problem: Problem) -> bool:
     """Whether there is noise at any time of the run."""
-    return has_noise_in(problem.timeline, 0.0, float(problem.times[-1]))
+    return problem.model.has_noise and has_noise_in(problem.timeline, 0.0, float(problem.times[-1]))
 
 
 def has_noise_in(timeline: Timeline, start: float, end: float) -> bool:
     model = timeline.model
-    if all(term is ZERO for term in model.noise):
+    if not model.has_noise:
         return False
     names = {split_past_name(name)[0] for term in model.noise for name in term.symbols}
     ends = [*timeline.corners_of(names, start, end), end]
