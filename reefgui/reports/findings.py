@@ -11,13 +11,16 @@ from reefgui.reports import reef_summary as summary
 from reefgui.reports import site_findings
 from reefgui.reports.reef_summary import Mean
 from reefgui.reports.reef_summary import attention as attention
-from reefgui.reports.wording import cover, grade_name, graded_cover
+from reefgui.reports.wording import cover, grade_name, graded_cover, year_range
 from reefgui.surveys.observations import Group
 
 _MOST_FINDINGS = 5
 # A swing on the way is worth a sentence if it is this much of the seabed, and this share of the coral.
 _LEAST_SWING = 0.03
 _LEAST_RELATIVE_SWING = 0.2
+# One step of a fall stands out if it is this share of all that coral has ranged over.
+_LEAST_SHARE_OF_RANGE = 1 / 3
+_CARIBBEAN_SCALE = "healthy-reefs"
 # The Caribbean and its neighbouring seas, in degrees.
 _CARIBBEAN_LATITUDES = (7, 34)
 _CARIBBEAN_LONGITUDES = (-98, -58)
@@ -61,7 +64,13 @@ def _mean(mean: Mean, shown: str = "") -> str:
 def basis(status: Status) -> str:
     """Which sites the means are of."""
     if len(status.sites) == 1:
-        return site_findings.certainty(status.sites[0])
+        own = status.sites[0].years
+        text = tr_plural(
+            "One site, with {count:,} survey year ({years}).",
+            "One site, with {count:,} survey years ({years}).",
+            len(own),
+        )
+        return text.format(count=len(own), years=year_range(own[0].year, own[-1].year))
     count = len(status.current)
     years = sorted(site.year for site in status.current if site.year)
     if not years:
@@ -93,8 +102,8 @@ def findings(status: Status) -> list[str]:
         candidates = [site_findings.certainty(status.sites[0]), _swing(status), _macroalgae(status)]
     else:
         candidates = [
-            _comparable_sites(status),
             " ".join(filter(None, [_directions(status), _extremes(status)])),
+            _partial_trend(status),
             _groups(status),
             _swing(status),
             _macroalgae(status),
@@ -106,13 +115,17 @@ def findings(status: Status) -> list[str]:
 
 def _overall_grade(status: Status) -> str:
     now = summary.mean_now(status, status.groups[0], Group.CORAL)
-    grade = now and status.scale.grade(Group.CORAL, now.cover)
+    grade = status.scale.grade(Group.CORAL, now.cover) if now else None
     if not grade:
         return ""
-    return tr("Its grade on the {scale} scale is “{grade}”.").format(scale=status.scale.title, grade=grade_name(grade))
+    if status.scale.name == _CARIBBEAN_SCALE and not _in_the_caribbean(status):
+        text = tr("On the {scale} scale, which was made for the Caribbean, its grade is “{grade}”.")
+    else:
+        text = tr("On the {scale} scale, its grade is “{grade}”.")
+    return text.format(scale=status.scale.title, grade=grade_name(grade))
 
 
-def _comparable_sites(status: Status) -> str:
+def _partial_trend(status: Status) -> str:
     """The trend, where it is not of all the sites and so is not in the headline."""
     whole = status.groups[0]
     means = summary.course(status, whole, Group.CORAL)
@@ -120,12 +133,18 @@ def _comparable_sites(status: Status) -> str:
         return ""
     count = len(whole.averaged)
     text = tr_plural(
-        "At the {count:,} site that can be followed, coral went from {before} in {since} to {now} in {year}.",
-        "At the {count:,} sites that can be followed, coral went from {before} in {since} to {now} in {year}.",
+        "The trend rests on {count:,} site, where coral went from {before} in {since} to {now} in {year}.",
+        "The trend rests on {count:,} of the sites. Their mean went from {before} in {since} to {now} in {year}.",
         count,
     )
     first, last = means[0], means[-1]
-    return text.format(count=count, before=_mean(first), since=first.year, now=_mean(last), year=last.year)
+    sentence = text.format(count=count, before=_mean(first), since=first.year, now=_mean(last), year=last.year)
+    thinner = max(first.year, last.year, key=lambda year: whole.filled[whole.years.index(year)])
+    surveyed = round(count * (1 - whole.filled[whole.years.index(thinner)]))
+    if surveyed == count:
+        return sentence
+    gaps = tr("Only {count:,} of them had a survey in {year}; the rest are estimated.")
+    return " ".join([sentence, gaps.format(count=surveyed, year=thinner)])
 
 
 def _directions(status: Status) -> str:
@@ -179,16 +198,14 @@ def _extremes(status: Status) -> str:
     change = moved[0].change if moved else None
     if change is None:
         return ""
-    if change.fell and change.clear:
+    if change.fell:
         text = tr("{site} lost most, from {before} in {since} to {after} in {year}.")
-    elif change.fell:
-        text = tr("The largest drop, from {before} in {since} to {after} in {year} at {site}, could be chance.")
-    elif change.clear:
-        text = tr("{site} gained most, from {before} in {since} to {after} in {year}.")
     else:
-        text = tr("The largest gain, from {before} in {since} to {after} in {year} at {site}, could be chance.")
+        text = tr("{site} gained most, from {before} in {since} to {after} in {year}.")
     before, after = cover(change.before), cover(change.after)
-    return text.format(site=moved[0].title, before=before, since=change.since, after=after, year=change.until)
+    sentence = text.format(site=moved[0].title, before=before, since=change.since, after=after, year=change.until)
+    doubt = tr("Its sampling units are too few, or differ too much, to be sure of that.")
+    return sentence if change.clear else f"{sentence} {doubt}"
 
 
 def _groups(status: Status) -> str:
@@ -214,24 +231,24 @@ def _swing(status: Status) -> str:
     first, last = means[0], means[-1]
     low = min(means, key=lambda each: each.cover)
     peak = max(means, key=lambda each: each.cover)
+    slots = {"since": first.year, "year": last.year}
     sentences = []
     if _is_swing(min(first.cover, last.cover), low.cover):
-        sentences.append(
-            tr("In between, coral was lowest in {year}, at {cover}.").format(year=low.year, cover=_mean(low))
-        )
+        text = tr("Between {since} and {year}, coral was lowest in {then}, at {cover}.")
+        sentences.append(text.format(then=low.year, cover=_mean(low), **slots))
     if _is_swing(peak.cover, max(first.cover, last.cover)):
-        sentences.append(
-            tr("In between, coral peaked in {year}, at {cover}.").format(year=peak.year, cover=_mean(peak))
-        )
+        if sentences:
+            text = tr("It was highest in {then}, at {cover}.")
+        else:
+            text = tr("Between {since} and {year}, coral was highest in {then}, at {cover}.")
+        sentences.append(text.format(then=peak.year, cover=_mean(peak), **slots))
     before, after = max(itertools.pairwise(means), key=lambda pair: pair[0].cover - pair[1].cover)
-    if _is_swing(before.cover, after.cover):
+    stands_out = before.cover - after.cover >= _LEAST_SHARE_OF_RANGE * (peak.cover - low.cover)
+    if stands_out and _is_swing(before.cover, after.cover):
         text = tr("The largest drop between two surveys was from {before} in {since} to {after} in {year}.")
         sentences.append(text.format(before=_mean(before), since=before.year, after=_mean(after), year=after.year))
         sentences += _events_between(status, before, after)
-    if not sentences:
-        return ""
-    opening = tr("The course from {since} to {year} was uneven.").format(since=first.year, year=last.year)
-    return " ".join([opening, *sentences])
+    return " ".join(sentences)
 
 
 def _is_swing(high: float, low: float) -> bool:
@@ -347,8 +364,12 @@ def method_notes(status: Status) -> list[str]:
         )
     if any(site.grade[Group.MACROALGAE] for site in status.current):
         notes.append(tr("Macroalgae may include calcified kinds, so their grade can be too harsh."))
-    if status.scale.name == "healthy-reefs":
-        notes.append(tr("The grades use no counts of fish, so they are not the Reef Health Index."))
+    if status.scale.name == _CARIBBEAN_SCALE:
+        notes.append(
+            tr(
+                "The Healthy Reefs grades were made for the Caribbean. Without fish, they are not its Reef Health Index."
+            )
+        )
     return notes
 
 
@@ -361,12 +382,16 @@ def thin_last_year(status: Status) -> str:
     return text.format(year=means[-1].year)
 
 
-def scale_misfit(status: Status) -> str:
-    positions = [site.position for site in status.current if site.position]
+def _in_the_caribbean(status: Status) -> bool:
     south, north = _CARIBBEAN_LATITUDES
     west, east = _CARIBBEAN_LONGITUDES
+    positions = [site.position for site in status.current if site.position]
     # Files often give a western longitude without its sign.
-    inside = any(south <= latitude <= north and west <= -abs(longitude) <= east for latitude, longitude in positions)
-    if status.scale.name != "healthy-reefs" or not positions or inside:
+    return any(south <= latitude <= north and west <= -abs(longitude) <= east for latitude, longitude in positions)
+
+
+def scale_misfit(status: Status) -> str:
+    placed = any(site.position for site in status.current)
+    if status.scale.name != _CARIBBEAN_SCALE or not placed or _in_the_caribbean(status):
         return ""
     return tr("The Healthy Reefs scale was made for the Caribbean, and these sites lie elsewhere.")

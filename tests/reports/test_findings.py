@@ -34,7 +34,7 @@ def test_one_site_surveyed_early_in_a_season_does_not_speak_for_all():
 def test_sites_that_no_year_links_still_count_in_the_present_mean():
     found = status(course("A", 10, 20), course("B", 10, 20), course("C", 50, start=2019))
     assert findings.findings(found)[0].startswith("Coral covered 30 % of these reefs when last surveyed.")
-    assert "2 sites that can be followed, coral went from 10 % in 2020 to 20 % in 2021" in findings.findings(found)[1]
+    assert "2 of the sites. Their mean went from 10 % in 2020 to 20 % in 2021" in findings.findings(found)[2]
 
 
 def test_a_crash_and_a_recovery_do_not_hide_between_equal_ends():
