@@ -59,6 +59,12 @@ def find_overlaps(table: UnitTable, batches: Sequence[Batch]) -> tuple[Overlap, 
     return tuple(overlaps)
 
 
+def _same_numbers(first: str, second: str) -> bool:
+    """As 2012-03-04 and 4/3/12 have, in any order."""
+    one, other = (sorted(int(part) % 100 for part in re.findall(r"\d{1,4}", date)) for date in (first, second))
+    return len(one) == 3 and one == other
+
+
 class _Versions:
     """Compares a few units at a time, for which plain lists are quicker than arrays."""
 
@@ -84,10 +90,12 @@ class _Versions:
         if only_years and self.agree(all_earlier, all_later):
             yield "", all_earlier, all_later
             return
-        # One day can be written in two ways, or not at all. The covers then show which surveys are the same.
+        # One day can be written in two ways, or not at all. Its numbers or the covers then show which are the same.
         for first, second in itertools.product(list(earlier), list(later)):
             certain = _CERTAIN_DAY.fullmatch(first) and _CERTAIN_DAY.fullmatch(second)
-            if not certain and first in earlier and second in later and self.agree(earlier[first], later[second]):
+            if certain or first not in earlier or second not in later:
+                continue
+            if _same_numbers(first, second) or self.agree(earlier[first], later[second]):
                 yield second or first, earlier.pop(first), later.pop(second)
         if earlier and later and ("" in earlier or "" in later):
             yield "", sorted(itertools.chain(*earlier.values())), sorted(itertools.chain(*later.values()))

@@ -365,11 +365,7 @@ def method_notes(status: Status) -> list[str]:
     if any(site.grade[Group.MACROALGAE] for site in status.current):
         notes.append(tr("Macroalgae may include calcified kinds, so their grade can be too harsh."))
     if status.scale.name == _CARIBBEAN_SCALE:
-        notes.append(
-            tr(
-                "The Healthy Reefs grades were made for the Caribbean. Without fish, they are not its Reef Health Index."
-            )
-        )
+        notes.append(tr("The grades were made for the Caribbean. Without fish, they are not the Reef Health Index."))
     return notes
 
 

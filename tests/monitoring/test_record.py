@@ -60,6 +60,7 @@ def test_a_survey_counts_once_in_either_order(first, second, units):
         visit("A", 2019, [30, 32], 16, date="2019-04-02"),
         visit("A", 2019, [30, 32, 31], date="2019-04-02"),
         visit("A", 2019, [40, 42]),
+        visit("A", 2019, [40, 42], date="2/4/19"),
         visit("A", 2019, [35]),
     ],
 )

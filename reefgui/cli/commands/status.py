@@ -49,7 +49,8 @@ def _data(status: Status) -> dict[str, Any]:
 def _site_data(site: SiteStatus) -> dict[str, Any]:
     change = site.change and picked(site.change, "since", "until", "coral", "low", "high", "clear", "paired")
     figures = picked(site, "site", "attributes", "year", "units", "coral", "macroalgae", "grade", "current")
-    return figures | {"change": change}
+    latitude, longitude = site.position or (None, None)
+    return figures | {"change": change, "latitude": latitude, "longitude": longitude}
 
 
 def _print_text(status: Status) -> None:

@@ -28,7 +28,9 @@ MOST_GROUPS_DRAWN = 8
 _MOST_YEARS_DOTTED = 12
 _MOST_SITES_NAMED = 16
 _MOST_SITES_TRAILED = 120
-_MOST_LABELS = 6
+_MOST_LABELS = 5
+_LEAST_REST = 0.005
+_FEWEST_BAR_PLACES = 4
 _LONGEST_NAME = 24
 _LEAST_MAP_KM = 0.2
 
@@ -119,7 +121,7 @@ def groups_figure(status: Status, kind: Group = Group.CORAL) -> Figure:
 def _bars(title: str, axis_title: str, bars: Sequence[tuple[str, float, str]]) -> Figure:
     """Lying bars of (name, cover, colour), the first on top."""
     marks = [Bars(cover, -k, 0.6, lying=True, colour=colour, name=name) for k, (name, cover, colour) in enumerate(bars)]
-    spans = (0.0, max([0.02, *(1.05 * cover for _, cover, _ in bars)])), (0.5 - len(bars), 0.5)
+    spans = (0.0, max([0.02, *(1.05 * cover for _, cover, _ in bars)])), (0.5 - max(len(bars), _FEWEST_BAR_PLACES), 0.5)
     ticks = [(float(-k), _short(name)) for k, (name, _, _) in enumerate(bars)]
     return Figure(title, (_cover_title(axis_title), ""), spans, marks, y_ticks=ticks)
 
@@ -129,15 +131,18 @@ def composition_figure(labels: Sequence[LabelEntry], year: int | None) -> Figure
     seabed = [each for each in labels if each.group in SEABED]
     shown = [each for each in seabed if each.cover > 0][:_MOST_LABELS] or seabed[:1]
     bars = [(_label_name(each), each.cover, each.group.value if each.group in COVERS else "faint") for each in shown]
+    rest = 1 - sum(each.cover for each in shown)
+    if rest >= _LEAST_REST:
+        bars.append((tr("All else"), rest, "border"))
     title = tr("What covered it in {year}").format(year=year) if year else tr("What covers it")
     return _bars(title, "", bars)
 
 
 def _label_name(label: LabelEntry) -> str:
     """Typed covers and yearly means have no labels but the two groups."""
-    return (
-        cover_name(label.group) if label.name == label.group and label.group in COVERS else label.name.replace("_", " ")
-    )
+    if label.name == label.group and label.group in COVERS:
+        return cover_name(label.group)
+    return label.name.replace("_", " ").removesuffix("(%)").strip()
 
 
 def ranking_figure(status: Status) -> Figure:
