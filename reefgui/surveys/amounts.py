@@ -83,6 +83,10 @@ class Amounts:
             self._sums[key] = sums
         return self._sums[key]
 
+    def forget_sums(self) -> None:
+        """Frees their memory."""
+        self._sums.clear()
+
 
 def matches(sums: NDArray[Any], wholes: Floats | float, tolerance: float = ROUNDING) -> bool:
     """Whether most of the sums that are not zero equal their wholes."""

@@ -23,6 +23,7 @@ def assemble(name: str, gaps: Gaps) -> Observations:
     shares = gaps.shares
     amounts = shares.amounts
     table = amounts.roles.table
+    amounts.forget_sums()
     site, sites = _sites(amounts)
     units = Units(
         site=site,
@@ -81,6 +82,8 @@ def _observed(entry: Entry, gaps: Gaps) -> tuple[Ints, Ints, Floats]:
             first = firsts(numbering)
             return entry.units[first], entry.rows[first], np.bincount(numbering, values)
     kept = values != 0
+    if kept.all():
+        return entry.units, entry.rows, values
     return entry.units[kept], entry.rows[kept], values[kept]
 
 
@@ -93,7 +96,7 @@ def _errors(column: Column, rows: Ints, weights: Floats, amounts: Amounts) -> Fl
 
 def _weights(amounts: Amounts) -> Floats:
     column = amounts.roles.first(Role.WEIGHT)
-    return np.ones(len(amounts.first_rows)) if column is None else np.fmax(amounts.at_units(column), 1)
+    return np.broadcast_to(1.0, len(amounts.first_rows)) if column is None else np.fmax(amounts.at_units(column), 1)
 
 
 def _unit_names(amounts: Amounts, site: Codes) -> Texts:

@@ -16,7 +16,7 @@ from reefgui.surveys.roles.role import Role
 from reefgui.surveys.scale import SLACK
 from reefgui.surveys.shares import Shares
 from reefgui.surveys.spellings import degrees
-from reefgui.surveys.vocabulary import mentions
+from reefgui.surveys.vocabulary import known, mentions
 
 # A visit is off if its units miss the whole by this share on average, and a single unit if it does by that.
 _VISIT_OFF = 0.1
@@ -167,9 +167,9 @@ def _contradicting_columns(shares: Shares) -> None:
         return np.concatenate([np.zeros(0, np.int64), *(shares.amounts.entries[name].rows for name in names)])
 
     for column in (each for each in _unused(shares) if not each.is_numeric and not is_by_machine(each.name)):
-        if any(mentions(text, "words", "dead") for text in column.sample):
+        if any(map(_speaks_of_death, column.sample)):
             coral = rows_of(grouping.of(Group.CORAL))
-            dead = column.where(lambda text: mentions(text, "words", "dead") and not mentions(text, "words", "partly"))
+            dead = column.where(_speaks_of_death)
             sentence = tr_later("{column} calls some coral dead, from {place}, but it was counted as live.")
             shares.visits.warn(coral[dead[coral]], sentence, column=column.name)
     for column in [*_unused(shares), *roles.of(Role.FINER_LABEL)]:
@@ -184,6 +184,11 @@ def _contradicting_columns(shares: Shares) -> None:
                 "{column} names coral or macroalgae where {labels} does not, from {place}. It was not used."
             )
             shares.visits.warn(rows, sentence, column=column.name, labels=labels.name)
+
+
+def _speaks_of_death(text: str) -> bool:
+    is_code = len(text) > 1 and text.lower() in known("words", "short_dead")
+    return is_code or (mentions(text, "words", "dead") and not mentions(text, "words", "partly"))
 
 
 def _pooled_places(shares: Shares) -> None:

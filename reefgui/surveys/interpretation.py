@@ -13,7 +13,7 @@ from reefgui.surveys.assembly import assemble
 from reefgui.surveys.cells.table import SHEET_COLUMN, Block, SurveyTable
 from reefgui.surveys.checks import check_reading
 from reefgui.surveys.formats import tidy
-from reefgui.surveys.formats.profiles import CPCE_SUMMARY, Profile, profile_of
+from reefgui.surveys.formats.profiles import Profile, profile_of
 from reefgui.surveys.gaps import settle_gaps
 from reefgui.surveys.grouping import Grouping
 from reefgui.surveys.log import Log
@@ -80,7 +80,7 @@ class Reading:
 
 
 def profile_for(block: Block) -> Profile:
-    return CPCE_SUMMARY if block.export == CPCE_SUMMARY.name else profile_of(block.header)
+    return block.profile or profile_of(block.header)
 
 
 def interpret(reading: Reading, name: str, site: str | None) -> Iterator[int]:
@@ -90,7 +90,16 @@ def interpret(reading: Reading, name: str, site: str | None) -> Iterator[int]:
     reading.roles = roles = Roles(table, reading.mapping, profile_for(table.blocks[0]))
     if tidy.is_tidy(table):
         _read_tidy(reading, roles, name, site)
-        return
+    else:
+        yield from _read_by_roles(reading, roles, name, site)
+    yield table.length
+    survey = reading.survey
+    if survey is None or not survey.years:
+        raise InputError(tr("Every cover is missing."))
+
+
+def _read_by_roles(reading: Reading, roles: Roles, name: str, site: str | None) -> Iterator[int]:
+    table = roles.table
     give_roles(roles)
     yield table.length
     visits = find_visits(roles, site, name, reading.log)
@@ -105,21 +114,28 @@ def interpret(reading: Reading, name: str, site: str | None) -> Iterator[int]:
     settle_totals(grouping)
     yield table.length
     scale = find_scale(grouping)
-    totals = stated_totals(grouping) if scale == Scale.POINTS else np.full(len(grouping.amounts.first_rows), np.nan)
+    totals = np.broadcast_to(np.nan, len(grouping.amounts.first_rows))
+    if scale == Scale.POINTS:
+        totals = stated_totals(grouping)
     for column in roles.of(Role.TOTAL) if np.isnan(totals).all() else ():
         roles.change(column, Role.UNUSED)
     shares = Shares(grouping, scale, totals)
     reading.adds_up = shares.full and scale in WHOLE
     yield table.length
-    reading.draft = assemble(name, settle_gaps(shares))
+    gaps = settle_gaps(shares)
+    try:
+        yield table.length
+        check_reading(shares)
+        yield table.length
+        check_unknown_labels(shares)
+    except InputError as problem:
+        # The window shows the covers as they stand, beside the question.
+        reading.problem = problem
     yield table.length
+    reading.draft = assemble(name, gaps)
     _describe(reading, grouping, scale)
-    check_reading(shares)
-    yield table.length
-    check_unknown_labels(shares)
-    survey = reading.survey
-    if survey is None or not survey.years:
-        raise InputError(tr("Every cover is missing."))
+    if reading.problem:
+        raise reading.problem
 
 
 def _read_tidy(reading: Reading, roles: Roles, name: str, site: str | None) -> None:
@@ -129,10 +145,7 @@ def _read_tidy(reading: Reading, roles: Roles, name: str, site: str | None) -> N
     reading.groups = {label.name: label.group for label in reading.draft.labels}
     reading.whole_groups = 2
     reading.adds_up = True
-    survey = Survey.of(reading.draft)
-    if not survey.by_site:
-        raise InputError(tr("Every cover is missing."))
-    reading.site = None if site is None else survey.site_named(site)
+    reading.site = None if site is None else Survey.of(reading.draft).site_named(site)
     reading.log.note(tr_later("The file is an export of {names}."), names=("ReefGUI",))
 
 
@@ -145,6 +158,8 @@ def _describe(reading: Reading, grouping: Grouping, scale: Scale) -> None:
     log.note(tr_later("Sheets read: {names}."), names=tuple(each.sheet for each in roles.table.blocks if each.sheet))
     log.note(tr_later("Counted as coral: {names}."), names=tuple(grouping.of(Group.CORAL)))
     log.note(tr_later("Counted as macroalgae: {names}."), names=tuple(grouping.of(Group.MACROALGAE)))
+    misspelt = tuple(name for name, said in grouping.meanings.items() if said.misspelt and name not in grouping.chosen)
+    log.note(tr_later("Taken as known names with one letter wrong: {names}."), names=misspelt)
     if scale == Scale.POINTS:
         log.note(
             tr_later("Not seabed, and left out of each total: {names}."), names=tuple(grouping.of(Group.NOT_SEABED))

@@ -135,7 +135,9 @@ def _joint_meaning(texts: Sequence[str], states: Sequence[str], roles: Roles) ->
         return Meaning(next((each for each in told if each != Kind.ALGAE), told[0]))
     sums_up = [text for text in finer if meaning(text).kind == Kind.TOTAL or meaning(text).says_total]
     is_all = len(sums_up) == len(finer) and not states
-    return Meaning(kind, meaning(main).whole and is_all, meaning(main).says_total or bool(sums_up))
+    return Meaning(
+        kind, meaning(main).whole and is_all, meaning(main).says_total or bool(sums_up), misspelt=meaning(main).misspelt
+    )
 
 
 def _overrules(finer: str, group: str) -> bool:

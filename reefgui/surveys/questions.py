@@ -44,11 +44,10 @@ class Answer:
         name = _LIST_FLAGS.get(self.setting, "--" + self.setting.replace("_", "-"))
         if self.group:
             name = _GROUP_FLAGS[self.group]
+        values = [subprocess.list2cmdline([value]) if os.name == "nt" else shlex.quote(value) for value in self.values]
         if any(value.startswith("-") for value in self.values):
-            arguments = [f"{name}={value}" for value in self.values]
-        else:
-            arguments = [name, *self.values]
-        return subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments)
+            return " ".join(f"{name}={value}" for value in values)
+        return " ".join([name, *values])
 
     def applied(self, mapping: SurveyMapping) -> SurveyMapping:
         if self.group:

@@ -9,7 +9,7 @@ from reefgui.base.translation import tr, tr_later
 from reefgui.surveys.cells.layouts import find_block
 from reefgui.surveys.cells.sheets import HEAD_ROWS, Sheet
 from reefgui.surveys.cells.table import Block, stream_table
-from reefgui.surveys.formats.cpce import summary_block
+from reefgui.surveys.formats.cpce import cpce_block
 from reefgui.surveys.headings import is_error_heading
 from reefgui.surveys.interpretation import Reading, interpret, profile_for
 from reefgui.surveys.mapping import SurveyMapping
@@ -94,7 +94,7 @@ class Trial:
 
 
 def block_of(sheet: Sheet, mapping: SurveyMapping) -> Block | None:
-    return (None if mapping.layout else summary_block(sheet)) or find_block(sheet, mapping)
+    return (None if mapping.layout else cpce_block(sheet)) or find_block(sheet, mapping)
 
 
 def choose_blocks(
@@ -224,7 +224,7 @@ def report_left_out(reading: Reading, others: Sequence[Trial]) -> None:
 def _adds_or_differs(trial: Trial, reading: Reading, read: dict[tuple[str, int | None], Year]) -> bool:
     if trial.sheet.hidden or trial.holds_errors or trial.reading.table is None or not read:
         return False
-    if reading.table and reading.table.blocks[0].export:
+    if reading.table and reading.table.blocks[0].profile:
         # CPCe's other sheets are the workings of its summary.
         return False
     theirs = years_in_hand(trial.reading)

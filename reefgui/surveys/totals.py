@@ -43,7 +43,7 @@ _OFTEN = 0.3
 def settle_totals(grouping: Grouping) -> None:
     """Leaves out either a total or its parts. Raises a Question where the numbers leave a doubt."""
     amounts = grouping.amounts
-    if amounts.tallied or amounts.roles.profile.closed or amounts.roles.table.blocks[0].export:
+    if amounts.tallied or amounts.roles.profile.closed or amounts.roles.table.blocks[0].profile:
         return
     _prefer_hard_coral(grouping)
     if CORAL not in grouping.mapping.complete:
@@ -155,7 +155,10 @@ class _SumFinder:
         if units >= _UNITS_FOR_A_RUN:
             yield from (parts for parts in self._runs(name) if self._adds_up(name, parts, 0.95))
         if units >= _UNITS_FOR_ANY_SET:
-            yield from (parts for parts in self._any_sets(name, others) if self._adds_up(name, parts, 0.95))
+            twins = [[each] for each in others if grouping.groups[each] == grouping.groups[name]]
+            twins = [each for each in twins if abs(self.sizes[each[0]] - self.sizes[name]) < 0.005 * self.sizes[name]]
+            sets = itertools.chain(twins, self._any_sets(name, others))
+            yield from (parts for parts in sets if self._adds_up(name, parts, 0.95))
 
     def _sets_by_name(self, name: str, others: list[str]) -> Iterator[list[str]]:
         """All the others of its group, those that extend its name, or all the species, with or without unknown ones."""

@@ -39,7 +39,10 @@ def require_coral(grouping: Grouping) -> None:
     sizes = {name: np.fmax(amounts.entries[name].values, 0).sum() for name in grouping.of(Group.UNKNOWN)}
     if sizes:
         names = sorted(sizes, key=lambda name: -sizes[name])
-        raise LabelQuestion(cause, [_doubt(grouping, name, None, rank) for rank, name in enumerate(names)])
+        doubts = [_doubt(grouping, name, None, rank) for rank, name in enumerate(names)]
+        if len(amounts.entries) == 1:
+            doubts = [LabelDoubt(names[0], Group.CORAL)]
+        raise LabelQuestion(cause, doubts)
     roles = amounts.roles
     texts = [each.name for each in roles.columns if roles[each] == Role.UNUSED and each.sample and not each.is_numeric]
     texts = [name for name in texts if name != SHEET_COLUMN]
@@ -109,7 +112,10 @@ def _suspects(shares: Shares, group: Group, names: list[str]) -> list[str]:
 
 def _resembles(name: str, group: Group) -> bool:
     kind, likeness = resemblance(name)
-    return kind is not None and kind.value == group and (bool(likeness) or len(name) > 4)
+    if kind is None or kind.value != group:
+        return False
+    # A short form of the group's own name, beside that name, is more likely something else, such as coralline algae.
+    return bool(likeness and not meaning(likeness).whole) or len(words(name)) > 1
 
 
 def _is_ready_made(grouping: Grouping, group: Group) -> bool:

@@ -20,6 +20,8 @@ GROUPS = (CORAL, MACROALGAE)
 GROUP_TITLES = {CORAL: tr_later("coral"), MACROALGAE: tr_later("macroalgae")}
 
 _LONGEST = 200
+# Names of so many letters are not one slip of the pen away from any other word.
+_LONG_NAME = 8
 _WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=avg$|std$|Cov$)|(?<=^t)(?=[A-Z]{2})")
 _BRACKETED_CODE = re.compile(r"(?<=\w)\s*\(([A-Z][A-Z0-9]{0,7})\)\s*$")
 _EXCLUSION = re.compile(r"(?<=.)\b(?:excl|excluding|except|without)\b.*", re.IGNORECASE)
@@ -54,6 +56,7 @@ class Meaning:
     whole: bool = False
     says_total: bool = False
     amount_of: Kind | None = None
+    misspelt: bool = False
 
 
 @functools.cache
@@ -207,7 +210,38 @@ def meaning(label: str) -> Meaning:
     if not known("words", "measure").isdisjoint(own) and " ".join(own) not in known(CORAL, "codes") | {"sd"}:
         return _as_a_measure(core, says_total)
     kind, whole = _kind(core)
+    if kind == Kind.UNKNOWN:
+        kind = _kind([_respelt(word) for word in core])[0]
+        return Meaning(kind, says_total=says_total, misspelt=kind != Kind.UNKNOWN)
     return Meaning(kind, whole, says_total)
+
+
+def _sounds(word: str) -> str:
+    """Without what people most often get wrong in Latin: doubled letters, y for i, and e for ae."""
+    return re.sub(r"(.)\1", r"\1", word.replace("y", "i").replace("ae", "e"))
+
+
+def _one_letter_less(word: str) -> set[str]:
+    return {word, *(word[:index] + word[index + 1 :] for index in range(1, len(word)))}
+
+
+@functools.cache
+def _near_spellings() -> dict[str, dict[Kind, str]]:
+    spellings: dict[str, dict[Kind, str]] = {}
+    for kind, key in ((Kind.CORAL, "taxa"), (Kind.MACROALGAE, "taxa"), (Kind.OTHER, "words")):
+        for name in listed(kind, key):
+            if len(name) >= _LONG_NAME and " " not in name:
+                for spelling in _one_letter_less(_sounds(name)):
+                    spellings.setdefault(spelling, {})[kind] = name
+    return spellings
+
+
+def _respelt(word: str) -> str:
+    """The long name from which this differs by one letter, such as psammocora for psammacora, if there is just one."""
+    found: dict[Kind, str] = {}
+    for spelling in sorted(_one_letter_less(_sounds(word))) if len(word) >= _LONG_NAME else ():
+        found |= _near_spellings().get(spelling, {})
+    return found.popitem()[1] if len(found) == 1 else word
 
 
 def _kind_of_mixture(label: str) -> Kind | None:
@@ -244,7 +278,7 @@ def _kind(core: list[str]) -> tuple[Kind, bool]:
     if len(found) == 1:
         return Kind(found[0]), False
     if not known(Kind.ALGAE, "words").isdisjoint(core):
-        return Kind.ALGAE, False
+        return (Kind.ALGAE if known(Kind.ALGAE, "crusts").isdisjoint(core) else Kind.OTHER), False
     return _short_binomials().get("".join(core), Kind.UNKNOWN), False
 
 

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from reefgui.surveys.importer import read_observations
+
 FOLDER = Path(__file__).parents[3] / "shared" / "surveys"
 pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the real survey files are not beside the repository")
 PLAIN = [
@@ -14,6 +16,7 @@ PLAIN = [
     "agrra.xlsx",
     "cpce.xlsx",
     "moorea-long.csv",
+    "coralnet.csv",
 ]
 
 
@@ -47,10 +50,11 @@ def test_files_of_species_once_their_labels_are_grouped(cli, name, flags):
     check(cli, name, *flags, "--coral", *groups["coral"], "--macroalgae", *groups["macroalgae"])
 
 
-def test_labels_of_no_known_group_are_asked_about(cli):
-    code, _, err = cli("survey", FOLDER / "coralnet.csv", "--site", "Popa")
-    assert code == 2
-    assert "Brown encrusting alga" in err and "--add-macroalgae" in err
+def test_florida_keeps_what_describes_its_sites_and_names_its_stations():
+    table = read_observations(FOLDER / "florida-cremp.csv")
+    site = table.sites[table.units.site[0]]
+    assert (site.name, site.attributes["Subregion"], site.attributes["Habitat"]) == ("Rattlesnake", "UK", "HB")
+    assert (table.units.name[0], table.units.date[0]) == ("101", "1996-07-25")
 
 
 def test_two_spellings_of_a_site_are_one_site(cli):

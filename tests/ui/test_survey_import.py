@@ -10,7 +10,7 @@ from reefgui.ui.plots.marks import Bars
 from reefgui.ui.survey_import.dialog import ImportDialog
 from reefgui.ui.survey_import.labels_view import CHOICES, FIRST_CHOICE
 
-TEXT = b"Site,Year,Porites,Pocilopora,Macroalgae,Zzz,Sand\nA,2019,20,10,10,20,40\nB,2019,40,0,10,0,50\n"
+TEXT = b"Site,Year,Porites,Pocill,Macroalgae,Zzz,Sand\nA,2019,20,10,10,20,40\nB,2019,40,0,10,0,50\n"
 
 
 @pytest.fixture
@@ -60,7 +60,7 @@ def test_labels_are_asked_about_one_by_one_the_largest_first(opened, settle):
 
     click_group(dialog, "Zzz", Group.OTHER)
     settle()
-    assert dialog.headline.text() == "What is 'Pocilopora'?"
+    assert dialog.headline.text() == "What is 'Pocill'?"
     assert dialog.question.buttons[0].text() == "Coral (suggested)"
     dialog.question.buttons[0].click()
     settle()

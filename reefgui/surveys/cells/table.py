@@ -1,5 +1,6 @@
 """Sheets as columns. Each distinct cell is kept and parsed once, so a million rows cost little more than reading."""
 
+import array
 import itertools
 from collections import defaultdict
 from collections.abc import Callable, Generator, Sequence
@@ -14,6 +15,7 @@ from reefgui.base.errors import InputError, quoted
 from reefgui.base.precedence import share_the_gil
 from reefgui.base.translation import tr, tr_later
 from reefgui.surveys.cells.sheets import MAX_CELLS, MAX_ROWS, Rows, cell_text
+from reefgui.surveys.formats.profiles import Profile
 from reefgui.surveys.numbering import combined, firsts
 from reefgui.surveys.observations import Codes
 from reefgui.surveys.remarks import Remark, remark
@@ -48,8 +50,8 @@ class Block:
     transposed: bool = False
     # Each row is one point, from a sheet that has a cell for each.
     of_points: bool = False
-    # The name of the export, where its own layout was recognised.
-    export: str = ""
+    # Of an export that is known by its layout rather than its headings.
+    profile: Profile | None = None
 
     def place(self, number: int) -> Remark:
         place = remark(tr_later("column {number:,}") if self.transposed else tr_later("row {number:,}"), number=number)
@@ -165,15 +167,15 @@ class _Gatherer:
         self.name = name
         self.unit = unit
         self._codes: dict[Any, int] = defaultdict(itertools.count(1).__next__, {"": 0})
-        self._chunks = [np.zeros(0, np.int32)]
+        self._rows = array.array("i")
 
     def add(self, cells: Sequence[Any]) -> None:
-        self._chunks.append(np.fromiter(map(self._codes.__getitem__, cells), np.int32, len(cells)))
+        self._rows.fromlist(list(map(self._codes.__getitem__, cells)))
 
     def column(self) -> Column:
         index = {"": 0}
         recode = np.array([index.setdefault(cell_text(cell), len(index)) for cell in self._codes], np.int32)
-        return Column(self.name, list(index), recode[np.concatenate(self._chunks)], self.unit)
+        return Column(self.name, list(index), recode[np.asarray(self._rows)], self.unit)
 
 
 def stream_table(blocks: Sequence[Block]) -> Generator[int, None, SurveyTable]:
@@ -188,19 +190,20 @@ def stream_table(blocks: Sequence[Block]) -> Generator[int, None, SurveyTable]:
     for block in blocks:
         keys = [key_of(name) for name in block.header]
         fields = {key_of(name): value for name, value in block.fields}
-        indices = [np.zeros(0, np.int64)]
+        runs = []
         for count, (start, chunk) in enumerate(_chunks(block), 1):
             cells = dict(zip(keys, itertools.zip_longest(*chunk, fillvalue=""), strict=False))
             for key, gatherer in gatherers.items():
                 gatherer.add(cells.get(key) or [fields.get(key, "")] * len(chunk))
-            indices.append(np.arange(start, start + len(chunk)))
+            runs.append(range(start, start + len(chunk)))
             length += len(chunk)
             if length > MAX_ROWS or length * len(gatherers) > MAX_CELLS:
                 cause = tr("The survey is larger than the limit of {rows:,} rows or {cells:,} cells.")
                 raise InputError(cause.format(rows=MAX_ROWS, cells=MAX_CELLS))
             if count % _CHUNKS_A_REPORT == 0:
                 yield length
-        sources.append(block.source(np.concatenate(indices)).astype(np.int32))
+        indices = np.fromiter(itertools.chain.from_iterable(runs), np.int64)
+        sources.append(block.source(indices).astype(np.int32))
     columns = []
     for key in list(gatherers):
         columns.append(gatherers.pop(key).column())

@@ -1,5 +1,6 @@
-"""CPCe's sheet Data Summary: a column for each transect, under sections of major categories and subcategories."""
+"""CPCe's summaries, which give each cover twice: by major category, and by subcategory."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -9,7 +10,7 @@ from reefgui.surveys.cells.sheets import Sheet
 from reefgui.surveys.cells.table import Block
 from reefgui.surveys.cells.transposed import grid_of
 from reefgui.surveys.cells.upright import title_fields
-from reefgui.surveys.formats.profiles import CPCE_SUMMARY
+from reefgui.surveys.formats.profiles import CPCE_SUMMARY, CPCE_TRANSECT
 from reefgui.surveys.spellings import is_missing, number
 from reefgui.surveys.vocabulary import phrase_of
 
@@ -20,15 +21,21 @@ _ROUNDING = 0.02
 Row = Sequence[str]
 
 
-def summary_block(sheet: Sheet) -> Block | None:
-    """A row for each subcategory of each transect. None if the sheet is not of this kind."""
+def cpce_block(sheet: Sheet) -> Block | None:
+    """A row for each subcategory of each transect. None if the sheet is not one of CPCe's summaries."""
     starts = [phrase_of(row[0]) if row else "" for row in sheet.head[:40]]
-    if "transect name" not in starts or "major category of transect" not in starts:
-        return None
+    if "transect name" in starts and "major category of transect" in starts:
+        return _of_all_transects(sheet, starts.index("transect name"))
+    if "results summary chart" in starts:
+        return _of_one_transect(sheet, starts.index("results summary chart"))
+    return None
+
+
+def _of_all_transects(sheet: Sheet, at: int) -> Block:
+    """The sheet Data Summary has a column for each transect."""
     grid = grid_of(sheet)
-    at = starts.index("transect name")
     transects = [index for index, name in enumerate(grid[at]) if index and name]
-    majors = [row for row in _section(grid, "major category of transect") if not row[0].lower().startswith("sum")]
+    majors = _without_sums(_section(grid, "major category of transect"))
     parts = _parts_by_major(majors, _section(grid, "subcategories of transect"))
     cells = [(index, own) for index in transects for own in _rows_of(index, majors, parts)]
     return Block(
@@ -39,8 +46,36 @@ def summary_block(sheet: Sheet) -> Block | None:
         titles=tuple(cell for row in grid[:at] for cell in row if cell),
         fields=title_fields(grid[:at], _HEADER),
         transposed=True,
-        export=CPCE_SUMMARY.name,
+        profile=CPCE_SUMMARY,
     )
+
+
+def _of_one_transect(sheet: Sheet, at: int) -> Block | None:
+    """A transect's own sheet has the major categories on the left, and the subcategories to their right."""
+    grid = grid_of(sheet)
+    percents = [index for index, name in enumerate(grid[at]) if name == "%"]
+    if not percents or percents[0] < 2:
+        return None
+    left = itertools.takewhile(lambda row: row[0], grid[at + 1 :])
+    majors = _without_sums([(row[0], row[percents[0]]) for row in left])
+    right = [(row[index - 2], row[index]) for index in percents[1:2] for row in grid[at + 1 :] if row[index - 2]]
+    # Notes, such as bleaching, follow the last category and repeat its points.
+    listed = list(itertools.takewhile(lambda row: not row[0].lower().startswith(("notes", "total")), right))
+    rows = list(_rows_of(1, majors, _parts_by_major(majors, listed)))
+    numbers = {row[0]: at + 2 + index for index, row in enumerate(majors)}
+    return Block(
+        sheet.name,
+        _HEADER,
+        lambda: ([sheet.name or "1", *own] for own in rows),
+        lambda indices: np.array([numbers[own[0]] for own in rows], int)[indices],
+        titles=tuple(cell for row in grid[:at] for cell in row[:2] if cell),
+        fields=title_fields([row[:2] for row in grid[:at]], _HEADER),
+        profile=CPCE_TRANSECT,
+    )
+
+
+def _without_sums(majors: Sequence[Row]) -> list[Row]:
+    return [row for row in majors if not row[0].lower().startswith(("sum", "total"))]
 
 
 def _section(grid: Sequence[Row], title: str) -> list[Row]:
@@ -60,13 +95,18 @@ def _section(grid: Sequence[Row], title: str) -> list[Row]:
 def _parts_by_major(majors: Sequence[Row], subcategories: Sequence[Row]) -> dict[str, list[Row]]:
     """Among the subcategories, each major category stands again as a heading without numbers."""
     parts: dict[str, list[Row]] = {row[0]: [] for row in majors}
+    names = {_without_code(name): name for name in parts}
     current: list[Row] = []
     for row in subcategories:
         if any(row[1:]):
             current.append(row)
         else:
-            current = parts.get(row[0], [])
+            current = parts.get(names.get(_without_code(row[0]), ""), [])
     return parts
+
+
+def _without_code(name: str) -> str:
+    return phrase_of(name.rpartition("(")[0] or name)
 
 
 def _rows_of(index: int, majors: Sequence[Row], parts: dict[str, list[Row]]) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from reefgui.surveys.observations import Group
 from reefgui.surveys.roles.role import Role
@@ -137,13 +137,14 @@ REEFCLOUD = Profile(
     left_out={"image disabled": ("true", "1", "yes")},
 )
 
-# CPCe's workbooks. cpce.py turns its Data Summary into a table; a "_raw" sheet has a row for each point.
+# CPCe's workbooks. cpce.py turns its summaries into tables; a "_raw" sheet has a row for each point.
 CPCE_SUMMARY = Profile(
     "CPCe",
     roles={"major category": Role.LABEL, "subcategory": Role.FINER_LABEL, "percent cover": Role.AMOUNT},
     units="percent",
-    rank=2,
+    rank=3,
 )
+CPCE_TRANSECT = replace(CPCE_SUMMARY, rank=2)
 CPCE_POINTS = Profile(
     "CPCe",
     marks=("raw data", "frame limits"),

@@ -1,6 +1,6 @@
 """Rules that propose the columns which say where and when: the date, the site and the sampling unit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -19,16 +19,21 @@ _MOSTLY = 0.6
 
 def cut_up_names(roles: Roles) -> None:
     """Where no heading speaks of a site or a date, names may hold them. They become columns of their own."""
-    # A sheet's name is the last resort.
     names = [each for each in roles.columns if holds_names(each)]
     filled = [each for each in roles.columns if each.sample]
     if not ranked(filled, "site"):
         by_sheet_first = sorted(names, key=lambda each: each.name != SHEET_COLUMN)
-        roles.columns += [part for part in map(site_part, by_sheet_first) if part][:1]
+        _add_first(roles, map(site_part, by_sheet_first))
     dated = [*ranked(filled, "year"), *ranked(filled, "date")]
     on_every_sheet = any(roles.table.has(each).all() for each in dated)
     if not on_every_sheet:
-        roles.columns += [part for part in map(date_part, names) if part][:1]
+        _add_first(roles, map(date_part, names))
+
+
+def _add_first(roles: Roles, parts: Iterable[Column | None]) -> None:
+    part = next(filter(None, parts), None)
+    if part:
+        roles.columns.insert(roles.columns.index(roles.named(part.origin)) + 1, part)
 
 
 def _needs_a_date(roles: Roles) -> bool:
@@ -41,7 +46,9 @@ def dates_by_heading(roles: Roles) -> None:
         return
     free = _may_be_dates(roles)
     dates = ranked(free, "date") or [each for each in free if mentions(each.name, "columns", "date")]
-    years = ranked(free, "year") or [each for each in _columns_of_years(free) if _tells_the_year(each, dates)]
+    # A "Monitoring year" may count from 1.
+    headed = [each for each in ranked(free, "year") if not dates or any(map(year_in, each.sample))]
+    years = headed or [each for each in _columns_of_years(free) if _tells_the_year(each, dates)]
     roles.propose([*years[:1], *dates[:1]], Role.DATE)
 
 
@@ -135,7 +142,7 @@ def sampling_units(roles: Roles) -> None:
         if column.name == SHEET_COLUMN:
             is_unit = len(column.sample) > 1 and sheets_are_units(column.sample)
         else:
-            is_unit = is_unit_heading(column.name) or holds_file_names(column) or _numbers_units(column)
+            is_unit = is_unit_heading(column.name) or holds_names(column) or _numbers_units(column)
         if is_unit and not column.origin and not _is_marker(column):
             roles.propose([column], Role.UNIT)
 

@@ -94,7 +94,11 @@ def conditions(roles: Roles) -> None:
         states = [text for text in column.sample if mentions(text, "words", "dead") or mentions(text, "words", "alive")]
         is_plain = all(len(words(text)) < 3 and meaning(text).kind not in GROUPS for text in column.sample)
         by_cells = is_plain and 2 * len(states) > len(column.sample)
-        return has_role(column.name, "condition") or by_cells
+        letters = {text.lower() for text in column.sample}
+        by_letters = (
+            {"l", "d"} <= letters and all(len(text) < 3 for text in letters) and not is_unit_heading(column.name)
+        )
+        return has_role(column.name, "condition") or by_cells or (by_letters and len(letters) < 6)
 
     if roles.is_long:
         roles.propose(filter(tells_of_death, roles.free), Role.CONDITION)
@@ -141,6 +145,7 @@ def amounts(roles: Roles) -> None:
         return
     numeric = [each for each in roles.free if each.is_numeric]
     headed = [each for each in numeric if is_value_heading(each.name)]
+    headed = [each for each in headed if not is_by_machine(each.name)] or headed
     numeric = [each for each in numeric if _may_be_an_amount(each)]
     varied = [each for each in numeric if each.varies]
     tallies = [*ranked(varied, "amount"), *(each for each in varied if is_tally_heading(each.name))]
@@ -189,5 +194,5 @@ def _unheaded_amounts(roles: Roles, labels: Column, varied: list[Column]) -> Non
 
 def _is_a_score(column: Column) -> bool:
     """Something measured at some of the points, such as the height of the algae."""
-    is_measure = meaning(column.name).kind == Kind.MEASURE and not mentions(column.name, "columns", "statistic")
+    is_measure = meaning(column.name).kind == Kind.MEASURE and not mentions(column.name, "columns", "extent")
     return is_measure or bool(np.mean(column.where(is_missing)) > 0.2)

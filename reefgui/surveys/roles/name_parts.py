@@ -4,7 +4,7 @@ import datetime
 import re
 
 from reefgui.surveys.cells.table import SHEET_COLUMN, Column
-from reefgui.surveys.headings import has_role, is_unit_heading, names_a_unit
+from reefgui.surveys.headings import has_role, is_recognised, is_unit_heading, names_a_unit
 from reefgui.surveys.spellings import COMPACT_DATE
 from reefgui.surveys.vocabulary import known, words
 
@@ -28,7 +28,15 @@ def holds_names(column: Column) -> bool:
     if column.is_numeric or column.origin or not column.sample:
         return False
     is_named = is_unit_heading(column.name) and not has_role(column.name, "site")
-    return is_named or holds_file_names(column)
+    return is_named or holds_file_names(column) or holds_unit_codes(column)
+
+
+def holds_unit_codes(column: Column) -> bool:
+    """Such as PET_A_T1, under a heading that says nothing."""
+    if column.is_numeric or column.origin or is_recognised(column.name):
+        return False
+    parts = [tokens(text) for text in column.sample[:50]]
+    return bool(parts) and all(len(own) > 1 and names_a_unit(own[-1]) for own in parts)
 
 
 def tokens(name: str) -> list[str]:

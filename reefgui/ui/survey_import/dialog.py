@@ -51,7 +51,7 @@ class ImportDialog(QDialog):
         self._mapping = SurveyMapping()
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(tr("Import {name}").format(name=source.name))
-        self.headline = ShortLabel(tr("Reading…"), look="headline")
+        self.headline = label(tr("Reading…"), wrap=True, look="headline")
         self.line = label(wrap=True, tone="muted")
         self.question = QuestionBar()
         self.file = FileView()
@@ -89,6 +89,7 @@ class ImportDialog(QDialog):
         self._upper.addWidget(self.notes)
         self.notes.setMinimumHeight(40)
         beside = row(self.sheets_button, self.settings_button, self.notes_button)
+        beside.setSpacing(GAP)
         self._file_card = Card(self._source.name, self._upper, beside=beside)
         lower = row(Card("", self.labels), self.picture)
         lower.setStretch(0, 3)
@@ -132,7 +133,8 @@ class ImportDialog(QDialog):
             self.progress.setText(tr("Reading… {count:,} rows").format(count=step))
             return
         reading = step.reading
-        recalled = self.reading is None and reading.mapping != SurveyMapping()
+        is_first = self.reading is None
+        recalled = is_first and reading.mapping != SurveyMapping()
         self.reading = reading
         self._mapping = reading.mapping
         self.progress.setText(
@@ -147,6 +149,8 @@ class ImportDialog(QDialog):
         self._offer_menus(reading)
         self.import_button.setEnabled(reading.problem is None)
         self.import_button.setDefault(reading.problem is None)
+        if is_first or self.focusWidget() is None or self.focusWidget().isHidden():
+            (self.question.buttons[0] if self.question.buttons else self.import_button).setFocus()
 
     def _fail(self, reason: str) -> None:
         self.progress.setText("")
@@ -158,7 +162,8 @@ class ImportDialog(QDialog):
         if isinstance(problem, LabelQuestion):
             doubt = problem.doubts[0]
             headline = tr("What is {label}?").format(label=quoted(doubt.label))
-            self._set_words(headline, f"{problem.cause} {doubt.description}", "ink")
+            reason = problem.cause if doubt.share is None else tr("Its group changes the result.")
+            self._set_words(headline, f"{doubt.description} {reason}", "ink")
         elif isinstance(problem, Question) and problem.answers:
             self._set_words(tr("Which of these is right?"), problem.cause, "ink")
         elif problem:

@@ -1,7 +1,6 @@
-"""Files that were once misread without a word, and what the audit and the rival readings say."""
+"""What the checks and the rival readings say."""
 
 import json
-from pathlib import Path
 
 import pytest
 
@@ -11,15 +10,6 @@ from reefgui.surveys.preview import stream_preview
 from reefgui.surveys.reading import Source, stream_reading
 from reefgui.surveys.survey import Survey
 from reefgui.surveys.vocabulary import meaning, spoken_codes
-
-INVENTED = Path(__file__).parents[1] / "data" / "surveys"
-REAL = Path(__file__).parents[3] / "shared" / "cases" / "surveys"
-
-
-def cases(folder, real):
-    listed = json.loads((folder / "cases.json").read_text(encoding="utf-8")) if folder.is_dir() else []
-    own = [each for each in listed if each["args"][1].startswith("..") == real]
-    return [pytest.param(folder, each, id=Path(each["args"][1]).stem) for each in own]
 
 
 def reading(text, site=None, **mapping):
@@ -33,28 +23,6 @@ def preview_of(text):
 def covers(result):
     assert result.survey, result.problem
     return [each for year in result.survey.years for each in (year.coral, year.macroalgae)]
-
-
-@pytest.mark.parametrize(("folder", "case"), cases(INVENTED, False) + cases(REAL, True))
-def test_a_file_that_was_misread(cli, folder, case):
-    code, out, err = cli("survey", folder / case["args"][1], *case["args"][2:], "--json")
-    if "mention" in case:
-        assert all(word in " ".join(out["warnings"]) for word in case["mention"])
-    elif code:
-        assert code == 2 and all(word in err for word in case["or_refusal"])
-    else:
-        found = [{key: year[key] for key in ("year", "coral", "macroalgae")} for year in out["years"]]
-        assert found == [pytest.approx(year, abs=2e-6) for year in case["years"]]
-        assert out["warnings"] == []
-
-
-def test_the_flag_that_a_question_names_adds_to_the_group(cli):
-    path = INVENTED / "answer_replaces_group.csv"
-    code, _, err = cli("survey", path)
-    assert code == 2
-    assert "'Pocilopora' covers up to 5 % of a site. It may mean 'pocillopora'.\n    --add-coral Pocilopora\n" in err
-    _, out, _ = cli("survey", path, "--add-coral", "Pocilopora", "--json")
-    assert ([each["coral"] for each in out["years"]], out["warnings"]) == (pytest.approx([0.4, 0.32]), [])
 
 
 @pytest.mark.parametrize(

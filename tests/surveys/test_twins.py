@@ -1,0 +1,176 @@
+"""One survey in the many dresses that once misled the reader. Each must read right with no question or warning."""
+
+import numpy as np
+import pytest
+
+from reefgui.base.streams import final
+from reefgui.surveys.mapping import SurveyMapping
+from reefgui.surveys.reading import Source, stream_reading
+
+RANDOM = np.random.default_rng(5)
+# Per cent of Acropora, Porites, Dictyota, Padina, turf and sand.
+UNITS = [
+    {
+        "y": year,
+        "t": transect,
+        **dict(zip("apdbus", RANDOM.multinomial(100, [0.2, 0.1, 0.1, 0.1, 0.3, 0.2]), strict=True)),
+    }
+    for year in (2018, 2021)
+    for transect in range(1, 5)
+]
+for unit in UNITS:
+    unit |= {"c": unit["a"] + unit["p"], "m": unit["d"] + unit["b"], "x": RANDOM.integers(3, 40)}
+TRUTH = [
+    np.mean([[year, unit["c"] / 100, unit["m"] / 100] for unit in UNITS if unit["y"] == year], axis=0)
+    for year in (2018, 2021)
+]
+
+
+def table(header, *templates, keys="Kelo,{y},{t},"):
+    rows = [eval(f"f{keys + template!r}", dict(unit)) for unit in UNITS for template in templates]
+    return "\n".join([("Site,Year,Transect," if keys.startswith("Kelo,{y},{t}") else "") + header, *rows])
+
+
+def points(header, coral, macroalgae, *others, keys="Kelo,{y},{t},"):
+    rows = []
+    for unit in UNITS:
+        kinds = [coral] * unit["c"] + [macroalgae] * unit["m"] + list(np.resize(others, unit["u"] + unit["s"]))
+        for n, kind in enumerate(np.random.default_rng(unit["x"]).permutation(kinds), 1):
+            rows.append(eval(f"f{keys + str(kind)!r}", unit | {"n": n}))
+    return "\n".join([("Site,Year,Transect," if keys.startswith("Kelo,{y},{t}") else "") + header, *rows])
+
+
+REST = "Turf,Sand"
+TWINS = {
+    "turf under macroalgae": table(
+        "Grupo,Especie,Cobertura",
+        *("Coral,Porites,{c}", "Macroalgas,Dictyota,{m}", "Macroalgas,Césped algal,{u}", "Arena,Arena,{s}"),
+    ),
+    "turf under macroalgae in points": points("Group,Taxon", "HC,Favia", "MA,Padina", "MA,Turf algae", "SD,Sand"),
+    "turf in an unheaded column": table("Group,Detail,Cover", "Coral,Favia,{c}", "MA,Padina,{m}", "MA,TURF,{u}"),
+    "a sum that takes in turf": table("Coral,Dictyota,Padina,Turf,Macroalgae,Sand", "{c},{d},{b},{u},{m + u},{s}"),
+    "predicted and true": points(
+        "Point,pred_class,true_class", "{n},Sand,Hard coral", "{n},Macroalgae,", "{n},Hard coral,Turf", "{n},Sand,"
+    ),
+    "auto and manual": points("auto_label,manual_label", "Hard coral,Porites", "Macroalgae,NA", "Hard coral,Sand"),
+    "a classifier's column first": points("Classifier,Expert", "Macroalgae,Porites", "Hard coral,Padina", "HC,Sand"),
+    "two readers in rows": table(
+        "Source,Group,Cover", *("Model,HC,{x}", "Model,MA,9", "Manual,HC,{c}", "Manual,MA,{m}")
+    ),
+    "two readers in wide rows": table("Annotator,Coral,Macroalgae", "human,{c},{m}", "machine,{x},9"),
+    "two readers in columns": table("HC_machine,HC_human,MA_machine,MA_human", "{x},{c},9,{m}"),
+    "dead as a flag": table("Taxon,Dead,Cover", "Porites,FALSE,{c}", "Porites,TRUE,{u}", "Padina,FALSE,{m}"),
+    "dead as a number": points("Taxon,Alive", "Porites,1", "Padina,1", "Porites,0", "Sand,"),
+    "dead as a letter": points("Taxon,L/D", "Porites,L", "Padina,", "Porites,D", "Sand,"),
+    "dead in Spanish": table("Grupo,Vitalidad,Cobertura", "Coral,Vivo,{c}", "Coral,Muerto,{u}", "Macroalgas,,{m}"),
+    "recently dead": table("Group,Tissue,Cover", "Coral,OK,{c}", "Coral,Recently dead,{u}", "Macroalgae,,{m}"),
+    "a total among lengths": table(
+        "Lifeform,Length (cm)",
+        *("Total hard coral,{20 * c}", "ACB,{20 * a}", "CM,{20 * p}", "MA,{20 * m}", "S,{20 * (u + s)}"),
+    ),
+    "a row of all points": table("Category,Count", "HC,{2 * c}", "MA,{2 * m}", "Sand,{2 * (u + s)}", "All points,200"),
+    "a row of the sum": table("Category,Hits", "HC,{3 * c}", "MA,{3 * m}", "Sand,{3 * (u + s)}", "TOTAL POINTS,300"),
+    "a subtotal of the rest among counts": table(
+        "Category,Points", "HC,{2 * c}", "MA,{2 * m}", "Sand,{2 * s}", "Rubble,{2 * u}", "Abiotic,{2 * (u + s)}"
+    ),
+    "counts with a subtotal": table(
+        f"Acropora,Porites,Hard coral,Macroalgae,{REST}", "{2 * a},{2 * p},{2 * c},{2 * m},{2 * u},{2 * s}"
+    ),
+    "subtotals in any order": table(
+        "Acropora,Massive coral,Table coral,Macroalgae,Staghorn coral", "{a},{p},{a // 3},{m},{a - a // 3}"
+    ),
+    "subtotals of algae": table("Coral,Dictyota,Padina,Fleshy algae,Total algae,Turf", "{c},{d},{b},{m},{m + u},{u}"),
+    "details and then groups": table(
+        f"Acropora,Porites,Dictyota,Padina,{REST},Total hard coral,Macroalgae,Turfs,Bare,Total no. points",
+        "{a},{p},{d},{b},{u},{s},{c},{m},{u},{s},100",
+    ),
+    "all living cover": table(f"Coral,Macroalgae,{REST},Total live", "{c},{m},{u},{s},{c + m + u}"),
+    "a date in the image": table("Photo,Coral,Macroalgae", "{y}-03-14_Kelo_Q{t}.png,{c},{m}", keys=""),
+    "a sample's name": table("Sample,Coral,Macroalgae", "Kelo-{y}-{t},{c},{m}", keys=""),
+    "a year run into the name": table("Image,Coral,Macroalgae", "Kelo{y}_T{t}.jpg,{c},{m}", keys=""),
+    "the site after a project": table("File,Coral,Macroalgae", "MON_Kelo_{y}_T{t}.jpg,{c},{m}", keys=""),
+    "a transect's code": points("Transect,Category", "HC", "MA", "S", keys="Kelo.{y}.T{t},"),
+    "a code with no known heading": points("Key,Category", "HC", "MA", "S", keys="Kelo_{y}_T{t},"),
+    "a year shown as a date": table(
+        "Site,Year,Coral,MA", "Kelo,{'7/10/1905' if y == 2018 else '7/13/1905'},{c},{m}", keys=""
+    ),
+    "errors in a long table": table("Group,Mean,Cover SE", "Coral,{c},2.1", "Macroalgae,{m},1.{t}"),
+    "limits in a long table": table(
+        "Group,Estimate,Lower,Upper", "Coral,{c},{c - 3},{c + 4}", "MA,{m},{m - 1},{m + 2}"
+    ),
+    "errors by sign": table("Coral,+/-,Macroalgae,+/-", "{c},2.{t},{m},1.{t}"),
+    "errors by code": table("coral,coral.se,macroalgae,macroalgae_ci95", "{c},2.{t},{m},1.{t}"),
+    "bare deviations": table("Coral,SD,Macroalgae,SD", "{c},2.{t},{m},1.{t}"),
+    "a stone coral": table("Stone corals (%),Macroscopic algae (%)", "{c},{m}"),
+    "a reef-building coral": table("Reef-building corals,Seaweeds", "{c},{m}"),
+    "short forms": table("Coral.br,Coral.mass,MA.fleshy,MA.calc", "{a},{p},{d},{b}"),
+    "codes with forms": table("LC-Tab,LC-Subm,Macroalgae", "{a},{p},{m}"),
+    "initials of genera": table("A. palmata,P.astreoides,Macroalgae", "{a},{p},{m}"),
+    "slips of the pen": table("Psammacora,Hydenophora,Sargasum,Galaxura,Millipora", "{a},{p},{d},{b},{u}"),
+    "coralline by a short heading": table("HardCoral,Macroalgae,Corall,CorAlg", "{c},{m},{u},{s}"),
+    "a marker of the first point": points(
+        "Code,Photo start,Photo", *(f"{each},{{'x' * (n == 1)}},F{{t}}.jpg" for each in ("HC", "MA", "S"))
+    ),
+    "a marker of the last point": points(
+        "Code,Frame,Photo", *(f"{each},{{'end' * (n == 100)}},F{{t}}.jpg" for each in ("HC", "MA", "S"))
+    ),
+    "counted tape": table(
+        f"Coral,Macroalgae,{REST},Tape,Total points", "{2 * c},{2 * m},{2 * u},{2 * s},{x},{200 + x}"
+    ),
+    "counted shadow": table("Group,Points", "HC,{c}", "MA,{m}", "Sand,{u + s}", "TWS,{t}"),
+    "other measures": table("Coral cover,Coral carbonate,Coral (kg/m2),Macroalgae cover", "{c},{x},{t}.5,{m}"),
+    "other measures beside plain groups": table("Coral,Coral growth,Macroalgae,Nitrite,Fish", "{c},{x},{m},{t}.5,{x}"),
+    "other measures in a full table": table(f"Coral,Macroalgae,{REST},Zq", "{c},{m},{u},{s},{x}"),
+    "points beside a height": points("Substrate,Height", "HC,{n % 7}", "MA,{n % 5}", "Sand,0"),
+    "points beside a class": points("Point,Substrate,Zq", "{n},HC,{n % 4}", "{n},MA,{n % 3}", "{n},Sand,1"),
+    "counts and then fractions": table(
+        "HC,MA,Other,n,HC_prop,MA_prop", "{2 * c},{2 * m},{2 * (u + s)},200,{c / 100},{m / 100}"
+    ),
+    "counts and then per cent": table(
+        "Coral points,Macroalgae points,Total points,% Coral,% Macroalgae", "{2 * c},{2 * m},200,{c},{m}"
+    ),
+    "years of monitoring": table("Site,Monitoring year,Date,Coral,MA", "Kelo,{y - 2017},3/14/{y},{c},{m}", keys=""),
+    "a zero left blank": table("Acropora,Porites,Favia,MA,Sand", "{a},{p},,{m},{u + s}"),
+}
+
+
+def read(text, site="Kelo", **mapping):
+    reading = final(stream_reading(Source(text.encode()), SurveyMapping(**mapping), site))
+    if reading.problem:
+        raise reading.problem
+    return reading.survey
+
+
+def assert_right(survey):
+    assert [[each.year, each.coral, each.macroalgae] for each in survey.years] == [pytest.approx(x) for x in TRUTH]
+
+
+@pytest.mark.parametrize("kind", TWINS)
+def test_it_reads_right_unaided(kind):
+    survey = read(TWINS[kind])
+    assert_right(survey)
+    assert survey.warnings == ()
+
+
+def test_two_readings_of_a_unit_are_a_warning_and_one_can_be_kept():
+    text = table("Pass,Group,Cover", "first,HC,{c}", "first,MA,{m}", "second,HC,{x}", "second,MA,3")
+    assert "'first' and 'second' in 'Pass'" in read(text).warnings[0]
+    assert_right(read(text, keep=("Pass=first",)))
+
+
+def test_a_role_given_by_the_user_outranks_the_rules():
+    text = table("Coral,Macroalgae,Porites", "{c},{m},{x}")
+    assert_right(read(text, roles={"Porites": "unused"}))
+
+
+WARNED = {
+    "calls some coral dead": table("Group,Cover,Notes", "HC,{c},{'looked dead to us' * (t == 1)}", "MA,{m},"),
+    "far from it, such as 150 % in row 3": table(f"Coral,MA,{REST}", "{c},{m},{u},{s + 50 * (t == 2 and y < 2020)}")
+    + "\nKelo,2018,9,30,20,30,20" * 4,
+    "Gaps in 'Porites' were skipped": table(f"Acropora,Porites,MA,{REST}", "{a},{p if t > 1 else ''},{m},{u},{s}"),
+}
+
+
+@pytest.mark.parametrize("words", WARNED)
+def test_what_cannot_be_settled_is_a_warning(words):
+    assert words in " ".join(read(WARNED[words]).warnings)
