@@ -20,6 +20,7 @@ class Tone(Enum):
 class Chart(Enum):
     TREND = auto()
     RANKING = auto()
+    GROUPS = auto()
     PLANE = auto()
     MAP = auto()
     OUTLOOK = auto()

@@ -18,6 +18,7 @@ from reefgui.surveys.observations import Group
 from reefgui.version import __version__
 
 _MOST_FILES_NAMED = 6
+_MOST_OVERGROWN = 10
 
 
 def usual_title() -> str:
@@ -79,7 +80,11 @@ def _overview(status: Status) -> Iterator[Block]:
         yield Picture(Chart.RANKING, tr("Coral at each site, by grade."))
     if sum(bool(group.years) for group in status.groups[1:]) > 1:
         yield _groups(status)
-        yield Paragraph(tr("The groups differ in many ways, so a gap between them shows no cause."), Tone.ASIDE)
+        yield Paragraph(
+            tr("Groups of sites can differ in many ways, so a gap between them shows no cause."), Tone.ASIDE
+        )
+        if any(len(group.years) > 1 for group in status.groups[1:]):
+            yield Picture(Chart.GROUPS, tr("Mean coral cover by {column}.").format(column=status.by))
     if len(findings.with_both_covers(status.current)) > 1:
         yield Picture(Chart.PLANE, _plane_caption(status))
     if len({site.position for site in status.current if site.position}) > 1:
@@ -152,15 +157,32 @@ def _dated(shown: str, year: int | None) -> str:
     return tr("{cover} in {year}").format(cover=shown, year=year) if year else shown
 
 
+def _needing_attention(status: Status) -> tuple[Sequence[SiteStatus], str]:
+    """The sites, and the rule that chose them. Without any, the sentence says what was looked for."""
+    sites = summary.attention(status)
+    worst = grade_name(status.scale.grades[0])
+    if any(site.change and site.change.fell for site in sites):
+        rule = tr("Up to ten sites: first those whose fall in coral is clear or large, then those graded “{grade}”.")
+    elif sites:
+        rule = tr("Up to ten sites graded “{grade}” for coral, those with the least first.")
+    else:
+        sites = findings.more_macroalgae(summary.by_coral(status))[:_MOST_OVERGROWN]
+        if sites:
+            rule = tr("Up to ten sites with more macroalgae than coral, those with the least coral first.")
+        elif summary.changed_sites(status):
+            rule = tr("No site shows a clear or large fall in coral, and none has the grade “{grade}”.")
+        else:
+            rule = tr("No site has the grade “{grade}” for coral. Another survey would show where it is falling.")
+    return sites, rule.format(grade=worst)
+
+
 def _attention(status: Status) -> Iterator[Block]:
     if len(summary.by_coral(status)) < 2:
         return
-    sites = summary.attention(status)
-    worst = grade_name(status.scale.grades[0])
+    sites, rule = _needing_attention(status)
     yield Heading(tr("Sites that need attention"))
     if not sites:
-        none = tr("No site shows a clear or large fall in coral, and none has the grade “{grade}”.")
-        yield Paragraph(none.format(grade=worst))
+        yield Paragraph(rule)
         return
     columns = [
         Column(tr("Site"), 2),
@@ -171,14 +193,7 @@ def _attention(status: Status) -> Iterator[Block]:
         Column(tr("Macroalgae"), 1.3, numeric=True),
     ]
     yield _without_empty_columns(Table(columns, [_site_row(site, status) for site in sites]))
-    if any(site.change for site in sites):
-        rule = tr(
-            "Up to ten sites: first those whose fall in coral is clear or large, then those with the grade “{grade}”. "
-            "The workbook has every site."
-        )
-    else:
-        rule = tr("Up to ten sites with the grade “{grade}”, the barest first. The workbook has every site.")
-    yield Paragraph(rule.format(grade=worst), Tone.ASIDE)
+    yield Paragraph(" ".join([rule, tr("The workbook has every site.")]), Tone.ASIDE)
 
 
 def _site_row(site: SiteStatus, status: Status) -> list[str]:
@@ -269,7 +284,8 @@ def _sources(status: Status) -> str:
 
 def _site_pages(material: Material) -> Iterator[Block]:
     status = material.request.status
-    chosen = {SitePages.NONE: (), SitePages.ATTENTION: summary.attention(status), SitePages.ALL: status.sites}
+    attention, _ = _needing_attention(status)
+    chosen = {SitePages.NONE: (), SitePages.ATTENTION: attention, SitePages.ALL: status.sites}
     for site in chosen[material.request.details.site_pages]:
         yield Heading(site.title, new_page=True)
         yield Paragraph(site_findings.site_headline(site, status), Tone.LEADING)

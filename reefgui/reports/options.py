@@ -169,8 +169,9 @@ def untested() -> str:
 
 def how_to_read() -> str:
     return tr(
-        "A gain is in points of coral cover, against doing nothing with the same luck. Its range holds 9 in 10 of the "
-        "model's futures. Each figure is a middle estimate of its own, so they need not add up."
+        "A gain is in points of coral cover, against doing nothing. Its range holds 9 in 10 of the model's futures, "
+        "and can reach below zero because a richer reef has more to lose. Covers and gains are middle estimates, so "
+        "they need not add up."
     )
 
 

@@ -102,6 +102,13 @@ def test_a_thin_record_gives_a_report_without_empty_parts(sites):
     assert openpyxl.load_workbook(io.BytesIO(workbook_of(material))).sheetnames[-1] == "Notes"
 
 
+def test_one_season_with_no_critical_site_lists_those_that_macroalgae_lead():
+    covers = {"Clean": (0.3, 0.1), "Weedy": (0.15, 0.3), "Weedier": (0.08, 0.5)}
+    report = manager_report(material_of({name: [Year(2024, *each)] for name, each in covers.items()}))
+    table, rule = sections_of(report)["Sites that need attention"]
+    assert [row[0] for row in table.rows] == ["Weedier", "Weedy"] and "fall" not in rule.text
+
+
 def test_the_workbook_has_the_numbers_of_the_report(material):
     book = openpyxl.load_workbook(io.BytesIO(workbook_of(material)))
     assert book.sheetnames[-4:] == ["Outlooks", "Outlooks by year", "Options", "Notes"]

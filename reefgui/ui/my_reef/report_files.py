@@ -25,11 +25,13 @@ from reefgui.ui.my_reef.reef import Reef
 from reefgui.ui.my_reef.report_pdf import stream_pdf
 from reefgui.ui.my_reef.trying import ALL_SITES, draft_in, scope_in
 from reefgui.ui.pages.entry import ViewSettings
+from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.figure import Figure
 
 # In pixels of 1/96 inch.
 _PLOT_HEIGHT = 160
 _TALL_PLOT_HEIGHT = 200
+_PADDING = 0.02
 
 
 def request_for(status: Status, content: Content, view: ViewSettings, *, is_example: bool = False) -> ReportRequest:
@@ -51,7 +53,9 @@ def stream_encoder(material: Material, suffix: str) -> Generator[None, None, Cal
     report = manager_report(material)
     sheets = {}
     for picture in report.pictures:
-        figure = replace(_figure(material, picture), title="")
+        figure = _figure(material, picture)
+        across, up = map(_padded, figure.spans)
+        figure = replace(figure, title="", spans=(across, up))
         is_tall = picture.chart in (Chart.PLANE, Chart.MAP)
         sheets[picture] = FigureSheet(figure, _TALL_PLOT_HEIGHT if is_tall else _PLOT_HEIGHT)
         yield
@@ -76,6 +80,12 @@ def save_report(path: Path, status: Status, project: Project) -> None:
         save_bytes(path, done.value())
 
 
+def _padded(span: Span) -> Span:
+    """So that a dot at the edge is drawn whole."""
+    low, high = span
+    return low - _PADDING * (high - low), high + _PADDING * (high - low)
+
+
 def _figure(material: Material, picture: Picture) -> Figure:
     status = material.request.status
     match picture.chart:
@@ -83,6 +93,8 @@ def _figure(material: Material, picture: Picture) -> Figure:
             return charts.trend_figure(status)
         case Chart.RANKING:
             return charts.ranking_figure(status)
+        case Chart.GROUPS:
+            return charts.groups_figure(status)
         case Chart.PLANE:
             return charts.plane_figure(status)
         case Chart.MAP:

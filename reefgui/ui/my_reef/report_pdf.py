@@ -175,7 +175,7 @@ class ReportPages:
         shape.setBorder(0)
         shape.setBorderCollapse(True)
         shape.setCellPadding(3.5)
-        shape.setTopMargin(4)
+        shape.setTopMargin(8)
         shape.setBottomMargin(8)
         shape.setHeaderRowCount(1)
         shape.setWidth(QTextLength(QTextLength.Type.PercentageLength, 100))
