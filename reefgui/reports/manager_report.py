@@ -247,7 +247,7 @@ def _gains(comparison: Comparison, entries: Sequence[options.Entry], *, describe
         yield Paragraph(" ".join([options.origin(entries), options.untested()]))
     yield _without_empty_columns(Table(columns, rows))
     if described:
-        yield Paragraph(options.how_to_read(), Tone.ASIDE)
+        yield Paragraph(" ".join([options.how_to_read(), options.about_grazing()]), Tone.ASIDE)
 
 
 def _notes(notes: str) -> Iterator[Block]:

@@ -167,6 +167,10 @@ def untested() -> str:
     return tr("These gains are the model's, and untested in the field. They take no account of cost.")
 
 
+def about_grazing() -> str:
+    return tr("Grazing is a rate in the model, and not a number of fish.")
+
+
 def how_to_read() -> str:
     return tr(
         "A gain is in points of coral cover, against doing nothing. Its range holds 9 in 10 of the model's futures, "

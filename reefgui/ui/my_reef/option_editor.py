@@ -11,7 +11,7 @@ from reefgui.base.translation import tr
 from reefgui.forecast import sentences
 from reefgui.forecast.heat import Sensitivity
 from reefgui.forecast.options import Option
-from reefgui.reports.options import how_often
+from reefgui.reports.options import about_grazing, how_often
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.text import tooltip
 from reefgui.ui.widgets.basic import STRETCH, Choice, column, label, row
@@ -59,7 +59,7 @@ class OptionEditor(QWidget):
         self._drag = object()
         # By the field of an Option that each sets.
         self.sliders = {
-            "grazing": _Notches(tr("Grazing"), tr("A rate in the model, and not a number of fish."), 0.2, 3, 0.1),
+            "grazing": _Notches(tr("Grazing"), about_grazing(), 0.2, 3, 0.1),
             "clearing": _Notches(tr("Remove algae"), tr("The share of the macroalgae that is taken away."), 0, 1, 0.05),
             "planting": _Notches(
                 tr("Plant coral"), tr("The share of the seabed that is newly covered by coral."), 0, 0.1, 0.005

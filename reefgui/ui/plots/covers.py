@@ -26,6 +26,8 @@ class Means(Points):
 
     def paint(self, canvas: Canvas) -> None:
         ends = np.transpose([self.y - self.errors, self.y + self.errors, np.full(np.shape(self.y), np.nan)])
+        # A bar of no length would make a faulty path in a PDF.
+        ends[ends[:, 0] == ends[:, 1]] = np.nan
         Line(np.repeat(self.x, 3), ends.ravel(), width=1.2, colour=self.colour, opacity=self.opacity).paint(canvas)
         super().paint(canvas)
 
