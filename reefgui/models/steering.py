@@ -63,7 +63,7 @@ def halve_and_add(variable: str, label: str, amount: float) -> tuple[Action, Act
 
 
 def read_actions(file: Table) -> tuple[Action, ...]:
-    return tuple(_action(table) for table in _named_tables(file, "actions", MAX_ACTIONS))
+    return tuple(read_action(table) for table in _named_tables(file, "actions", MAX_ACTIONS))
 
 
 def read_scenarios(file: Table) -> tuple[ReadyScenario, ...]:
@@ -84,8 +84,9 @@ def _named_tables(file: Table, heading: str, limit: int) -> list[Table]:
     return tables
 
 
-def _action(table: Table) -> Action:
-    table.allow("name", "label", "icon", "description", "shocks")
+def read_action(table: Table, also: tuple[str, ...] = ()) -> Action:
+    """`also` are further keys that the caller reads."""
+    table.allow("name", "label", "icon", "description", "shocks", *also)
     name = table.text("name")
     icon = table.text("icon", _DEFAULT_ICON)
     if not re.fullmatch(r"[a-z0-9-]{1,60}", icon):

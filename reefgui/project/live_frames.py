@@ -71,16 +71,17 @@ class Frame:
     def noisy(self) -> bool:
         return self.past.seed is not None
 
-    def slice_through(self, setup: Setup, axes: Sequence[str]) -> Setup:
-        """`setup`, starting with the variables off the plane of `axes` roughly as they are now."""
-        model = setup.model
-        off_plane = [name for name in model.free_variables if name not in axes]
-        if not off_plane:
-            return setup
-        start = {name: 0.0 for name in axes if name in model.covers}
-        for name in off_plane:
-            start[name] = _roughly(float(self.past[name][-1]), model.plot_range(name, setup.params)[1])
-        return setup.with_start_near(start)
+
+def slice_through(setup: Setup, state: Values, axes: Sequence[str]) -> Setup:
+    """`setup`, starting with the variables off the plane of `axes` roughly as in `state`."""
+    model = setup.model
+    off_plane = [name for name in model.free_variables if name not in axes]
+    if not off_plane:
+        return setup
+    start = {name: 0.0 for name in axes if name in model.covers}
+    for name in off_plane:
+        start[name] = _roughly(state[name], model.plot_range(name, setup.params)[1])
+    return setup.with_start_near(start)
 
 
 def _roughly(value: float, scale: float) -> float:

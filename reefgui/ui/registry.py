@@ -3,11 +3,23 @@
 import importlib
 from types import ModuleType
 
-from reefgui.ui import learn, my_reef, papers
+from reefgui.ui import challenges, learn, my_reef, papers
 from reefgui.ui.models import bifurcations, explore, fit, noise, resilience, scenarios, stability_map
 from reefgui.ui.pages.entry import OPEN_TAB, Place, TabEntry, ViewSettings
 
-_PACKAGES = (explore, stability_map, bifurcations, resilience, noise, scenarios, fit, my_reef, papers, learn)
+_PACKAGES = (
+    explore,
+    stability_map,
+    bifurcations,
+    resilience,
+    noise,
+    scenarios,
+    fit,
+    my_reef,
+    papers,
+    learn,
+    challenges,
+)
 TABS: dict[str, TabEntry] = {package.TAB.key: package.TAB for package in _PACKAGES}
 
 

@@ -47,9 +47,9 @@ def test_a_tab_scrolls_only_when_it_lacks_room(window, settle):
     area = window.tabs.findChild(QScrollArea)
     bars = area.horizontalScrollBar(), area.verticalScrollBar()
     assert not any(bar.isVisible() for bar in bars)
-    window.resize(700, 400)
+    window.resize(700, 440)
     settle()
-    assert (window.width(), window.height()) == (700, 400)
+    assert (window.width(), window.height()) == (700, 440)
     assert all(bar.isVisible() for bar in bars)
     assert window.minimumSizeHint().width() > 700
 

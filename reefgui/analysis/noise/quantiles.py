@@ -21,6 +21,8 @@ class Quantiles:
         # The first and last edge of a row are its least and greatest value so far.
         self._edges = np.empty((rows, 0))
         self._at_or_below = np.zeros((rows, _EDGES + 2), np.int64)
+        # Paths that have come to rest share one value, which then is an edge and must not be spread over its bin.
+        self._below = np.zeros_like(self._at_or_below)
 
     def add(self, values: Floats) -> None:
         """`values` is (rows, any). NaN is left out."""
@@ -32,7 +34,7 @@ class Quantiles:
             self._kept = np.empty((len(values), 0))
         else:
             values = np.sort(values)
-        _count(np.ascontiguousarray(values), self._edges, self._at_or_below)
+        _count(np.ascontiguousarray(values), self._edges, self._below, self._at_or_below)
 
     def at(self, levels: Sequence[float]) -> Floats:
         """(rows, levels), NaN for a row with no values."""
@@ -41,7 +43,8 @@ class Quantiles:
         counts = self._at_or_below
         ranks = counts[:, -1:] * np.array(levels)
         upper = (counts[:, :, None] < ranks[:, None, :]).sum(axis=1).clip(1, _EDGES + 1)
-        fewer, more = (np.take_along_axis(counts, index, 1) for index in (upper - 1, upper))
+        fewer = np.take_along_axis(counts, upper - 1, 1)
+        more = np.take_along_axis(self._below, upper, 1)
         low, high = (np.take_along_axis(self._edges, index, 1) for index in (upper - 1, upper))
         return low + (high - low) * ((ranks - fewer) / np.maximum(more - fewer, 1)).clip(0, 1)
 
@@ -53,7 +56,7 @@ def _of_sorted(values: Floats, levels: Floats) -> Floats:
 
 
 @kernel()
-def _count(values: Floats, edges: Floats, at_or_below: Ints) -> None:
+def _count(values: Floats, edges: Floats, below: Ints, at_or_below: Ints) -> None:
     """Rows of `values` are sorted, with any NaN last."""
     for row in range(len(values)):
         end = values.shape[1]
@@ -63,7 +66,11 @@ def _count(values: Floats, edges: Floats, at_or_below: Ints) -> None:
             edges[row, 0] = min(edges[row, 0], values[row, 0])
             edges[row, -1] = max(edges[row, -1], values[row, end - 1])
         seen = 0
+        less = 0
         for edge in range(1, edges.shape[1]):
             while seen < end and values[row, seen] <= edges[row, edge]:
                 seen += 1
+            while less < seen and values[row, less] < edges[row, edge]:
+                less += 1
             at_or_below[row, edge] += seen
+            below[row, edge] += less

@@ -18,6 +18,7 @@ from reefgui.base.paths import state_folder
 from reefgui.base.translation import tr
 from reefgui.models.table import Table
 from reefgui.project.saving import save_bytes
+from reefgui.teaching.challenges.play import Play, play_data, read_play
 from reefgui.teaching.lessons.checking import Finding, is_right, values_of
 from reefgui.teaching.lessons.lesson import Lesson, Step
 from reefgui.version import __version__
@@ -26,6 +27,8 @@ SUFFIX = ".answers"
 FORMAT = 1
 MAX_BYTES = 2_000_000
 _KIND = "ReefGUI answers"
+# With the most moves that a game can have, they stay within MAX_BYTES.
+_MOST_PLAYS = 12
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,21 @@ class Answers:
     changed: datetime.datetime = field(default_factory=_now)
     # By the lesson's id, and then by the step's key.
     lessons: Mapping[str, Mapping[str, Attempt]] = field(default_factory=dict)
+    plays: tuple[Play, ...] = ()
+
+    @property
+    def is_empty(self) -> bool:
+        return not (any(self.lessons.values()) or self.plays)
+
+    def has_played(self, play: Play) -> bool:
+        """Whether there is a play of the same game."""
+        return any(each.game == play.game for each in self.plays)
+
+    def with_play(self, play: Play) -> "Answers":
+        """Only the first play of a game is kept, since a second knows the years to come."""
+        if self.has_played(play):
+            return self
+        return replace(self, changed=_now(), plays=(*self.plays, play)[-_MOST_PLAYS:])
 
     def attempt(self, lesson: Lesson, step: Step) -> Attempt | None:
         attempt = self.lessons.get(lesson.id, {}).get(step.key)
@@ -79,7 +97,7 @@ class Answers:
 
 
 def answers_bytes(answers: Answers) -> bytes:
-    data = {
+    data: dict[str, Any] = {
         "kind": _KIND,
         "format": FORMAT,
         "written_by": __version__,
@@ -90,6 +108,8 @@ def answers_bytes(answers: Answers) -> bytes:
             for lesson, steps in answers.lessons.items()
         },
     }
+    if answers.plays:
+        data["plays"] = [play_data(play) for play in answers.plays]
     return json.dumps(data, indent=1, allow_nan=False).encode() + b"\n"
 
 
@@ -123,7 +143,7 @@ def _answers(file: Table) -> Answers:
         raise ValueError
     steps = {lesson: lessons.table(lesson) for lesson in lessons}
     attempts = {lesson: {key: _attempt(table.table(key)) for key in table} for lesson, table in steps.items()}
-    return Answers(file.text("trainee"), changed, attempts)
+    return Answers(file.text("trainee"), changed, attempts, tuple(map(read_play, file.tables("plays"))))
 
 
 def _attempt(table: Table) -> Attempt:

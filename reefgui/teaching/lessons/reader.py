@@ -67,13 +67,13 @@ def _built_in_lessons(_: Language) -> tuple[Lesson, ...]:
 def load_lesson(path: Path, tabs: Collection[str] = (), *, built_in: bool = False) -> Lesson:
     """Raises InputError. If `tabs` are given, a step may open no other."""
     text = read_text(path, MAX_BYTES)
-    _check_encoding(path, text)
+    check_encoding(path, text)
     file = Table.parse(text, path.name)
     file.check_format(FORMAT)
     if "equations" in file:
         raise file.error("equations", tr("This is a model, not a lesson. Open it from the File menu."))
     file.allow(*_TOP_KEYS)
-    common = _scene(file.table("setup").allow(*KEYS_WITHIN_A_MODEL, "tab", "view"), _base(file, path.parent), tabs)
+    common = _scene(file.table("setup").allow(*KEYS_WITHIN_A_MODEL, "tab", "view"), base_setup(file, path.parent), tabs)
     steps = file.tables("steps")
     if not steps:
         raise file.error("steps", tr("A lesson needs at least one [[steps]] table."))
@@ -86,15 +86,15 @@ def load_lesson(path: Path, tabs: Collection[str] = (), *, built_in: bool = Fals
         reword_tables(file.data)
     return Lesson(
         # The number before a file's name only sets the order.
-        id=f"built-in/{path.stem.partition('-')[2]}" if built_in else _prose(file, "title"),
+        id=f"built-in/{path.stem.partition('-')[2]}" if built_in else prose(file, "title"),
         built_in=built_in,
         text=text,
-        title=_prose(file, "title"),
-        summary=_prose(file, "summary", optional=True),
+        title=prose(file, "title"),
+        summary=prose(file, "summary", optional=True),
         minutes=minutes,
         steps=tuple(_step(table, key, common, tabs) for table, key in zip(steps, keys, strict=True)),
         takeaways=tuple(map(_unwrapped, file.texts("takeaways"))),
-        discussion=_prose(file, "discussion", optional=True),
+        discussion=prose(file, "discussion", optional=True),
     )
 
 
@@ -119,7 +119,7 @@ def _step_keys(file: Table, steps: list[Table], *, with_words: bool) -> list[str
     return keys
 
 
-def _check_encoding(path: Path, text: str) -> None:
+def check_encoding(path: Path, text: str) -> None:
     """A file that is not Unicode is read as Western European. Any other alphabet then comes out as runs of accents."""
     data, garbled = read_bytes(path, MAX_BYTES), re.search(r"[^\x00-\x7f]{4}", text)
     if garbled and garbled[0] not in data.decode(unicode_encoding(data), "replace"):
@@ -137,7 +137,7 @@ def _check_count(table: Table, key: str, items: Sized) -> None:
         )
 
 
-def _base(file: Table, folder: Path) -> Setup:
+def base_setup(file: Table, folder: Path) -> Setup:
     if ("model" in file) == ("model_file" in file):
         raise file.error("model", tr('A lesson names one model: model = "coral", or model_file = "my-model.toml".'))
     if "model" in file:
@@ -159,7 +159,7 @@ def _unwrapped(text: str) -> str:
     return "\n\n".join(" ".join(part.split()).replace(" %", "\u00a0%") for part in re.split(r"\n\s*\n", text.strip()))
 
 
-def _prose(table: Table, key: str, *, optional: bool = False) -> str:
+def prose(table: Table, key: str, *, optional: bool = False) -> str:
     text = _unwrapped(table.text(key, "") if optional else table.text(key))
     if not text and not optional:
         raise table.error(key, tr("{key} is empty.").format(key=table.title(key)))
@@ -191,14 +191,14 @@ def _step(table: Table, key: str, common: Scene, tabs: Collection[str]) -> Step:
         raise table.error("within", tr("within cannot be negative."))
     return Step(
         key=key,
-        title=_prose(table, "title"),
-        text=_prose(table, "text", optional=True),
+        title=prose(table, "title"),
+        text=prose(table, "text", optional=True),
         scene=scene,
-        question=_prose(table, "question"),
+        question=prose(table, "question"),
         choices=choices,
-        unit=_prose(table, "unit", optional=True),
+        unit=prose(table, "unit", optional=True),
         within=table.number("within", 0),
-        task=_prose(table, "task"),
+        task=prose(table, "task"),
         sliders=_sliders(table, scene.setup, solution.setup),
         solution=solution,
         needs=_needs(table, solution),
@@ -276,7 +276,7 @@ def _option(table: Table, names: Collection[str], model: Model) -> Option:
     for each in name.split(", ") if "is" in table and name not in known else ():
         if each not in known and not set(each.split("+")) <= set(model.variables):
             raise table.error("is", unknown_name(tr("Unknown answer {name}."), each, dict.fromkeys(known)))
-    return Option(_prose(table, "text"), name, _expression(table, "when", names) if "when" in table else None)
+    return Option(prose(table, "text"), name, _expression(table, "when", names) if "when" in table else None)
 
 
 class _Names(Scope):
@@ -302,7 +302,7 @@ def _expression(table: Table, key: str, names: Collection[str]) -> Node:
 
 
 def _template(table: Table, key: str, names: Collection[str]) -> str:
-    text = _prose(table, key, optional=True)
+    text = prose(table, key, optional=True)
     for match in PLACEHOLDER.finditer(table.text(key, "")):
         if match[1] not in names:
             raise table.error(key, unknown_name(tr("Unknown name {name}."), match[1], names), match.start())

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr, tr_plural
+from reefgui.teaching.challenges import reader as challenge_reader
+from reefgui.teaching.challenges.tally import Round, stream_rounds
 from reefgui.teaching.lessons import answers as answers_file
 from reefgui.teaching.lessons import reader
 from reefgui.teaching.lessons.answers import Answers, read_answers
@@ -30,6 +32,7 @@ class Room:
     lessons: Sequence[Lesson]
     # What the engine finds at each step's solution, or why it finds nothing. They arrive a lesson at a time.
     keys: Mapping[Lesson, Sequence[Finding | str]] = field(default_factory=dict)
+    rounds: Sequence[Round] = ()
 
     def predictions(self, lesson: Lesson, step: Step) -> dict[str, float]:
         attempts = {name: answers.attempt(lesson, step) for name, answers in self.trainees.items()}
@@ -47,6 +50,7 @@ def stream_room(folder: Path, lessons: Sequence[Lesson]) -> Iterator[Room | None
 
 def _read_room(folder: Path, lessons: Sequence[Lesson]) -> Generator[None, None, Room]:
     known = {lesson.id: lesson for lesson in lessons}
+    challenges = {each.id: each for each in challenge_reader.built_in_challenges()}
     files: dict[str, Answers] = {}
     remarks: list[tuple[str, str]] = []
     for path in _paths(folder):
@@ -57,6 +61,9 @@ def _read_room(folder: Path, lessons: Sequence[Lesson]) -> Generator[None, None,
             if path.suffix.lower() == reader.SUFFIX:
                 lesson = reader.load_lesson(path)
                 known[lesson.id] = lesson
+            elif path.suffix.lower() == challenge_reader.SUFFIX:
+                challenge = challenge_reader.load_challenge(path)
+                challenges[challenge.id] = challenge
             elif path.suffix.lower() in _ANSWERS_SUFFIXES:
                 files[name] = read_answers(path)
             else:
@@ -73,7 +80,8 @@ def _read_room(folder: Path, lessons: Sequence[Lesson]) -> Generator[None, None,
             remarks.append((name, doubled.format(file=latest[answers.trainee])))
         else:
             remarks += [(name, remark) for remark in _unmatched(answers, known)]
-    room = Room(trainees, sorted(remarks), ())
+    rounds, left_out = yield from stream_rounds({name: each.plays for name, each in trainees.items()}, challenges)
+    room = Room(trainees, sorted([*remarks, *left_out]), (), rounds=rounds)
     answered = [each for each in known.values() if any(room.predictions(each, step) for step in each.steps)]
     return replace(room, lessons=answered)
 
@@ -104,7 +112,7 @@ def _paths(folder: Path) -> list[Path]:
 
 
 def _unmatched(answers: Answers, known: Mapping[str, Lesson]) -> Iterator[str]:
-    if not any(answers.lessons.values()):
+    if answers.is_empty:
         yield tr("It holds no answers.")
     for lesson_id, attempts in answers.lessons.items():
         lesson = known.get(lesson_id)

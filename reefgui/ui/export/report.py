@@ -15,7 +15,7 @@ from reefgui.ui.export.layout import LayoutBlock, figure_block, fitted, heading,
 from reefgui.ui.export.paper import print_font
 from reefgui.ui.export.section import Reported, Section
 from reefgui.ui.models.explore.run_bar import at_zero_titles
-from reefgui.ui.models.scenarios.events import described
+from reefgui.ui.models.scenarios.events import summary
 from reefgui.ui.plots.figure import Figure
 from reefgui.ui.registry import TABS, module_of
 from reefgui.ui.text import duration
@@ -23,6 +23,8 @@ from reefgui.ui.widgets.equations import EquationSheet
 from reefgui.version import __version__
 
 Table = tuple[Sequence[str], Sequence[Sequence[str]]]
+
+_MOST_EVENTS = 20
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ def _verdict(snapshot: Snapshot, content: Content, view: Mapping[str, Any]) -> I
             sentence = tr("The run includes the scenario “{name}”: {events}.")
         else:
             sentence = tr("The run includes events: {events}.")
-        events = "; ".join(described(content.setup.model, event) for event in content.setup.events)
+        events = summary(content.setup.model, content.setup.events, _MOST_EVENTS)
         yield paragraph(sentence.format(name=content.scenario and content.scenario.name, events=events))
     yield from (paragraph(note, colour="warning") for note in caveats(snapshot))
     yield paragraph(tr("This is what the model says under its assumptions. It is not a forecast."), colour="muted")
@@ -123,6 +125,6 @@ def _settings(content: Content) -> Iterator[list[LayoutBlock]]:
         [tr("Run length"), *(duration(model, each.until, 12) for each in setups)],
         [tr("At zero"), *(at_zero_titles()[each.at_zero] for each in setups)],
         [tr("Seed"), *(number(each.seed, "d") for each in setups)],
-        [tr("Events"), *("; ".join(described(model, e) for e in each.events) or tr("None") for each in setups)],
+        [tr("Events"), *(summary(model, each.events, _MOST_EVENTS) or tr("None") for each in setups)],
     ]
     yield table([tr("Setting"), *runs], rows)

@@ -9,5 +9,5 @@ class Settings:
 
 
 TAB = TabEntry(
-    "learn", tr_later("Learn"), tr_later("Why does a reef tip, and what brings it back?"), Settings, place=Place.LEARN
+    "learn", tr_later("Lessons"), tr_later("Why does a reef tip, and what brings it back?"), Settings, place=Place.LEARN
 )

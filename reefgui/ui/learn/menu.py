@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
 
 from reefgui.base.errors import InputError
 from reefgui.base.prose import translated_toml
@@ -27,6 +28,11 @@ if TYPE_CHECKING:
 SUFFIX, ANSWERS_SUFFIX = ".lesson", ".answers"
 
 
+def lessons_of(widget: QWidget) -> LessonsMenu:
+    (lessons,) = widget.window().findChildren(LessonsMenu)
+    return lessons
+
+
 class LessonsMenu(QObject):
     """Nothing of the lessons is imported or read until it is asked for."""
 
@@ -42,7 +48,7 @@ class LessonsMenu(QObject):
         self.shown.setCheckable(True)
         add(tr("&Open a lesson file…"), self._choose)
         menu.addSeparator()
-        add(tr("Save &my answers for the instructor…"), self._choose_answers)
+        add(tr("Save &my answers for the instructor…"), self.choose_answers)
         add(tr("Start as a &new trainee…"), self._ask_to_forget)
         menu.addSeparator()
         add(tr("See how the &room answered…"), self._choose_room)
@@ -64,7 +70,7 @@ class LessonsMenu(QObject):
         if self._panel is None:
             self._panel = LessonsPanel(self._window)
             self._panel.hide()
-            self._panel.answers_wanted.connect(self._choose_answers)
+            self._panel.answers_wanted.connect(self.choose_answers)
         return self._panel
 
     @property
@@ -96,9 +102,9 @@ class LessonsMenu(QObject):
         except InputError as error:
             tell(self._window, tr("{file} could not be opened.").format(file=path.name), str(error))
 
-    def _choose_answers(self) -> None:
+    def choose_answers(self) -> None:
         answers = self.panel.progress.answers
-        if not any(answers.lessons.values()):
+        if answers.is_empty:
             tell(self._window, tr("There are no answers to save yet."), tr("Take a lesson, and make a prediction."))
             return
         # Files from a whole room go into one folder, so no two suggested names are alike.

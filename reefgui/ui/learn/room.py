@@ -11,13 +11,17 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QProgressBar, QWidget
 
 from reefgui.base.spreadsheet import Worksheet, workbook_bytes
 from reefgui.base.translation import number, tr, tr_context, tr_plural
+from reefgui.teaching.challenges.tally import Round
+from reefgui.teaching.lessons.answers import SUFFIX as ANSWERS_SUFFIX
 from reefgui.teaching.lessons.checking import Finding, is_right
 from reefgui.teaching.lessons.lesson import Lesson, Step
 from reefgui.teaching.lessons.room import Room, stream_room
+from reefgui.ui.challenges.plots import scores_figure
 from reefgui.ui.export.actions import choose_export, export
 from reefgui.ui.export.menu import ContextExports
 from reefgui.ui.host import Host
 from reefgui.ui.learn import wording
+from reefgui.ui.plots.plot import Plot
 from reefgui.ui.widgets.basic import Choice, button, clear, column, label, row, size_window
 from reefgui.ui.widgets.scrolling import scrolling
 from reefgui.ui.widgets.table import TextTable
@@ -74,8 +78,26 @@ def worksheets(room: Room) -> list[Worksheet]:
     return [
         Worksheet(tr("The room"), [*question, tr("Answer"), tr("Trainees"), tr("Share"), agrees], counts, {5: "0%"}),
         Worksheet(tr("Each trainee"), [*question, tr("File"), tr("Answer"), tr("Unit"), agrees], answers),
+        *([_games_sheet(room)] if room.rounds else []),
         Worksheet(tr("Not counted"), [tr("File"), tr("Reason")], room.remarks),
     ]
+
+
+def _games_sheet(room: Room) -> Worksheet:
+    header = [tr("Challenge"), tr("The room’s code"), tr("File"), tr("First score"), tr("Coral left")]
+    rows = [
+        [each.challenge.title, each.code, file, scores.catch, scores.coral]
+        for each in room.rounds
+        for file, scores in each.players.items()
+    ]
+    return Worksheet(tr("Challenges"), header, rows, {3: "0.0", 4: "0%"})
+
+
+def _round_plot(played: Round) -> Plot:
+    plot = Plot(played.challenge.title)
+    players = {file.removesuffix(ANSWERS_SUFFIX): scores for file, scores in played.players.items()}
+    plot.show_figure(scores_figure(played.challenge, players, played.constants))
+    return plot
 
 
 class RoomWindow(QDialog):
@@ -122,32 +144,38 @@ class RoomWindow(QDialog):
         self._body.addWidget(QWidget())
 
     def _allow_export(self, busy: bool) -> None:
-        self.export.setEnabled(not busy and bool(self.room and self.room.lessons))
+        self.export.setEnabled(not busy and bool(self.room and (self.room.lessons or self.room.rounds)))
 
     def _receive(self, room: Room) -> None:
         self.room, count = room, len(room.trainees)
         if count:
             status = tr_plural("{count} trainee in “{folder}”.", "{count} trainees in “{folder}”.", count)
         else:
-            status = tr("There are no answers in “{folder}”. Trainees save theirs from the Lessons menu.")
+            status = tr("There are no answers in “{folder}”. Trainees save theirs in Learn, under More.")
         self.status.setText(status.format(count=count, folder=self._folder.name or self._folder))
         self.remarks.set_rows([tr("File not counted in full"), tr("Reason")], room.remarks)
         self.remarks.set_visible_rows(min(len(room.remarks), _MOST_REMARKS_IN_VIEW))
         self.remarks.setVisible(bool(room.remarks))
-        self.lesson.setVisible(bool(room.lessons))
+        self.lesson.setVisible(bool(room.lessons or room.rounds))
         self._choose(self._chosen)
 
-    def _choose(self, lesson_id: str) -> None:
+    def _choose(self, key: str) -> None:
+        """A lesson goes by its id, and a round by its challenge and code."""
         room = self.room
-        if not room or not room.lessons:
+        if not room or not (room.lessons or room.rounds):
             return
-        lesson = next((each for each in room.lessons if each.id == lesson_id), room.lessons[0])
-        self._chosen = lesson.id
-        self.lesson.offer([(each.id, each.title) for each in room.lessons], lesson.id)
-        if self._shown != (lesson, lesson in room.keys):
-            self._shown = (lesson, lesson in room.keys)
+        lessons = {each.id: each for each in room.lessons}
+        rounds = {f"{each.challenge.id}\n{each.code}": each for each in room.rounds}
+        options = [(name, each.title) for name, each in lessons.items()]
+        options += [(name, f"{each.challenge.title} ({each.code})") for name, each in rounds.items()]
+        self._chosen = key if key in dict(options) else options[0][0]
+        self.lesson.offer(options, self._chosen)
+        lesson = lessons.get(self._chosen)
+        shown = (self._chosen, lesson in room.keys)
+        if shown != self._shown:
+            self._shown = shown
             clear(self._body)
-            self._body.addWidget(scrolling(_bars(room, lesson)))
+            self._body.addWidget(scrolling(_bars(room, lesson)) if lesson else _round_plot(rounds[self._chosen]))
 
     def _choose_file(self) -> None:
         if self.room:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from reefgui.base.translation import labelled, tr, tr_context, tr_plural
 from reefgui.teaching.lessons.lesson import Lesson
 from reefgui.ui.learn import wording
-from reefgui.ui.learn.menu import LessonsMenu
+from reefgui.ui.learn.menu import lessons_of
 from reefgui.ui.pages.page import Page
 from reefgui.ui.session import Session
 from reefgui.ui.theme import GAP
@@ -34,12 +34,8 @@ class Tab(Page):
     def header_controls(self) -> Sequence[QWidget]:
         return [self._more]
 
-    def _lessons(self) -> LessonsMenu:
-        (lessons,) = self.window().findChildren(LessonsMenu)
-        return lessons
-
     def refresh(self) -> None:
-        lessons = self._lessons()
+        lessons = lessons_of(self)
         self._more.setMenu(lessons.menu)
         answers = lessons.panel.progress.answers
         shown = [(lesson, sum(answers.done(lesson))) for lesson in lessons.panel.lessons]
@@ -52,7 +48,7 @@ class Tab(Page):
 
     def _card(self, number: int, lesson: Lesson, done: int) -> QWidget:
         count = len(lesson.steps)
-        start = button(tr("Go on") if done else tr_context("button", "Start"), partial(self._lessons().take, lesson))
+        start = button(tr("Go on") if done else tr_context("button", "Start"), partial(lessons_of(self).take, lesson))
         start.setAccessibleName(labelled(start.text(), lesson.title))
         progress = tr_plural("{done} of {count} step done", "{done} of {count} steps done", count)
         state = progress.format(done=done, count=count) if done else wording.length(lesson)

@@ -17,7 +17,7 @@ from reefgui.ui.theme import Theme
 
 MOST_FISH = 30
 _CORNER_PIXELS = 7
-_FISH_PIXELS = 24
+_FISH_PIXELS = 40
 
 
 def seabed_plot(title: str) -> Plot:
@@ -91,7 +91,7 @@ class Fish(Mark):
         area = _area(canvas, self.across)
         painter = canvas.painter
         count = float(np.clip(np.nan_to_num(self.count), 0, MOST_FISH))
-        length = min(_FISH_PIXELS * canvas.theme.scale, area.height() / 5) * (1 + 0.4 * self.shoal)
+        length = min(_FISH_PIXELS * canvas.theme.scale, area.height() / 7) * (1 + 0.4 * self.shoal)
         painter.save()
         painter.setClipRect(area)
         painter.setPen(QPen(Qt.GlobalColor.white, 0.05))

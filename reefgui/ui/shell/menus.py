@@ -13,7 +13,7 @@ from reefgui.base.desktop import associate, can_associate
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
 from reefgui.project.recent import recent_files, set_recent_files
-from reefgui.ui import theme
+from reefgui.ui import challenges, theme
 from reefgui.ui.computer_check import ComputerCheck
 from reefgui.ui.editor.menu import ModelMenu
 from reefgui.ui.export.menu import add_export
@@ -62,6 +62,7 @@ def _add_file(window: MainWindow) -> None:
     menu.addSeparator()
     window.add_action("file", tr("&Quit"), window.close, "Ctrl+Q")
     work.add_opener(tr("Surveys"), SURVEY_SUFFIXES, partial(_open_survey, window))
+    work.add_opener(tr("Challenges"), (challenges.SUFFIX,), partial(_open_challenge, window))
     Drops(window)
 
 
@@ -91,6 +92,11 @@ def _list_recent(menu: QMenu, work: Work) -> None:
 def _open_survey(window: MainWindow, path: Path) -> None:
     OPEN_TAB.write(window.session.document, "my_reef")
     window.tabs.view("my_reef").open_file(path)  # type: ignore[attr-defined]
+
+
+def _open_challenge(window: MainWindow, path: Path) -> None:
+    window.tabs.view(challenges.TAB.key).open_file(path)  # type: ignore[attr-defined]
+    OPEN_TAB.write(window.session.document, challenges.TAB.key)
 
 
 def _add_edit(window: MainWindow) -> None:
@@ -143,9 +149,8 @@ def _show_notes(window: MainWindow) -> None:
 
 def _add_view(window: MainWindow) -> None:
     for number, entry in enumerate(TABS.values(), 1):
-        window.add_action(
-            "view", tr(entry.title), partial(OPEN_TAB.write, window.session.document, entry.key), f"Ctrl+{number}"
-        )
+        go = partial(OPEN_TAB.write, window.session.document, entry.key)
+        window.add_action("view", tr(entry.title), go, f"Ctrl+{number}" if number < 10 else "")
     window.menus["view"].addSeparator()
     details = window.add_action("view", tr("Details"), window.header.details.click, "Ctrl+E")
     details.setCheckable(True)

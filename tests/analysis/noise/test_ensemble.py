@@ -215,3 +215,10 @@ def test_a_long_step_is_warned_of():
 def test_an_angle_needs_two_variables(walk):
     with pytest.raises(InputError, match="needs two variables"):
         ensemble(walk, theta=1)
+
+
+def test_a_value_that_most_paths_share_is_their_median_whatever_strays_come_later():
+    quantiles = Quantiles(1)
+    quantiles.add(np.full((1, 1024), 0.56))
+    quantiles.add(np.append(np.full(970, 0.56), np.zeros(6))[None])
+    assert quantiles.at([0.05, 0.5, 0.95])[0] == pytest.approx([0.56] * 3)

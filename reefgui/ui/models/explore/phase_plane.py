@@ -84,6 +84,15 @@ class PhasePlane(Plot):
         ]
         self._draw()
 
+    def show_until_now(self, snapshot: Snapshot, axes: Sequence[str], notes: Sequence[Mark]) -> None:
+        """A run that has got so far, with nothing of what follows."""
+        self._prepare(snapshot, axes, details=False)
+        x, y = self._path
+        self._whole_path = _thinned(self._path)
+        path = Line(x, y, width=2.0, colour="accent", label=tr("This run"), keyed=False)
+        self._run = [path, *notes, Points(x[-1], y[-1], size=13, colour="accent")]
+        self._draw()
+
     def shade(self, shading: BasinShading) -> None:
         """Put basins behind the flow."""
         self._shading = shading

@@ -1,7 +1,6 @@
 """Under Details: the length of the run, what happens at zero, and what the phase plane shows."""
 
 from dataclasses import replace
-from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
@@ -29,7 +28,7 @@ class RunBar(QWidget):
         self.basins.setToolTip(tooltip(tr("Shade each start by where it ends, and give each basin's share")))
         self.setLayout(row(self.until, self._at_zero_title, self.at_zero, STRETCH, self.basins, unstable_cycles))
         self.at_zero.chosen.connect(self._set_rule)
-        self.basins.clicked.connect(partial(Settings.basins.write, session.document))
+        self.basins.clicked.connect(lambda on: Settings.basins.write(session.document, on))
 
     def refresh(self) -> None:
         setup = self._session.setup

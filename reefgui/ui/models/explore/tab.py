@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from reefgui.analysis.simulation import MAX_SEED
 from reefgui.base.translation import tr
 from reefgui.models.model import Model
+from reefgui.project.live_frames import slice_through
 from reefgui.project.snapshot import Snapshot
 from reefgui.reports.live_verdict import live_headline, live_note, live_warnings
 from reefgui.reports.moments import moment
@@ -224,7 +225,7 @@ class Tab(Page):
         self._shaded_at = monotonic()
         setup = self.session.setup
         if self.live.frame:
-            setup = self.live.frame.slice_through(setup, axes)
+            setup = slice_through(setup, values_at(self.live.frame.past, -1), axes)
         self.basins.follow(setup, axes, Settings.basins.read(self.document.view, True))
         snapshot = self.session.snapshot
         if self.live.frame:

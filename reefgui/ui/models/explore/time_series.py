@@ -86,7 +86,7 @@ class _StripLine(Line):
 
 
 @dataclass(frozen=True, eq=False)
-class _JoltMarks(Mark):
+class JoltMarks(Mark):
     """A dashed line for each, under its icon."""
 
     jolts: Sequence[Jolt]
@@ -162,7 +162,7 @@ class TimeSeries(Plot):
         if key != self._frame_key:
             self._frame_key = key
             grounds = [strip.ground(frame.window) for strip in self._strips.values()]
-            self._still = [*grounds, _JoltMarks(frame.jolts, self.spans[1][0])]
+            self._still = [*grounds, JoltMarks(frame.jolts, self.spans[1][0])]
         later = frame.later
         moving: list[Mark] = [_Now(frame.time, self._ceiling)]
         for name in names:

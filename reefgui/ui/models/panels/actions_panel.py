@@ -20,7 +20,7 @@ _SHOWN_AT_FIRST = 6
 _PADDING = 11
 
 
-class _ActionButton(QPushButton):
+class ActionButton(QPushButton):
     """Its effect stands at the right, if there is room."""
 
     def __init__(self, model: Model, action: Action):
@@ -73,7 +73,7 @@ class ActionsPanel(QWidget):
             )
 
     def _button(self, model: Model, action: Action) -> QPushButton:
-        button = _ActionButton(model, action)
+        button = ActionButton(model, action)
         button.clicked.connect(partial(self._press, action))
         return button
 

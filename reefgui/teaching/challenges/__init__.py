@@ -1,0 +1,1 @@
+"""Challenges: managing a reef through years that the player cannot foresee."""
