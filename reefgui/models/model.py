@@ -326,7 +326,7 @@ class Model:
     def _by_outcome(self, state: StateName, values: Values) -> StateName:
         for outcome in self.outcomes.values():
             if evaluate(outcome.when, {**self.defaults, **values}):
-                return replace(state, label=outcome.label, colour=outcome.colour)
+                return replace(state, label=outcome.label, colour=outcome.colour, outcome=outcome.name)
         return state
 
     def state_title(self, name: str) -> str:

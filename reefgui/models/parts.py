@@ -108,6 +108,13 @@ class StateName:
     colour: str = field(compare=False)
     present: frozenset[str]
     by_outcome: bool = False
+    # The name of the outcome that gave it its label, if one did.
+    outcome: str = field(default="", compare=False)
+
+    @property
+    def as_called(self) -> tuple[str, str]:
+        """Equal for states that a reader sees under one label."""
+        return self.name, self.outcome
 
 
 @dataclass(frozen=True)

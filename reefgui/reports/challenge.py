@@ -2,7 +2,7 @@
 
 import math
 
-from reefgui.base.translation import labelled, number, tr
+from reefgui.base.translation import labelled, number, tr, tr_plural
 from reefgui.reports.amounts import rounded
 from reefgui.teaching.challenges.challenge import Challenge
 from reefgui.teaching.challenges.debrief import Debrief
@@ -41,13 +41,18 @@ def course_sentence(debrief: Debrief) -> str:
         return tr("Working out when the reef changed course…")
     if not debrief.is_sure:
         return tr("Whether the reef crossed a tipping line cannot be told.")
-    words = {"year": math.floor(courses[-1].year), "state": courses[-1].end.label}
+    words = {"year": math.floor(courses[-1].year), "state": courses[-1].label}
     if len(courses) == 1:
         return tr("The reef never crossed the tipping line: it was always heading for “{state}”.").format(**words)
-    if len(courses) == 2:
-        return tr("In year {year} the reef crossed the tipping line, and then headed for “{state}”.").format(**words)
-    text = tr("The reef crossed the tipping line {count} times, last in year {year}, towards “{state}”.")
-    return text.format(count=len(courses) - 1, **words)
+    if courses[-1].tipped:
+        text = tr("In year {year} the reef crossed the tipping line, and then headed for “{state}”.")
+    else:
+        text = tr("In year {year} the reef changed course, and then headed for “{state}”.")
+    earlier = len(courses) - 2
+    before = tr_plural(
+        "It had changed course {count} time before.", "It had changed course {count} times before.", earlier
+    )
+    return " ".join([text.format(**words), before.format(count=earlier)] if earlier else [text.format(**words)])
 
 
 def cause_sentence(debrief: Debrief, challenge: Challenge) -> str:
@@ -55,12 +60,12 @@ def cause_sentence(debrief: Debrief, challenge: Challenge) -> str:
     if len(debrief.courses) < 2 or not debrief.is_sure:
         return ""
     before, last = debrief.courses[-2:]
-    if not before.end.steady or before.end.label in last.stable:
+    if not last.vanished:
         return ""
     text = tr(
         "At that year’s setting of “{control}”, no stable “{state}” was found at all, so the shading has no line."
     )
-    return text.format(control=challenge.control.label, state=before.end.label)
+    return text.format(control=challenge.control.label, state=before.label)
 
 
 def constant_sentence(debrief: Debrief, challenge: Challenge) -> str:

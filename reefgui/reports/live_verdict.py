@@ -87,9 +87,9 @@ def live_note(frame: Frame, fate: Fate | None, earlier: Destination | None) -> s
     if rival or others:
         text = tr("“{state}” can also last at these settings, but this run does not lead there.")
         return text.format(state=_title(model, rival or others[0]))
-    if earlier and earlier.steady and earlier.state != fate.end.state:
+    if earlier and earlier.steady and earlier.as_called != fate.end.as_called:
         text = tr("It was heading for “{state}”, but no such state was found to be stable at these settings.")
-        return text.format(state=earlier.label)
+        return text.format(state=_name(model, earlier))
     return tr("No other stable state was found at these settings.")
 
 
@@ -99,9 +99,9 @@ def _other_stable_states(fate: Fate) -> list[Equilibrium]:
 
 def _rival(fate: Fate, earlier: Destination) -> Equilibrium | None:
     """The state that the run was heading for, if that is still stable and the run now heads elsewhere."""
-    if not earlier.steady or earlier.state == fate.end.state:
+    if not earlier.steady or earlier.as_called == fate.end.as_called:
         return None
-    return next((each for each in _other_stable_states(fate) if each.kind == earlier.state), None)
+    return next((each for each in _other_stable_states(fate) if each.kind.as_called == earlier.as_called), None)
 
 
 def _title(model: Model, equilibrium: Equilibrium) -> str:

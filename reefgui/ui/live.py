@@ -277,7 +277,7 @@ class Live(QObject):
             self._stale.start()
         if self.frame.rewound:
             self.earlier = None
-        elif self.fate and self.fate.end.state != fate.end.state:
+        elif self.fate and self.fate.end.as_called != fate.end.as_called:
             self.earlier = self.fate.end
         self.fate = fate
         self.fate_is_stale = False

@@ -70,7 +70,13 @@ def by_scipy(code, moves, until=50.0):
 
 
 def test_greed_collapses_the_reef_no_fishing_feeds_nobody_and_caution_pays():
-    cautious = scripted(KEEP, lambda game: game.wish_for(0.6 if game.live.state["C"] < 0.55 else 1.0))
+    def reacting(game):
+        coral = game.live.state["C"]
+        game.wish_for(0.65 if coral < 0.55 else 0.95)
+        if coral < 0.45 and game.budget:
+            game.make(Move(game.year, measure="plant"))
+
+    cautious = scripted(KEEP, reacting)
     by_level = {level: steady(KEEP, level) for level in (0, 0.7, 0.8, 0.9, 1.2)}
     assert by_level[0] == (0, 0) and by_level[1.2][1] == 1
     assert cautious[0] > max(catch for catch, _ in by_level.values()) and cautious[1] <= 0.1
@@ -101,15 +107,12 @@ def test_the_scores_are_those_of_an_independent_run():
     assert (scores.coral, scores.catch) == (pytest.approx(coral, abs=1e-6), pytest.approx(catch, abs=2e-3))
 
 
-@pytest.mark.parametrize("level", [0.9, 1.3])
-def test_the_debrief_names_the_year_from_which_the_reef_was_lost(level):
+@pytest.mark.parametrize(("level", "what"), [(0.9, "crossed the tipping line"), (1.3, "changed course")])
+def test_the_debrief_names_the_year_from_which_the_reef_was_lost(level, what):
     moves = (Move(5.2, level),)
     debrief = final(stream_debrief(KEEP, Play(KEEP.id, KEEP.rules, "KELP", moves)))
     year = int(debrief.courses[-1].year)
-    assert (
-        course_sentence(debrief)
-        == f"In year {year} the reef crossed the tipping line, and then headed for “macroalgal reef”."
-    )
+    assert course_sentence(debrief) == f"In year {year} the reef {what}, and then headed for “macroalgal reef”."
     before, after = (by_scipy("KELP", moves, until)[1]() for until in (year, year + 1))
     assert before[0] > before[1] and after[0] < after[1]
     assert bool(cause_sentence(debrief, KEEP)) == (level == 1.3)

@@ -35,7 +35,7 @@ def test_a_game_goes_from_the_code_to_the_debrief_and_the_room(window, qtbot, se
     game.advance_by(10)
     settle()
     debrief = tab.page
-    assert isinstance(debrief, DebriefPage) and "In year 0 the reef crossed" in debrief.headline.text()
+    assert isinstance(debrief, DebriefPage) and "In year 0 the reef changed course" in debrief.headline.text()
     assert not tab.problem() and window.session.document.content is before
 
     lessons = lessons_of(window)

@@ -157,3 +157,13 @@ def test_a_run_exports_as_an_animation(window, qtbot, tmp_path):
             red, green, _ = np.moveaxis(np.asarray(gif.convert("RGB"), int)[:, : gif.width // 2], -1, 0)
             coral.append((red > green + 60).mean())
         assert gif.n_frames > 50 and coral[0] > 0.1 and coral[1] < 0.01
+
+
+def test_two_states_with_the_same_species_are_told_apart(window, go_to):
+    window.session.document.set_setup(Setup.of(load_model("herbivores")).with_params({"f": 0.45}))
+    go_to(10)
+    window.session.live.move_to({"C": 0.05, "M": 0.8})
+    go_to(11)
+    headline = window.tabs.current.headline
+    assert headline.text() == "Time 11: the reef has tipped, and is heading for “macroalgal reef”."
+    assert headline.line.text().startswith("“coral reef” can also last")

@@ -60,6 +60,11 @@ class Destination:
     slow: bool = field(default=False, repr=False)
 
     @property
+    def as_called(self) -> tuple[str, str] | None:
+        """Equal for ends that a reader sees under one label."""
+        return self.state.as_called if self.state else None
+
+    @property
     def steady(self) -> Equilibrium | None:
         """The equilibrium, if it is stable."""
         return self.equilibrium if self.equilibrium and self.equilibrium.stable else None

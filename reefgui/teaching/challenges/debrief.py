@@ -22,12 +22,18 @@ _JUDGED_EVERY = 0.5
 class Course:
     """From `year` on, had nothing more happened, the reef would have ended at `end`.
 
-    `stable` holds the labels of the states that were found to be stable at the settings of that year.
+    The earlier course's state `vanished` if it was not found to be stable any more. The change `tipped` the reef if
+    both states were stable together, just before it or just after. Otherwise one may have shaded into the other.
     """
 
     year: float
     end: Destination
-    stable: frozenset[str]
+    vanished: bool = False
+    tipped: bool = False
+
+    @property
+    def label(self) -> str:
+        return self.end.state.label if self.end.state else self.end.label
 
 
 @dataclass(frozen=True)
@@ -88,12 +94,19 @@ def _stream_courses(challenge: Challenge, play: Play, standing: Standing) -> Gen
     game = Game(challenge, play.code)
     moves = deque(play.moves)
     courses: list[Course] = []
+    stable_before: set[tuple[str, str]] = set()
     for year in sorted({0.0, *marks.tolist(), *shocks}):
         while moves and moves[0].year <= year:
             game.make(moves.popleft())
         game.advance_to(year)
         fate = yield from last_of(stream_fate(game.live.ahead()))
-        if not courses or (courses[-1].end.kind, courses[-1].end.label) != (fate.end.kind, fate.end.label):
-            stable = frozenset(each.label for each in fate.landscape.all_equilibria if each.stable)
-            courses.append(Course(year, fate.end, stable))
+        end = fate.end
+        stable = {each.kind.as_called for each in fate.landscape.all_equilibria if each.stable}
+        if not courses:
+            courses.append(Course(year, end))
+        elif (courses[-1].end.kind, courses[-1].end.as_called) != (end.kind, end.as_called):
+            lasts = courses[-1].end.as_called in stable
+            vanished = bool(courses[-1].end.steady) and not lasts
+            courses.append(Course(year, end, vanished, tipped=lasts or end.as_called in stable_before))
+        stable_before = stable
     return tuple(courses)

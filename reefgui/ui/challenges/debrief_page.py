@@ -101,7 +101,8 @@ class DebriefPage(Page):
         if self.debrief is None or not self.debrief.is_sure:
             return []
         courses = self.debrief.courses[1:][-_MOST_CROSSINGS_MARKED:]
-        return [(each.year, tr("Crossed in year {year}").format(year=math.floor(each.year))) for each in courses]
+        names = {True: tr("Crossed in year {year}"), False: tr("Changed course in year {year}")}
+        return [(each.year, names[each.tipped].format(year=math.floor(each.year))) for each in courses]
 
     def _show_year(self, year: float) -> None:
         """The basins are those of that year's setting of the control, so the tipping line moves with it."""

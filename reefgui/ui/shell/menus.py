@@ -185,7 +185,7 @@ def _add_help(window: MainWindow) -> None:
     window.add_action("help", tr("&Check this computer"), partial(ComputerCheck, window))
     window.add_action("help", tr("&About ReefGUI"), partial(show_help, window, "about"))
     if can_associate():
-        window.add_action("help", tr("Open .reef files with this copy"), partial(_associate, window))
+        window.add_action("help", tr("Open ReefGUI files with this copy"), partial(_associate, window))
 
 
 def show_help(window: MainWindow, key: str | None) -> None:
@@ -201,6 +201,10 @@ def _associate(window: MainWindow) -> None:
     try:
         associate(Path(sys.executable))
     except InputError as error:
-        tell(window, tr(".reef files could not be linked to ReefGUI."), str(error))
+        tell(window, tr("The files could not be linked to ReefGUI."), str(error))
     else:
-        tell(window, tr("A double-click on a .reef file now opens ReefGUI."), tr("If you move the app, do this again."))
+        tell(
+            window,
+            tr("A double-click on a project, a lesson or a challenge now opens ReefGUI."),
+            tr("If you move the app, do this again."),
+        )
