@@ -27,7 +27,7 @@ def addition_of(record: Record, number: int) -> Addition:
     overlaps = [each for each in record.overlaps if own[each.later].any() or own[each.earlier].any()]
     new = own.copy()
     new[[unit for each in overlaps for unit in each.earlier + each.later]] = False
-    dates = [units.dates[unit] for unit in np.flatnonzero(new)]
+    dates = [units.dates[unit] for unit in np.flatnonzero(new).tolist()]
     surveys = set(zip(units.site[new].tolist(), units.year[new].tolist(), dates, strict=True))
     new_sites = np.setdiff1d(units.site[own], units.site[~own])
     fuller = sum(each.agrees and each.keep is Keep.LATER for each in overlaps)

@@ -18,7 +18,7 @@ from reefgui.monitoring.grades import DEFAULT_SCALE, GradeScale, load_scale
 from reefgui.monitoring.overlaps import Overlap, find_overlaps
 from reefgui.monitoring.unit_table import UnitTable, unit_table
 from reefgui.surveys.means import Year
-from reefgui.surveys.observations import Group, Observations
+from reefgui.surveys.observations import Group, Observations, Site
 from reefgui.surveys.vocabulary import key_of
 
 # Latitude and longitude, in degrees.
@@ -127,7 +127,7 @@ class Record:
     @cached_property
     def details(self) -> Mapping[str, SiteDetails]:
         """Of each site. The newest survey's description holds, and the user's above that."""
-        described = []
+        described: list[tuple[int, Site]] = []
         for table in self.tables:
             last_year = np.zeros(len(table.sites), int)
             np.maximum.at(last_year, table.units.site, table.units.year)

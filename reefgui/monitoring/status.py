@@ -198,7 +198,7 @@ def _group_status(name: str, sites: Sequence[SiteStatus]) -> GroupStatus:
         coral=tuple(known(trends[Group.CORAL].mean[joined])),
         macroalgae=tuple(known(trends[Group.MACROALGAE].mean[joined])),
         filled=tuple(trends[leading].filled[joined].tolist()),
-        averaged=tuple(sites[k].site for k in np.flatnonzero(trends[leading].averaged)),
+        averaged=tuple(sites[k].site for k in np.flatnonzero(trends[leading].averaged).tolist()),
         unjoined_years=tuple(years[k] for k in np.flatnonzero(unjoined) if years[k]),
     )
 

@@ -61,6 +61,11 @@ def mean_now(status: Status, group: GroupStatus, kind: Group) -> Mean | None:
     return Mean(fmean(known)) if known else None
 
 
+def cover_now(status: Status, group: GroupStatus, kind: Group) -> float | None:
+    mean = mean_now(status, group, kind)
+    return mean.cover if mean else None
+
+
 def mean_before(status: Status, group: GroupStatus, kind: Group) -> Mean | None:
     """What `mean_now` can be compared with, if anything."""
     means = course(status, group, kind)

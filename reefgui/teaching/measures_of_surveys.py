@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Generator
+from typing import Any
 
 from reefgui.base.errors import InputError
 from reefgui.base.streams import last_of
@@ -62,7 +63,7 @@ def _outlook(table: Table, model: Model) -> Measure:
     """A cover in ten years, or the verdict on coral."""
     site, part = _site(table), _part(table, *_LEVELS, "verdict")
     cover = table.choice("cover", tr("Unknown quantity {name}."), ("coral", "macroalgae"), "coral")
-    controls = {key: table.number(key) for key in ("grazing", "loss") if key in table}
+    controls: dict[str, Any] = {key: table.number(key) for key in ("grazing", "loss") if key in table}
     for key, value in controls.items():
         try:
             control_events(**{key: value})

@@ -64,8 +64,7 @@ def _print_text(status: Status) -> None:
         print()
         rows = []
         for group in status.groups[1:]:
-            means = {kind: reef_summary.mean_now(status, group, kind) for kind in COVERS}
-            covers = [graded_cover(mean and mean.cover, status.scale, kind) for kind, mean in means.items()]
+            covers = [graded_cover(reef_summary.cover_now(status, group, kind), status.scale, kind) for kind in COVERS]
             rows.append([group.name, group.sites, *covers])
         print_table([status.by, tr("Sites"), tr("Coral"), tr("Macroalgae")], rows)
 

@@ -170,18 +170,18 @@ def site_figure(site: SiteStatus, status: Status) -> Figure:
         label = cover_name(kind)
         if np.isfinite(errors).any():
             name = tr("{name}: standard error").format(name=label)
-            marks.append(_strokes(years, covers - errors, years, covers + errors, kind.value, name))
+            low, high = (np.column_stack([years, covers + way * errors]) for way in (-1, 1))
+            marks.append(_strokes(low, high, kind.value, name))
         marks.append(_series(years, covers, label, kind.value))
         marks.append(Points(years, covers, size=6, colour=kind.value, name=label))
     return _over_time(tr("Cover over time"), "", marks, years.astype(int).tolist(), status.events)
 
 
-def _strokes(x: Floats, y: Floats, to_x: Floats, to_y: Floats, colour: str, name: str) -> Line:
-    """Separate thin lines, one from each point."""
-    gaps = np.full(len(x), np.nan)
-    across = np.column_stack([x, to_x, gaps]).ravel()
-    up = np.column_stack([y, to_y, gaps]).ravel()
-    return Line(across, up, width=1.0, colour=colour, opacity=0.6, name=name)
+def _strokes(starts: Floats, ends: Floats, colour: str, name: str) -> Line:
+    """Separate thin lines between points given as (lines, 2). One of no length would spoil a PDF."""
+    moved = (starts != ends).any(axis=1)
+    points = np.stack([starts, ends, np.full_like(starts, np.nan)], axis=1)[moved].reshape(-1, 2)
+    return Line(points[:, 0], points[:, 1], width=1.0, colour=colour, opacity=0.6, name=name)
 
 
 def _by_grade(status: Status, placed: Placed, *, keyed: bool) -> list[Mark]:
@@ -221,7 +221,7 @@ def plane_figure(status: Status) -> Figure:
     right, top = np.minimum(1.0, 1.1 * np.nanmax([*placed.points, *in_view, (0.05, 0.05)], axis=0)).tolist()
     marks: list[Mark] = [Line([0, 1], [0, 1], "dash", 1.0, colour="muted", name=tr("Equal covers"))]
     if np.isfinite(starts).any():
-        marks.append(_strokes(*starts.T, *placed.points.T, "faint", tr("Change")))
+        marks.append(_strokes(starts, placed.points, "faint", tr("Change")))
     labels: list[Mark] = []
     if lost and lost.change and named is not None and np.isfinite(starts[named]).all():
         x, y = np.array([starts[named], placed.points[named]]).T

@@ -67,9 +67,9 @@ class Tiles(QWidget):
 
     def show_status(self, status: Status, *, editable: bool) -> None:
         for kind, tile in self.covers.items():
-            mean = summary.mean_now(status, status.groups[0], kind)
-            tile.figure.setText(graded_cover(mean and mean.cover, status.scale, kind))
-            tile.pill.set_grade(status.scale, status.scale.grade(kind, mean and mean.cover))
+            cover = summary.cover_now(status, status.groups[0], kind)
+            tile.figure.setText(graded_cover(cover, status.scale, kind))
+            tile.pill.set_grade(status.scale, status.scale.grade(kind, cover))
         title, count, among = _counted(status)
         self.count.title.setText(title)
         self.count.figure.setText(tr("{count:,} of {among:,}").format(count=count, among=among))
