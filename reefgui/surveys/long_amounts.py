@@ -129,7 +129,7 @@ class _Units:
             is_record_number = len(column.texts) > len(self.rows) and not self.has_one_label
             if is_record_number and column.name not in roles.mapping.roles:
                 roles.change(column, Role.UNUSED)
-        keys = roles.of(Role.DATE, Role.DATE_PART, Role.UNIT, Role.WEIGHT)
+        keys = roles.of(Role.DATE, Role.DATE_PART, Role.UNIT)
         return keys + [each for each in roles.of(Role.ATTRIBUTE) if not self._measures_rows(each)]
 
     def _measures_rows(self, column: Column) -> bool:

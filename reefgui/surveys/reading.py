@@ -1,6 +1,7 @@
 """From a file and a mapping to a finished reading."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -8,14 +9,16 @@ from reefgui.base.errors import InputError
 from reefgui.base.files import read_bytes
 from reefgui.base.translation import tr
 from reefgui.surveys.cells.sheets import MAX_BYTES, Sheet
-from reefgui.surveys.cells.table import Block, SurveyTable, stream_table
+from reefgui.surveys.cells.table import SHEET_COLUMN, Block, SurveyTable, stream_table
 from reefgui.surveys.cells.text_files import open_text
 from reefgui.surveys.cells.workbooks import is_workbook, open_workbook
 from reefgui.surveys.interpretation import Reading as Reading
 from reefgui.surveys.interpretation import interpret
 from reefgui.surveys.mapping import SurveyMapping
+from reefgui.surveys.recipes import Recipe
 from reefgui.surveys.rivals import settled
 from reefgui.surveys.sheet_choice import choose_blocks, refuse_overlap, report_left_out
+from reefgui.surveys.vocabulary import key_of
 
 
 class Source:
@@ -66,3 +69,20 @@ def _read_once(source: Source, site: str | None, mapping: SurveyMapping) -> Gene
     except InputError as problem:
         reading.problem = problem
     return reading
+
+
+def stream_first_reading(source: Source, known: Sequence[Recipe]) -> Iterator[int | Reading]:
+    """As `stream_reading`, with the mapping of the first of `known` that was made for such a file."""
+    for step in stream_reading(source, SurveyMapping()):
+        if isinstance(step, int):
+            yield step
+    assert isinstance(step, Reading)
+    columns = [each.name for each in step.table.columns if each.name != SHEET_COLUMN] if step.table else []
+    source.headings = tuple(map(key_of, columns or step.sheets))
+    saved = next((each.mapping for each in known if each.suits(source.headings)), SurveyMapping())
+    # Next season's file has its own year, and perhaps its own sheets and columns.
+    sheets = saved.sheets if set(saved.sheets) <= set(step.sheets) else ()
+    present = {each.name for each in step.roles.columns} if step.roles and not sheets else set(saved.roles)
+    roles = {name: role for name, role in saved.roles.items() if name in present}
+    saved = replace(saved, year=0, sheets=sheets, roles=roles)
+    yield from stream_reading(source, saved) if saved != SurveyMapping() else [step]

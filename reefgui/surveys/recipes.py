@@ -1,18 +1,15 @@
 """The mappings remembered for next season's file."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from reefgui.base.errors import InputError
 from reefgui.base.paths import state_folder
 from reefgui.base.translation import tr
-from reefgui.surveys.cells.table import SHEET_COLUMN
 from reefgui.surveys.mapping import SurveyMapping, check_format, read_json, write_json
-from reefgui.surveys.reading import Reading, Source, stream_reading
-from reefgui.surveys.vocabulary import key_of
 
 FORMAT = 1
 _MOST_REMEMBERED = 30
@@ -58,20 +55,3 @@ def remember(recipe: Recipe) -> None:
     recipes = others if recipe.mapping == SurveyMapping() else [recipe, *others]
     with contextlib.suppress(InputError):
         write_json(_memory(), {"format": FORMAT, "recipes": [each.to_json() for each in recipes[:_MOST_REMEMBERED]]})
-
-
-def stream_first_reading(source: Source, known: Sequence[Recipe]) -> Iterator[int | Reading]:
-    """As `stream_reading`, with the mapping of the first of `known` that was made for such a file."""
-    for step in stream_reading(source, SurveyMapping()):
-        if isinstance(step, int):
-            yield step
-    assert isinstance(step, Reading)
-    columns = [each.name for each in step.table.columns if each.name != SHEET_COLUMN] if step.table else []
-    source.headings = tuple(map(key_of, columns or step.sheets))
-    saved = next((each.mapping for each in known if each.suits(source.headings)), SurveyMapping())
-    # Next season's file has its own year, and perhaps its own sheets and columns.
-    sheets = saved.sheets if set(saved.sheets) <= set(step.sheets) else ()
-    present = {each.name for each in step.roles.columns} if step.roles and not sheets else set(saved.roles)
-    roles = {name: role for name, role in saved.roles.items() if name in present}
-    saved = replace(saved, year=0, sheets=sheets, roles=roles)
-    yield from stream_reading(source, saved) if saved != SurveyMapping() else [step]

@@ -1,8 +1,9 @@
 """Which sheets of a workbook hold the survey. The top of each is read on trial."""
 
 import itertools
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from reefgui.base.errors import InputError, quoted, unknown_name
 from reefgui.base.translation import tr, tr_later
@@ -105,10 +106,8 @@ def choose_blocks(
     if len(named) == 1:
         return [_required_block(named[0], mapping)], []
     trials = []
-    for sheet in named:
-        block = _required_block(sheet, mapping) if mapping.sheets else block_of(sheet, mapping)
-        if block:
-            trials.append(Trial(sheet, block, (yield from _tried(block, mapping))))
+    for sheet, block in _blocks_worth_trying(named, mapping):
+        trials.append(Trial(sheet, block, (yield from _tried(block, mapping))))
     if mapping.sheets:
         return _aligned(trials), []
     candidates = sorted((each for each in trials if each.holds_covers), key=lambda each: each.merit, reverse=True)
@@ -127,6 +126,14 @@ def choose_blocks(
         cause = tr("The survey could be on any of the sheets {names}.").format(names=some([each[0] for each in names]))
         raise Question(cause, [Answer("sheets", each) for each in names[:_MOST_OFFERED]], exhaustive=True)
     return _aligned(rivals[0]), [each for each in candidates if each not in rivals[0]]
+
+
+def _blocks_worth_trying(sheets: Sequence[Sheet], mapping: SurveyMapping) -> Iterator[tuple[Sheet, Block]]:
+    if mapping.sheets:
+        return ((sheet, _required_block(sheet, mapping)) for sheet in sheets)
+    # Beside CPCe's summaries, the other sheets are only their workings.
+    find = cpce_block if not mapping.layout and any(map(cpce_block, sheets)) else partial(block_of, mapping=mapping)
+    return ((sheet, block) for sheet in sheets if (block := find(sheet)))
 
 
 def _named(sheets: Sequence[Sheet], names: Sequence[str]) -> Sequence[Sheet]:
@@ -224,8 +231,8 @@ def report_left_out(reading: Reading, others: Sequence[Trial]) -> None:
 def _adds_or_differs(trial: Trial, reading: Reading, read: dict[tuple[str, int | None], Year]) -> bool:
     if trial.sheet.hidden or trial.holds_errors or trial.reading.table is None or not read:
         return False
-    if reading.table and reading.table.blocks[0].profile:
-        # CPCe's other sheets are the workings of its summary.
+    if trial.block.profile:
+        # The sheet of one of CPCe's transects is a part of its summary.
         return False
     theirs = years_in_hand(trial.reading)
     if reading.site is not None and any(site for site, _ in theirs):

@@ -174,3 +174,24 @@ WARNED = {
 @pytest.mark.parametrize("words", WARNED)
 def test_what_cannot_be_settled_is_a_warning(words):
     assert words in " ".join(read(WARNED[words]).warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Site,Year,n,Hard coral (%),Hard coral SE,Macroalgae (%)\nKelo,2012,4,40,2,10",
+        "Site,Year,Transects,Coral mean,Coral SD\nKelo,2012,4,40,4",
+        "Site,Year,Group,Mean,SD,N\nKelo,2012,Coral,40,4,4\nKelo,2012,MA,10,1,4",
+    ],
+)
+def test_a_summary_keeps_its_error_and_its_number_of_units(text):
+    (year,) = read(text).years
+    assert (year.coral, year.coral_se, year.units) == pytest.approx((0.4, 0.02, 4))
+
+
+def test_any_column_with_one_value_for_each_site_describes_it():
+    text = "Site,MPA,Area,Lat,Lon,Year,Coral\n" + "".join(
+        f"A,1,E,8°30'S,119°15'E,{year},30\nB,0,W,,,{year},20\n" for year in (2018, 2019)
+    )
+    site = final(stream_reading(Source(text.encode()), SurveyMapping())).observations.sites[0]
+    assert (site.attributes, site.latitude, site.longitude) == ({"MPA": "1", "Area": "E"}, -8.5, 119.25)

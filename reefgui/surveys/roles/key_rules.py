@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from reefgui.surveys.cells.table import SHEET_COLUMN, Column
-from reefgui.surveys.headings import has_role, is_recognised, is_unit_heading, names_a_unit
+from reefgui.surveys.headings import has_role, is_unit_heading, names_a_unit, says_cover
 from reefgui.surveys.mapping import NO_COLUMN
-from reefgui.surveys.numbering import kinds_within
+from reefgui.surveys.numbering import combined, kinds_within
 from reefgui.surveys.roles.assignment import Roles, ranked
 from reefgui.surveys.roles.name_parts import date_part, holds_file_names, holds_names, site_part
 from reefgui.surveys.roles.role import Role
@@ -135,6 +135,19 @@ def weights(roles: Roles) -> None:
         roles.propose([each for each in ranked(roles.free, "weight") if each.is_numeric][:1], Role.WEIGHT)
 
 
+def sizes_of_summaries(roles: Roles) -> None:
+    """Beside means and their errors, with one row for each survey, "n" is the number of units behind them."""
+    if roles.of(Role.WEIGHT) or not roles.of(Role.ERROR):
+        return
+    keys = [np.zeros(roles.table.length, np.int32), *(each.codes for each in roles.of(Role.SITE, Role.DATE))]
+    surveys = combined(*keys)
+    for column in (each for each in ranked(roles.free, "sample_size") if each.is_numeric):
+        given = column.codes > 0
+        if (kinds_within(surveys[given], column.codes[given]) <= 1).all():
+            roles.propose([column], Role.WEIGHT)
+            return
+
+
 def sampling_units(roles: Roles) -> None:
     if roles.mapping.unit_columns:
         return
@@ -174,19 +187,22 @@ def attributes_by_heading(roles: Roles) -> None:
             return False
         if has_role(column.name, "site", "region", "territory", "stratum", "depth"):
             return True
-        return not column.is_numeric and mentions(column.name, "columns", "attribute")
+        is_a_cover = column.is_numeric and (says_cover(column.name) or meaning(column.name).kind != Kind.UNKNOWN)
+        return mentions(column.name, "columns", "attribute") and not is_a_cover
 
     roles.propose(filter(describes_the_site, roles.free), Role.ATTRIBUTE)
 
 
 def attributes_by_cells(roles: Roles) -> None:
-    """Any other text that sorts the sites into a few kinds."""
+    """Any other column that has one value for each site."""
     if not roles.of(Role.SITE):
         return
     site = roles.of(Role.SITE)[-1].folded
     for column in roles.free:
         idle = column.origin or column.name == SHEET_COLUMN or mentions(column.name, "columns", "remarks")
-        if idle or column.is_numeric or is_recognised(column.name) or not 1 < len(column.sample) < len(site.texts):
+        # With one row for each site, any measurement has one value there.
+        is_measured = column.is_numeric and roles.table.length < 2 * (len(site.texts) - 1)
+        if idle or is_measured or has_role(column.name, "label") or not 1 < len(column.sample) < len(site.texts):
             continue
         given = column.codes > 0
         if np.mean(kinds_within(site.codes[given], column.folded.codes[given]) > 1) < 0.1:

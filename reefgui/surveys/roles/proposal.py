@@ -22,6 +22,7 @@ RULES: tuple[Callable[[Roles], None], ...] = (
     key_rules.coordinates,
     key_rules.weights,
     cover_rules.errors,
+    key_rules.sizes_of_summaries,
     label_rules.machine_labels,
     label_rules.conditions,
     label_rules.finer_labels,

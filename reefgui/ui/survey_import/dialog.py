@@ -13,8 +13,8 @@ from reefgui.surveys.mapping import SurveyMapping
 from reefgui.surveys.observations import Group
 from reefgui.surveys.preview import Preview, stream_preview
 from reefgui.surveys.questions import Answer, LabelQuestion, Question
-from reefgui.surveys.reading import Reading, Source, stream_reading
-from reefgui.surveys.recipes import Recipe, remember, remembered, stream_first_reading
+from reefgui.surveys.reading import Reading, Source, stream_first_reading, stream_reading
+from reefgui.surveys.recipes import Recipe, remember, remembered
 from reefgui.surveys.roles.role import Role
 from reefgui.ui.engine import Engine
 from reefgui.ui.export.menu import ContextExports
