@@ -42,6 +42,8 @@ _TITLE_SIZE, _HEADING_SIZE, _TEXT_SIZE, _SMALL_SIZE = 21.0, 13.0, 9.5, 8.0
 _SHORT_TABLE = 12
 _GAP = QUrl("gap")
 _NEW_PAGE = QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore
+# Blocks that belong on one page: the first, or its table, and the last.
+_Run = tuple[QTextBlock | QTextTable, QTextBlock]
 
 
 def stream_pdf(report: Report, sheets: Mapping[Picture, FigureSheet]) -> Generator[None, None, bytes]:
@@ -72,8 +74,7 @@ class ReportPages:
         self.text.addResource(QTextDocument.ResourceType.ImageResource.value, _GAP, clear)
         self._cursor = QTextCursor(self.text)
         self._gaps: list[tuple[QTextBlock, FigureSheet]] = []
-        # Each run of blocks that belongs on one page: its first block or its table, and its last block.
-        self._runs: list[tuple[QTextBlock | QTextTable, QTextBlock]] = []
+        self._runs: list[_Run] = []
 
     @property
     def count(self) -> int:
@@ -87,30 +88,30 @@ class ReportPages:
             if isinstance(block, Heading):
                 heading = self._add_heading(block)
             else:
-                first, last = self._add(block)
-                self._runs.append((heading or first, last))
-                heading = None
+                for first, last in self._add(block):
+                    self._runs.append((heading or first, last))
+                    heading = None
             yield
         self.text.setPageSize(QSizeF(WIDTH, _TEXT_HEIGHT))
         for first, last in self._runs:
             self._keep_together(first, last)
             yield
 
-    def _add(self, block: Paragraph | Bullets | Table | Picture) -> tuple[QTextBlock | QTextTable, QTextBlock]:
-        """Gives its start, and the last block that must share a page with that."""
+    def _add(self, block: Paragraph | Bullets | Table | Picture) -> list[_Run]:
         match block:
             case Paragraph():
                 added = self._add_text(block.text, self._letters_for(block.tone))
-                return added, added
+                return [(added, added)]
             case Bullets():
-                first = self._add_bullets(block)
-                return first, first
+                return [(item, item) for item in self._add_bullets(block)]
             case Table():
                 table = self._add_table(block)
                 last_row = len(block.rows) if len(block.rows) <= _SHORT_TABLE else 3
-                return table, table.cellAt(last_row, 0).firstCursorPosition().block()
+                cells = [table.cellAt(last_row, k).firstCursorPosition().block() for k in range(len(block.columns))]
+                return [(table, cell) for cell in cells]
             case Picture():
-                return self._add_gap(self._sheets[block]), self._add_text(block.caption, self._letters_for(Tone.ASIDE))
+                gap = self._add_gap(self._sheets[block])
+                return [(gap, self._add_text(block.caption, self._letters_for(Tone.ASIDE)))]
 
     def _letters(self, size: float, colour: str = "ink", *, bold: bool = False) -> QTextCharFormat:
         letters = QTextCharFormat()
@@ -150,13 +151,13 @@ class ReportPages:
             _start_page(block)
         return block
 
-    def _add_bullets(self, bullets: Bullets) -> QTextBlock:
+    def _add_bullets(self, bullets: Bullets) -> list[QTextBlock]:
         letters = self._letters_for(bullets.tone)
         blocks = [self._add_text(item, letters, below=5) for item in bullets.items]
         items = QTextCursor(blocks[0]).createList(QTextListFormat.Style.ListDisc)
         for block in blocks[1:]:
             items.add(block)
-        return blocks[0]
+        return blocks
 
     def _add_gap(self, sheet: FigureSheet) -> QTextBlock:
         shape = QTextBlockFormat()
@@ -215,7 +216,10 @@ class ReportPages:
         Qt has no "keep with next", and after a table it can let a page's edge cut through a line.
         """
         start = first.cellAt(0, 0).firstCursorPosition().block() if isinstance(first, QTextTable) else first
-        bottom = self._top_of(last) + last.layout().lineAt(0).height() - 0.5
+        top = self._top_of(last)
+        heights = [last.layout().lineAt(k).height() for k in range(last.layout().lineCount())]
+        # Only a very long paragraph is split.
+        bottom = top + (sum(heights) if sum(heights) < _TEXT_HEIGHT / 3 else heights[0]) - 0.5
         if self._top_of(start) // _TEXT_HEIGHT != bottom // _TEXT_HEIGHT:
             _start_page(first)
 
@@ -227,7 +231,8 @@ class ReportPages:
         painter.save()
         painter.setClipRect(shown.adjusted(-_LEFT, 0, _LEFT, 0))
         context = QAbstractTextDocumentLayout.PaintContext()
-        context.clip = shown
+        # A line that only touches the page belongs to its neighbour.
+        context.clip = shown.adjusted(0, 1, 0, -1)
         self.text.documentLayout().draw(painter, context)
         painter.restore()
         for block, sheet in self._gaps:
