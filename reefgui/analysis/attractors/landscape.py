@@ -94,17 +94,27 @@ class Landscape(KnownStates):
         if self._watcher.is_lost(ends)[0] and not (ends.codes[0] == RESTS and self._stay_out(ends)):
             ends.codes[0] = UNDECIDED
         if ends.codes[0] == UNDECIDED and (ends.lost[0] or ends.deep[0]) and not lead_in.lost and memoryless:
-            tracer = Tracer.new(self._setting, RTOL)
-            tracer.restart(state, began)
-            tracer = tracer.with_logarithms(RTOL)
-            tracer.restart(tracer.held, began)
+            tracer = self.tracer(state, began).with_logarithms(RTOL)
+            # Its clock may have been put back, but the time of the end counts from the true start.
+            tracer.restart(tracer.held, tracer.t + self._whole_years(began))
             ends = self._watcher.resume(tracer)
         return (yield from Judge(self, self._watcher, tracer, ends, state).decide())
 
+    def tracer(self, state: Floats, t: float = 0.0) -> Tracer:
+        """A run that starts from `state` at the time t."""
+        tracer = Tracer.new(self._setting, RTOL)
+        tracer.restart(state, t)
+        return tracer
+
+    def _whole_years(self, t: float) -> float:
+        """The part of a time that makes no difference to the equations."""
+        if self.period is None:
+            return 0.0
+        return t - t % self.period if self.period else t
+
     def _after_trends(self, limit: "Landscape", lead_in: LeadIn) -> Generator[None, None, Destination]:
         """With its trends spent, the run is one of the equations that they lead to, whose equilibria are known."""
-        tracer = Tracer.new(limit._setting, RTOL)
-        tracer.restart(lead_in.work.vectors[Y], float(lead_in.work.state["t"][0]))
+        tracer = limit.tracer(lead_in.work.vectors[Y], float(lead_in.work.state["t"][0]))
         end = yield from limit.stream_destination_after(lead_in._replace(work=tracer.work, model=tracer.model))
         return replace(end, kind=Ending.RESTS, equilibrium=None) if end.kind is Ending.SETTLES else end
 
