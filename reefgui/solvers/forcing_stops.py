@@ -15,7 +15,7 @@ _EDGE_SHIFT = 1.23e-4
 
 
 class _Found(NamedTuple):
-    index: int
+    window: int
     revision: int
     jumps: Floats
     peaks: Floats
@@ -43,23 +43,23 @@ class ForcingStops:
         if not (self._terms or self._clocked) or until <= 0:
             return jumps, peaks
         horizon = self._problem.horizon
-        indices = range(1)
+        windows = range(1)
         if horizon is not None:
             first, last = (int(2 * (max(time, 0.0) / horizon + _EDGE_SHIFT)) for time in (after, until))
-            indices = range(first, last + 1)
-        for index in indices:
-            found = self._found(index)
+            windows = range(first, last + 1)
+        for window in windows:
+            found = self._found(window)
             jumps += found.jumps[(found.jumps > after) & (found.jumps <= until)].tolist()
             peaks += found.peaks[(found.peaks > after) & (found.peaks <= until)].tolist()
         return jumps, peaks
 
-    def _found(self, index: int) -> _Found:
+    def _found(self, window: int) -> _Found:
         revision = self.timeline.revision if self._steered else 0
-        if self._last is None or self._last[:2] != (index, revision):
-            self._last = _Found(index, revision, *self._search(index))
+        if self._last is None or self._last[:2] != (window, revision):
+            self._last = _Found(window, revision, *self._search(window))
         return self._last
 
-    def _search(self, index: int) -> tuple[Floats, Floats]:
+    def _search(self, window: int) -> tuple[Floats, Floats]:
         horizon = self._problem.horizon
         if horizon is None:
             start, end = 0.0, float(self._problem.times[-1])
@@ -67,8 +67,8 @@ class ForcingStops:
         else:
             # Only the middle half of each search counts, since a peak at the end of a grid cannot be seen. The edges
             # lie off the round times at which peaks tend to be, so that rounding cannot lose one between two halves.
-            start, end = horizon * (index / 2 - 0.25), horizon * (index / 2 + 0.75)
-            low, high = (horizon * (edge / 2 - _EDGE_SHIFT) for edge in (index, index + 1))
+            start, end = horizon * (window / 2 - 0.25), horizon * (window / 2 + 0.75)
+            low, high = (horizon * (edge / 2 - _EDGE_SHIFT) for edge in (window, window + 1))
         params = self._problem.params
         changing = self._moving_params if self._steered else None
         jumps, peaks = jumps_and_peaks(self._terms, params, start, end, changing) if self._terms else ([], [])
