@@ -168,11 +168,9 @@ class Draft:
 
     def set_timing(self, index: int, key: str, value: Any) -> None:
         """Give an event its `when` or its `every`, in place of the other."""
-        if value is None and key == "every":
-            key, value = "when", self.get(("events", index, "when"))
-        elif value is None and self.get(("events", index, "every")) is not None:
+        if value is None and self.get(("events", index, key)) is None:
             return
-        # An emptied condition keeps its place in the file.
+        # An emptied one keeps its place in the file, so that typing it anew loses no offset.
         self.set(("events", index, key), "" if value is None else value)
         for other in ("every", "offset") if key == "when" else ("when",):
             self.set(("events", index, other), None)

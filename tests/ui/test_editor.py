@@ -84,6 +84,10 @@ def test_an_event_is_added_typed_mended_and_removed(menu, type_into, settle):
     status.mend.click()
     assert form.events.isVisible()
     assert read_model(form.text).events[0].written == {"": "x > 0.8", "x": "K / 5"}
+    type_into(form.events, ("events", 0, "every"), "2")
+    type_into(form.events, ("events", 0, "offset"), "0,5")
+    type_into(form.events, ("events", 0, "every"), "1")
+    assert read_model(form.text).events[0].written[""] == "mod(t, 1) == 0.5"
     form.remove(form.events)
     assert (read_model(form.text).events, form.events.isVisible()) == ((), False)
 
