@@ -82,6 +82,7 @@ def stream_comparison(sites: Mapping[str, Years], options: Sequence[Events]) -> 
     copula = _Copula()
     members: list[Assessment] = []
     totals: dict[Events, Draws] = {}
+    yield 0.0
     for name, years in sites.items():
         site = yield from assess(name, years)
         order = copula.next_order(site.posterior.size)

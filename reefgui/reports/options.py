@@ -1,7 +1,8 @@
 """The options in words, so that the Options page and the report cannot disagree."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reefgui.base.translation import labelled, number, tr, tr_plural
 from reefgui.forecast import sentences
@@ -31,8 +32,11 @@ class Entry:
         return cls(option_title(option), option_description(option), option.events, option)
 
 
-def entries_in(content: Content) -> list[Entry]:
-    """The project's options, and then those of its scenarios that are not one of them. Raises InputError."""
+def entries_in(content: Content, draft: Option | None = None) -> list[Entry]:
+    """The project's options, those of its scenarios that are not one of them, and a `draft` that does anything.
+
+    Raises InputError if the saved options cannot be read.
+    """
     options = options_in(content.sections)
     entries = [Entry.of(option) for option in options]
     copies = {option.scenario_events for option in options}
@@ -40,7 +44,20 @@ def entries_in(content: Content) -> list[Entry]:
         if scenario.events and scenario.events not in copies:
             read = site_scenario(content.setup.model, content.setup.params, scenario.events)
             entries.append(Entry(scenario.name, read.explanation, read.events, scenario))
-    return entries
+    if draft and draft.events:
+        entries.append(Entry.of(draft))
+    return _told_apart(entries)
+
+
+def _told_apart(entries: Sequence[Entry]) -> list[Entry]:
+    """A title that comes again gets a number, so that a sentence can name one option."""
+    seen: Counter[str] = Counter()
+    titled = []
+    for entry in entries:
+        seen[entry.title] += 1
+        count = seen[entry.title]
+        titled.append(replace(entry, title=f"{entry.title} ({count})") if count > 1 else entry)
+    return titled
 
 
 def option_title(option: Option) -> str:

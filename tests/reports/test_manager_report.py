@@ -102,6 +102,11 @@ def test_a_thin_record_gives_a_report_without_empty_parts(sites):
     assert openpyxl.load_workbook(io.BytesIO(workbook_of(material))).sheetnames[-1] == "Notes"
 
 
+def test_two_options_of_one_kind_have_different_titles():
+    entries = options.entries_in(Content(Setup.of(load_model("coral"))), Option(grazing=2))
+    assert [entries[0].title, entries[-1].title] == ["More grazing", "More grazing (2)"]
+
+
 def test_one_season_with_no_critical_site_lists_those_that_macroalgae_lead():
     covers = {"Clean": (0.3, 0.1), "Weedy": (0.15, 0.3), "Weedier": (0.08, 0.5)}
     report = manager_report(material_of({name: [Year(2024, *each)] for name, each in covers.items()}))

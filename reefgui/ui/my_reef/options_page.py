@@ -96,9 +96,10 @@ class OptionsPage(Page):
         if reef is None:
             return
         revise_old_heat(self, self.document)
+        draft = draft_in(self.document.view)
         try:
             self._options = stored.options_in(reef.content.sections)
-            self.entries = [*words.entries_in(reef.content), _draft_entry(draft_in(self.document.view))]
+            self.entries = words.entries_in(reef.content, draft)
         except InputError as error:
             # Saved options that cannot be read must not be overwritten.
             self._body.setEnabled(False)
@@ -106,6 +107,8 @@ class OptionsPage(Page):
             self.headline.say(str(error))
             self.plot.show_message(str(error))
             return
+        if not draft.events:
+            self.entries.append(Entry(tr("What if…"), tr("Move a slider to try an option of your own."), (), draft))
         self._body.setEnabled(True)
         self._selected = self._selected_index()
         self.list.show_entries(self.entries, self._selected)
@@ -261,16 +264,10 @@ class OptionsPage(Page):
         scenario = next((each for each in content.scenarios if each.events == events), None)
         try:
             if scenario is None:
-                scenario = Scenario(free_name(entry.title, content.scenarios), events)
+                scenario = Scenario(free_name(words.option_title(entry.source), content.scenarios), events)
                 content = replace(content, scenarios=checked_together([*content.scenarios, scenario]))
         except InputError as error:
             self.session.refused.emit(str(error))
             return
         self.document.edit(replace(content, setup=scenario.applied_to(content.setup), chosen=scenario.name))
         OPEN_TAB.write(self.document, "scenarios")
-
-
-def _draft_entry(draft: Option) -> Entry:
-    if draft.events:
-        return Entry.of(draft)
-    return Entry(tr("What if…"), tr("Move a slider to try an option of your own."), (), draft)

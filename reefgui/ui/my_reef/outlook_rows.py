@@ -29,10 +29,12 @@ def stream_outlooks(sites: Mapping[str, Years]) -> Iterator[dict[str, OutlookRow
     """Ever more rows, less often the longer they take to draw. A site without coral cover has none."""
     rows: dict[str, OutlookRow] = {}
     due = 0.0
+    given = 0
     for site in stream_assessments(sites):
         if site:
             rows[site.site] = OutlookRow.of(site)
-        if site and time.monotonic() > due:
+        if len(rows) > given and time.monotonic() > due:
+            given = len(rows)
             yield dict(rows)
             due = time.monotonic() + _SECONDS_A_ROW * len(sites)
         else:

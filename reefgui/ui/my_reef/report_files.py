@@ -14,7 +14,7 @@ from reefgui.project.saving import save_bytes
 from reefgui.reports.document import Chart, Picture
 from reefgui.reports.manager_report import manager_report
 from reefgui.reports.material import Material, ReportRequest, stream_material
-from reefgui.reports.options import Entry, entries_in
+from reefgui.reports.options import entries_in
 from reefgui.reports.word import word_bytes
 from reefgui.reports.workbook import workbook_of
 from reefgui.ui.export.figure_sheet import FigureSheet
@@ -36,9 +36,7 @@ _PADDING = 0.02
 
 def request_for(status: Status, content: Content, view: ViewSettings, *, is_example: bool = False) -> ReportRequest:
     """With the options as the Options page lists them, also for the sites chosen there. Raises InputError."""
-    entries = entries_in(content)
-    if draft_in(view).events:
-        entries.append(Entry.of(draft_in(view)))
+    entries = entries_in(content, draft_in(view))
     focus = None
     if Settings.options_for.read(view, "") and len(status.sites) > 1:
         scope = scope_in(view, status, Reef(content, view, status).site)
