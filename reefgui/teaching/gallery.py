@@ -13,6 +13,7 @@ from reefgui.base.paths import RESOURCES
 from reefgui.base.translation import tr
 from reefgui.models.table import Table
 from reefgui.project.setup import Setup
+from reefgui.teaching.gallery_figures import ChartPanel, Panel, read_panel
 from reefgui.teaching.measurement import Measurement, read_measurement
 from reefgui.teaching.measures import Value
 from reefgui.teaching.measures_of_change import read_range
@@ -33,6 +34,8 @@ class Check:
     measurement: Measurement
     # How many decimals of our value mean something, if fewer than usual.
     decimals: int | None = None
+    # It is about an eigenvalue.
+    for_specialists: bool = False
 
     def agrees(self, value: Value) -> bool | None:
         """Whether `value` rounds to the printed digits, or is the printed name. None if nothing is printed."""
@@ -67,6 +70,8 @@ class Chart:
     over: tuple[str, float, float]
     title: str
     curves: dict[str, Measurement]
+    # The colour and the style of each curve. Either may be empty.
+    looks: dict[str, tuple[str, str]]
 
     @property
     def x(self) -> Floats:
@@ -81,8 +86,8 @@ class Entry:
     scene: Scene
     checks: tuple[Check, ...]
     chart: Chart | None
-    # The figure shown first, counted from 1: the chart, if there is one, and then the plots of the scene's tab.
-    figure: int = 1
+    # Its figures. The first is the one that the paper describes.
+    panels: tuple[Panel, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,15 +99,14 @@ class Paper:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """The values of an entry's first checks, and its chart's curves once they are known."""
+    """The values of an entry's first checks."""
 
     entry: Entry
     values: tuple[Value, ...] = ()
-    curves: tuple[Floats, ...] = ()
 
     @property
     def progress(self) -> float:
-        return (len(self.values) + bool(self.curves)) / ((len(self.entry.checks) + bool(self.entry.chart)) or 1)
+        return len(self.values) / len(self.entry.checks) if self.entry.checks else 1.0
 
 
 @functools.cache
@@ -124,7 +128,7 @@ def read_paper(text: str, source: str = "") -> Paper:
 
 
 def _entry(table: Table) -> Entry:
-    table.allow("id", "title", "text", "scene", "checks", "chart", "figure")
+    table.allow("id", "title", "text", "scene", "checks", "chart", "figures")
     scene = read_scene(table.table("scene"))
     checks = tuple(
         Check(
@@ -133,39 +137,41 @@ def _entry(table: Table) -> Entry:
             each.text("note", ""),
             read_measurement(each, scene.setup, ("label", "printed", "note", "decimals")),
             each.whole("decimals", None),
+            each.text("kind") == "root",
         )
         for each in table.tables("checks")
     )
     chart = _chart(table.table("chart"), scene.setup) if "chart" in table else None
-    return Entry(
-        table.text("id"), table.text("title"), table.text("text"), scene, checks, chart, table.whole("figure", 1)
-    )
+    panels = tuple(read_panel(each, scene.setup) for each in table.tables("figures"))
+    if not panels:
+        panels = (ChartPanel(title=chart.title, setup=scene.setup),) if chart else ()
+    if not panels or any(isinstance(each, ChartPanel) for each in panels) != bool(chart):
+        raise table.error("figures", tr("An entry needs figures, and a chart only if one of them shows it."))
+    return Entry(table.text("id"), table.text("title"), table.text("text"), scene, checks, chart, panels)
 
 
 def _chart(table: Table, setup: Setup) -> Chart:
     """The terms under its `let` serve all its curves."""
     table.allow("over", "title", "let", "curves")
     curves = {}
+    looks = {}
     for curve in table.tables("curves"):
         if "let" in table:
             curve.data["let"] = table.table("let").data
-        curves[curve.text("label")] = read_measurement(curve, setup, ("label",))
-    return Chart(
-        read_range(table, "over", [*setup.model.parameters, *setup.model.variables]), table.text("title"), curves
-    )
+        curves[curve.text("label")] = read_measurement(curve, setup, ("label", "colour", "style"))
+        looks[curve.text("label")] = (curve.text("colour", ""), curve.text("style", ""))
+    over = read_range(table, "over", [*setup.model.parameters, *setup.model.variables])
+    return Chart(over, table.text("title"), curves, looks)
 
 
 def stream_findings(entry: Entry) -> Iterator[Findings | None]:
     findings = Findings(entry)
-    if entry.chart:
-        curves = yield from _curves(entry.chart, entry.scene.setup)
-        yield (findings := replace(findings, curves=curves))
     for check in entry.checks:
         value = yield from check.measurement.stream()
         yield (findings := replace(findings, values=(*findings.values, value)))
 
 
-def _curves(chart: Chart, setup: Setup) -> Generator[None, None, tuple[Floats, ...]]:
+def stream_curves(chart: Chart, setup: Setup) -> Generator[None, None, tuple[Floats, ...]]:
     name, curves = chart.over[0], np.full((len(chart.curves), _CHART_POINTS), np.nan)
     move = setup.with_params if name in setup.params else setup.with_start
     for column, x in enumerate(chart.x.tolist()):

@@ -10,7 +10,8 @@ import pytest
 
 from reefgui.base.errors import ModelError
 from reefgui.base.streams import final
-from reefgui.teaching.gallery import papers, read_paper, stream_findings
+from reefgui.teaching.gallery import papers, read_paper, stream_curves, stream_findings
+from reefgui.teaching.gallery_figures import TabPanel
 
 ROOT = Path(__file__).parents[2]
 SAMPLE = (ROOT / "tests" / "data" / "gallery-1.toml").read_text(encoding="utf-8")
@@ -21,6 +22,13 @@ ENTRIES = {entry.id: entry for paper in papers() for entry in paper.entries}
 @pytest.fixture(scope="module")
 def values():
     return {key: [check.measurement.value() for check in entry.checks] for key, entry in ENTRIES.items()}
+
+
+def curves_of(chart, entry):
+    def stream():
+        yield (yield from stream_curves(chart, entry.scene.setup))
+
+    return final(stream())
 
 
 def tables(values):
@@ -61,9 +69,11 @@ def test_every_figure_and_example_is_there():
     assert len(ENTRIES) == sum(len(paper.entries) for paper in papers())
     titles = [" ".join(entry.title for entry in paper.entries) for paper in papers()]
     figures = [sorted(set(map(int, re.findall(r"Figure (\d)", each)))) for each in titles]
-    assert figures == [list(range(2, 10)), list(range(1, 9)), list(range(1, 8)), [], []]
+    assert figures == [list(range(1, 10)), list(range(1, 9)), list(range(1, 8)), [], [], [], []]
+    assert re.findall(r"Theorem (\d)", titles[0]) == list("12456")
     assert re.findall(r"example 5\.(\d)", titles[1]) == list("123456")
-    assert all(entry.scene.tab or entry.chart for entry in ENTRIES.values())
+    for entry in ENTRIES.values():
+        assert entry.scene.tab or not any(isinstance(panel, TabPanel) for panel in entry.panels)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +82,7 @@ def test_every_figure_and_example_is_there():
 def test_a_chart_crosses_zero_at_the_known_points(key, curve, zeros):
     entry = ENTRIES[key]
     chart = replace(entry.chart, curves=dict([list(entry.chart.curves.items())[curve]]))
-    x, (y,) = chart.x, next(filter(None, stream_findings(replace(entry, chart=chart)))).curves
+    x, (y,) = chart.x, curves_of(chart, entry)
     crossings = np.flatnonzero(y[:-1] * y[1:] < 0)
     assert all(x[k] < zero < x[k + 1] for k, zero in zip(crossings, zeros, strict=True))
 
@@ -84,7 +94,7 @@ def test_format_1_still_reads_and_compares():
         (check.shown(value), check.agrees(value)) for check, value in zip(entry.checks, findings.values, strict=True)
     ]
     assert rows == [("0.5600", True), ("0.5600", False), ("stable", True), ("none", False), ("2.0", None)]
-    assert findings.curves[0] == pytest.approx(1 - entry.chart.x)
+    assert curves_of(entry.chart, entry)[0] == pytest.approx(1 - entry.chart.x)
 
 
 @pytest.mark.parametrize(

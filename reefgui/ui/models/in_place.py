@@ -51,8 +51,11 @@ def named_in_place(marks: Sequence[Mark], spans: tuple[Span, Span], leave: Colle
         found = _place_for_name(mark, spans)
         if found and found[0] > best.get(mark.label, (-1.0,))[0]:
             size, x, y = found
-            text = textwrap.fill(mark.label, _LETTERS_A_LINE, break_long_words=False)
-            best[mark.label] = (size, Caption(x, y, text, colour=mark.colour, bold=_stands_out(mark)))
+            text = _wrapped(mark.label)
+            best[mark.label] = (
+                size,
+                Caption(x, y, text, colour=mark.colour, bold=_stands_out(mark), current=mark.current),
+            )
     shown = [replace(mark, keyed=False) if mark.label in best else mark for mark in marks]
     names = sorted((caption for _, caption in best.values()), key=lambda caption: not caption.bold)
     callouts = Callouts(
@@ -62,7 +65,12 @@ def named_in_place(marks: Sequence[Mark], spans: tuple[Span, Span], leave: Colle
         [mark for mark in marks if isinstance(mark, Text) and not isinstance(mark, Caption)],
         [mark for mark in marks if isinstance(mark, Points) and not isinstance(mark, Pin)],
     )
-    return [*shown, *names, callouts]
+    return [*shown, *names, callouts, replace(callouts, current=True)]
+
+
+def _wrapped(label: str) -> str:
+    """Never broken at an equals sign."""
+    return textwrap.fill(label.replace(" = ", "\0"), _LETTERS_A_LINE, break_long_words=False).replace("\0", " = ")
 
 
 def _stands_out(mark: Mark) -> bool:

@@ -1,113 +1,133 @@
 """One entry of the gallery: its figure, and the printed values beside those computed now."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
-import numpy as np
+from PySide6.QtWidgets import QSizePolicy
 
-from reefgui.base.translation import number, tr
+from reefgui.base.translation import number, tr, tr_plural
 from reefgui.base.valued import Valued
-from reefgui.teaching.gallery import Chart, Check, Entry, Findings, Paper, stream_findings
+from reefgui.teaching.gallery import Check, Entry, Findings, Paper, stream_findings
 from reefgui.teaching.measures import Value
-from reefgui.ui.pages.view import View
+from reefgui.ui.pages.page import Page
 from reefgui.ui.papers.figures import Figures
-from reefgui.ui.plots.figure import Figure
-from reefgui.ui.plots.marks import Line, Mark, Rule
 from reefgui.ui.registry import TABS
 from reefgui.ui.session import Session
-from reefgui.ui.text import axis_title
-from reefgui.ui.theme import comparison_look
+from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
-from reefgui.ui.widgets.progress import Progress
+from reefgui.ui.widgets.cards import Card
+from reefgui.ui.widgets.scrolling import scrolling
 from reefgui.ui.widgets.table import TextTable
 
+_EXPLORE = "explore"
 
-class EntryPage(View):
+
+class EntryPage(Page):
+    """The tab places `live_button` and `open_button` in the header."""
+
     def __init__(self, session: Session):
         super().__init__(session)
         self.findings: Findings | None = None
-        self.title, self.text = label(wrap=True, bold=True), label(wrap=True)
-        self.notes, self.citation = label(wrap=True, tone="warning"), label(wrap=True, tone="muted")
-        self.tally = label(wrap=True)
-        self.open_button = button("", self.open, tr("Sets up the model and the view. Undo brings your settings back."))
-        self.figures, self.table = Figures(session), TextTable(tr("Printed values and ours"), snug=True)
-        self._channel = self.channel(self._receive, self._fail)
-        self.progress = Progress(self._channel, self.refresh)
-        heading = row(self.title, self.open_button)
-        heading.setStretch(0, 1)
-        status = row(self.tally, self.progress)
-        status.setStretch(0, 1)
-        halves = row(self.figures, column(self.table, status, self.notes, STRETCH))
-        halves.setSpacing(12)
-        for index in range(2):
-            halves.setStretch(index, 1)
-        layout = column(heading, self.text, halves, self.citation)
-        layout.setContentsMargins(9, 9, 9, 9)
-        layout.setStretch(2, 1)
-        self.setLayout(layout)
+        self._paper: Paper | None = None
+        self.text = label(wrap=True)
+        self.notes = label(wrap=True, tone="warning")
+        self.hidden_rows = label(wrap=True, tone="muted", look="small")
+        self.citation = label(wrap=True, tone="muted", look="small")
+        hint = tr("Sets up the model and the view. Undo brings your settings back.")
+        self.live_button = button(tr("Run it live"), self.run_live, hint, icon="play", look="primary")
+        self.open_button = button("", self.open, hint)
+        self.figures = Figures(self)
+        self.table = TextTable(tr("Printed values and ours"), snug=True)
+        self.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self._channel = self.job(self._receive, self._fail)
+        words = column(self.text, self.table, self.hidden_rows, self.notes, STRETCH, self.citation)
+        words.setSpacing(GAP - 2)
+        cards = row(self.figures, Card(tr("What it shows"), scrolling(words)))
+        cards.setSpacing(GAP)
+        cards.setStretch(0, 7)
+        cards.setStretch(1, 5)
+        self.lay_out(cards)
 
     def show_entry(self, paper: Paper, entry: Entry) -> None:
-        if self.findings and self.findings.entry is entry:
-            return
-        self.title.setText(entry.title)
-        self.text.setText(entry.text)
-        self.citation.setText(paper.citation)
-        tab = tr(TABS[entry.scene.tab].title) if entry.scene.tab else ""
-        self.open_button.setText(tr("Open in {tab}").format(tab=tab) if tab else tr("Use these settings"))
-        self.figures.show_entry(entry, tr("After {paper}, {entry}").format(paper=paper.title, entry=entry.title))
-        # Or the columns would stay as wide as those of the last entry.
-        self.table.set_rows([], [])
-        self._receive(Findings(entry))
+        if self.findings is None or self.findings.entry is not entry:
+            self._paper = paper
+            self.findings = Findings(entry)
+            self.text.setText(entry.text)
+            self.citation.setText(paper.citation)
+            self.open_button.setText(tr("Open in {tab}").format(tab=tr(TABS[entry.scene.tab or _EXPLORE].title)))
+            # Or the columns would stay as wide as those of the last entry.
+            self.table.set_rows([], [])
         self.refresh()
 
     def refresh(self) -> None:
-        if self.findings and self.isVisible():
-            self._channel.request(partial(stream_findings, self.findings.entry), key=self.findings.entry)
+        if self.findings is None or self._paper is None or not self.isVisible():
+            return
+        entry = self.findings.entry
+        self.figures.show_entry(entry, tr("After {paper}, {entry}").format(paper=self._paper.title, entry=entry.title))
+        self._channel.request(partial(stream_findings, entry), key=entry)
+        self._receive(self.findings)
 
     def open(self) -> None:
         if self.findings:
-            self.findings.entry.scene.apply(self.document)
+            scene = self.findings.entry.scene
+            replace(scene, tab=scene.tab or _EXPLORE).apply(self.document)
+
+    def run_live(self) -> None:
+        if self.findings:
+            scene = self.findings.entry.scene
+            view = {key: value for key, value in scene.view.items() if key.startswith(f"{_EXPLORE}.")}
+            self.session.live.stop()
+            replace(scene, tab=_EXPLORE, view=view, pins=()).apply(self.document)
+            self.session.live.play()
 
     def _fail(self, message: str) -> None:
         self.notes.setText(message)
         self.notes.show()
 
     def _receive(self, findings: Findings) -> None:
-        self.findings, checks = findings, findings.entry.checks
-        self.progress.set_share(findings.progress)
-        known = list(zip(checks, findings.values, strict=False))
-        rows = [
-            [check.label, _cell(check.printed), _cell(check.shown(value), value), _verdict(check, value)]
-            for check, value in known
-        ]
-        rows += [[check.label, _cell(check.printed), Valued("…"), ""] for check in checks[len(known) :]]
-        self.table.set_rows([tr("Quantity"), tr("Printed"), tr("Ours"), tr("Comparison")], rows)
+        assert self._paper is not None
+        self.findings = findings
+        known = list(zip(findings.entry.checks, findings.values, strict=False))
         verdicts = [bool(check.agrees(value)) for check, value in known if check.printed]
-        tally = tr("Printed values that agree with ours: {agree} of {all}").format(
-            agree=sum(verdicts), all=len(verdicts)
-        )
-        self.tally.setText(tally if verdicts and findings.progress == 1 else "")
+        line = self._paper.title + "."
+        if verdicts and findings.progress == 1:
+            tally = tr("Printed values that agree with ours: {agree} of {all}")
+            line += " " + tally.format(agree=sum(verdicts), all=len(verdicts)) + "."
+        self.headline.say(findings.entry.title, line)
         self.notes.setText(" ".join(dict.fromkeys(check.note for check, _ in known if check.note)))
         self.notes.setVisible(bool(self.notes.text()))
-        if findings.entry.chart and findings.curves:
-            self.figures.show_chart(_chart(findings, findings.entry.chart))
+        self._fill_table(findings)
 
-
-def _chart(findings: Findings, chart: Chart) -> Figure:
-    model, (name, low, high) = findings.entry.scene.setup.model, chart.over
-    marks: list[Mark] = [Rule(y=0.0, style="solid", colour="faint")]
-    for index, (text, values) in enumerate(zip(chart.curves, findings.curves, strict=True)):
-        colour, style = comparison_look(index)
-        marks.append(Line(chart.x, values, style, colour=colour, label=text))
-    known = np.concatenate([[0.0], *findings.curves])
-    titles = (axis_title({**model.parameters, **model.variables}[name]), chart.title)
-    return Figure(findings.entry.title, titles, ((low, high), (np.nanmin(known), np.nanmax(known))), marks)
+    def _fill_table(self, findings: Findings) -> None:
+        checks = findings.entry.checks
+        compares = any(check.printed for check in checks)
+        rows = []
+        for index, check in enumerate(checks):
+            if check.for_specialists and not self.session.details:
+                continue
+            ours: str = Valued("…")
+            verdict = ""
+            if index < len(findings.values):
+                ours = _cell(check.shown(findings.values[index]), findings.values[index])
+                verdict = _verdict(check, findings.values[index])
+            rows.append([check.label, _cell(check.printed), ours, verdict] if compares else [check.label, ours])
+        header = [tr("Quantity"), tr("Printed"), tr("Ours"), tr("Agrees")] if compares else [tr("Quantity"), tr("Ours")]
+        self.table.set_rows(header, rows)
+        self.table.setVisible(bool(rows))
+        hidden = len(checks) - len(rows)
+        text = tr_plural(
+            "Details lists {count} more value, on eigenvalues.",
+            "Details lists {count} more values, on eigenvalues.",
+            hidden,
+        )
+        self.hidden_rows.setText(text.format(count=hidden))
+        self.hidden_rows.setVisible(hidden > 0)
 
 
 def _verdict(check: Check, value: Value) -> Valued:
-    looks = {True: ("✓ ", tr("Agrees")), False: ("✗ ", tr("Differs")), None: ("", tr("Not printed"))}
-    sign, word = looks[check.agrees(value)]
-    return Valued(sign + word, word)
+    looks = {True: ("✓", tr("Agrees")), False: ("✗", tr("Differs")), None: ("", tr("Not printed"))}
+    return Valued(*looks[check.agrees(value)])
 
 
 def _cell(text: str, value: Value = None) -> str:

@@ -1,23 +1,30 @@
-"""An entry's figures. Each is what the entry's own tab draws, so the gallery cannot differ from the window."""
+"""An entry's figures, one at a time."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QTabBar, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.project.document import Document
 from reefgui.teaching.gallery import Entry
+from reefgui.teaching.gallery_figures import Panel, TabPanel
 from reefgui.teaching.scene import Scene
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.models import noise
+from reefgui.ui.pages.page import Page
 from reefgui.ui.papers import Settings
+from reefgui.ui.papers.drawing import stream_figure
 from reefgui.ui.plots.figure import Figure
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.registry import module_of
 from reefgui.ui.session import Session
-from reefgui.ui.widgets.basic import column
+from reefgui.ui.widgets.basic import column, label
+from reefgui.ui.widgets.cards import Card
+
+_PADDING = 0.035
 
 
 class OffscreenTab(QWidget):
@@ -32,7 +39,9 @@ class OffscreenTab(QWidget):
         scene.apply(document)
         # A figure needs only the cells that it shows.
         noise.Settings.study_started.write(document, False)
-        self.setLayout(column(module_of(scene.tab, "tab").Tab(Session(document, self, session.engine))))
+        own = Session(document, self, session.engine)
+        own.details = False
+        self.setLayout(column(module_of(scene.tab, "tab").Tab(own)))
         self.resize(1100, 700)
 
     @property
@@ -41,93 +50,108 @@ class OffscreenTab(QWidget):
 
 
 class Figures(QWidget):
-    """One at a time: the entry's own chart, if it has one, and then the plots of its tab."""
+    """A panel of the scene's tab is what that tab draws, so the gallery cannot differ from the window."""
 
-    def __init__(self, session: Session):
+    def __init__(self, page: Page):
         super().__init__()
-        self._session = session
+        self._session = page.session
         self._entry: Entry | None = None
+        self._panel: Panel | None = None
         self._source = ""
-        self._chart: Figure | None = None
+        self._drawn: dict[Panel, Figure] = {}
         self._tab: OffscreenTab | None = None
-        self._plots: list[Plot | None] = []
-        self.plot, self.bar = Plot(tr("Figure from the paper")), QTabBar(expanding=False, autoHide=True, drawBase=False)
+        self.plot = Plot(tr("Figure from the paper"))
+        self.bar = QTabBar(expanding=False)
         self.bar.setAccessibleName(tr("Figures"))
-        self.setLayout(column(self.bar, self.plot))
+        self._title = label(wrap=True, look="title")
+        content = column(self._title, self.bar, self.plot)
+        content.setStretch(2, 1)
+        self.setLayout(column(Card("", content)))
+        self._channel = page.job(self._receive, self.plot.show_message)
         # An arrow key that is held down passes over entries without building their tabs.
         self._builder = QTimer(self, singleShot=True, interval=0)
-        self._builder.timeout.connect(self._build)
+        self._builder.timeout.connect(self._build_tab)
         self.bar.currentChanged.connect(self._choose)
-        session.changed.connect(self._follow_choice)
 
     def show_entry(self, entry: Entry, source: str) -> None:
         """`source` names the paper in the title of an exported figure."""
-        self._entry, self._source, self._chart, self._plots = entry, source, None, []
-        if self._tab:
-            self._tab.hide()
-            self._tab.deleteLater()
-            self._tab = None
-        self._draw()
-        self._builder.start()
+        self._source = source
+        if entry is not self._entry:
+            self._entry = entry
+            self._drop_tab()
+            self._list(entry)
+        index = self._chosen(entry)
+        with QSignalBlocker(self.bar):
+            self.bar.setCurrentIndex(index)
+        self._show(entry, entry.panels[index])
 
-    def show_chart(self, chart: Figure) -> None:
-        self._chart = chart
-        self._draw()
-
-    def _build(self) -> None:
-        entry = self._entry
-        if entry is None:
-            return
-        self._plots = [None] if entry.chart else []
-        if entry.scene.tab:
-            self._tab = OffscreenTab(entry.scene, self._session, self)
-            self._tab.show()
-            self._plots += self._tab.plots
-            self._tab.setVisible(self.isVisible())
+    def _list(self, entry: Entry) -> None:
         with QSignalBlocker(self.bar):
             while self.bar.count():
                 self.bar.removeTab(0)
-            for plot in self._plots:
-                self.bar.addTab(plot.title if plot else tr("The paper’s curves"))
-                if plot:
-                    plot.drawn.connect(self._draw)
-            self.bar.setCurrentIndex(self._chosen(entry))
-        self._draw()
+            for panel in entry.panels:
+                self.bar.addTab(panel.title)
+        self.bar.setVisible(len(entry.panels) > 1)
+        self._title.setText(entry.panels[0].title)
+        self._title.setVisible(len(entry.panels) == 1)
 
     def _chosen(self, entry: Entry) -> int:
         match Settings.figure.read(self._session.document.view, []):
-            case [entry.id, int(index)] if 0 <= index < len(self._plots):
+            case [entry.id, int(index)] if 0 <= index < len(entry.panels):
                 return index
-        return entry.figure - 1
+        return 0
 
     def _choose(self, index: int) -> None:
         if self._entry:
             Settings.figure.write(self._session.document, [self._entry.id, index])
 
-    def _follow_choice(self) -> None:
-        if self._entry and self._plots and self.isVisible():
-            with QSignalBlocker(self.bar):
-                self.bar.setCurrentIndex(self._chosen(self._entry))
-            self._draw()
+    def _show(self, entry: Entry, panel: Panel) -> None:
+        self._panel = panel
+        if isinstance(panel, TabPanel):
+            self._channel.request(tuple, key=())
+            self._builder.start()
+            self._copy_from_tab()
+        elif panel in self._drawn:
+            self._channel.request(tuple, key=())
+            self._put(self._drawn[panel], _PADDING)
+        elif self._channel.request(partial(stream_figure, panel, entry.chart), key=panel):
+            self.plot.show_message(tr("Computing…"))
 
-    def _draw(self) -> None:
-        plot = self._plots[self.bar.currentIndex()] if self._plots else None
-        figure = plot.figure() if plot else self._chart
-        if figure and figure.marks:
-            self.plot.show_figure(
-                replace(figure, marks=[mark for mark in figure.marks if not mark.current]), padding=0 if plot else 0.02
-            )
-            self.plot.title = self._source
+    def _receive(self, figure: Figure) -> None:
+        if self._panel:
+            self._drawn[self._panel] = figure
+            self._put(figure, _PADDING)
+
+    def _put(self, figure: Figure, padding: float) -> None:
+        self.plot.show_figure(replace(figure, marks=[mark for mark in figure.marks if not mark.current]), padding)
+        self.plot.title = self._source
+
+    def _build_tab(self) -> None:
+        if self._tab or not self._entry or not isinstance(self._panel, TabPanel) or not self.isVisible():
+            return
+        self._tab = OffscreenTab(self._entry.scene, self._session, self)
+        self._tab.show()
+        for plot in self._tab.plots:
+            plot.drawn.connect(self._copy_from_tab)
+        self._copy_from_tab()
+
+    def _copy_from_tab(self) -> None:
+        if not isinstance(self._panel, TabPanel):
+            return
+        plot = self._tab.plots[self._panel.plot - 1] if self._tab else None
+        if plot and plot.marks:
+            self._put(plot.figure(), 0)
         else:
             self.plot.show_message((plot and plot.message) or tr("Computing…"))
 
-    @called_by_qt
-    def showEvent(self, event: QShowEvent) -> None:
-        self._follow_choice()
-        if self._tab:
-            self._tab.show()
+    def _drop_tab(self) -> None:
+        tab = self._tab
+        self._tab = None
+        if tab:
+            tab.hide()
+            tab.deleteLater()
 
     @called_by_qt
     def hideEvent(self, event: QHideEvent) -> None:
-        if self._tab and not event.spontaneous():
-            self._tab.hide()
+        if not event.spontaneous():
+            self._drop_tab()

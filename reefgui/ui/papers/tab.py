@@ -1,6 +1,6 @@
 """From the papers: each figure and example, computed live and one click from the tab that shows it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
 from PySide6.QtGui import QKeyEvent
@@ -21,9 +21,11 @@ class Tab(View):
 
     def __init__(self, session: Session):
         super().__init__(session)
-        self.list, self.page = QListWidget(), EntryPage(session)
+        self.list = QListWidget()
+        self.page = EntryPage(session)
         self.list.setAccessibleName(tr("Figures and examples"))
         self.list.setWordWrap(True)
+        self.list.setSpacing(2)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._entries = {entry.id: (paper, entry) for paper in papers() for entry in paper.entries}
         self._items: dict[str, QListWidgetItem] = {}
@@ -46,6 +48,9 @@ class Tab(View):
     def side_panel(self) -> QWidget:
         """The sliders have no say in a paper's figure, so the list takes their place."""
         return self._side
+
+    def header_controls(self) -> Sequence[QWidget]:
+        return self.page.open_button, self.page.live_button
 
     def refresh(self) -> None:
         chosen = Settings.entry.read(self.document.view, next(iter(self._entries)), self._entries)

@@ -81,7 +81,10 @@ class _Plan:
 
 @dataclass(frozen=True, eq=False)
 class Callouts(Mark):
-    """Earlier `pins` and `captions` get the first choice of places. All keep off `lines`, `texts` and `markers`."""
+    """Earlier `pins` and `captions` get the first choice of places. All keep off `lines`, `texts` and `markers`.
+
+    It makes room for all, but paints only those that are `current` if it is itself, and otherwise only the rest.
+    """
 
     lines: Sequence[Line]
     pins: Sequence[Pin]
@@ -98,6 +101,7 @@ class Callouts(Mark):
             placed = self._lay_out(canvas)
             self._laid_out.clear()
             self._laid_out[key] = placed
+        placed = [each for each in placed if each[0].current == self.current]
         usual = painter.font()
         painter.setPen(canvas.pen("muted", 0.8))
         for mark, home, centre, size in placed:

@@ -82,7 +82,7 @@ def test_distances_compare_pinned_runs(open_page, settle, window):
     window.session.document.pin()
     page.curve_plot.picked.emit(0.99, 0.0, None)
     settle()
-    assert {"Current settings: r = 0.99", "Pinned run 1: r = 0.8"} <= set(labels(page.plot))
+    assert {"Current settings: r = 0.99", "Pinned run 1: r = 0.8"} <= {mark.name for mark in page.plot.marks}
     assert "10,800 days" in page.headline.text()
 
 

@@ -55,7 +55,7 @@ class DiagramPlace:
 class DiagramPicture:
     """A diagram with the variable or output `shown` upright. `params` are the other parameters.
 
-    With `details` it marks every threshold, and tells their kinds apart.
+    With `details` it marks every threshold, tells their kinds apart, and gives the periods of cycles.
     """
 
     def __init__(self, model: Model, params: Values, diagram: Diagram, shown: str, details: bool = False):
@@ -67,7 +67,7 @@ class DiagramPicture:
         self._families = [*diagram.cycles, *diagram.unstable_cycles]
         self._colours = _colours(diagram.branches)
 
-    def _title(self, branch: Branch) -> str:
+    def title_of(self, branch: Branch) -> str:
         return state_heading(self.model, branch.label)
 
     def _height(self, at: Floats, values: dict[str, Floats]) -> Floats:
@@ -119,7 +119,7 @@ class DiagramPicture:
         ]
         if faded:
             return curves
-        return [*curves, *self._pins(), *self._captions()]
+        return [*curves, *self._pins(), *(self._captions() if self._details else [])]
 
     def _envelope(self, cycles: Envelope, strength: float) -> list[Mark]:
         edges, label = self._edges(cycles), tr("Stable cycle")
@@ -136,16 +136,16 @@ class DiagramPicture:
         weak: list[Mark] = []
         strong: list[Mark] = []
         for branch, y in self._branches:
-            stability, name = np.array(branch.stability), self._title(branch)
+            stability, name = np.array(branch.stability), self.title_of(branch)
             stable = branch.stable[:-1] | branch.stable[1:]
             unstable = ~stable & ((stability[:-1] == "unstable") | (stability[1:] == "unstable"))
             neither = ~stable & ~unstable & (abs(np.diff(branch.at)) > 1e-4 * np.ptp(branch.at))
-            if (part := _part(branch.at, y, unstable)) is not None:
+            if (part := segments_of(branch.at, y, unstable)) is not None:
                 export = tr("{state}, unstable").format(state=name)
                 weak.append(Line(*part, "dash", 1.4, colour="muted", label=tr("Unstable"), name=export))
-            if (part := _part(branch.at, y, neither)) is not None:
+            if (part := segments_of(branch.at, y, neither)) is not None:
                 weak.append(Line(*part, "dot", 2.0, colour="muted", label=tr("Neutral or unknown")))
-            if (part := _part(branch.at, y, stable)) is not None:
+            if (part := segments_of(branch.at, y, stable)) is not None:
                 export = tr("{state}, stable").format(state=name)
                 colour = self._colours[branch.name]
                 strong.append(Line(*part, width=3.5, colour=colour, opacity=strength, label=name, name=export))
@@ -159,15 +159,16 @@ class DiagramPicture:
                 pins.append(self._pin(index, point, spot))
         return sorted(pins, key=lambda pin: not pin.filled)
 
+    def words_at(self, index: int, point: Point | CyclePoint) -> str:
+        """What stands beside a threshold: its number, or without details the model file's words for it."""
+        words = "" if self._details else landmark_at(self.model, self._params, self.diagram, point)
+        return words or (number(index, "d") if point.changes_stability or len(self._spots) <= _MOST_NUMBERED else "")
+
     def _pin(self, index: int, point: Point | CyclePoint, spot: DiagramPlace) -> Pin:
         matters = point.changes_stability
         of_cycle = isinstance(point, CyclePoint)
-        text = number(index, "d") if matters or len(self._spots) <= _MOST_NUMBERED else ""
-        shape = "circle"
-        if self._details:
-            shape = (_CYCLE_SHAPES if of_cycle else _SHAPES)[point.kind]
-        else:
-            text = landmark_at(self.model, self._params, self.diagram, point) or text
+        shape = (_CYCLE_SHAPES if of_cycle else _SHAPES)[point.kind] if self._details else "circle"
+        text = self.words_at(index, point)
         size = 11 if matters else 8
         colour = CYCLE_COLOUR if of_cycle else "ink"
         return Pin(spot.x, spot.y, shape, size, matters, text, colour=colour, label=kind_name(point), keyed=False)
@@ -225,7 +226,7 @@ class DiagramPicture:
             return float(np.interp(position, np.arange(len(values)), values))
 
         stable = bool(branch.stable[int(position) : int(position) + 2].any())
-        text = (tr("{state}, stable") if stable else tr("{state}, not stable")).format(state=self._title(branch))
+        text = (tr("{state}, stable") if stable else tr("{state}, not stable")).format(state=self.title_of(branch))
         state = {name: there(values) for name, values in branch.values.items()}
         return DiagramPlace(there(branch.at), there(heights), state, text, None, stable)
 
@@ -238,7 +239,7 @@ def _colours(branches: list[Branch]) -> dict[str, str]:
     return colours | {name: spare[index % len(spare)] for index, name in enumerate(others)}
 
 
-def _part(x: Floats, y: Floats, segments: np.ndarray) -> tuple[Floats, Floats] | None:
+def segments_of(x: Floats, y: Floats, segments: np.ndarray) -> tuple[Floats, Floats] | None:
     """The chosen segments of a line, with NaN between those that do not join."""
     runs = np.flatnonzero(np.diff(segments, prepend=False, append=False)).reshape(-1, 2).tolist()
     if not runs or not np.isfinite(y).any():

@@ -85,8 +85,8 @@ def draw_distances(plot: Plot, setups: Sequence[Setup], results: Sequence[Recove
         shown = _shown(result.run, result.time or _until(result, model))
         colour, style = comparison_look(index)
         lengths.append(travelled(result.run)[shown])
-        label = labelled(name, values) if values else name
-        marks.append(Line(result.run.t[shown], lengths[-1], style, colour=colour, label=label))
+        export = labelled(name, values) if values else name
+        marks.append(Line(result.run.t[shown], lengths[-1], style, colour=colour, label=values or name, name=export))
         if result.time is not None and result.path_length is not None:
             marks.append(Points(result.time, result.path_length, label=tr("Recovered"), keyed=False))
     until = max(_until(result, model) for result in results)

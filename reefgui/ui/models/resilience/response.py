@@ -15,7 +15,7 @@ from reefgui.base.translation import number, tr
 from reefgui.models.model import Model
 from reefgui.reports.resilience import response_headline
 from reefgui.ui.models.controls import ParameterRange, SettingChoice, control_row, first_parameter, grouped, titled
-from reefgui.ui.models.in_place import named_in_place
+from reefgui.ui.models.in_place import show_named
 from reefgui.ui.models.resilience import Settings
 from reefgui.ui.models.resilience.common import offer_outputs, scan, span_from_zero
 from reefgui.ui.models.resilience.question import QuestionPage
@@ -120,7 +120,7 @@ class ResponsePage(QuestionPage):
         span = span_from_zero(*(each for branches in result.curves for each in branches))
         series = model.series[self._output]
         self.plot.set_axes(axis_title(model.parameters[name]), self.across.span[1:], axis_title(series), span)
-        self.plot.set_marks(named_in_place(marks, (self.across.span[1:], span)))
+        show_named(self.plot, marks, (self.across.span[1:], span))
         if result.progress == 1:
             lacking = tr("No stable steady state was found at {levels}.").format(levels=", ".join(barren))
             self.answer(

@@ -194,7 +194,8 @@ def _name(result: StabilityMap, index: int, x: float, y: float, room: float) -> 
     """Where a list of states does not fit, their number does, and the legend has the list."""
     region = result.regions[index]
     count = len(region.states)
-    if count > 1 and _ROOM_FOR_LABEL / 2 <= room < _ROOM_BETWEEN_CURVES:
+    too_long = count > 2 or (count == 2 and room < _ROOM_BETWEEN_CURVES)
+    if too_long and room >= _ROOM_FOR_LABEL / 2:
         text = tr_plural("{count} state", "{count} states", count).format(count=count)
         return RegionName(x, y, text, region=index, whole=False)
     if room < _ROOM_FOR_LABEL:

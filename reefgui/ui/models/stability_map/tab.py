@@ -1,6 +1,7 @@
 """Stability map: which states are stable over two parameters. A click moves there."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -221,14 +222,13 @@ class Tab(Page):
             *self._here(), "star", 18, colour="accent", label=tr("Current settings"), current=True, keyed=False
         )
         shown = [named_by_trials(name, self.picture, self.trials) for name in names if name]
-        now = Caption(*self._here(), tr("Now"), colour="accent", bold=True)
+        now = Caption(*self._here(), tr("Now"), colour="accent", bold=True, current=True)
         marks = [*colours, *layer.lines, *shown, *layer.labels]
         if not self._options.quantity:
             room = MOST_KEYS - len(keys_of([mark for mark in marks if mark.keyed]))
             marks += keys_of_unnamed(self.picture, shown)[: max(room, 0)]
-        marks.append(Callouts(layer.lines, [], layer.labels, shown, [here]))
-        marks.append(Callouts(layer.lines, [], [now], [*shown, *layer.labels], [here], current=True))
-        self.plot.set_marks([*marks, here])
+        callouts = Callouts(layer.lines, [], [now, *layer.labels], shown, [here])
+        self.plot.set_marks([*marks, callouts, replace(callouts, current=True), here])
 
     def _hint(self) -> str:
         if self._options.quantity == RETURN_RATE:
