@@ -46,7 +46,7 @@ def threshold_sentences(model: Model, result: Threshold, name: str, now: float, 
 
 def recovery_sentences(model: Model, result: Recovery, shocked: str) -> list[str]:
     if result.equilibrium is None:
-        return [tr("This start reaches no steady state to recover to."), result.reason or ""]
+        return [tr("No steady state was found for this start to recover to."), result.reason or ""]
     state = result.equilibrium.label
     if result.time is None:
         return [tr("No return to “{state}” was found after this shock.").format(state=state), result.reason or ""]

@@ -50,7 +50,7 @@ def _ends(entry: Compared, calm: Compared, name: str) -> str:
         return tr("This run stops before its end.")
     words = {"series": series.label, "time": duration(model, entry.setup.until, 6), "value": amount(series, end)}
     if entry.ensemble:
-        return tr("After {time}, “{series}” is below {value} in half of the random runs.").format(**words)
+        return tr("After {time}, the median of “{series}” over the random runs is {value}.").format(**words)
     if entry is calm or calm_end is None or calm.ensemble:
         return tr("After {time}, “{series}” is at {value}.").format(**words)
     words["calm"] = amount(series, calm_end)
