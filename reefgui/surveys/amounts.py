@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from reefgui.base.arrays import Floats, Ints
 from reefgui.base.precedence import share_the_gil
 from reefgui.surveys.cells.table import Column
+from reefgui.surveys.observations import Codes
 from reefgui.surveys.roles.assignment import Roles
 from reefgui.surveys.roles.cover_rules import error_of
 from reefgui.surveys.roles.role import Role
@@ -40,7 +41,7 @@ class Entry:
     column: Column
     numbers: Floats
     rows: Ints
-    units: Ints
+    units: Codes
     error: Column | None = None
 
     @property
@@ -118,7 +119,7 @@ def wide_amounts(visits: Visits) -> Amounts:
     """Each row is a sampling unit, and each column of covers a label."""
     roles = visits.roles
     thousands = thousands_in(roles)
-    all_units = np.arange(len(visits.rows))
+    all_units = np.arange(len(visits.rows), dtype=np.int32)
     entries: dict[str, Entry] = {}
     for column in sorted(roles.of(Role.COVER), key=roles.columns.index):
         short = re.sub(roles.profile.prefix, "", column.name)

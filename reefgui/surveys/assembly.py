@@ -62,7 +62,10 @@ def assemble(name: str, gaps: Gaps) -> Observations:
         sites,
         tuple(Label(each, shares.grouping.groups[each]) for each in amounts.entries),
         units,
-        *(_cut(each, used) for each in (unit, label, amount, row)),
+        unit=_cut(unit, used),
+        label=_cut(label, used),
+        amount=_cut(amount, used),
+        row=_cut(row, used),
         error=None if error is None else _cut(error, used),
         transposed=table.blocks[0].transposed,
     )
@@ -73,14 +76,14 @@ def _cut(array: np.ndarray, length: int) -> np.ndarray:
     return array[:length].copy() if 2 * length < len(array) else array[:length]
 
 
-def _observed(entry: Entry, gaps: Gaps) -> tuple[Ints, Ints, Floats]:
+def _observed(entry: Entry, gaps: Gaps) -> tuple[Codes, Ints, Floats]:
     """The unit, the first row and the amount of each observation. Zeros are left out, and points are tallied."""
     values = gaps.values(entry)
     if gaps.shares.amounts.roles.is_long:
         numbering = combined(entry.units)
         if count_of(numbering) < len(values):
             first = firsts(numbering)
-            return entry.units[first], entry.rows[first], np.bincount(numbering, values)
+            return entry.units[first], entry.rows[first], np.bincount(numbering, values).astype(float)
     kept = values != 0
     if kept.all():
         return entry.units, entry.rows, values

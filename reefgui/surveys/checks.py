@@ -3,6 +3,7 @@
 import numpy as np
 
 from reefgui.base.translation import tr, tr_later
+from reefgui.surveys.amounts import matches
 from reefgui.surveys.cells.table import SHEET_COLUMN, Column
 from reefgui.surveys.grouping import FOLLOWED
 from reefgui.surveys.headings import has_role, is_recognised, is_value_heading
@@ -32,6 +33,7 @@ def check_reading(shares: Shares) -> None:
         _displaced_labels,
         _overfilled_units,
         _sums,
+        _all_coral,
         _scraps,
         _guessed_amounts,
         _split_units,
@@ -100,6 +102,16 @@ def _sums(shares: Shares) -> None:
     if far.any():
         sentence = tr_later("Most units add up to 100 %, but some are far from it, such as {sum:.0f} % in {place}.")
         warn(shares.rows[far], sentence, sum=100 * float(sums[far][shares.rows[far].argmin()]))
+
+
+def _all_coral(shares: Shares) -> None:
+    """No reef is all coral everywhere, but the shares of its genera add up to that."""
+    coral = shares.of(shares.grouping.of(Group.CORAL))
+    if shares.focus.sum() > 1 and matches(coral[shares.focus], 1):
+        sentence = tr_later(
+            "Coral covers all of nearly every unit. These may be shares of the coral, not of the seabed."
+        )
+        shares.visits.warn(shares.rows, sentence)
 
 
 def _scraps(shares: Shares) -> None:

@@ -10,6 +10,7 @@ from reefgui.surveys.formats.profiles import fits
 from reefgui.surveys.headings import has_role, is_error_heading, is_value_heading, stated_units
 from reefgui.surveys.log import Log
 from reefgui.surveys.numbering import combined
+from reefgui.surveys.observations import Codes
 from reefgui.surveys.roles.assignment import Roles
 from reefgui.surveys.roles.label_rules import is_by_machine
 from reefgui.surveys.roles.role import Role
@@ -153,7 +154,7 @@ def _outranked_rows(roles: Roles, data: Bools, log: Log) -> Bools:
         if not (by_machine.any() and by_person.any()):
             continue
         keys = [each for each in (*roles.of(*_KEYS, Role.DATE_PART), *points) if each is not column]
-        units = combined(roles.table.block, *(each.codes for each in keys))
+        units = combined(roles.table.block, *(each.folded.codes for each in keys))
         outranked = by_machine & np.isin(units, units[by_person])
         if outranked.any():
             sentence = tr_later("Where {column} has a person's reading, the machine's was left out.")
@@ -164,8 +165,9 @@ def _outranked_rows(roles: Roles, data: Bools, log: Log) -> Bools:
 
 
 def _fill_merged_cells(roles: Roles, rows: Ints, log: Log) -> None:
-    changed = []
+    changed: list[str] = []
     for column in roles.of(*_KEYS, Role.DATE_PART, Role.ATTRIBUTE):
+        # A blank zone is more likely unknown than merged, unless the keys are merged too.
         if roles[column] == Role.ATTRIBUTE and not changed:
             continue
         if not column.origin and _looks_merged(column.codes[rows]):
@@ -179,7 +181,7 @@ def _fill_merged_cells(roles: Roles, rows: Ints, log: Log) -> None:
     )
 
 
-def _looks_merged(codes: Ints) -> bool:
+def _looks_merged(codes: Codes) -> bool:
     """Merged cells leave a name in the first row of its block only."""
     written = np.flatnonzero(codes)
     if len(written) in (0, len(codes)) or written[0] > 0:

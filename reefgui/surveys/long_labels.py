@@ -124,7 +124,9 @@ def _joint_meaning(texts: Sequence[str], states: Sequence[str], roles: Roles) ->
         return Meaning(kind if kind in (*GROUPS, Kind.NOT_SEABED) else Kind.OTHER)
     if kind in GROUPS and any(_overrules(text, kind) for text in finer):
         return Meaning(Kind.OTHER)
-    told = [each for each in (_kind_of(text, roles) for text in finer) if each not in (Kind.UNKNOWN, Kind.MEASURE)]
+    told: list[Kind] = [
+        each for each in (_kind_of(text, roles) for text in finer) if each not in (Kind.UNKNOWN, Kind.MEASURE)
+    ]
     if kind == Kind.OTHER and Kind.NOT_SEABED in told:
         return Meaning(Kind.NOT_SEABED)
     if kind == Kind.ALGAE:

@@ -86,7 +86,8 @@ def pooled(batches: Numbering, covers: Floats, weights: Floats, errors: Floats) 
     count = int(batches.max(initial=-1)) + 1
     given = np.isfinite(covers)
     if not given.all():
-        batches, covers, weights, errors = (each[given] for each in (batches, covers, weights, errors))
+        batches = batches[given]
+        covers, weights, errors = (each[given] for each in (covers, weights, errors))
     units = np.bincount(batches, minlength=count)
     transects = np.bincount(batches, weights, count)
     with np.errstate(invalid="ignore", divide="ignore"):

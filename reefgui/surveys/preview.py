@@ -50,11 +50,12 @@ def _preview_of(reading: Reading, table: Observations) -> Preview:
     visits = combined(units.site, units.year)
     wholes = unit_wholes(table)
     present = {label.group for label in table.labels}
-    sums = {}
+    sums: dict[Group, tuple[Floats, Floats]] = {}
     for group in (each for each in SEABED if each in present):
         covers = unit_sums(table, [group], skip_gaps=group in (Group.OTHER, Group.UNKNOWN)) / wholes
         weights = np.where(np.isfinite(covers), units.weight, 0)
-        sums[group] = (np.bincount(visits, weights * np.nan_to_num(covers)), np.bincount(visits, weights))
+        weighted_sums = np.bincount(visits, weights * np.nan_to_num(covers)).astype(float)
+        sums[group] = (weighted_sums, np.bincount(visits, weights).astype(float))
     weighted = np.nan_to_num(observation_covers(table), copy=False) * units.weight[table.unit]
     shares = np.bincount(table.label, weighted, len(table.labels)) / units.weight.sum()
     label_covers = {label.name: share for label, share in zip(table.labels, shares.tolist(), strict=True)}

@@ -95,7 +95,8 @@ class Trial:
 
 
 def block_of(sheet: Sheet, mapping: SurveyMapping) -> Block | None:
-    return (None if mapping.layout else cpce_block(sheet)) or find_block(sheet, mapping)
+    is_free = mapping.layout in ("", "transposed")
+    return (cpce_block(sheet) if is_free else None) or find_block(sheet, mapping)
 
 
 def choose_blocks(

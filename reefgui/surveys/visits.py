@@ -74,7 +74,10 @@ def find_visits(roles: Roles, site: str | None, file_name: str, log: Log) -> Vis
     visits = Visits(roles, log, np.flatnonzero(data & ~lost), sites, years, combined(sites.codes, years), site, focus)
     # A row with no site may belong to the one in hand.
     unplaced = replace(visits, focus=focus | (sites.codes == 0))
-    unplaced.warn(np.flatnonzero(data & lost), tr_later("Rows with no date or no site were left out, from {place}."))
+    unplaced.warn(
+        _with_numbers(roles, np.flatnonzero(data & lost)),
+        tr_later("Rows with no date or no site were left out, from {place}."),
+    )
     if not len(visits.rows):
         sentences = [tr("There are no rows of covers below the headings.")]
         if roles.table.blocks[0].sheet:
@@ -89,6 +92,14 @@ def find_visits(roles: Roles, site: str | None, file_name: str, log: Log) -> Vis
     return visits
 
 
+def _with_numbers(roles: Roles, rows: Ints) -> Ints:
+    """Those of the rows in which anything was measured."""
+    columns = roles.of(Role.COVER, Role.AMOUNT)
+    if not columns or not len(rows):
+        return rows
+    return rows[np.any([np.isfinite(each.numbers[each.codes[rows]]) for each in columns], axis=0)]
+
+
 def _with_site(roles: Roles, usual: Column, site: str, file_name: str) -> tuple[Column, str]:
     """A column of sites that has the one asked for, and its spelling there."""
     if spelt := _spelling(usual, site):
@@ -99,17 +110,16 @@ def _with_site(roles: Roles, usual: Column, site: str, file_name: str) -> tuple[
             if spelt := _spelling(sites, site):
                 _make_sites(roles, columns)
                 return sites, spelt
-    for column in [*roles.of(Role.SITE)[-1:], *filter(holds_names, roles.columns)]:
-        sites = _cut_back(column, site, strictly=roles[column] == Role.SITE)
+    places = [roles.named(each.origin) if each.origin else each for each in roles.of(Role.SITE)[-1:]]
+    for column in [*places, *filter(holds_names, roles.columns)]:
+        sites = _cut_back(column, site, strictly=not holds_names(column))
         if site in sites.texts:
             _make_sites(roles, [sites])
             return sites, site
     titles = [file_name, *(text for block in roles.table.blocks for text in (block.sheet, *block.titles))]
     is_titled = any(_holds(words(title), words(site)) for title in titles)
-    if is_titled and (
-        len(usual.texts) == 1
-        or (len(usual.texts) == 2 and not roles.stated & {*roles.of(Role.SITE)} and roles.of(Role.SITE)[0].origin)
-    ):
+    is_one_guess = len(usual.texts) == 2 and bool(usual.origin)
+    if is_titled and (len(usual.texts) == 1 or is_one_guess):
         _make_sites(roles, [])
         return Column("", ["", site], np.ones(roles.table.length, np.int32)), site
     if not roles.of(Role.SITE):
@@ -166,6 +176,9 @@ def _make_sites(roles: Roles, columns: Sequence[Column]) -> None:
     for column in roles.of(Role.SITE):
         roles.change(column, Role.UNUSED if column.origin else Role.UNIT)
     for column in columns:
+        # An earlier cut of the same names gives way.
+        for earlier in [each for each in roles.columns if each.name == column.name and each is not column]:
+            roles.swap(earlier, column)
         if roles[column] != Role.DATE:
             roles.change(column, Role.SITE)
 

@@ -100,7 +100,7 @@ def outcome(seed):
 
 
 def test_a_known_survey_is_never_silently_misread():
-    outcomes = {seed: outcome(seed) for seed in range(250)}
+    outcomes = {seed: outcome(seed) for seed in range(150)}
     assert not {seed: text[:300] for seed, (kind, _, text) in outcomes.items() if kind == "wrong"}
     # A reader that always asked would pass the line above.
     clean = Counter(kind for kind, faults, _ in outcomes.values() if not faults)

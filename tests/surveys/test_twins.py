@@ -164,6 +164,7 @@ def test_a_role_given_by_the_user_outranks_the_rules():
 
 
 WARNED = {
+    "shares of the coral": table("Acropora,Porites", "{a},{100 - a}"),
     "calls some coral dead": table("Group,Cover,Notes", "HC,{c},{'looked dead to us' * (t == 1)}", "MA,{m},"),
     "far from it, such as 150 % in row 3": table(f"Coral,MA,{REST}", "{c},{m},{u},{s + 50 * (t == 2 and y < 2020)}")
     + "\nKelo,2018,9,30,20,30,20" * 4,

@@ -43,7 +43,7 @@ def _with_a_cell_for_each_point(sheet: Sheet, mapping: SurveyMapping) -> Block |
     def is_label(text: str) -> bool:
         return bool(mapping.group_of(text)) or meaning(text).kind in (*GROUPS, Kind.OTHER)
 
-    filled = [at for at, row in enumerate(sheet.head) if sum(map(bool, row)) > 1]
+    filled = [at for at, row in enumerate(sheet.head) if sum(not is_missing(cell) for cell in row[:60]) > 1]
     at = next((at for at, below in itertools.pairwise(filled) if any(map(is_label, sheet.head[below]))), None)
     if at is None:
         return None

@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,7 +36,8 @@ class Sheet:
 
 def cell_text(cell: Any) -> str:
     if isinstance(cell, str):
-        return cell.replace("\ufeff", "").replace("\u200b", "").strip().strip("\x00\x1a")
+        text = cell.replace("\ufeff", "").replace("\u200b", "").strip().strip("\x00\x1a")
+        return unicodedata.normalize("NFC", text)
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return cell.isoformat() if isinstance(cell, datetime.date) else str(cell)

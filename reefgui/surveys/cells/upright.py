@@ -121,7 +121,9 @@ def _has_row_names(header: Sequence[str], records: Sequence[Sequence[str]]) -> b
 
 def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     """Two rows of headings as one. A merged upper cell reaches over the blanks to its right."""
-    reaching = itertools.accumulate(upper, lambda left, own: own or left)
+    reaching = list(upper)
+    for index in range(1, len(reaching)):
+        reaching[index] = reaching[index] or reaching[index - 1]
     return [f"{top} {own}" if _is_statistic(own) else own or top for top, own in zip(reaching, lower, strict=True)]
 
 

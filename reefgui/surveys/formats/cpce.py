@@ -83,7 +83,7 @@ def _section(grid: Sequence[Row], title: str) -> list[Row]:
     starts = [phrase_of(row[0]) for row in grid]
     if title not in starts:
         return []
-    rows = []
+    rows: list[Row] = []
     for index in range(starts.index(title) + 1, len(grid)):
         if starts[index].endswith("of transect") or (rows and not starts[index]):
             break

@@ -9,7 +9,7 @@ from reefgui.surveys.headings import has_role, is_unit_heading, names_a_unit, sa
 from reefgui.surveys.mapping import NO_COLUMN
 from reefgui.surveys.numbering import combined, kinds_within
 from reefgui.surveys.roles.assignment import Roles, ranked
-from reefgui.surveys.roles.name_parts import date_part, holds_file_names, holds_names, site_part
+from reefgui.surveys.roles.name_parts import date_part, holds_file_names, holds_names, site_before_unit, site_part
 from reefgui.surveys.roles.role import Role
 from reefgui.surveys.spellings import looks_like_date, year_in
 from reefgui.surveys.vocabulary import Kind, meaning, mentions
@@ -21,7 +21,9 @@ def cut_up_names(roles: Roles) -> None:
     """Where no heading speaks of a site or a date, names may hold them. They become columns of their own."""
     names = [each for each in roles.columns if holds_names(each)]
     filled = [each for each in roles.columns if each.sample]
-    if not ranked(filled, "site"):
+    if places := ranked(filled, "site"):
+        _add_first(roles, [site_before_unit(places[0])])
+    else:
         by_sheet_first = sorted(names, key=lambda each: each.name != SHEET_COLUMN)
         _add_first(roles, map(site_part, by_sheet_first))
     dated = [*ranked(filled, "year"), *ranked(filled, "date")]
@@ -110,10 +112,11 @@ def sites(roles: Roles) -> None:
     if roles.of(Role.SITE) or roles.mapping.site_columns == (NO_COLUMN,):
         return
     own = [each for each in roles.free if not each.origin]
-    named = ranked(own, "site") or [each for each in roles.free if each.origin and each.name.endswith("(site)")]
+    named = [each for each in roles.free if each.origin and each.name.endswith("(site)")] or ranked(own, "site")
     if named:
         regions = [each for each in ranked(own, "region") if each is not named[0] and _recurs_within(named[0], each)]
         roles.propose([*regions[:1], named[0]], Role.SITE)
+        roles.propose([each for each in own if each.name == named[0].origin != SHEET_COLUMN], Role.UNIT)
 
 
 def _recurs_within(site: Column, region: Column) -> bool:

@@ -11,6 +11,7 @@ from reefgui.surveys.vocabulary import known, words
 _TOKEN = re.compile(r"[^\W_]+")
 _SPELT_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]([01]\d)[-_.]([0-3]\d)(?!\d)")
 _YEAR = re.compile(r"(?<!\d)(?:[0-3]\d[0-3]\d)?((?:19|20)\d\d)(?!\d)")
+_UNIT_IN_NAME = re.compile(r"(?<=\w)[\s_-]+(?:transect|transek|quad)\D*\d", re.IGNORECASE)
 _EARLIEST_YEAR = 1960
 _NEARLY_ALL = 0.9
 
@@ -115,6 +116,17 @@ def site_part(column: Column) -> Column | None:
     sites = [site_in_name(text) for text in column.sample]
     shared = len(set(sites)) < len(sites) and all(len(site) != 1 for site in sites)
     return column.part("site", site_in_name) if _nearly_all(sites) and shared else None
+
+
+def site_before_unit(column: Column) -> Column | None:
+    """Of a column of sites whose names go on to a sampling unit, as in "Bay 1 Transect 2"."""
+
+    def cut(name: str) -> str:
+        found = _UNIT_IN_NAME.search(name)
+        return name[: found.start()] if found else name
+
+    has_units = all(_UNIT_IN_NAME.search(text) for text in column.sample)
+    return column.part("site", cut) if has_units and len(set(map(cut, column.sample))) < len(column.sample) else None
 
 
 def _nearly_all(found: list[str]) -> bool:

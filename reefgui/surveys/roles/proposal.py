@@ -13,11 +13,11 @@ from reefgui.surveys.roles.role import Role
 # Each rule proposes roles for columns that are still free, so an earlier rule outranks a later one.
 RULES: tuple[Callable[[Roles], None], ...] = (
     label_rules.label,
-    cover_rules.chosen_covers,
     key_rules.dates_by_heading,
     key_rules.dates_by_cells,
     key_rules.dates_in_names,
     key_rules.sites,
+    cover_rules.chosen_covers,
     key_rules.parts_of_dates,
     key_rules.coordinates,
     key_rules.weights,

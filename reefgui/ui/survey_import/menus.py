@@ -79,5 +79,5 @@ def fill_settings_menu(menu: QMenu, reading: Reading, change: Change) -> None:
     for setting, title, options in settings:
         submenu = menu.addMenu(title)
         for value, text in [(getattr(SurveyMapping(), setting), tr("automatic")), *options.items()]:
-            changed = replace(mapping, **{setting: value})  # type: ignore[arg-type]
+            changed = replace(mapping, **{setting: value})
             _add_choice(submenu, text, getattr(mapping, setting) == value, partial(change, changed))
