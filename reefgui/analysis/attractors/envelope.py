@@ -22,7 +22,7 @@ from reefgui.models.expression import Node, evaluate
 
 RTOL = 1e-10
 _GAMMA = 1 + math.sqrt(0.5)
-_STEPS_A_TURN, _LOOK_STEPS = 20_000, 3000
+_STEPS_A_TURN, _STEPS_A_YEAR, _LOOK_STEPS = 20_000, 60_000, 3000
 # A turn may hold so many troughs or years.
 _MOST_TROUGHS = 8
 _MOST_JACOBIANS, _STRIDES_A_JACOBIAN, _STRIDE_ERROR = 200, 4, 4e-3
@@ -109,7 +109,7 @@ class _ReturnMap:
         self.tracer.restart(held, self.tracer.phase)
         if self.period:
             turn = self.tracer.leg(
-                self.marker.count * _STEPS_A_TURN, self.marker.count * self.period, phase=self.tracer.phase
+                self.marker.count * _STEPS_A_YEAR, self.marker.count * self.period, phase=self.tracer.phase
             )
         else:
             turn = self.tracer.leg(self.marker.count * _STEPS_A_TURN, marker=self.marker)
@@ -156,7 +156,7 @@ def follow_envelope(tracer: Tracer, system: System, widest: float = math.inf) ->
     """
     origin, began = tracer.held, tracer.t
     period = tracer.setting.period
-    look = tracer.leg(_STEPS_A_TURN, period, phase=tracer.phase) if period else tracer.leg(_LOOK_STEPS)
+    look = tracer.leg(_STEPS_A_YEAR, period, phase=tracer.phase) if period else tracer.leg(_LOOK_STEPS)
     return_map = _ReturnMap(tracer, system, look)
     at = _first_turn(return_map, look) if return_map.free.any() else None
     if at is None:

@@ -179,7 +179,8 @@ class Judge:
         # Unequal shares, so that no symmetry is kept.
         shares = np.linspace(1, 0.5, len(last))
         self.tracer = Tracer.new(setting, RTOL)
-        self.tracer.restart(self.states.on_totals(last - _NUDGE * shares * sizes))
+        self.tracer.restart(last - _NUDGE * shares * sizes)
+        self.tracer.restore_totals(last != 0)
         self.ends = self.watcher.resume(self.tracer)
         return True
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reefgui.analysis.attractors.destination import Destination, Ending
+from reefgui.analysis.attractors.forcing import stops_in_a_year
 from reefgui.analysis.attractors.invaders import must_be_absent
 from reefgui.analysis.attractors.variants import growth_rates
 from reefgui.analysis.steady.equilibria import Equilibrium, classify, equilibria_of
@@ -15,8 +16,6 @@ from reefgui.analysis.steady.structure import forcing_period
 from reefgui.base.arrays import Bools, Floats
 from reefgui.base.errors import InputError
 from reefgui.base.translation import number, tr
-from reefgui.models.derivative import derivative
-from reefgui.models.expression import evaluate
 from reefgui.models.model import Model, Values
 from reefgui.models.native import call, native
 from reefgui.models.parts import StateName
@@ -27,6 +26,8 @@ from reefgui.solvers.adaptive.workspace import check_at_zero
 _REACH, NEARBY = 1e-3, 0.02
 # A plotted range this many times a variable's size says little about it.
 _GENEROUS = 20
+# With more peaks and jumps in a period than this, a run would see too few periods to be judged by them.
+_MOST_STOPS = 1600
 _ENDINGS = {SWINGS: Ending.SWINGS, STOPS: Ending.STOPS, FAILS: Ending.FAILS}
 
 
@@ -34,7 +35,8 @@ class KnownStates:
     """The equilibria under resolved `params`. `points` is (equilibria, n), and `spans` the size of each variable.
 
     `start` sets the totals that the equations conserve, and the scale of variables without bounds. `period` is that
-    of the forcing: 0 without any, and None if it never repeats.
+    of the forcing: 0 without any, and None if it never repeats or takes too long to.
+    `stops` are the times to land on in each period.
     """
 
     def __init__(self, model: Model, params: Values, at_zero: str = "hold", start: Values | None = None):
@@ -45,6 +47,10 @@ class KnownStates:
         self.start = start
         self.system = reduced(model, params, start)
         self.period = forcing_period(model, params) if self.system.model.depends_on_time else 0.0
+        self.stops = stops_in_a_year(model, params, self.period) if self.period else np.empty(0)
+        if len(self.stops) > _MOST_STOPS:
+            self.period = None
+            self.stops = np.empty(0)
         self.all_equilibria: list[Equilibrium] = []
         self.no_equilibria_because = ""
         try:
@@ -117,15 +123,6 @@ class KnownStates:
             differences[:, index] = 0
         text = ", ".join(values[index] for index in sorted(values))
         return text if len(point) == 1 and not self.model.states else f"{label} ({text})"
-
-    def on_totals(self, point: Floats) -> Floats:
-        """The state with each conserved total made up by its own variable."""
-        model, params = self.system
-        state = dict(zip(model.variables, point.tolist(), strict=True))
-        for total in model.conserved:
-            known = {**params, **state}
-            state[total.variable] -= evaluate(total.excess / derivative(total.excess, total.variable), known)
-        return np.array(list(state.values()), dtype=float)
 
     def describe(self, code: int, point: Floats) -> Destination:
         """What a code of the watch stands for."""

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from reefgui.analysis.attractors.destination import Destination, Ending
-from reefgui.analysis.attractors.forcing import after_trends, longest_step, stops_in_a_year
+from reefgui.analysis.attractors.forcing import after_trends, longest_step
 from reefgui.analysis.attractors.judge import Judge
 from reefgui.analysis.attractors.known_states import NEARBY, KnownStates
 from reefgui.analysis.attractors.lead_in import LeadIn, stream_lead_in
 from reefgui.analysis.attractors.tracer import Setting, Tracer
-from reefgui.analysis.attractors.variants import growth_rates
+from reefgui.analysis.attractors.variants import growth_rates, populations
 from reefgui.analysis.attractors.watch import MOST_STEPS, RTOL, Watcher
 from reefgui.analysis.steady.equilibria import Equilibrium
 from reefgui.base.arrays import Floats
@@ -29,6 +29,7 @@ from reefgui.solvers.timeline import Timeline
 
 # In the model's run lengths.
 _LONGEST_RUN = 1e8
+_TRACE = 1e-100
 
 
 class Landscape(KnownStates):
@@ -40,9 +41,10 @@ class Landscape(KnownStates):
         self._others: list[tuple[Destination, Floats]] = []
         self._lock = threading.Lock()
         until = float(self.system.model.until)
-        stops = stops_in_a_year(model, params, self.period) if self.period else np.empty(0)
         step = longest_step(model, params, self.period)
-        self._setting = Setting(model, params, at_zero, self.spans, self.judged, self.period, stops, step)
+        self._setting = Setting(
+            model, params, at_zero, self.system, self.spans, self.judged, self.period, self.stops, step
+        )
         targets = Targets(
             points=self.points,
             reach=np.array([self.reach(each) for each in self.equilibria]).reshape(self.points.shape),
@@ -50,7 +52,7 @@ class Landscape(KnownStates):
             spans=np.where(self.judged, self.spans, np.inf),
             first_window=self.period or until,
             horizon=_LONGEST_RUN * max(until, *model.delay_values(params), 0.0),
-            stops=stops,
+            stops=self.stops,
             logarithms=0,
         )
         stable = [index for index, each in enumerate(self.equilibria) if each.stable]
@@ -86,17 +88,18 @@ class Landscape(KnownStates):
         began = float(lead_in.work.state["t"][0])
         if lead_in.ending is not None:
             return self.plain(lead_in.ending, state, began)
-        memoryless = not any(self.model.delay_values(self.params))
-        if self.period is None and memoryless and (limit := after_trends(self.model, self.params)):
+        # Whether the state is all that the run holds: it has no past, and no scenario's triggers.
+        restartable = lead_in.model is self.model and not any(self.model.delay_values(self.params))
+        if self.period is None and restartable and (limit := after_trends(self.model, self.params)):
             return (yield from self._after_trends(Landscape(*limit, self.at_zero, self.start), lead_in))
+        if lead_in.lost and restartable:
+            return (yield from self._after_underflow(state, began, lead_in.lost))
         tracer = Tracer(self._setting, lead_in.model, lead_in.work)
         ends = self._watcher.resume(tracer, lead_in.lost)
         if self._watcher.is_lost(ends)[0] and not (ends.codes[0] == RESTS and self._stay_out(ends)):
             ends.codes[0] = UNDECIDED
-        if ends.codes[0] == UNDECIDED and (ends.lost[0] or ends.deep[0]) and not lead_in.lost and memoryless:
-            tracer = self.tracer(state, began).with_logarithms(RTOL)
-            # Its clock may have been put back, but the time of the end counts from the true start.
-            tracer.restart(tracer.held, tracer.t + self._whole_years(began))
+        if ends.codes[0] == UNDECIDED and (ends.lost[0] or ends.deep[0]) and not lead_in.lost and restartable:
+            tracer = self._tracer_in_logarithms(state, began)
             ends = self._watcher.resume(tracer)
         return (yield from Judge(self, self._watcher, tracer, ends, state).decide())
 
@@ -106,11 +109,22 @@ class Landscape(KnownStates):
         tracer.restart(state, t)
         return tracer
 
-    def _whole_years(self, t: float) -> float:
-        """The part of a time that makes no difference to the equations."""
-        if self.period is None:
-            return 0.0
-        return t - t % self.period if self.period else t
+    def _tracer_in_logarithms(self, state: Floats, t: float) -> Tracer:
+        logged = (state > 0) & self.judged & [name in populations(self.model) for name in self.model.variables]
+        held = state.copy()
+        held[logged] = np.log(state[logged])
+        tracer = Tracer.new(self._setting, RTOL, logged)
+        tracer.restart(held, t)
+        return tracer
+
+    def _after_underflow(self, state: Floats, began: float, lost: int) -> Generator[None, None, Destination]:
+        """The lost populations get a trace back. If that spreads, when and how they truly return cannot be told."""
+        revived = (lost >> np.arange(len(state)) & 1) == 1
+        tracer = self._tracer_in_logarithms(np.where(revived, _TRACE, state), began)
+        end = yield from Judge(self, self._watcher, tracer, self._watcher.resume(tracer), state).decide()
+        if end.state and not end.point[revived & self.judged].any():
+            return end
+        return replace(self.plain(Ending.UNDECIDED, state, end.time), underflows=True)
 
     def _after_trends(self, limit: "Landscape", lead_in: LeadIn) -> Generator[None, None, Destination]:
         """With its trends spent, the run is one of the equations that they lead to, whose equilibria are known."""

@@ -7,7 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reefgui.analysis.attractors.variants import in_logarithms, populations, vanishing_variables
+from reefgui.analysis.steady.reduction import System
 from reefgui.base.arrays import Bools, Floats
+from reefgui.models.derivative import derivative
+from reefgui.models.expression import evaluate
 from reefgui.models.model import Model, Values
 from reefgui.models.native import native
 from reefgui.solvers.adaptive import legs, stepper
@@ -33,6 +36,7 @@ class Setting(NamedTuple):
     model: Model
     params: Values
     at_zero: str
+    system: System  # the same model, with the totals that it conserves
     spans: Floats  # (n,): the size of each variable
     judged: Bools  # (n,): False for what only accumulates
     period: float | None  # of the forcing: 0 without any, and None if it never repeats
@@ -149,7 +153,23 @@ class Tracer:
                 work.vectors[Y, index] *= math.exp(log_factor)
                 with np.errstate(all="ignore"):
                     work.steps[:, first : first + COEFFICIENTS] *= math.exp(log_factor)
+        self.restore_totals(~group)
         mark(work, self.t, 1)
+
+    def restore_totals(self, among: Bools) -> None:
+        """Make up each conserved total from the largest of its variables that is `among` these."""
+        model, params = self.setting.system
+        for total in model.conserved:
+            state = self.plain(self.held)
+            members = among & self.setting.judged & [name in total.excess.symbols for name in model.variables]
+            if not members.any():
+                continue
+            index = int(np.argmax(np.where(members, abs(state), -1.0)))
+            known = {**params, **dict(zip(model.variables, state.tolist(), strict=True))}
+            slope = derivative(total.excess, model.variable_names[index])
+            value = state[index] - evaluate(total.excess / slope, known)
+            if value * state[index] > 0:
+                self.work.vectors[Y, index] = math.log(value) if self.logged[index] else value
 
     def leg(self, most_steps: int, duration: float = math.inf, marker: Marker | None = None, phase: float = 0.0) -> Leg:
         """Go on for `duration`, or to the end of a turn. It is not `complete` if the steps run out or the run ends.

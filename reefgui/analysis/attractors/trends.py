@@ -23,8 +23,10 @@ _SIGNIFICANT = 4.0
 # As logarithms of a share of the span: a rare population, the size that it is raised to if it invades, and that at
 # which its invasion rate is measured.
 _RARE, _COMMON, _TRACE = -14.0, -7.0, -100.0
+# And one that is scarce enough to be in doubt.
+_SCARCE = -4.5
 # A falling population must also fall at these logarithms of its present size, or it may stop on the way.
-_ON_THE_WAY_DOWN = (-0.7, -1.5, -3.0)
+_ON_THE_WAY_DOWN = (-0.2, -0.7, -1.5, -3.0)
 # The least change that is a trend: of a mean, and of the logarithm of a swing. And what may be left of a fading one.
 _LEAST_DRIFT, _LEAST_WIDENING, _LEFT_OVER = 1e-6, 1e-3, 1e-2
 # A smaller swing, as a share of the span or of a population's size, is rest.
@@ -168,31 +170,42 @@ def judge_by_trends(tracer: Tracer, *, may_come_to_rest: bool) -> Generator[None
 
 def _judge(record: _Record, steps: int, may_come_to_rest: bool) -> Generator[None, None, Lasting | None]:
     nobody = np.zeros_like(record.rare)
-    # A population near its threshold in a chaotic run wanders over many powers of ten, without any trend.
-    wandering = np.ptp(record.levels, axis=0) > 2
-    moves = abs(record.levels[-1] - record.levels[0])
-    doubtful = record.rare | (record.relative & (record.drifting() | wandering))
-    if not doubtful.any() and record.is_settled(~nobody):
-        return record.lasting(nobody)
-    order = [index for index in np.lexsort((-moves, ~record.rare)).tolist() if doubtful[index]]
-    fewest = max(1, int(record.rare.sum()))
-    for count in range(fewest, min(len(order), fewest + _MOST_GROUPS - 1) + 1):
-        group = np.isin(np.arange(len(nobody)), order[:count])
+    settled = not record.rare.any() and record.is_settled(~nobody)
+    for group in _doubtful_groups(record):
         trial = yield from _with_size(record, group, _TRACE - record.highs[-1, group].max(), steps)
         if trial is None or not _residents_last(trial, group, may_come_to_rest):
             continue
-        growth = trial.growth()
-        if (growth[group] == 0).any() or not trial.rare[group & (growth < 0)].all():
+        # One that is no longer rare has invaded already.
+        growth = np.where(trial.rare, trial.growth(), 1.0)
+        if (growth[group] == 0).any():
             return None
         if (growth[group] < 0).all():
-            return trial.lasting(group) if (yield from _keeps_falling(record, group, steps)) else None
+            way_down = yield from _way_down(record, group, steps)
+            if way_down < 0:
+                return trial.lasting(group)
+            return record.lasting(nobody) if settled and way_down > 0 else None
         if (invaders := record.rare & (growth > 0)).any():
             record.tracer.rescale(invaders, min(_COMMON - record.highs[-1, invaders].max(), -LOG_SMALLEST))
             return None
-        lasts = (growth[group] > 0).all() and not may_come_to_rest and _swing_is_told(record, ~nobody)
-        return record.lasting(nobody) if lasts else None
-    lasts = not record.rare.any() and _residents_last(record, nobody, may_come_to_rest)
-    return record.lasting(nobody) if lasts else None
+        if (growth[group] > 0).all() and not may_come_to_rest and _swing_is_told(record, ~nobody):
+            return record.lasting(nobody)
+    return record.lasting(nobody) if _residents_last(record, nobody, may_come_to_rest) else None
+
+
+def _doubtful_groups(record: _Record) -> list[Bools]:
+    """Ever larger groups of the populations that may be on their way out, the likeliest first."""
+    if not record.relative.any():
+        return []
+    # Near its threshold in a chaotic run, a population wanders over many powers of ten without any trend.
+    wandering = np.ptp(record.levels, axis=0) > 2
+    doubtful = record.relative & (record.drifting() | wandering | (record.highs[-1] < _SCARCE))
+    # The scatter may hide a slow decline, so the scarcest is always tried.
+    doubtful[np.argmin(np.where(record.relative, record.highs[-1], np.inf))] = True
+    moves = abs(record.levels[-1] - record.levels[0])
+    order = [index for index in np.lexsort((-moves, ~record.rare)).tolist() if doubtful[index]]
+    fewest = max(1, int(record.rare.sum()))
+    counts = range(fewest, len(order) + 1)[:_MOST_GROUPS]
+    return [np.isin(np.arange(len(doubtful)), order[:count]) for count in counts]
 
 
 def _with_size(record: _Record, group: Bools, log_factor: float, steps: int) -> Generator[None, None, _Record | None]:
@@ -218,14 +231,15 @@ def _swing_is_told(record: _Record, among: Bools) -> bool:
     return not (record.tracer.setting.period and record.widening(among) < 0)
 
 
-def _keeps_falling(record: _Record, group: Bools, steps: int) -> Generator[None, None, bool]:
+def _way_down(record: _Record, group: Bools, steps: int) -> Generator[None, None, int]:
+    """For a group that cannot invade: −1 if it falls all the way, 1 if it is held up, and 0 if that is unclear."""
     common = group & ~record.rare
-    if not common.any():
-        return True
-    if (record.levels[-1] > record.levels[0])[common].any():
-        return False
-    for log_factor in _ON_THE_WAY_DOWN:
+    for log_factor in _ON_THE_WAY_DOWN if common.any() else ():
         trial = yield from _with_size(record, group, log_factor, steps)
-        if trial is None or (trial.levels[-1] > trial.levels[0])[common].any():
-            return False
-    return True
+        if trial is None:
+            return 0
+        if (trial.levels[-1] > record.levels[-1] + log_factor / 2)[common].all():
+            return 1
+        if not (trial.rare | (trial.growth() < 0))[common].all():
+            return 0
+    return -1

@@ -118,6 +118,18 @@ def test_two_rhythms_that_never_repeat():
     assert outcome(model, h=1.0001) == (Ending.RESTS, "")
 
 
+def test_a_consumer_under_two_rhythms_is_lost_however_fast(make_model):
+    supply = "1 + 0.5*sin(2*pi*t) + 0.3*sin(2*pi*t/sqrt(13))"
+    model = make_model({"r": f"{supply} - r - r*n", "n": "n*(r - m)"}, {"m": 1}, r=BOX, n=BOX)
+    assert [outcome(model, m=m)[1] for m in (0.999, 1.5)] == ["nr", "r"]
+
+
+def test_an_invasion_rate_is_taken_on_the_conserved_total(make_model):
+    infections = "b*(1 + 0.5*sin(2*pi*t) + 0.3*sin(2*pi*t/sqrt(13)))*s*i"
+    model = make_model({"s": f"i - {infections}", "i": f"{infections} - i"}, {"b": 1}, s=BOX, i=BOX)
+    assert [outcome(model, b=b)[1] for b in (0.9998, 1.0002)] == ["s", "is"]
+
+
 def test_seasons_with_a_delay(make_model):
     model = make_model({"x": "x*(1 + 0.5*sin(2*pi*t) - h - x(t - 0.5))"}, {"h": 1}, x=BOX)
     assert outcome(model, h=0.9999) == (Ending.SEASONAL, "x")
