@@ -94,7 +94,7 @@ def stream_comparison(sites: Mapping[str, Years], options: Sequence[Events]) -> 
             yield None
         members.append(site)
         yield len(members) / len(sites)
-    courses = {events: Course(*quantiles(total / len(sites)).swapaxes(0, 1)) for events, total in totals.items()}
+    courses = {events: Course(*quantiles(total).swapaxes(0, 1) / len(sites)) for events, total in totals.items()}
     yield Comparison(sites=tuple(members), since=since or None, nothing=courses[()], courses=courses)
 
 

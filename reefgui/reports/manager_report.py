@@ -303,7 +303,7 @@ def _site_pages(material: Material) -> Iterator[Block]:
 
 def _grade_sentence(site: SiteStatus, status: Status) -> list[str]:
     grade = site.grade[Group.CORAL]
-    sentence = tr("Its grade on the {scale} scale is “{grade}”.")
+    sentence = tr("On the {scale} scale, its grade is “{grade}”.")
     return [sentence.format(scale=status.scale.title, grade=grade_name(grade))] if grade else []
 
 

@@ -4,7 +4,10 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
+from reefgui.base.languages import load_language
 from reefgui.base.streams import final
+from reefgui.base.translation import ENGLISH, use_language
+from reefgui.fitting.subject import usual_lever
 from reefgui.forecast import sentences
 from reefgui.forecast.assessment import assess
 from reefgui.forecast.heat import HeatWave, Sensitivity
@@ -14,7 +17,7 @@ from reefgui.forecast.simulated import EXAMPLE
 from reefgui.forecast.site_outlook import outlook
 from reefgui.forecast.tipping import stream_fates
 from reefgui.forecast.track_record import Check, TrackRecord, quantile_loss
-from reefgui.models.library import load_model
+from reefgui.models.library import list_models, load_model
 from reefgui.models.reader import read_model
 from reefgui.solvers.timeline import Change, Shock, Trigger
 from reefgui.surveys.importer import survey
@@ -254,3 +257,18 @@ def test_the_command(cli, tmp_path):
     ):
         code, _, error = cli("outlook", path, *words.split())
         assert code == 2 and cause in error
+
+
+@pytest.mark.parametrize("code", ["es", "fr", "id"])
+def test_no_reading_of_a_model_changes_with_the_language(code):
+    def readings():
+        own_copy = read_model(load_model("turf-delay").text)
+        applies = site_scenario(own_copy, own_copy.defaults, [Change(0, "g", 0.9)]).applies
+        return applies, [usual_lever(model) for model in list_models()]
+
+    in_english = readings()
+    use_language(load_language(code))
+    try:
+        assert readings() == in_english
+    finally:
+        use_language(ENGLISH)

@@ -72,10 +72,10 @@ class OptionRow(QAbstractButton):
             part.setSpacing(0)
             part.setContentsMargins(0, 3, 0, 3)
         # So that every row gives its bar the same width, whatever its words.
-        for part in (self.title, self.description):
-            policy = part.sizePolicy()
+        for text in (self.title, self.description):
+            policy = text.sizePolicy()
             policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
-            part.setSizePolicy(policy)
+            text.setSizePolicy(policy)
         for number in (self.middle, self.range):
             number.setAlignment(Qt.AlignmentFlag.AlignRight)
             number.setFixedWidth(self.fontMetrics().horizontalAdvance(words.gain_range(Range(-0.08, 0, -0.08))) + 8)
