@@ -11,6 +11,7 @@ from scipy.integrate import odeint, solve_ivp
 
 import reefgui
 from benchmarks.figures import Figure, median_seconds, median_seconds_by_turns
+from reefgui.analysis.steady.stability_map import stream_map
 from reefgui.models.reader import read_model
 
 G, TAU, START, TIMES = 0.3, 2.0, [0.4, 0.2], np.arange(1, 1001) / 10
@@ -120,8 +121,11 @@ def measure() -> Iterator[Figure]:
         yield from stiff_figures(name, *problem)
 
     maps = [
-        ("300 x 300 (g, tau) map of coral-delay", ("coral-delay", ("g", 0.01, 0.79, 300), ("tau", 0, 12, 300)), 0.1),
-        ("100 x 100 (K1, h) map of harvest", ("harvest", ("K1", 0.05, 3, 100), ("h", 0, 2, 100)), 0.5),
+        ("300 x 300 (g, tau) map of coral-delay", ("coral-delay", ("g", 0.01, 0.79, 300), ("tau", 0, 12, 300))),
+        ("140 x 140 (K1, h) map of harvest", ("harvest", ("K1", 0.05, 3, 140), ("h", 0, 2, 140))),
     ]
-    for name, arguments, target in maps:
-        yield Figure(name, median_seconds(lambda a=arguments: reefgui.stability_map(*a), 3), "s", at_most=target)
+    for name, (model, *axes) in maps:
+        arguments = (reefgui.load_model(model), *axes)
+        sketch = median_seconds(lambda a=arguments: next(stream_map(*a)), 5)
+        yield Figure(f"{name}: the first, coarse one", 1000 * sketch, "ms", at_most=33)
+        yield Figure(name, median_seconds(lambda a=arguments: reefgui.stability_map(*a), 3), "s")

@@ -58,7 +58,7 @@ RESULTS = {
     "Region": "label stable states",
     "Diagram": """
         branches cycle_points cycles cycles_below_zero failure high lasting_states low notes parameter points progress
-        unstable_cycles""",
+        seasonal unstable_cycles""",
     "bifurcation": """
         at changes_stability criticality direction explanation kind label lyapunov name omega period pitchfork state""",
     "Branch": "at colour label name stability stable unstable_roots values",

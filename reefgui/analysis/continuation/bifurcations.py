@@ -22,10 +22,11 @@ from reefgui.analysis.continuation.points import (
 from reefgui.analysis.continuation.results import Branch, Diagram, Point
 from reefgui.analysis.continuation.stability import MAX_UNSTABLE, Hopf, Sample, judge_path
 from reefgui.analysis.steady.equilibria import search_warnings
-from reefgui.analysis.steady.reduction import check_unforced, reduction_notes, source_of
+from reefgui.analysis.steady.reduction import reduction_notes, source_of
 from reefgui.analysis.steady.search_range import guessed
 from reefgui.analysis.steady.structure import switches
 from reefgui.base.arrays import Floats
+from reefgui.base.errors import InputError
 from reefgui.base.streams import final
 from reefgui.base.translation import tr
 from reefgui.models.library import ModelLike, load_model
@@ -61,7 +62,8 @@ def stream_diagram(
     if family.seasons and cycles:
         yield from _stream_seasonal(family)
         return
-    check_unforced(family.model)
+    if family.seasons:
+        raise InputError(tr("The equations of this model follow seasons, so its diagram cannot leave out the cycles."))
     atlas = _Atlas(family)
     for share in atlas.stream_branches():
         yield None if share is None else atlas.diagram(BRANCHES_DONE * share)
@@ -89,7 +91,7 @@ def _stream_seasonal(family: Family) -> Iterator[Diagram | None]:
     notes = [cycle_words.seasons(), *reduction_notes(family.model)]
     if len(seeds) > _MOST_MEAN_STATES:
         notes.append(cycle_words.too_many())
-    empty = Diagram(family.name, family.low, family.high, [], [], [], notes, None, 0.0)
+    empty = Diagram(family.name, family.low, family.high, [], [], [], notes, None, 0.0, seasonal=True)
     for share in search.stream():
         yield None if share is None else _with_cycles(replace(empty, progress=0.99 * share), search)
     yield _with_cycles(replace(empty, progress=1.0), search)

@@ -26,6 +26,8 @@ MAX_FAMILIES, _MOST_WORK = 30, 600_000
 _MOST_YEARS = 6
 # By `gap`: within which a run has found a known cycle, and within which two computed ones are the same.
 _FOUND_AGAIN, _SAME = 0.03, 5e-3
+# The first of these for a family that comes from runs, whose members lie further apart.
+_ROUGHLY = 0.12
 # As a share of the parameter's unit: two families that agree over more than this are one, and do not merely meet.
 _OVERLAP = 0.02
 _Work = Generator[None, None, None]
@@ -39,6 +41,10 @@ class _Piece:
     status: Status
     envelope: Envelope
     branch: Branch | None = None
+
+    @property
+    def is_from_runs(self) -> bool:
+        return not any(self.envelope.orbits)
 
     def member_at(self, value: float) -> Member | None:
         at = self.envelope.at
@@ -97,7 +103,7 @@ class CycleSearch:
             *self._notes,
             *(cycle_words.unknown_change(family, e.member) for e in self._events if e.kind == "unknown"),
         ]
-        simulated = [each.members for each in self._pieces if not any(each.envelope.orbits)]
+        simulated = [each.members for each in self._pieces if each.is_from_runs]
         notes += [cycle_words.simulated(family, [m for each in simulated for m in each])] if simulated else []
         notes += cycle_words.below_zero_notes(family, [each.members for each in self._pieces if each.status.below_zero])
         # A run that is slow to close in on a known cycle is not irregular.
@@ -195,10 +201,10 @@ class CycleSearch:
         self._pieces.append(piece)
 
     def _lies_on(self, short: _Piece, long: _Piece) -> bool:
-        if any(short.envelope.orbits):
+        if not short.is_from_runs:
             return False
         pairs = [(member, long.member_at(member.at)) for member in short.members]
-        return all(other and gap(self._family, member, other) < _FOUND_AGAIN for member, other in pairs)
+        return all(other and gap(self._family, member, other) < _ROUGHLY for member, other in pairs)
 
     def _add(self, members: list[Member], status: Status) -> None:
         """As pieces, without any stretch that is listed already."""
@@ -316,20 +322,24 @@ class CycleSearch:
             ]
         return min(near, key=lambda each: abs(each.member.at - member.at), default=None)
 
-    def _members_at(self, value: float, *, stable: bool) -> list[Member]:
-        pieces = [each for each in self._pieces if not stable or (each.status.stable and not each.status.below_zero)]
-        return [member for each in pieces if (member := each.member_at(value))]
+    def _pieces_of(self, *, stable: bool) -> list[_Piece]:
+        """All of them, or those on which a run can end."""
+        return [each for each in self._pieces if not stable or (each.status.stable and not each.status.below_zero)]
 
     def _is_known(self, member: Member, within: float, *, stable: bool = False) -> bool:
-        known = self._members_at(member.at, stable=stable)
-        if stable:
-            # A run that is still closing in on a cycle can seem to repeat only after several turns.
-            known = [each._replace(period=each.period * max(1, round(member.period / each.period))) for each in known]
-        return any(gap(self._family, each, member) < within for each in known)
+        for piece in self._pieces_of(stable=stable):
+            if known := piece.member_at(member.at):
+                # A run that is still closing in on a cycle can seem to repeat only after several turns.
+                turns = max(1, round(member.period / known.period)) if stable else 1
+                reach = _ROUGHLY if piece.is_from_runs and stable else within
+                if gap(self._family, known._replace(period=turns * known.period), member) < reach:
+                    return True
+        return False
 
     def _surrounds(self, value: float, state: Floats) -> bool:
         slack = 0.01 * self._family.scale[:-1]
-        ends = (each.extremes[:, : len(state)] for each in self._members_at(value, stable=True))
+        members = (piece.member_at(value) for piece in self._pieces_of(stable=True))
+        ends = (each.extremes[:, : len(state)] for each in members if each)
         return any(((low - slack <= state) & (state <= high + slack)).all() for low, high in ends)
 
     def _piece(self, members: list[Member], status: Status) -> _Piece:

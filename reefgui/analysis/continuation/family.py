@@ -175,6 +175,9 @@ class Family:
             for i in np.flatnonzero(np.isnan(rows[:, -1])):
                 arriving = np.arange(len(point)) == i if absent[i] else absent
                 rows[i] = call(self._equations, np.where(arriving, ALMOST_ZERO, point), self._packed, shape)[i]
+                # The hair by which they arrive must not push a state off zero.
+                if abs(rows[i, -1]) < math.sqrt(ALMOST_ZERO):
+                    rows[i, -1] = 0.0
         return rows
 
     def matrices(self, point: Floats) -> Floats:

@@ -92,7 +92,8 @@ class Diagram:
     """`points` are in rising order. `notes` say what is left out, and `failure` why it is incomplete, if it is.
 
     `cycles` are the stable ones. Those of the bare equations on which a variable that runs hold at zero goes below it
-    are in `cycles_below_zero` alone, whether stable or not.
+    are in `cycles_below_zero` alone, whether stable or not. A `seasonal` diagram has no `points`, and as `branches`
+    only the states that the seasons leave at rest.
     """
 
     parameter: str
@@ -107,6 +108,7 @@ class Diagram:
     unstable_cycles: list[Envelope] = field(default_factory=list)
     cycles_below_zero: list[Envelope] = field(default_factory=list)
     cycle_points: list[CyclePoint] = field(default_factory=list)
+    seasonal: bool = False
 
     def lasting_states(self, value: float) -> int:
         """How many stable equilibria and stable cycles there are at a value of the parameter."""

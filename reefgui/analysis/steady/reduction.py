@@ -83,14 +83,15 @@ def reduced(model: Model, params: Values | None, start: Values | None = None, ra
     speed, until = pace(model, middle, start), model.until
     if 0 < speed * until < _BRIEF_RUN:
         until = 10.0 ** math.ceil(math.log10(_USUAL_RUN / speed))
-    if not (totals or accumulators or unforced or until != model.until or rates_with_limits(model) != model.rates):
+    rates = rates_with_limits(model, frozenset(name for name, value in values.items() if value == 0) - varied)
+    if not (totals or accumulators or unforced or until != model.until or rates != model.rates):
         return System(model, values)
     starts, known = _starts(model, values, start or {}, varied) if totals else ({}, {})
     ends = itertools.product(*([(name, low), (name, high)] for name, low, high in ranges))
     corners = [values | known | dict(each) for each in ends]
     conserved = tuple(Conserved(name, _excess(model, total, starts, corners)) for name, total in totals.items())
     in_transit = any(total.transit for total in totals.values())
-    result = _reduced(model, conserved, in_transit, accumulators, unforced, until, tuple(known))
+    result = _reduced(model, rates, conserved, in_transit, accumulators, unforced, until, tuple(known))
     return System(result, values | known)
 
 
@@ -170,6 +171,7 @@ def _starts(
 @functools.lru_cache(maxsize=32)
 def _reduced(
     model: Model,
+    rates: tuple[Node, ...],
     totals: tuple[Conserved, ...],
     in_transit: bool,
     accumulators: frozenset[str],
@@ -177,8 +179,7 @@ def _reduced(
     until: float,
     extra: tuple[str, ...],
 ) -> Model:
-    named_rates = zip(model.variables, rates_with_limits(model), strict=True)
-    rates = [ZERO if name in accumulators else rate for name, rate in named_rates]
+    rates = tuple(ZERO if name in accumulators else rate for name, rate in zip(model.variables, rates, strict=True))
     held = [
         Conserved(name, symbol(name) - apply("min", apply("max", ZERO, each.min), each.max))
         for name, each in model.variables.items()

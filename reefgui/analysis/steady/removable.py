@@ -30,17 +30,28 @@ class _Factored(NamedTuple):
 
 
 @functools.lru_cache(maxsize=32)
-def rates_with_limits(model: Model) -> tuple[Node, ...]:
-    """The model's rates. One that needs no limit, or has a true pole, is returned as it is."""
+def rates_with_limits(model: Model, zeros: frozenset[str]) -> tuple[Node, ...]:
+    """The model's rates. One that needs no limit, or has a true pole, is returned as it is.
+
+    The parameters in `zeros` are zero, which may be what lets a divisor vanish.
+    """
     rates = []
     for rate in model.rates:
-        divisors = [each.args[1] for each in walk([rate]) if each.op in ("/", "safediv")]
-        for name in sorted({name for divisor in divisors for name in divisor.symbols}):
+        dividing = {name for divisor in _divisors(rate) for name in divisor.symbols}
+        plain = substitute(rate, {name: ZERO for name in dividing if split_past_name(name)[0] in zeros})
+        rewritten = plain
+        for name in sorted(dividing):
             is_variable = split_past_name(name)[0] in model.variables
-            if is_variable and any(_at_zero(divisor, name) == 0 for divisor in divisors):
-                rate = _with_limit(rate, name)
-        rates.append(rate)
+            if is_variable and any(
+                _at_zero(divisor, name) == 0 for divisor in _divisors(plain) if name in divisor.symbols
+            ):
+                rewritten = _with_limit(rewritten, name)
+        rates.append(rate if rewritten is plain else rewritten)
     return tuple(rates)
+
+
+def _divisors(rate: Node) -> list[Node]:
+    return [each.args[1] for each in walk([rate]) if each.op in ("/", "safediv")]
 
 
 def _at_zero(expression: Node, name: str) -> float:

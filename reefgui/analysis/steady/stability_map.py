@@ -1,7 +1,7 @@
 """Which states are stable, over a grid of two parameters."""
 
 import functools
-import itertools
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -13,7 +13,7 @@ from reefgui.analysis.steady.search_range import opened, sizes_over
 from reefgui.base.arrays import Floats, Ints
 from reefgui.base.checks import finite, interval, whole
 from reefgui.base.errors import InputError
-from reefgui.base.streams import final, in_parallel
+from reefgui.base.streams import core_count, final, in_parallel
 from reefgui.base.translation import tr
 from reefgui.models.expression import evaluate
 from reefgui.models.library import ModelLike, load_model
@@ -34,7 +34,9 @@ _SPARE_EFFORT = 20_000
 # A parameter's name, its lowest and highest value, and how many evenly spaced values.
 Axis = tuple[str, float, float, int]
 Result = TypeVar("Result")
-_STRIDES = (16, 4, 1)
+# The first map has about so many cells along each axis, and the first cell of each line this share of its search.
+_SKETCH_CELLS, _SKETCH_SHARE = 16, 0.15
+_SECOND_STRIDE = 4
 _BATCH_CELLS = 600
 
 
@@ -78,7 +80,7 @@ def stability_map(
 
     The start sets the totals that the equations conserve, and the scale of variables that have no bounds.
     """
-    return final(stream_map(load_model(model), x, y, params, start))
+    return final(stream_map(load_model(model), x, y, params, start, previews=False))
 
 
 def _axis_values(model: Model, axis: Axis) -> Floats:
@@ -99,10 +101,13 @@ def checked_plane(model: Model, x: Side, y: Side, params: Values | None) -> dict
 
 
 def stream_map(
-    model: Model, x: Axis, y: Axis, params: Values | None = None, start: Values | None = None
+    model: Model, x: Axis, y: Axis, params: Values | None = None, start: Values | None = None, *, previews: bool = True
 ) -> Iterator[StabilityMap]:
-    """Ever finer maps. A cell not yet computed shows the coarse cell it lies in."""
-    grid = ParameterGrid(model, x, y, params, start)
+    """Ever finer maps, of which the first is a quick sketch. A cell not yet computed shows the coarse cell it lies in.
+
+    Without `previews` no coarse cell is computed, and only the finished map is given.
+    """
+    grid = ParameterGrid(model, x, y, params, start, previews=previews)
     regions: dict[Region, int] = {}
     region_of = functools.cache(functools.partial(_region, grid.model))
     cells = np.zeros((len(grid.y), len(grid.x)), np.int64)
@@ -128,7 +133,16 @@ def _region(model: Model, masks: tuple[int, ...]) -> Region:
 class ParameterGrid:
     """The grid as lines. Where a parameter moves no equilibrium, as a delay, lines run along it."""
 
-    def __init__(self, model: Model, x: Axis, y: Axis, params: Values | None, start: Values | None = None):
+    def __init__(
+        self,
+        model: Model,
+        x: Axis,
+        y: Axis,
+        params: Values | None,
+        start: Values | None = None,
+        *,
+        previews: bool = True,
+    ):
         self.x, self.y = _axis_values(model, x), _axis_values(model, y)
         if len(self.x) * len(self.y) > MAX_CELLS:
             reason = tr("That map has {count:,} cells; the limit is {limit:,}.")
@@ -151,27 +165,37 @@ class ParameterGrid:
         self._across, self._along = axes if self._turned else axes[::-1]
         self._same_states = self._along[0] not in moving
         self.shape = (len(self._across[1]), len(self._along[1]))
+        sketch = max(self.shape) // _SKETCH_CELLS
+        coarse = {each for each in (sketch, min(sketch // 2, _SECOND_STRIDE)) if previews and each > 1}
+        self._strides = [*sorted(coarse, reverse=True), 1]
 
-    def _batches(self) -> Iterator[tuple[int, range]]:
-        """Each stride, from coarse to fine, with a few of its lines at a time."""
-        for stride in _STRIDES:
-            lines = range(0, self.shape[0], stride)
-            count = max(1, _BATCH_CELLS * (3 if self._same_states else 1) * stride // self.shape[1])
-            yield from ((stride, lines[first : first + count]) for first in range(0, len(lines), count))
+    def _batches(self, stride: int) -> list[range]:
+        """A few of the lines at a time, and at least one batch for each core."""
+        lines = range(0, self.shape[0], stride)
+        count = _BATCH_CELLS * (3 if self._same_states else 1) * stride // self.shape[1]
+        count = max(1, min(count, math.ceil(len(lines) / core_count())))
+        return [lines[first : first + count] for first in range(0, len(lines), count)]
 
     def sweep(self, compute: Callable[[int, range], Result]) -> Iterator[tuple[int, range, Result, float]]:
-        """Each batch with its result, computed on all cores, and the share of the work done."""
-        sizes = [len(lines) * len(range(0, self.shape[1], stride)) for stride, lines in self._batches()]
-        results = in_parallel(lambda batch: (*batch, compute(*batch)), self._batches())
-        for done, result in zip(itertools.accumulate(sizes), results, strict=True):
-            yield (*result, done / sum(sizes))
+        """Each stride and batch with its result, computed on all cores, and the share of the work done.
+
+        No finer stride is begun until the last result of the one before has been taken.
+        """
+        lengths = {stride: len(range(0, self.shape[1], stride)) for stride in self._strides}
+        total = sum(len(range(0, self.shape[0], stride)) * length for stride, length in lengths.items())
+        done = 0
+        for stride, length in lengths.items():
+            batches = self._batches(stride)
+            for lines, result in zip(batches, in_parallel(functools.partial(compute, stride), batches), strict=True):
+                done += len(lines) * length
+                yield stride, lines, result, done / total
 
     def fill(self, cells: np.ndarray, stride: int, lines: range, values: np.ndarray) -> bool:
         """Spread a batch's values over `cells`, which are by (y, x). Says whether every cell now has a value."""
         target = (cells.T if self._turned else cells)[lines[0] : lines[-1] + stride]
         spread = values.reshape(len(lines), -1).repeat(stride, axis=0).repeat(stride, axis=1)
         target[:] = spread[: len(target), : self.shape[1]]
-        return stride < _STRIDES[0] or lines[-1] + stride >= self.shape[0]
+        return stride < self._strides[0] or lines[-1] + stride >= self.shape[0]
 
     def params_on(self, stride: int, lines: range, system: System | None = None) -> dict[str, Floats]:
         """Every parameter as an array by (line, cell)."""
@@ -217,7 +241,9 @@ class ParameterGrid:
         search, back, scratch = new_search(model), new_search(model), new_scratch(size)
         least = min(full_effort(search), _SPARE_EFFORT // cost_of(search) // (self.shape[0] * self.shape[1]))
         later = 0 if self._same_states else max(least, MAP_EFFORT)
-        efforts = max(least, line_effort(search, later * masks.shape[1])), later
+        first = max(least, line_effort(search, later * masks.shape[1]))
+        is_sketch = stride == self._strides[0] and stride > 1
+        efforts = math.ceil(_SKETCH_SHARE * first) if is_sketch else first, later
         model_facts = (new_linearisation(model), len(model.conserved), 1 / model.until)
         for arrays in zip(packed, delays, box, sizes, masks, states, strict=True):
             if (most := stable_along(search, back, scratch, Line(*model_facts, *arrays), efforts)) > slots:

@@ -37,6 +37,7 @@ def run(arguments: Namespace) -> int:
                 "unstable_cycles": [picked(each, *_CYCLE_KEYS) for each in diagram.unstable_cycles],
                 "cycles_below_zero": [picked(each, *_CYCLE_KEYS, "stable") for each in diagram.cycles_below_zero],
                 "cycle_points": [picked(each, *_CYCLE_POINT_KEYS) for each in diagram.cycle_points],
+                "seasonal": diagram.seasonal,
                 "notes": diagram.notes,
                 "failure": diagram.failure,
             }

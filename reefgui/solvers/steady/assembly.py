@@ -89,7 +89,8 @@ def _come_to_rest(search: Search, params: Floats, low: Floats, high: Floats) -> 
     damping = 0.0
     for _ in range(_MOST_STEPS):
         call_native(search.equations, 0.0, x, params, search.values)
-        if _change_members(search, low, high):
+        changed = _change_members(search, low, high)
+        if changed:
             call_native(search.equations, 0.0, x, params, search.values)
         count = _list_moving(search)
         fastest = 0.0
@@ -100,7 +101,7 @@ def _come_to_rest(search: Search, params: Floats, low: Floats, high: Floats) -> 
         longest = _implicit_step(search, low, high, count, damping)
         if not math.isfinite(longest):
             return False
-        if longest < _AT_REST:
+        if longest < _AT_REST and not changed:
             return True
         _move(search, low, count, min(1.0, _MOST_RISE / longest))
         damping *= min(4.0, max(0.4, 1.5 * longest / _MOST_RISE))

@@ -85,11 +85,17 @@ def _newton_step(search: Search, count: int) -> bool:
 
 
 @kernel(inner=True)
-def _lift_off_the_face(search: Search, count: int) -> bool:
-    """If a free equation is NaN, move the variables that are zero a hair inside, and say whether there were any."""
+def _lift_off_the_face(search: Search, low: Floats, count: int) -> bool:
+    """If a free equation has no value, move the variables that are zero a hair inside, and say whether there were any.
+
+    One whose own rate is infinite, as without any carrying capacity, can only be at rest beside zero too.
+    """
     undefined = lifted = False
     for a in range(count):
-        undefined |= math.isnan(search.values[0, search.free[a]])
+        i = search.free[a]
+        undefined |= not math.isfinite(search.values[0, i])
+        if math.isinf(search.values[0, i]) and not search.populations >> i & 1 and low[i] <= 0.0:
+            search.point[i] = 0.0
     for i in range(len(search.point)):
         if undefined and search.point[i] == 0.0:
             search.point[i] = ALMOST_ZERO
@@ -105,7 +111,7 @@ def converge(search: Search, params: Floats, low: Floats, high: Floats, count: i
     for iteration in range(150):
         call_native(search.equations, 0.0, x, params, search.values)
         # The equations may be 0/0 on the face itself, and still have a limit there.
-        if iteration == 0 and _lift_off_the_face(search, count):
+        if iteration == 0 and _lift_off_the_face(search, low, count):
             call_native(search.equations, 0.0, x, params, search.values)
         if not _newton_step(search, count):
             return FAILED

@@ -53,6 +53,26 @@ def test_a_state_is_found_where_a_present_variable_has_no_rate(make_model):
     assert found.stable
 
 
+@pytest.mark.parametrize(
+    "rates",
+    [
+        {"C": "C*(C - 2)", "P": "P*(1 - P/C) + 0.1*C"},
+        {"C": "C*(C - 2)", "J": "3*P - J", "P": "J - P - P^2/C"},
+        {"C": "(1 - C)*(C + 0.5)", "P": "P*(1 - P/(1 - C))"},
+    ],
+    ids=["fish that also immigrate", "fish in two stages", "a capacity that vanishes at full cover"],
+)
+def test_fish_vanish_with_their_capacity_however_they_are_written(make_model, rates):
+    (found,) = reefgui.equilibria(make_model(rates, **dict.fromkeys(rates, UNIT)))
+    assert (found.state["P"], found.stability) == (0, "stable")
+
+
+def test_a_diagram_has_no_crossings_on_a_state_where_a_share_is_zero_over_zero(make_model):
+    rates = {"S": "0.1*(S + I)*(1 - S - I) - b*S*I/(S + I)", "I": "b*S*I/(S + I) - 0.5*I"}
+    diagram = reefgui.bifurcations(make_model(rates, {"b": 0.55}, S=UNIT, I=UNIT), ("b", 0.3, 0.6), cycles=False)
+    assert [(each.kind, each.at) for each in diagram.points] == [("transcritical", pytest.approx(0.5))]
+
+
 def test_a_capacity_of_zero_leaves_only_zero(make_model):
     (found,) = reefgui.equilibria(make_model({"x": "x*(1 - x/K)"}, {"K": 0.0}, x=UNIT))
     assert (found.state, found.stability) == ({"x": 0}, "stable")
@@ -69,11 +89,12 @@ def test_a_capacity_of_zero_leaves_only_zero(make_model):
         ("x*(1/x - exp(-x)/x)", 1),
         ("x*(sqrt(1 + 4*x) - 1)/x", 2),
         ("x*min(2*x, 1)/x", 2),
+        ("x/(x + w)*log(3/(1 + 2*exp(-x - w)))", 2 / 3),
         ("x*(1 - exp(-x(t - 0.1)))/x(t - 0.1)", 1),
     ],
 )
 def test_a_rate_that_is_zero_over_zero_has_the_slope_of_its_limit(make_model, growth, slope):
-    model = make_model({"x": f"{growth} - m*x"}, {"m": 4.0}, x="start = 1, min = 0, max = 50")
+    model = make_model({"x": f"{growth} - m*x"}, {"m": 4.0, "w": 0.0}, x="start = 1, min = 0, max = 50")
     (zero,) = reefgui.equilibria(model)
     assert zero.stable
     assert zero.roots[0] == pytest.approx(slope - 4)
