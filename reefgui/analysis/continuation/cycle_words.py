@@ -72,7 +72,7 @@ def _fold(event: Event) -> list[str]:
 def _seasonal_fold(event: Event) -> list[str]:
     if not event.stable:
         return _fold(event)
-    return [*_fold(event)[:2], tr("The system then leaves this cycle for some other state: a tipping point.")]
+    return [*_fold(event)[:2], tr("The system then leaves this cycle for some other state.")]
 
 
 def _leaving_rest(event: Event) -> list[str]:

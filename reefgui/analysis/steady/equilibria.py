@@ -104,13 +104,7 @@ def search_warnings(model: Model, found: Sequence[Equilibrium] = ()) -> list[str
             len(names),
         )
         notes.append(note.format(names=listed(names)))
-    if is_large_community(model):
-        notes.append(
-            tr(
-                "With so many species, only states that no absent species can invade were sought, from many starts. "
-                "A stable state that few starts lead to could be missing, and most unstable ones are."
-            )
-        )
+    notes += community_warnings(model)
     if is_crowded(found):
         notes.append(tr("There are too many equilibria to list, so some are missing. Stable ones were sought first."))
     if has_unsearched_switches(model):
@@ -118,6 +112,17 @@ def search_warnings(model: Model, found: Sequence[Equilibrium] = ()) -> list[str
     if model.events:
         notes.append(tr("The equilibria ignore the model's events, which may keep a run from ever reaching one."))
     return notes
+
+
+def community_warnings(model: Model) -> list[str]:
+    if not is_large_community(model):
+        return []
+    return [
+        tr(
+            "With so many species, only states that no absent species can invade were sought, from many starts. "
+            "A stable state that few starts lead to could be missing, and most unstable ones are."
+        )
+    ]
 
 
 def is_crowded(found: Sequence[Equilibrium]) -> bool:

@@ -25,7 +25,7 @@ class Search(NamedTuple):
     starts: Floats  # (count, n) in the unit cube
     sizes: Floats  # the size of each variable whose box is only a far wall; infinite for the others
     steep: int  # bit i is set where population i is raised to a power that may be under 1
-    sharp: bool  # whether the rates may turn within a layer too thin for a start to fall in
+    bracketing: int  # the address of `start_bracketed`, or 0 unless the rates may turn within a thin layer
     populations: int  # bit i is set where the equation of variable i is per head
     totals: int  # and where it is a conserved total
     assembly: int  # the address of `add_assembled`, or 0 for a small model

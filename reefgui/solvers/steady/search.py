@@ -17,6 +17,7 @@ from reefgui.solvers.steady.assembly import Request, add_assembled
 from reefgui.solvers.steady.newton import FAILED, SIMPLE, Search, converge, keep
 from reefgui.solvers.steady.starts import (
     STARTS_APART,
+    OnAFace,
     choose_parents,
     spread_points,
     start_afresh,
@@ -63,7 +64,7 @@ def new_search(model: Model, sizes: Floats | None = None) -> Search:
         spread_points(size),
         np.full(size, np.inf) if sizes is None else sizes.copy(),
         _steep_populations(model),
-        _may_turn_sharply(model),
+        0,
         per_head & ~totals,
         totals,
         0,
@@ -80,10 +81,12 @@ def new_search(model: Model, sizes: Floats | None = None) -> Search:
         np.empty(size, np.int64),
         np.empty(size),
     )
-    if size < _MANY_VARIABLES:
-        return search
-    example = Request(search, np.empty(0), np.empty(0), 0, 0, 0)
-    return search._replace(assembly=kernel_address(add_assembled, example))
+    array = np.empty(0)
+    if _may_turn_sharply(model):
+        search = search._replace(bracketing=kernel_address(start_bracketed, OnAFace(search, array, array, array, 0, 0)))
+    if size >= _MANY_VARIABLES:
+        search = search._replace(assembly=kernel_address(add_assembled, Request(search, array, array, 0, 0, 0)))
+    return search
 
 
 def is_large_community(model: Model) -> bool:
@@ -193,7 +196,7 @@ def find_all(search: Search, params: Floats, box: Floats, effort: int, known: in
         attempt, last, rounds, parents = -1, planned, 0, 0
         while True:
             attempt += 1
-            if attempt == planned and search.sharp and effort and total - first < _seeds_on(search, face, seeds):
+            if attempt == planned and search.bracketing and effort and total - first < _seeds_on(search, face, seeds):
                 last += _TRIES_FOR_A_LOST_ROOT
             if attempt >= last:
                 if rounds == 2 or count < 2 or total == len(search.found):
@@ -207,8 +210,8 @@ def find_all(search: Search, params: Floats, box: Floats, effort: int, known: in
             number = STARTS_APART * cell + attempt - seeds
             if rounds:
                 start_crossed(search, parents, STARTS_APART * cell + attempt)
-            elif attempt >= seeds and search.sharp and (attempt >= planned or number % _BRACKETED_EVERY == 1):
-                start_bracketed(search, params, low, high, face, count, number)
+            elif attempt >= seeds and search.bracketing and (attempt >= planned or number % _BRACKETED_EVERY == 1):
+                call_kernel(search.bracketing, OnAFace(search, params, low, high, face, count), number, 0.0)
             elif attempt >= seeds:
                 start_afresh(search, low, high, face, number)
             elif not start_at_seed(search, face, attempt):

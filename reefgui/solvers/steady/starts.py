@@ -2,6 +2,7 @@
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ STARTS_APART = 47
 # Where a variable has no bound, starts lie up to this many powers of ten from its size.
 _DECADES = 12.0
 _MOST_NULLCLINES = 7
+_MOST_HALVINGS = 45
 
 
 @functools.cache
@@ -43,14 +45,25 @@ def start_afresh(search: Search, low: Floats, high: Floats, face: int, number: i
         search.point[i] = 0.0 if face >> i & 1 else centre + share * math.copysign(min(abs(room), reach), room)
 
 
-@kernel(inner=True)
-def start_bracketed(
-    search: Search, params: Floats, low: Floats, high: Floats, face: int, count: int, number: int
-) -> None:
+class OnAFace(NamedTuple):
+    """`count` variables, listed in search.free, are not pinned on the face."""
+
+    search: Search
+    params: Floats
+    low: Floats
+    high: Floats
+    face: int
+    count: int
+
+
+@kernel()
+def start_bracketed(where: OnAFace, number: int, _: float) -> float:
     """Set search.point to a fresh start, and then move it by bisection onto one nullcline after another.
 
     Beside a steep sigmoid Newton's method sees only its flat parts, but a change of sign shows where it turns.
+    It is called by address, so that it is compiled only for models that need it; that sets its signature.
     """
+    search, params, low, high, face, count = where
     x, other = search.point, search.spare
     start_afresh(search, low, high, face, 7 * number + 3)
     for i in range(len(x)):
@@ -74,7 +87,7 @@ def start_bracketed(
             x[j] = near
             continue
         enough = 0.02 * min(abs(at_near), abs(search.values[0, i]))
-        for _ in range(45):
+        for _halving in range(_MOST_HALVINGS):
             x[j] = 0.5 * (near + far)
             call_native(search.equations, 0.0, x, params, search.values)
             if not abs(search.values[0, i]) > enough:
@@ -83,6 +96,7 @@ def start_bracketed(
                 near = x[j]
             else:
                 far = x[j]
+    return 0.0
 
 
 @kernel(inner=True)

@@ -262,3 +262,12 @@ def test_runs_tell_where_a_map_without_a_stable_state_has_a_cycle(make_model):
     trials = final(stream_trials(model, stability_map(model, ("p", -1, 1, 20), ("q", -1, 1, 20)), {}, None))
     assert (trials.x > 0).all() and 0 < trials.cycles.sum() < len(trials.x)
     assert trials.cycles.tolist() == (trials.y < 0).tolist()
+
+
+def test_a_cycle_that_grows_into_an_event_is_listed_once_and_ends_where_it_touches(make_model):
+    rates = {"x": "x*(a - x^2 - y^2) - y", "y": "y*(a - x^2 - y^2) + x"}
+    cull = '[[events]]\nwhen = "y > 0.9"\nset = { y = "0.89" }'
+    diagram = bifurcations(make_model(rates, {"a": 0.5}, cull, x="start = 0.3", y="start = 0"), ("a", -0.2, 0.83))
+    (smooth,) = [each for each in diagram.cycles if any(each.orbits)]
+    assert smooth.at[-1] == pytest.approx(0.81, abs=1e-4)
+    assert all(each.at[0] > 0.81 for each in diagram.cycles if each is not smooth)
