@@ -1,7 +1,6 @@
 """From Apply in the editor until the views are drawn, and how long the window's thread is ever blocked.
 
 The solvers are compiled first, as after any earlier use; each edit is new, so its equations are in no cache.
-Apply is pressed at once, which leaves the editor no time to compile ahead.
 """
 
 import os
@@ -63,7 +62,7 @@ def measure() -> Iterator[Figure]:
             opening.append(heartbeat.take_ms())
             answered, refined = _apply_seconds(window, menu, 1)
             applying.append(heartbeat.take_ms())
-            yield Figure(f"Apply to run, equilibria and verdict: {model.id}", answered, "s", at_most=2)
+            yield Figure(f"Apply to run, equilibria and verdict: {model.id}", answered, "s", at_most=0.2)
             yield Figure(f"Apply to Explore fully refined: {model.id}", refined, "s")
             menu.editor.accept()
         document.set_setup(Setup.of(list_models()[2]))
@@ -74,7 +73,7 @@ def measure() -> Iterator[Figure]:
             heartbeat.take_ms()
             answered, refined = _apply_seconds(window, menu, change)
             applying.append(heartbeat.take_ms())
-            yield Figure(f"Apply to run, equilibria and verdict, with {tab} open", answered, "s", at_most=2)
+            yield Figure(f"Apply to run, equilibria and verdict, with {tab} open", answered, "s", at_most=0.2)
             yield Figure(f"Apply to {tab} fully refined", refined, "s")
         yield Figure("longest block: opening the editor", max(opening), "ms", at_most=100)
         yield Figure("longest block: editing and applying", max(applying), "ms", at_most=100)

@@ -1,12 +1,13 @@
-"""Start-up, memory and size of the bundle, which `python dev.py package` must have built. Linux only."""
+"""A clone's first launch; and start-up, memory and size of the bundle, if it has been built. Linux only."""
 
 import os
 import re
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from benchmarks.figures import Figure
@@ -14,7 +15,7 @@ from reefgui import list_models
 
 DIST = Path(__file__).parent.parent / "dist"
 PROGRAM = DIST / "ReefGUI" / "reefgui"
-MILESTONES = ("Window shown", "First trajectory drawn")
+MILESTONES = ("Window shown", "First trajectory drawn", "First verdict drawn")
 
 
 def environment(cache: str, state: str) -> dict[str, str]:
@@ -22,11 +23,11 @@ def environment(cache: str, state: str) -> dict[str, str]:
     return {"REEFGUI_CACHE": cache, "REEFGUI_STATE": state, **(screen or {"QT_QPA_PLATFORM": "offscreen"})}
 
 
-def launch(cache: str) -> list[float]:
+def launch(cache: str, program: Sequence[str | Path] = (PROGRAM,)) -> list[float]:
     """The seconds to each milestone in the app's log."""
     with tempfile.TemporaryDirectory() as state:
         log, times, began = Path(state) / "reefgui.log", [], time.perf_counter()
-        app = subprocess.Popen([PROGRAM], cwd=state, env=environment(cache, state), stderr=subprocess.DEVNULL)
+        app = subprocess.Popen(program, cwd=state, env=environment(cache, state), stderr=subprocess.DEVNULL)
         for milestone in MILESTONES:
             while not (log.exists() and milestone in log.read_text()):
                 if app.poll() is not None or time.perf_counter() - began > 120:
@@ -70,22 +71,26 @@ def use_every_model(cache: str) -> None:
                 )
 
 
-def selfcheck(cache: str, *flags: str) -> tuple[float, float, float]:
-    """Its seconds, and the peak MB of all its processes: before the editor starts the compiler's, and at all."""
+def selfcheck(cache: str, *flags: str) -> tuple[float, float]:
+    """Its seconds, and the peak MB of all its processes."""
     with tempfile.TemporaryDirectory() as state:
-        began, alone, peak = time.perf_counter(), 0.0, 0.0
+        began = time.perf_counter()
+        peak = 0.0
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         app = subprocess.Popen([PROGRAM, "selfcheck", *flags], cwd=state, env=environment(cache, state), **quiet)
         while app.poll() is None:
-            peak = max(peak, now := _mb_with_children(app.pid))
-            alone = alone if _children(app.pid) else max(alone, now)
+            peak = max(peak, _mb_with_children(app.pid))
             time.sleep(0.2)
         if app.returncode:
             raise RuntimeError("The bundle failed its selfcheck.")
-        return time.perf_counter() - began, alone, peak
+        return time.perf_counter() - began, peak
 
 
 def measure() -> Iterator[Figure]:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
+        _, trajectory, verdict = launch(cache, [sys.executable, DIST.parent / "main.py"])
+    yield Figure("a clone's very first launch: first trajectory", trajectory, "s", at_most=5)
+    yield Figure("a clone's very first launch: its verdict", verdict, "s", at_most=10)
     if not PROGRAM.exists():
         print("  Skipped: build the Linux bundle first, with python dev.py package.")
         return
@@ -97,7 +102,7 @@ def measure() -> Iterator[Figure]:
     for _ in range(7):
         with tempfile.TemporaryDirectory() as cache:
             pairs.append([*launch(cache), *launch(cache)])
-    first_window, first, window, later = map(statistics.median, zip(*pairs, strict=True))
+    first_window, first, _, window, later, _ = map(statistics.median, zip(*pairs, strict=True))
     yield Figure("very first launch: window", first_window, "s", at_most=1.5)
     yield Figure("very first launch: first trajectory", first, "s", at_most=3)
     yield Figure("later launches: window", window, "s", at_most=1.5)
@@ -105,8 +110,7 @@ def measure() -> Iterator[Figure]:
     yield Figure("the very first over a later one", first / later, "x", at_most=1.2)
     with tempfile.TemporaryDirectory() as cache:
         yield Figure("selfcheck --quick", selfcheck(cache, "--quick")[0], "s", at_most=20)
-        _, built_in, with_editor = selfcheck(cache)
+        _, built_in = selfcheck(cache)
         yield Figure("peak memory, through every view of every built-in model", built_in, "MB", at_most=450)
-        yield Figure("the same with the editor's compiler process beside it", with_editor, "MB")
         use_every_model(cache)
         yield Figure("functions compiled in all that", len(list(Path(cache).glob("*.bin"))), at_most=0)

@@ -17,7 +17,15 @@ from typing import Any
 from reefgui.jit.deferred import Deferred
 from reefgui.jit.shipped import aim_numba
 
-__all__ = ["call_kernel", "call_native", "compile_native", "compiler_description", "kernel", "kernel_address"]
+__all__ = [
+    "call_kernel",
+    "call_native",
+    "compile_native",
+    "compile_soon",
+    "compiler_description",
+    "kernel",
+    "kernel_address",
+]
 
 
 @functools.cache
@@ -43,6 +51,11 @@ def kernel(*, allocates: bool = False, inner: bool = False, **options: Any) -> C
     An `inner` kernel is called from other kernels only, and is inlined there unless `forceinline=False`.
     """
     return lambda function: Deferred(lambda: _compiler().make_kernel(function, allocates, inner, options))
+
+
+def compile_soon(callee: Deferred, *args: Any) -> None:
+    """Have another process compile a kernel for arguments like these, if the window has turned those on."""
+    _compiler().compile_soon(callee.made(), args)
 
 
 def compile_native(body: str, fused: bool = False) -> int:

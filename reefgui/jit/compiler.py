@@ -1,18 +1,20 @@
 """Solvers are compiled once and call a model by address, so a new model compiles only its own equations."""
 
 import importlib
-from functools import partial
+import threading
 from typing import Any
 
 import numba
 from llvmlite import ir
 from numba.core import types
+from numba.core.compiler import Compiler
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
 from reefgui.jit.cache import ContentCache
 from reefgui.jit.generated import GeneratedCode
-from reefgui.jit.process import compiler_process
+from reefgui.jit.inlined import InlinedCompiler
+from reefgui.jit.process import compiler_pool
 
 _kernels: list[Any] = []
 # Making numba's context also tells LLVM where the C library's mathematics is, which generated code calls too.
@@ -31,10 +33,11 @@ def make_kernel(function: Any, allocates: bool, inner: bool, options: dict[str, 
         "_nrt": allocates,
         **options,
     }
-    dispatcher = numba.njit(**options)(function)
-    elsewhere = partial(compiler_process.run, _compile_kernel, function.__module__, function.__qualname__)
+    # Which operations are fused depends on the order of optimisation, and seeded paths on that.
+    only_inlined = inner and options["forceinline"] and not (allocates or "fastmath" in options)
+    dispatcher = numba.njit(pipeline_class=InlinedCompiler if only_inlined else Compiler, **options)(function)
     if not inner:
-        dispatcher._cache = ContentCache(function, options, elsewhere)
+        dispatcher._cache = ContentCache(function, options, lambda sig: _compile_elsewhere(function, sig).wait())
         _kernels.append(dispatcher)
     # Otherwise a callee is compiled again for every constant it is called with.
     resolve = dispatcher.get_call_template
@@ -44,6 +47,14 @@ def make_kernel(function: Any, allocates: bool, inner: bool, options: dict[str, 
 
 def description() -> str:
     return f"{numba.__version__}, {cpu_target.target_context.codegen().magic_tuple()[1]}"
+
+
+def compile_soon(dispatcher: Any, args: tuple[Any, ...]) -> None:
+    _compile_elsewhere(dispatcher.py_func, tuple(map(numba.typeof, args)))
+
+
+def _compile_elsewhere(function: Any, signature: Any) -> threading.Event:
+    return compiler_pool.submit(_compile_kernel, function.__module__, function.__qualname__, tuple(signature))
 
 
 def _compile_kernel(module: str, name: str, signature: Any) -> None:

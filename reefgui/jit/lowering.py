@@ -93,7 +93,7 @@ class _Function:
             case ast.For(target=ast.Name(id=index), iter=ast.Call(func=ast.Name(id="range"), args=[count])):
                 self._loop(index, self._value(count), statement.body)
             case _:
-                raise SyntaxError(f"Generated code cannot hold: {ast.unparse(statement)}")
+                raise RuntimeError(f"Generated code cannot hold: {ast.unparse(statement)}")
 
     def _assign(self, target: ast.expr, value: Value) -> None:
         if isinstance(target, ast.Name):
@@ -148,7 +148,7 @@ class _Function:
                 return self._call(name, *map(self._value, arguments))
             case ast.Call(func=ast.Name(id=name), args=[argument]):
                 return self._built_in(name, self._value(argument))
-        raise SyntaxError(f"Generated code cannot hold: {ast.unparse(expression)}")
+        raise RuntimeError(f"Generated code cannot hold: {ast.unparse(expression)}")
 
     def _built_in(self, name: str, argument: Value) -> Value:
         match name:
@@ -160,7 +160,7 @@ class _Function:
                 return self._emit(Type.INTEGER, f"bitcast {argument} to i64")
             case "from_bits":
                 return self._emit(Type.FLOAT, f"bitcast {argument} to double")
-        raise SyntaxError(f"Generated code cannot call {name}.")
+        raise RuntimeError(f"Generated code cannot call {name}.")
 
     def _binary(self, operator: ast.operator, left: Value, right: Value) -> Value:
         kind = type(operator)
@@ -203,7 +203,7 @@ class _Function:
             case ast.Subscript(value=ast.Name(id="x" | "p" | "out" as array), slice=index):
                 offset = self._value(index)
                 return self._emit(Type.INTEGER, f"getelementptr inbounds double, ptr %{array}, {offset}").name
-        raise SyntaxError(f"Generated code cannot reach {ast.unparse(element)}.")
+        raise RuntimeError(f"Generated code cannot reach {ast.unparse(element)}.")
 
     def _register(self, kind: Type) -> Value:
         self._registers += 1

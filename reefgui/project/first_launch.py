@@ -3,17 +3,35 @@
 import contextlib
 import multiprocessing
 import os
+import threading
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from reefgui.base.errors import InputError
 from reefgui.base.paths import cache_folder
 from reefgui.base.streams import final
-from reefgui.jit.process import lower_priority
+from reefgui.jit import compile_soon
+from reefgui.jit.process import compiler_pool, lower_priority
 from reefgui.jit.shipped import machine_code_folder, shipped_folder
 from reefgui.models.library import list_models
+from reefgui.models.model import Model
 from reefgui.version import __version__
+
+
+def compile_first_view() -> None:
+    """Has the first trajectory and its verdict compiled on several cores. Returns at once."""
+
+    def submit() -> None:
+        from reefgui.project.first_kernels import first_kernels
+
+        for kernel, arguments in first_kernels(list_models()[0]):
+            compile_soon(kernel, *arguments)
+
+    compiler_pool.start_all()
+    threading.Thread(target=submit, daemon=True).start()
 
 
 def compile_ahead() -> None:
@@ -64,10 +82,18 @@ def _tasks() -> Iterator[Callable[[], object]]:
     from reefgui.analysis.simulation import simulate
     from reefgui.analysis.steady.map_values import RETURN_RATE, stream_values
     from reefgui.analysis.steady.stability_map import stability_map
+    from reefgui.project.live_run import LiveRun
     from reefgui.project.setup import Setup
     from reefgui.project.snapshot import stream_snapshot
     from reefgui.solvers.adaptive.workspace import new_workspace, with_stiff_method
     from reefgui.solvers.timeline import Trigger
+
+    def take_a_leg(model: Model) -> None:
+        start = np.array(list(model.resolve_start(model.defaults).values()))
+        Landscape(model, model.defaults).tracer(start).with_logarithms(1e-8).leg(10)
+
+    def play(model: Model) -> None:
+        LiveRun(Setup.of(model)).advance_to(model.until)
 
     # Backwards, since the window is at work on the first model already.
     for model in reversed(list_models()):
@@ -85,6 +111,8 @@ def _tasks() -> Iterator[Callable[[], object]]:
         for each in model.parameters.values():
             yield partial(Family, model, (each.name, each.min, each.max), None)
         yield partial(with_stiff_method, model, new_workspace(model, 1e-8, "hold"))
+        yield partial(take_a_leg, model)
+        yield partial(play, model)
         for rule in ("hold", "stop", "continue"):
             yield partial(simulate, model, at_zero=rule)
             yield partial(ensemble, model, paths=2000, at_zero=rule)

@@ -1,16 +1,11 @@
-"""Moving the work on to a revised model, and getting that model ready beforehand."""
+"""Moving the work on to a revised model."""
 
 import contextlib
-import math
-import threading
-from collections.abc import Iterator
 from dataclasses import replace
 
 from reefgui.base.errors import InputError
-from reefgui.jit.process import compiler_process
 from reefgui.models.model import Model
 from reefgui.project.setup import Setup
-from reefgui.project.snapshot import stream_snapshot
 
 
 def revised(setup: Setup, model: Model) -> Setup:
@@ -32,22 +27,3 @@ def revised(setup: Setup, model: Model) -> Setup:
     with contextlib.suppress(InputError):
         new = replace(new, events=setup.events)
     return new
-
-
-def stream_preparation(model: Model) -> Iterator[None]:
-    """Compile what the window needs first, by computing it once."""
-    for snapshot in stream_snapshot(Setup.of(model), (), None):
-        if snapshot and snapshot.equilibria is not None:
-            return
-        yield None
-
-
-def wake_compiler() -> None:
-    """Have the compiler's process start and load numba, or stay if it is running. Returns at once."""
-    threading.Thread(target=compiler_process.run, args=(_compile_something,)).start()
-
-
-def _compile_something() -> None:
-    import numba
-
-    numba.cfunc("float64(float64)")(lambda x: x * math.exp(x))

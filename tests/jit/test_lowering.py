@@ -49,5 +49,5 @@ def test_a_product_is_rounded_unless_fusing_is_asked_for():
 
 @pytest.mark.parametrize("body", ["import os", "out[0] = open(x[0])", "y[0] = 1.0", "out[0] = 0 < t < 1"])
 def test_anything_else_is_refused(body):
-    with pytest.raises(SyntaxError, match="Generated code cannot"):
+    with pytest.raises(RuntimeError, match="Generated code cannot"):
         llvm_text("f", body, fused=False)

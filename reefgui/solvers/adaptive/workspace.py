@@ -140,8 +140,8 @@ def with_stiff_method(model: Model, work: Workspace) -> Workspace:
     return work
 
 
-@functools.lru_cache(maxsize=32)
-def _blank(model: Model) -> Workspace:
+def bare_workspace(model: Model) -> Workspace:
+    """Without a method, or room for a past. Making it compiles no kernel."""
     size, count, compiled = len(model.variables), len(model.delays), native(model)
     state = np.zeros(1, STATE)
     state["rates"] = state["unlocked_rates"] = compiled.rates
@@ -153,7 +153,7 @@ def _blank(model: Model) -> Workspace:
         own_past = {past_name(name, delay): symbol(name) for delay in range(count)}
         vectors[NONNEGATIVE, index] = model.variables[name].nonnegative
         vectors[PROPORTIONAL, index] = divide_out(substitute(rate, own_past), name) is not None
-    work = Workspace(
+    return Workspace(
         state=state,
         vectors=vectors,
         x=np.zeros(size * (count + 1)),
@@ -166,11 +166,15 @@ def _blank(model: Model) -> Workspace:
         matrix=np.empty((0, 0)),
         jacobians=np.empty((0, 0, 0)),
     )
-    work = EXPLICIT.equip(model, work)
-    state["explicit_method"] = _address(EXPLICIT.try_step, work)
+
+
+@functools.lru_cache(maxsize=32)
+def _blank(model: Model) -> Workspace:
+    work = EXPLICIT.equip(model, bare_workspace(model))
+    work.state["explicit_method"] = _address(EXPLICIT.try_step, work)
     if switching(model).switches:
         work = switches.equip(model, work)
-        state["switch_handler"] = _address(switches.handle, work)
+        work.state["switch_handler"] = _address(switches.handle, work)
     return work
 
 

@@ -11,7 +11,7 @@ from reefgui.base.errors import InputError, ModelError
 from reefgui.base.translation import tr
 from reefgui.models.model import Model
 from reefgui.models.reader import read_model
-from reefgui.project.revision import revised, stream_preparation, wake_compiler
+from reefgui.project.revision import revised
 from reefgui.project.setup import Setup
 from reefgui.ui.editor.form import Form
 from reefgui.ui.editor.saving import export_for_xppaut, save_model
@@ -22,9 +22,6 @@ from reefgui.ui.widgets.equations import Equations
 from reefgui.ui.widgets.messages import ask
 
 _CHECK_AFTER_MS = 200
-_COMPILE_AFTER_MS = 700
-# The compiler's process leaves after a minute without work.
-_WAKE_EVERY_MS = 45_000
 
 
 def _check(text: str, model_id: str) -> Iterator[tuple[str, Model | ModelError]]:
@@ -50,10 +47,8 @@ class ModelEditor(QDialog):
         # Closing loses nothing while the text is one of these: as it was opened, applied or saved.
         self._kept = {"opened": self.form.text}
         session.engine.give_way_to(self)
-        self._checker, self._compiler = session.engine.channel(self, quick=True), session.engine.channel(self)
+        self._checker = session.engine.channel(self, quick=True)
         self._check_timer = QTimer(self, singleShot=True, interval=_CHECK_AFTER_MS)
-        self._compile_timer = QTimer(self, singleShot=True, interval=_COMPILE_AFTER_MS)
-        self._wake_timer = QTimer(self, interval=_WAKE_EVERY_MS)
         self.setWindowTitle(tr("Model editor"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._lay_out()
@@ -63,10 +58,6 @@ class ModelEditor(QDialog):
         self._checker.replied.connect(self._show_check)
         self._checker.failed.connect(self._show_failure)
         self._check_timer.timeout.connect(self.check)
-        self._compile_timer.timeout.connect(self._prepare)
-        self._wake_timer.timeout.connect(wake_compiler)
-        self._wake_timer.start()
-        wake_compiler()
         self.check()
 
     def _lay_out(self) -> None:
@@ -120,7 +111,6 @@ class ModelEditor(QDialog):
 
     def _wait_for_a_pause(self) -> None:
         self._once_valid = None
-        self._compile_timer.stop()
         self._check_timer.start()
 
     def check(self) -> None:
@@ -140,7 +130,6 @@ class ModelEditor(QDialog):
             self._heading.setText(tr("The model reads"))
             self.typeset.set_model(result)
             self.status.show_model(result, advice)
-            self._compile_timer.start()
             if then:
                 then(result)
         elif result:
@@ -156,10 +145,6 @@ class ModelEditor(QDialog):
         self._advice = (self.form.text, advice)
         self.check()
 
-    def _prepare(self) -> None:
-        if isinstance(model := self._checked[1], Model) and model is not self._session.setup.model:
-            self._compiler.request(partial(stream_preparation, model), key=model)
-
     def _when_valid(self, then: Callable[[Model], object]) -> None:
         """If the draft has a fault, the cursor goes there instead."""
         self.form.finish_typing()
@@ -172,7 +157,6 @@ class ModelEditor(QDialog):
 
     def apply(self, then: Callable[[], object] = bool) -> None:
         def use(model: Model) -> None:
-            self._compiler.cancel()
             before, setup = self._session.setup, self._setup_on(model)
             self._session.document.set_setup(setup)
             self._kept["applied"] = self.form.text

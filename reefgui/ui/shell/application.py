@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
@@ -10,9 +11,8 @@ from PySide6.QtWidgets import QApplication
 
 from reefgui.base.desktop import restore_environment
 from reefgui.base.paths import ICON
-from reefgui.jit.process import compiler_process
-from reefgui.project.first_launch import compile_ahead, is_first_launch
-from reefgui.project.revision import wake_compiler
+from reefgui.jit.process import compiler_pool
+from reefgui.project.first_launch import compile_ahead, compile_first_view, is_first_launch
 from reefgui.ui import theme
 from reefgui.ui.faults import FaultReporter, log, start_log
 from reefgui.ui.files.work import work_of
@@ -55,7 +55,7 @@ def start_qt() -> QApplication:
         theme.apply(theme.Theme(dark=preferred(Preference.DARK, system_is_dark)))
         Housekeeping(app)
         restore_environment()
-        compiler_process.enabled = True
+        compiler_pool.enabled = True
     return app
 
 
@@ -75,9 +75,8 @@ def run(file: Path | None) -> int:
     window.show()
     _log_start_up(window)
     if is_first_launch():
-        # The compiler's process then loads numba while this one does.
-        QTimer.singleShot(0, wake_compiler)
-    window.session.snapshot_changed.connect(lambda: QTimer.singleShot(500, compile_ahead), _ONCE)
+        QTimer.singleShot(0, compile_first_view)
+    _after_first_verdict(window, lambda: QTimer.singleShot(500, compile_ahead))
     if file:
         window.open_requested.emit(file)
     else:
@@ -94,3 +93,14 @@ def _log_start_up(window: MainWindow) -> None:
 
     note("Window shown")
     window.session.snapshot_changed.connect(lambda: note("First trajectory drawn"), _ONCE)
+    _after_first_verdict(window, lambda: note("First verdict drawn"))
+
+
+def _after_first_verdict(window: MainWindow, then: Callable[[], object]) -> None:
+    def look() -> None:
+        snapshot = window.session.snapshot
+        if snapshot and snapshot.fate:
+            window.session.disconnect(connection)
+            then()
+
+    connection = window.session.snapshot_changed.connect(look)

@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from reefgui.base.translation import tr
-from reefgui.jit.process import compiler_process
+from reefgui.jit.process import compiler_pool
 from reefgui.ui.widgets.messages import notify
 
 _WATCH_MS = 400
@@ -21,7 +21,7 @@ class CompilerNotice(QTimer):
 
     def _look(self) -> None:
         """Two looks must agree, so that the notice neither flashes up nor returns between one kernel and the next."""
-        busy = compiler_process.busy
+        busy = compiler_pool.busy
         if busy == self._was_busy:
             if busy and not self._told:
                 notify(
