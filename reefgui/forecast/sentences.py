@@ -307,8 +307,11 @@ def limits_of_the_range() -> list[str]:
 
 def limits() -> list[str]:
     """What holds for every site."""
+    return [*limits_of_the_range(), *limits_of_tipping()]
+
+
+def limits_of_tipping() -> list[str]:
     return [
-        *limits_of_the_range(),
         tr("What is said of tipping and grazing is what the model implies. No field data test it."),
         tr(
             "A site is on the coral side if today's conditions would leave it with more coral than macroalgae, and at "

@@ -96,7 +96,7 @@ def _add_table(document: Any, block: Table) -> None:
     from docx.enum.text import WD_ALIGN_PARAGRAPH
     from docx.shared import Cm, Pt
 
-    table = document.add_table(0, len(block.columns), "Light Shading")
+    table = document.add_table(0, len(block.columns), "Light List Accent 1")
     table.autofit = False
     for column, share in zip(table.columns, block.shares, strict=True):
         column.width = Cm(share * _TEXT_WIDTH)

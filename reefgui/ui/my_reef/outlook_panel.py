@@ -41,10 +41,10 @@ class OutlookPanel(View):
         self._assessing = self.channel(self._receive, self._refuse)
         self.headline = label(wrap=True)
         self.caution = label(wrap=True, tone="warning", look="small")
-        self.tipping = label(wrap=True, tone="muted", look="small")
         self.plot = Plot(tr("Outlook"))
         self.macroalgae_plot = Plot(tr("Outlook"))
         self.trust_button = button(tr("How far to trust this"), self._explain, look="link")
+        self.tipping_button = button(tr("How near to tipping"), self._explain_tipping, look="link")
         self.options_button = button(tr("Compare options"), self._compare)
         self.live_button = button(
             tr("Open as a live reef"),
@@ -53,12 +53,12 @@ class OutlookPanel(View):
             icon="play",
         )
         for plot in (self.plot, self.macroalgae_plot):
-            plot.graphics.setMinimumSize(150, 120)
-        body = column(self.headline, self.caution, row(self.plot, self.macroalgae_plot), self.tipping)
+            plot.graphics.setMinimumSize(150, 90)
+        body = column(self.headline, self.caution, row(self.plot, self.macroalgae_plot))
         body.setSpacing(3)
         body.setStretch(2, 1)
         buttons = row(self.trust_button, STRETCH, self.options_button, self.live_button)
-        self.setLayout(column(Card(tr("Outlook"), body, buttons)))
+        self.setLayout(column(Card(tr("Outlook"), body, buttons, beside=self.tipping_button)))
 
     def refresh(self) -> None:
         reef = reef_in(self.document)
@@ -79,9 +79,8 @@ class OutlookPanel(View):
         headline = sentences.headline(site) if site else self._refusal or tr("Working out the outlook…")
         self.headline.setText(printable(headline))
         self.caution.setText(sentences.out_of_date(site.latest) if site else "")
-        self.tipping.setText(" ".join(_on_tipping(site)) if site and self.session.details else "")
-        for words in (self.caution, self.tipping):
-            words.setVisible(bool(words.text()))
+        self.caution.setVisible(bool(self.caution.text()))
+        self.tipping_button.setVisible(bool(self.session.details and site and site.tipping_told))
         for action in (self.trust_button, self.options_button, self.live_button):
             action.setEnabled(site is not None)
 
@@ -104,9 +103,14 @@ class OutlookPanel(View):
 
     def _explain(self) -> None:
         if self.site:
-            limits = sentences.limits() if self.tipping.text() else sentences.limits_of_the_range()
+            limits = sentences.limits_of_the_range()
             paragraphs = [" ".join(sentences.trust(self.site)), *limits, *sentences.what_would_help(self.site)]
             explain(self, tr("How far to trust this"), paragraphs)
+
+    def _explain_tipping(self) -> None:
+        if self.site:
+            paragraphs = [*sentences.tipping(self.site), sentences.remedy(self.site), *sentences.limits_of_tipping()]
+            explain(self, tr("How near to tipping"), paragraphs)
 
     def _compare(self) -> None:
         self.document.set_view({Settings.page.key: "options", Settings.options_for.key: ONE_SITE})
@@ -117,8 +121,3 @@ class OutlookPanel(View):
             self.document.edit(with_site(self.document.content, self.site, reef.title))
             OPEN_TAB.write(self.document, "explore")
             self.session.live.play()
-
-
-def _on_tipping(site: Assessment) -> list[str]:
-    """Nothing where the surveys do not bear on it."""
-    return [*sentences.tipping(site), sentences.remedy(site)] if site.tipping_told else []

@@ -60,12 +60,16 @@ def test_a_site_has_a_range_from_one_survey_and_tipping_only_under_details(windo
     settle()
     panel = window.findChild(OutlookPanel)
     assert sentences.cover(panel.site.outlook.coral[-1, -1]) in panel.headline.text().replace("\u00a0", " ")
-    assert "12 years ago" in panel.caution.text() and panel.tipping.isHidden()
+    assert "12 years ago" in panel.caution.text() and panel.tipping_button.isHidden()
     document.set_view({"my_reef.example": True, "my_reef.site": "Simulated Lagoon"})
     settle()
-    assert "coral side" in panel.tipping.text()
+    assert panel.tipping_button.isVisible() and not clipped_text(panel.window())
+    panel.tipping_button.click()
+    message = panel.findChild(QMessageBox)
+    assert "not on the coral side" in message.informativeText()
+    message.close()
     window.session.set_details(False)
-    assert panel.tipping.isHidden()
+    assert panel.tipping_button.isHidden()
 
 
 def test_a_ban_stays_a_rise_in_grazing_when_a_site_is_opened_as_a_live_reef(window, document, settle):
