@@ -8,6 +8,7 @@ from reefgui.analysis.steady.equilibria import Equilibrium
 from reefgui.base.translation import tr
 from reefgui.models.model import Model
 from reefgui.project.live_frames import Frame
+from reefgui.reports.amounts import state_heading
 from reefgui.reports.moments import moment
 from reefgui.reports.verdict import state_called, unstable_end
 
@@ -86,9 +87,9 @@ def live_note(frame: Frame, fate: Fate | None, earlier: Destination | None) -> s
     rival = _rival(fate, earlier) if earlier else None
     if rival or others:
         text = tr("“{state}” can also last at these settings, but this run does not lead there.")
-        return text.format(state=_title(model, rival or others[0]))
+        return text.format(state=state_heading(model, _title(model, rival or others[0])))
     if earlier and earlier.steady and earlier.as_called != fate.end.as_called:
-        text = tr("It was heading for “{state}”, but no such state was found to be stable at these settings.")
+        text = tr("At these settings no stable “{state}” is found any more.")
         return text.format(state=_name(model, earlier))
     return tr("No other stable state was found at these settings.")
 

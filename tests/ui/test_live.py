@@ -39,7 +39,7 @@ def test_a_collapsed_reef_stays_so_until_rescued_and_is_kept_as_it_ran(window, q
     set_grazing(window, qtbot, 0.3)
     frame = go_to(100)
     assert tab.headline.text() == "Year 100: the reef has settled as “macroalgal reef”."
-    assert "“coral reef” can also last" in tab.headline.line.text()
+    assert "“Coral reef” can also last" in tab.headline.line.text()
     np.testing.assert_array_equal(session.live.frame.past.t[:1], [0])
     assert np.interp(10, frame.past.t, frame.past["C"]) == pytest.approx(before[-1], abs=1e-9)
     for name in ("weed", "plant", "plant"):
@@ -166,4 +166,4 @@ def test_two_states_with_the_same_species_are_told_apart(window, go_to):
     go_to(11)
     headline = window.tabs.current.headline
     assert headline.text() == "Time 11: the reef has tipped, and is heading for “macroalgal reef”."
-    assert headline.line.text().startswith("“coral reef” can also last")
+    assert headline.line.text().startswith("“Coral reef” can also last")

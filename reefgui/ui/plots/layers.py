@@ -10,8 +10,8 @@ from PySide6.QtGui import QPainter, QPixmap
 from reefgui.ui import theme
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.plots.axis import Axis
-from reefgui.ui.plots.canvas import Canvas, label_font
-from reefgui.ui.plots.line_labels import LineLabel, paint_labels
+from reefgui.ui.plots.canvas import Canvas
+from reefgui.ui.plots.line_labels import LineLabel, line_font, paint_labels
 from reefgui.ui.plots.marks import Mark
 
 
@@ -102,5 +102,5 @@ class LabelsLayer(pg.GraphicsWidget):
     @called_by_qt
     def paint(self, painter: QPainter, *_: Any) -> None:
         if self.labels:
-            painter.setFont(label_font(self.font()))
+            painter.setFont(line_font(self.font()))
             paint_labels(painter, self.labels, QRectF(self.rect()), self._box.viewRange()[1], self.colours)

@@ -11,7 +11,7 @@ from PySide6.QtGui import QFont, QFontMetricsF, QPainter
 
 from reefgui.ui.plots.canvas import Span, label_font
 from reefgui.ui.plots.marks import Line, Mark
-from reefgui.ui.theme import Theme
+from reefgui.ui.theme import Theme, small_font
 
 _MOST_LABELS = 8
 # A line counts as reaching the edge if it ends within this share of the plot's width.
@@ -46,11 +46,17 @@ def line_labels(marks: Sequence[Mark], x_span: Span) -> list[LineLabel]:
 
 
 @functools.lru_cache(maxsize=64)
-def width_needed(texts: tuple[str, ...], font: QFont, most: float) -> float:
-    """A label wraps rather than take more than `most`."""
-    metrics = QFontMetricsF(label_font(font))
-    widths = [metrics.boundingRect(QRectF(0, 0, most, 1000), _WRAPPED, text).width() for text in texts]
-    return min(max(widths), 1.5 * most) + _INDENT + 2 if widths else 0.0
+def room_needed(texts: tuple[str, ...], font: QFont, widest: float) -> tuple[float, float]:
+    """Width and height. A label wraps rather than be wider than `widest`."""
+    metrics = QFontMetricsF(font)
+    boxes = [metrics.boundingRect(QRectF(0, 0, widest, 1000), _WRAPPED, text) for text in texts]
+    if not boxes:
+        return 0.0, 0.0
+    return min(max(box.width() for box in boxes), 1.5 * widest) + _INDENT + 2, sum(box.height() for box in boxes)
+
+
+def line_font(font: QFont) -> QFont:
+    return label_font(small_font(font))
 
 
 def paint_labels(painter: QPainter, labels: Sequence[LineLabel], area: QRectF, y_span: Span, theme: Theme) -> None:

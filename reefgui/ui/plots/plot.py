@@ -17,13 +17,13 @@ from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.figure import Figure
 from reefgui.ui.plots.layers import LabelsLayer, MarksLayer
 from reefgui.ui.plots.legend import Legend, keys_of
-from reefgui.ui.plots.line_labels import line_labels, width_needed
+from reefgui.ui.plots.line_labels import line_font, line_labels, room_needed
 from reefgui.ui.plots.marks import Mark
 from reefgui.ui.plots.ticks import Ticks
 
 _RESET_PIXELS = 14
-# As a share of the plot's width.
-_WIDEST_LABEL = 0.2
+# The names of lines, as shares of the plot's width and height.
+_WIDEST_LABEL, _TALLEST_LABELS = 0.27, 0.75
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -215,18 +215,21 @@ class Plot(QWidget):
         """The legend holds only what is not named where it lies."""
         marks = [mark for mark in self.marks if mark.keyed]
         labels = line_labels(marks, self._home[0])
+        texts = tuple(each.text for each in labels)
+        width, height = room_needed(texts, line_font(self.font()), _WIDEST_LABEL * self.width())
+        if height > _TALLEST_LABELS * self.height():
+            labels = []
+            width = 0
         named = {each.text for each in labels}
         self.legend.set_keys([key for key in keys_of(marks) if key.keyed and key.label not in named])
         if labels != self._labels.labels:
             self._labels.labels = labels
             self._labels.update()
-        texts = tuple(each.text for each in labels)
-        width = math.ceil(width_needed(texts, self.font(), _WIDEST_LABEL * self.width()))
         line = self.fontMetrics().height() if self._framed else 0
         if (width, line) != self._margins:
             self._margins = (width, line)
             # The last number on the lower axis hangs over the edge of the marks.
-            self._labels.setFixedWidth(max(width, line))
+            self._labels.setFixedWidth(math.ceil(max(width, line)))
             self._frame.grid.setContentsMargins(0, line // 2, 0, line // 6)
 
     def set_overlay(self, marks: Sequence[Mark]) -> None:

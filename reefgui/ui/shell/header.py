@@ -1,6 +1,6 @@
 """The strip above a page: the place's pages at the left, and its buttons at the right."""
 
-from PySide6.QtCore import QSignalBlocker, QSize
+from PySide6.QtCore import QCoreApplication, QEvent, QSignalBlocker, QSize
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QTabBar, QWidget
 
@@ -16,7 +16,7 @@ from reefgui.ui.widgets.basic import STRETCH, button, row
 
 
 class Header(QFrame):
-    """Where room is short, Details and Export keep their icons only."""
+    """Where room is short, Details and Export keep their icons only, and then the tabs move closer."""
 
     def __init__(self, session: Session):
         super().__init__()
@@ -55,7 +55,6 @@ class Header(QFrame):
                 widget.hide()
             self._own = wanted
             if own_bar and self._bars.indexOf(own_bar) < 0:
-                own_bar.setProperty("look", "main")
                 self._bars.addWidget(own_bar)
             for widget in wanted:
                 widget.show()
@@ -96,11 +95,13 @@ class Header(QFrame):
         self._session.set_details(self.details.isChecked())
 
     def _fit(self) -> None:
-        advance = self.fontMetrics().horizontalAdvance
-        hidden_words = sum(advance(title) + 4 for each, title in self._titles.items() if not each.text())
-        roomy = self.sizeHint().width() + hidden_words <= self.width()
-        for each, title in self._titles.items():
-            each.setText(title if roomy else "")
+        for brief, look in ((False, "main"), (True, "main"), (True, "tight")):
+            for each, title in self._titles.items():
+                each.setText("" if brief else title)
+            for bar in self.findChildren(QTabBar):
+                _set_look(bar, look)
+            if self.sizeHint().width() <= self.width():
+                break
         self.setMinimumHeight(self.bar.sizeHint().height() + 1)
 
     def minimumSizeHint(self) -> QSize:
@@ -109,3 +110,13 @@ class Header(QFrame):
     @called_by_qt
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
+
+
+def _set_look(bar: QTabBar, look: str) -> None:
+    if bar.property("look") != look:
+        bar.setProperty("look", look)
+        # Qt reads the style sheet again only when asked.
+        bar.style().unpolish(bar)
+        bar.style().polish(bar)
+        QCoreApplication.sendEvent(bar, QEvent(QEvent.Type.StyleChange))
+        bar.updateGeometry()

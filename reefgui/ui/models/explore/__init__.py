@@ -10,6 +10,7 @@ class Settings:
     output = Setting("explore.output", str)
     unstable_cycles = Setting("explore.unstable_cycles", bool)
     basins = Setting("explore.basins", bool)
+    table = Setting("explore.table", bool)
 
 
 TAB = TabEntry("explore", tr_later("Explore"), tr_later("Where does this reef go?"), Settings, report="report")

@@ -16,6 +16,7 @@ from reefgui.project.snapshot import Snapshot
 from reefgui.reports.amounts import rounded
 from reefgui.solvers.run import Run
 from reefgui.ui.models.explore.basin_marks import BasinName, BasinShading
+from reefgui.ui.models.in_place import named_in_place
 from reefgui.ui.models.marks import equilibrium_points, span_with
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Area, Arrows, Line, Mark, Points, Rule, Text
@@ -186,10 +187,13 @@ class PhasePlane(Plot):
         edge = [Line([0, 1], [1, 0], width=1, colour="faint")] if shares_a_surface else []
         if not self._details or _is_forced(snapshot):
             return [*edge]
+        flow = self._flow(snapshot, [(0.0, 1.0)] * 2 if shares_a_surface else spans)
+        named = named_in_place(flow, (spans[0], spans[1]))
         if not shares_a_surface:
-            return self._flow(snapshot, spans)
+            return named
         # Beyond 100 % cover the flow has no meaning.
-        return [*self._flow(snapshot, [(0.0, 1.0)] * 2), Area([0, 1.01, 1.01], [1.01, 0, 1.01], colour="paper"), *edge]
+        beyond = Area([0, 1.01, 1.01], [1.01, 0, 1.01], colour="paper")
+        return [*named[: len(flow)], beyond, *edge, *named[len(flow) :]]
 
     def _flow(self, snapshot: Snapshot, spans: list[Span]) -> list[Mark]:
         model = snapshot.setup.model

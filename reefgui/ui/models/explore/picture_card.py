@@ -15,7 +15,6 @@ from reefgui.ui.models.explore import portrayal
 from reefgui.ui.plots.canvas import label_font
 from reefgui.ui.plots.marks import Mark
 from reefgui.ui.plots.seabed import seabed_plot
-from reefgui.ui.text import tooltip
 from reefgui.ui.widgets.cards import Card
 
 _BETWEEN = 14
@@ -65,19 +64,8 @@ class PictureCard(Card):
         self.heading.setStretch(0, 0)
         self.heading.setStretch(1, 1)
         self._model: Model | None = None
-        self._brief = False
         self._seabed_key: object = None
         self._seabeds: list[Mark] = []
-
-    def set_brief(self, brief: bool) -> None:
-        """In a small card the hint is left to the tooltip."""
-        self._brief = brief
-        self._show_hint()
-
-    def _show_hint(self) -> None:
-        hint = portrayal.picture_hint(self._model) if self._model else ""
-        self.set_hint("" if self._brief else hint)
-        self.plot.setToolTip(tooltip(hint))
 
     def show_state(self, model: Model, values: Values, scales: Mapping[str, float], time: float, when: str) -> None:
         """`values` holds the variables and the outputs at `time`, which the title calls `when`, or else the present."""
@@ -85,7 +73,7 @@ class PictureCard(Card):
             self._model = model
             self.plot.title = portrayal.picture_title(model)
             self.plot.graphics.setAccessibleName(self.plot.title)
-            self._show_hint()
+            self.set_hint(portrayal.picture_hint(model))
         self.set_title(f"{self.plot.title} · {when}" if when else portrayal.present_title(model))
         self.readout.show_words(_cover_words(model, values))
         life = portrayal.life(model, values, scales, time)
@@ -99,8 +87,10 @@ class PictureCard(Card):
 
 
 def _cover_words(model: Model, values: Values) -> list[tuple[str, str]]:
-    """Coral first, since it is the last to be left out where room is short."""
-    covers = [name for surface in model.surfaces for name in portrayal.covers_of(model, surface, values)]
+    """Coral first, since it is the last to be left out where room is short. Several seabeds carry their own."""
+    if len(model.surfaces) != 1:
+        return []
+    covers = list(portrayal.covers_of(model, model.surfaces[0], values))
     covers.sort(key=lambda name: model.series[name].colour != "coral")
     return [
         (f"{model.series[name].label} {number(100 * values[name], 'z.0f')} %", theme.series_colour(model, name))

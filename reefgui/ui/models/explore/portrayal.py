@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 
-from reefgui.base.translation import labelled, tr
+from reefgui.base.translation import labelled, number, tr
 from reefgui.models.model import Model, Values
 from reefgui.models.surfaces import Surface
 from reefgui.project.snapshot import Snapshot
@@ -86,7 +86,9 @@ def seabeds(model: Model, values: Values) -> list[Mark]:
         names = [labelled(model.series[name].label, per_cent(round(share, 3))) for name, share in shares.items()]
         marks.append(Seabed(covers, names, (left, left + width), keyed=False, name=surface.label))
         if count > 1:
-            marks.append(Text(left + 0.01, 0.97, surface.label, (0.0, 0.0), backed=True, bold=True))
+            coral = [share for kind, share in covers if kind == "coral"]
+            words = f"{surface.label} · {tr('Coral')} {number(100 * sum(coral), 'z.0f')} %" if coral else surface.label
+            marks.append(Text(left + 0.01, 0.97, words, (0.0, 0.0), backed=True, bold=True))
     return marks
 
 

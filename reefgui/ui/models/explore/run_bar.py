@@ -24,13 +24,19 @@ class RunBar(QWidget):
         self._at_zero_title = label(tr("At zero"))
         self.at_zero = Choice(tr("At zero"), 8)
         self.at_zero.setToolTip(tr("What a cover or a population does when it reaches zero"))
+        self.table = QCheckBox(tr("Table"))
+        self.table.setToolTip(tooltip(tr("List the steady states, in place of the picture")))
         self.basins = QCheckBox(tr("Basins"))
         self.basins.setToolTip(tooltip(tr("Shade each start by where it ends, and give each basin's share")))
-        self.setLayout(row(self.until, self._at_zero_title, self.at_zero, STRETCH, self.basins, unstable_cycles))
+        self.setLayout(
+            row(self.until, self._at_zero_title, self.at_zero, STRETCH, self.table, self.basins, unstable_cycles)
+        )
+        self.table.clicked.connect(lambda on: Settings.table.write(session.document, on))
         self.at_zero.chosen.connect(self._set_rule)
         self.basins.clicked.connect(lambda on: Settings.basins.write(session.document, on))
 
-    def refresh(self) -> None:
+    def refresh(self, table_shown: bool) -> None:
+        self.table.setChecked(table_shown)
         setup = self._session.setup
         self.until.refresh()
         self.at_zero.offer(list(at_zero_titles().items()), setup.at_zero)

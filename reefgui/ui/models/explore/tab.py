@@ -33,7 +33,7 @@ from reefgui.ui.models.explore.unstable_cycles import UnstableCycles
 from reefgui.ui.pages.page import Page
 from reefgui.ui.session import Session
 from reefgui.ui.theme import GAP
-from reefgui.ui.widgets.basic import STRETCH, Choice, icon_button, label, row
+from reefgui.ui.widgets.basic import STRETCH, Choice, icon_button, in_short_window, label, row
 from reefgui.ui.widgets.cards import Card
 
 # While playing. These two cost the most, and change slowly.
@@ -66,6 +66,10 @@ class Tab(Page):
         self._table_card = Card("", self.table)
         self._cards = QGridLayout()
         self._cards.setSpacing(GAP - 2)
+        self._cards.setRowStretch(0, 43)
+        self._cards.setRowStretch(1, 57)
+        self._cards.setColumnStretch(0, 43)
+        self._cards.setColumnStretch(1, 57)
         self.lay_out(self.run_bar, self._cards, self.transport, main=self._cards)
         self.basins.shaded.connect(self.phase_plane.shade)
         self.basins.described.connect(self._describe)
@@ -78,8 +82,8 @@ class Tab(Page):
         self.live.changed.connect(self._catch_up)
 
     def _build_plane_card(self) -> Card:
-        self.across = Choice(tr("Horizontal axis"), 6)
-        self.up = Choice(tr("Vertical axis"), 6)
+        self.across = Choice(tr("Horizontal axis"), 2)
+        self.up = Choice(tr("Vertical axis"), 2)
         self.across.chosen.connect(lambda name: self._choose_axis(0, name))
         self.up.chosen.connect(lambda name: self._choose_axis(1, name))
         self._axis_row = QWidget()
@@ -95,28 +99,23 @@ class Tab(Page):
             each.setAutoRaise(True)
         return Card(tr("Cover over time"), self.time_series, beside=row(self.shown, self.reroll, self.unpin, self.pin))
 
-    def _arrange(self, details: bool) -> None:
-        """Under Details the picture gives up room to the table of steady states."""
-        if details == self._arranged:
+    def _arrange(self, with_table: bool) -> None:
+        """The table of steady states needs the whole width, and takes the picture's room."""
+        if with_table == self._arranged:
             return
-        self._arranged = details
+        self._arranged = with_table
         # (row, column, rows, columns)
-        places: dict[QWidget, tuple[int, int, int, int]]
-        if details:
-            places = {self._plane_card: (0, 0, 1, 1), self._series_card: (0, 1, 1, 2), self.picture: (1, 2, 1, 1)}
-        else:
-            places = {self._plane_card: (0, 0, 2, 1), self._series_card: (1, 1, 1, 2), self.picture: (0, 1, 1, 2)}
-        places[self._table_card] = (1, 0, 1, 2)
+        places = {
+            self._plane_card: (0, 0, 2, 1),
+            self.picture: (0, 1, 1, 1),
+            self._series_card: (0, 1, 2, 1) if with_table else (1, 1, 1, 1),
+            self._table_card: (2, 0, 1, 2),
+        }
         for card, place in places.items():
             self._cards.removeWidget(card)
             self._cards.addWidget(card, *place)
-        for index, stretch in enumerate((1, 0) if details else (9, 11)):
-            self._cards.setRowStretch(index, stretch)
-        for index, stretch in enumerate((48, 33, 19) if details else (43, 30, 27)):
-            self._cards.setColumnStretch(index, stretch)
-        self.picture.set_brief(details)
-        self._table_card.setVisible(details)
-        self.run_bar.setVisible(details)
+        self.picture.setVisible(not with_table)
+        self._table_card.setVisible(with_table)
 
     def pages(self) -> Iterator[str]:
         yield ""
@@ -166,9 +165,12 @@ class Tab(Page):
         setup = self.session.setup
         model = setup.model
         axes = self.axes()
-        self._arrange(self.session.details)
-        if self.session.details:
-            self.run_bar.refresh()
+        details = self.session.details
+        with_table = details and Settings.table.read(self.document.view, not in_short_window(self))
+        self._arrange(with_table)
+        self.run_bar.setVisible(details)
+        if details:
+            self.run_bar.refresh(with_table)
         self.transport.follow()
         options = [(name, each.label) for name, each in model.variables.items()]
         self.across.offer(options, axes[0])

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from reefgui.base.arrays import Floats
-from reefgui.base.translation import labelled, tr
+from reefgui.base.translation import tr
 from reefgui.base.valued import Valued
 from reefgui.models.model import Model
 from reefgui.models.timed_events import Change
@@ -67,12 +67,15 @@ class _Strip:
         left, right = times
         return Area([left, right, right, left], [self.bottom, self.bottom, self.top, self.top], colour="shade")
 
-    def line(self, t: Floats, values: Floats, colour: str, style: str = "solid") -> Mark:
-        return _StripLine(t, self.heights(values), style, 1.8, values, colour=colour, name=self.title)
+    def line(self, t: Floats, values: Floats, colour: str, style: str = "solid", named: bool = True) -> Mark:
+        label = self.title if named else ""
+        return _StripLine(t, self.heights(values), style, 1.8, values, colour=colour, label=label, name=self.title)
 
-    def caption(self, time: float, value: float, colour: str) -> Mark:
-        text = labelled(self.title, rounded(value))
-        return Text(time, (self.bottom + self.top) / 2, text, (1.0, 0.5), backed=True, colour=colour)
+    def reading(self, time: float, value: float, colour: str) -> Mark:
+        """A strip has no scale, so its last value is written out, on the side of the line that has more room."""
+        height = float(self.heights(value))
+        below = height > (self.bottom + self.top) / 2
+        return Text(time, height, rounded(value), (-0.1, 0.0 if below else 1.0), colour=colour)
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +150,8 @@ class TimeSeries(Plot):
         marks += [_series(model, name, run, plain=len(names) <= _MOST_PLAIN) for name in names]
         for name, strip in self._strips.items():
             values = run[name] if course is None or name != changed else course
-            marks += [strip.line(run.t, values, self._colour(model, name)), strip.caption(until, values[-1], "ink")]
+            colour = self._colour(model, name)
+            marks += [strip.line(run.t, values, colour), strip.reading(until, values[-1], colour)]
         self._run = run
         self.set_marks([*marks, *self._zeros(run)])
 
@@ -174,11 +178,18 @@ class TimeSeries(Plot):
             moving.append(Line(t, values, "dot", 1.8, colour=colour, label=label, name=_foreseen(label)))
             moving.append(Points(frame.time, past[name][-1], size=8, colour=colour))
         for name, strip in self._strips.items():
-            t, values = frame.course if name == frame.steered else (past.t, past[name])
-            moving += [
-                strip.line(t, values, self._colour(model, name)),
-                strip.caption(frame.window[1], values[-1], "ink"),
-            ]
+            colour = self._colour(model, name)
+            if name == frame.steered:
+                t, values = frame.course
+                t_ahead = np.append(frame.time, ahead.t[later])
+                foreseen = frame.onward.timeline.changing_params(t_ahead).get(name, np.full(len(t_ahead), values[-1]))
+            else:
+                t, values = past.t, past[name]
+                t_ahead = ahead.t[later]
+                foreseen = ahead[name][later]
+            moving.append(strip.line(t, values, colour, named=False))
+            moving.append(strip.line(t_ahead, foreseen, colour, "dot"))
+            moving.append(strip.reading(frame.time, values[-1], colour))
         if len(later):
             hint = tr("If nothing changes, without noise") if frame.noisy else tr("If nothing changes")
             moving.append(Text(frame.window[1], self.spans[1][1], hint, (1.0, 0.0), colour="muted"))

@@ -9,7 +9,18 @@ from reefgui.models.parts import Preset
 from reefgui.project.setup import Setup
 from reefgui.ui.session import Session
 from reefgui.ui.text import tooltip
-from reefgui.ui.widgets.basic import STRETCH, Choice, Fold, TitleChoice, button, column, icon_button, label, row
+from reefgui.ui.widgets.basic import (
+    STRETCH,
+    Choice,
+    Fold,
+    TitleChoice,
+    button,
+    column,
+    icon_button,
+    in_short_window,
+    label,
+    row,
+)
 from reefgui.ui.widgets.equations import Equations
 
 
@@ -57,14 +68,18 @@ class ModelPanel(QWidget):
             built_in = list_models()
             self._models = [each for each in self._models if each in built_in or each.id != model.id] + [model]
         self.models.offer([(each, each.name) for each in self._models], model)
-        self.models.setToolTip(tooltip(" ".join([f"{model.name}.", model.citation])))
+        self.models.setToolTip(tooltip(" ".join([f"{model.name}.", model.summary, model.citation])))
         self._summary.setText(model.summary)
-        self._summary.setVisible(bool(model.summary))
+        self.fit_summary()
         # Folded equations are not typeset.
         self._fold.set_open(False)
         self._equations.set_model(model)
         self._presets = [(preset, Setup.of(model, preset)) for preset in model.presets]
         self.presets.setVisible(bool(model.presets))
+
+    def fit_summary(self) -> None:
+        """In a short window the sliders and buttons need its room, and the model's tooltip has it too."""
+        self._summary.setVisible(bool(self._summary.text()) and not in_short_window(self))
 
     def _choose_model(self, model: Model) -> None:
         self._session.document.set_setup(Setup.of(model))

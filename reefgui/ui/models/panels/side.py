@@ -1,8 +1,10 @@
 """The side of the place Models: the model, its conditions, and what can be made to happen to it."""
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from reefgui.base.translation import tr
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.models import explore
 from reefgui.ui.models.panels.actions_panel import ActionsPanel
 from reefgui.ui.models.panels.model_panel import ModelPanel
@@ -36,3 +38,7 @@ class ModelSide(QWidget):
         self.notice.setText(" ".join(filter(None, notices)))
         self.notice.setVisible(any(notices))
         self.actions_panel.setVisible(open_tab(document.view) is explore.TAB)
+
+    @called_by_qt
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.model_panel.fit_summary()
