@@ -18,7 +18,7 @@ from reefgui.ui.widgets.progress import Progress
 class Page(View):
     def __init__(self, session: Session):
         super().__init__(session)
-        self.progress = Progress(None, self.refresh)
+        self.progress = Progress(self.refresh)
         self.headline = Headline(self.progress)
         self.progress.stopped.connect(self.stopped)
 

@@ -95,6 +95,8 @@ class Header(QFrame):
         self._session.set_details(self.details.isChecked())
 
     def _fit(self) -> None:
+        _set_look(self.bar, "main")
+        self.setMinimumHeight(self.bar.sizeHint().height() + 1)
         for brief, look in ((False, "main"), (True, "main"), (True, "tight")):
             for each, title in self._titles.items():
                 each.setText("" if brief else title)
@@ -102,14 +104,15 @@ class Header(QFrame):
                 _set_look(bar, look)
             if self.sizeHint().width() <= self.width():
                 break
-        self.setMinimumHeight(self.bar.sizeHint().height() + 1)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
 
     @called_by_qt
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
+        # Fitting can change the height, which must not set it off again.
+        if event.size().width() != event.oldSize().width():
+            self._fit()
 
 
 def _set_look(bar: QTabBar, look: str) -> None:

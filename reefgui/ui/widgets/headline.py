@@ -33,7 +33,7 @@ class Headline(QWidget):
         layout.setContentsMargins(4, 0, 2, 0)
         layout.setSpacing(1)
         self.setLayout(layout)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         self.title.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.line.shortened.connect(self._offer_more, Qt.ConnectionType.QueuedConnection)
 

@@ -14,11 +14,14 @@ _PATIENCE_MS = 300
 
 
 class Progress(QWidget):
-    """Hidden at rest. The bar shows the least advanced job, and only that it is busy if none can tell."""
+    """Hidden at rest. The bar shows the least advanced job that can tell.
+
+    It is never animated, since each repaint would pause the very job that it waits for.
+    """
 
     stopped = Signal()
 
-    def __init__(self, channel: Channel | None, restart: Callable[[], object]):
+    def __init__(self, restart: Callable[[], object]):
         super().__init__()
         self._channels: list[Channel] = []
         self._restart = restart
@@ -31,8 +34,6 @@ class Progress(QWidget):
         self._reveal.timeout.connect(self.show)
         self.setLayout(row(self._bar, self.button))
         self.hide()
-        if channel:
-            self.watch(channel)
 
     @property
     def busy(self) -> bool:
@@ -43,15 +44,10 @@ class Progress(QWidget):
         channel.busy_changed.connect(self._follow)
         channel.progressed.connect(self._show_share)
 
-    def set_share(self, share: float) -> None:
-        for channel in self._channels:
-            channel.report(share)
-
     def _show_share(self) -> None:
         shares = [channel.share for channel in self._channels if channel.busy and channel.share is not None]
         # Or Qt would repaint at once, and with it every plot that is about to change again.
         self._bar.setUpdatesEnabled(False)
-        self._bar.setMaximum(100 if shares else 0)
         self._bar.setValue(round(100 * min(shares, default=0)))
         self._bar.setUpdatesEnabled(True)
 

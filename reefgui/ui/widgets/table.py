@@ -42,6 +42,7 @@ class TextTable(QTableWidget):
         self.setWordWrap(False)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
+        self.horizontalHeader().setMinimumSectionSize(1)
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
@@ -53,9 +54,14 @@ class TextTable(QTableWidget):
     def set_rows(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         """Only cells that differ are touched, so this can follow a slider."""
         if list(header) != self.header:
-            self.header, self.rows, self._titles, self._widths = list(header), [], [], [0] * len(header)
+            # With no header, a resize on the way arranges nothing.
+            self.header = []
             self.clear()
             self.setColumnCount(len(header))
+            self.header = list(header)
+            self.rows = []
+            self._titles = []
+            self._widths = [0] * len(header)
         old, self.rows = self.rows, [list(row) for row in rows]
         self.setRowCount(len(rows))
         advance, widths = self.fontMetrics().horizontalAdvance, list(self._widths)

@@ -47,7 +47,9 @@ class BasinName:
     def text(self, place: int, with_share: bool) -> Text:
         words = textwrap.fill(self.title, 14)
         x, y = self.places[:, place]
-        return Text(x, y, f"{words}\n{self.share}" if with_share else words, colour=self.colour, bold=True)
+        return Text(
+            x, y, f"{words}\n{self.share}" if with_share else words, backed=with_share, colour=self.colour, bold=True
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,6 @@ from reefgui.project.snapshot import Snapshot
 from reefgui.reports.amounts import rounded
 from reefgui.solvers.run import Run
 from reefgui.ui.models.explore.basin_marks import BasinName, BasinShading
-from reefgui.ui.models.in_place import named_in_place
 from reefgui.ui.models.marks import equilibrium_points, span_with
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Area, Arrows, Line, Mark, Points, Rule, Text
@@ -188,12 +187,11 @@ class PhasePlane(Plot):
         if not self._details or _is_forced(snapshot):
             return [*edge]
         flow = self._flow(snapshot, [(0.0, 1.0)] * 2 if shares_a_surface else spans)
-        named = named_in_place(flow, (spans[0], spans[1]))
         if not shares_a_surface:
-            return named
+            return flow
         # Beyond 100 % cover the flow has no meaning.
         beyond = Area([0, 1.01, 1.01], [1.01, 0, 1.01], colour="paper")
-        return [*named[: len(flow)], beyond, *edge, *named[len(flow) :]]
+        return [*flow, beyond, *edge]
 
     def _flow(self, snapshot: Snapshot, spans: list[Span]) -> list[Mark]:
         model = snapshot.setup.model
