@@ -7,7 +7,7 @@ from reefgui.ui.computer_check import report
 
 def test_the_quick_check_opens_every_tab_and_its_report_is_believed(cli, window):
     code, result, _ = cli("selfcheck", "--quick", "--json")
-    assert (code, [each["view"] for each in result["checks"]]) == (0, window.tabs.keys)
+    assert (code, [each["view"] for each in result["checks"]]) == (0, [*window.tabs.keys, "exports"])
     box = report(window, json.dumps(result).encode())
     assert "works on this computer" in box.text()
     box.close()

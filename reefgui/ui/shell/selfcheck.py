@@ -3,16 +3,20 @@
 import itertools
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QTimer
 from PySide6.QtWidgets import QWidget
 
+from reefgui.base.streams import final
 from reefgui.base.translation import tr
 from reefgui.models.library import list_models
 from reefgui.project.setup import Setup
+from reefgui.teaching.challenges.debrief import stream_debrief
+from reefgui.teaching.challenges.game import Game
+from reefgui.teaching.challenges.reader import built_in_challenges
 from reefgui.teaching.lessons.reader import built_in_lessons
 from reefgui.ui.editor.menu import ModelMenu
 from reefgui.ui.help.browser import HelpBrowser
@@ -60,6 +64,9 @@ def check_every_view(screenshots: Path | None, quick: bool = False) -> list[dict
             problem = _check(window, shown, screenshots and screenshots / f"{model.id}-{name}.png")
             checks.append({"model": model.id, "view": name, "problem": "; ".join(raised) or problem or None})
             raised.clear()
+        checks.append(_attempt("exports", lambda: _export(window)))
+        if not quick:
+            checks.append(_attempt("challenges", _play_challenges))
     finally:
         sys.excepthook = usual_hook
         window.close()
@@ -72,6 +79,19 @@ def _tabs(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
         for key in window.tabs.keys:
             OPEN_TAB.write(window.session.document, key)
             yield from (("-".join(filter(None, [key, page])), window) for page in window.tabs.current.pages())
+        yield from _live_run(window)
+
+
+def _live_run(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
+    """A step, and one more after each of the model's actions."""
+    live = window.session.live
+    OPEN_TAB.write(window.session.document, "explore")
+    live.step()
+    for action in window.session.setup.model.actions:
+        live.act(action)
+        live.step()
+    yield "live", window
+    live.stop()
 
 
 def _each_tab_once(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
@@ -105,6 +125,33 @@ def tools(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
         yield "editor", editor
         editor.accept()
         yield "explore", window
+
+
+def _export(window: MainWindow) -> None:
+    """These two rest on libraries and templates that nothing else loads, so a bundle could lack them unnoticed."""
+    from reefgui.reports.document import Report
+    from reefgui.reports.word import word_bytes
+    from reefgui.ui.export.gif import frame_of, gif_bytes
+
+    word_bytes(Report("ReefGUI", author="", byline="", footer="", blocks=[]), {})
+    gif_bytes([frame_of(window.grab().toImage())], frame_ms=100)
+
+
+def _play_challenges() -> None:
+    for challenge in built_in_challenges():
+        game = Game(challenge, code="check")
+        game.advance_to(challenge.years)
+        final(stream_debrief(challenge, game.standing().play))
+
+
+def _attempt(name: str, task: Callable[[], object]) -> dict[str, object]:
+    """The entry for something that has no view of its own."""
+    problem = None
+    try:
+        task()
+    except Exception as error:
+        problem = repr(error)
+    return {"model": "", "view": name, "problem": problem}
 
 
 def _check(window: MainWindow, shown: QWidget, screenshot: Path | None) -> str:
