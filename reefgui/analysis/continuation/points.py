@@ -112,11 +112,14 @@ def form_at(family: Family, hopf: Hopf) -> NormalForm:
 
 def describe(family: Family, sighting: Sighting) -> Point:
     event, point, model = sighting.event, tidied(family, sighting.event.point), family.model
-    slots: dict[str, Any] = {"symbol": family.symbol, "value": point[-1] + 0.0, "state": sighting.state.label}
+    # Only a state that lasts is called after its outcome.
+    values = family.params_at(point[-1]) | family.state(point) if sighting.stable_side() else None
+    label = model.state_name(sighting.state.present, values).label
+    slots: dict[str, Any] = {"symbol": family.symbol, "value": point[-1] + 0.0, "state": label}
     common: dict[str, Any] = {
         "at": float(point[-1]) + 0.0,
         "name": sighting.state.name,
-        "label": sighting.state.label,
+        "label": label,
         "state": family.shown(point[:-1] + 0.0),
         "changes_stability": bool(sighting.stable_side()),
     }

@@ -2,8 +2,9 @@
 
 import functools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -51,7 +52,7 @@ class Region:
 
     @property
     def label(self) -> str:
-        counts = {state.label: self.states.count(state) for state in self.states}
+        counts = Counter(state.label for state in self.states)
         labels = [
             tr("{state} ({count} kinds)").format(state=label, count=count) if count > 1 else label
             for label, count in counts.items()
@@ -108,16 +109,24 @@ def stream_map(
     Without `previews` no coarse cell is computed, and only the finished map is given.
     """
     grid = ParameterGrid(model, x, y, params, start, previews=previews)
-    regions: dict[Region, int] = {}
-    region_of = functools.cache(functools.partial(_region, grid.model))
+    # States that differ only in their outcome are equal, so a region is known by its label too.
+    regions: dict[tuple[Region, str], int] = {}
     cells = np.zeros((len(grid.y), len(grid.x)), np.int64)
-    for stride, lines, (masks, _), progress in grid.sweep(grid.stable_states):
-        rows = masks.reshape(-1, masks.shape[2])
+    # The index of the region, by each stable state's mask and then each one's outcome.
+    known: dict[tuple[int, ...], int] = {}
+    for stride, lines, (masks, states), progress in grid.sweep(grid.stable_states):
+        outcomes = grid.outcomes(stride, lines, states)
+        rows = np.concatenate([masks, outcomes], axis=2).reshape(-1, 2 * masks.shape[2])
         # Neighbours are mostly alike, so only the first cell of each run is looked up.
         firsts = np.flatnonzero(np.append(True, (rows[1:] != rows[:-1]).any(axis=1)))
-        indices = [regions.setdefault(region_of(tuple(row)), len(regions)) for row in rows[firsts].tolist()]
-        if grid.fill(cells, stride, lines, np.repeat(indices, np.diff(firsts, append=len(rows)))):
-            yield StabilityMap(x[0], y[0], grid.x, grid.y, list(regions), cells.copy(), progress)
+        keys = [tuple(row) for row in rows[firsts].tolist()]
+        for key in keys:
+            if key not in known:
+                region = _region(grid.model, key)
+                known[key] = regions.setdefault((region, region.label), len(regions))
+        indices = np.repeat([known[key] for key in keys], np.diff(firsts, append=len(rows)))
+        if grid.fill(cells, stride, lines, indices):
+            yield StabilityMap(x[0], y[0], grid.x, grid.y, [region for region, _ in regions], cells.copy(), progress)
 
 
 def state_of(model: Model, mask: int) -> StateName:
@@ -125,9 +134,18 @@ def state_of(model: Model, mask: int) -> StateName:
     return model.state_name(frozenset(name for i, name in enumerate(model.variables) if mask >> i & 1))
 
 
-def _region(model: Model, masks: tuple[int, ...]) -> Region:
-    states = [state_of(model, mask) for mask in masks if mask != NONE]
-    return Region(tuple(sorted(states, key=lambda state: state.name)))
+def _region(model: Model, key: tuple[int, ...]) -> Region:
+    outcomes = list(model.outcomes.values())
+    states = []
+    for mask, outcome in zip(key[: len(key) // 2], key[len(key) // 2 :], strict=True):
+        if mask == NONE:
+            continue
+        state = state_of(model, mask)
+        if state.by_outcome and outcome != NONE:
+            shown = outcomes[outcome]
+            state = replace(state, label=shown.label, colour=shown.colour, outcome=shown.name)
+        states.append(state)
+    return Region(tuple(sorted(states, key=lambda state: (state.name, state.colour))))
 
 
 class ParameterGrid:
@@ -221,13 +239,26 @@ class ParameterGrid:
             sizes,
         )
 
+    def outcomes(self, stride: int, lines: range, states: Floats) -> Ints:
+        """By (line, cell, state): the index of the first outcome that holds there, if states are named so, or NONE."""
+        found = np.full(states.shape[:3], NONE)
+        if any(state.by_outcome for state in self.model.states):
+            values = self._values_at(stride, lines, states)
+            for index, outcome in reversed(list(enumerate(self.model.outcomes.values()))):
+                found = np.where(evaluate(outcome.when, values), index, found)
+        return found
+
+    def _values_at(self, stride: int, lines: range, states: Floats) -> dict[str, Floats]:
+        """Every parameter and variable, as arrays that broadcast by (line, cell, state)."""
+        params = {name: each[..., None] for name, each in self.params_on(stride, lines).items()}
+        return params | dict(zip(self.model.variables, np.moveaxis(states, -1, 0), strict=True))
+
     def stable_states(self, stride: int, lines: range, *, on_switches: bool = True) -> tuple[Ints, Floats]:
         """By (line, cell, state): a bit mask of the variables present, or NONE; and the state itself."""
         masks, states = self._stable_states(stride, lines, self._system)
         for sliding in self._slidings if on_switches else ():
             more, along = self._stable_states(stride, lines, sliding.system)
-            values = {name: each[..., None] for name, each in self.params_on(stride, lines).items()}
-            applies = sliding.applies(values | dict(zip(self.model.variables, np.moveaxis(along, -1, 0), strict=True)))
+            applies = sliding.applies(self._values_at(stride, lines, along))
             masks = np.concatenate([masks, np.where(applies, more, NONE)], axis=2)
             states = np.concatenate([states, np.where(applies[..., None], along, np.nan)], axis=2)
         states[..., [name in accumulators_of(self.model) for name in self.model.variables]] = np.nan

@@ -100,3 +100,23 @@ def test_a_state_first_found_in_a_crowd_is_followed_back(make_model):
     model = make_model(rates, {"A": 0.3, "D": 0.002}, **dict.fromkeys(rates, "start = 0.5, min = 0, max = 1.2"))
     result = reefgui.stability_map(model, ("A", 0, 0.05, 50), ("D", 0.001, 0.02, 250))
     assert (stable_counts(result) >= 1 + (result.x > 0)).all()
+
+
+def test_states_with_the_same_species_are_told_apart_by_their_outcomes():
+    """The folds are at f = 0.3301 and 0.5106."""
+    result = reefgui.stability_map("herbivores", ("f", 0.2, 0.6, 3), ("sigma", 0.6, 0.6, 1))
+    labels = [result.regions[cell].label for cell in result.cells[0]]
+    assert labels == ["coral reef", "coral reef or macroalgal reef", "macroalgal reef"]
+
+
+def test_the_sketch_gives_way_to_the_same_map():
+    axes = ("g", 0.01, 0.79, 70), ("d", 0.1, 0.6, 50)
+    sketch, *_, last = stream_map(reefgui.load_model("coral"), *axes)
+    whole = reefgui.stability_map("coral", *axes)
+
+    def labels(result):
+        return np.array([region.label for region in result.regions])[result.cells]
+
+    assert sketch.progress < 0.1
+    assert 0.85 < (labels(sketch) == labels(whole)).mean() < 1
+    assert (labels(last) == labels(whole)).all()
