@@ -216,6 +216,9 @@ def _options(material: Material) -> Iterator[Block]:
         return
     yield Heading(tr("Outlook and options"))
     yield Paragraph(" ".join([options.baseline(overall), *options.cautions(overall)]))
+    if len(overall.sites) == 1:
+        (site,) = overall.sites
+        yield Picture(Chart.OUTLOOK, " ".join(sentences.trust(site)), site.site)
     can_compare = any(entry.events for entry in request.entries)
     if can_compare:
         yield from _gains(overall, request.entries, described=True)

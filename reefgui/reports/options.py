@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from reefgui.base.translation import labelled, number, tr, tr_plural
+from reefgui.base.translation import labelled, listed, number, tr, tr_plural
 from reefgui.forecast import sentences
 from reefgui.forecast.comparison import Comparison, Events, Range
 from reefgui.forecast.heat import HeatWave, Sensitivity
@@ -175,8 +175,12 @@ def effect(comparison: Comparison, entry: Entry) -> str:
 
 def origin(entries: Sequence[Entry]) -> str:
     """A reader must not take the options that a project starts with for a plan."""
-    if all(entry.source in SUGGESTED for entry in entries):
+    examples = [entry.title for entry in entries if entry.source in SUGGESTED]
+    if len(examples) == len(entries):
         return tr("The options below are examples, with amounts that were not chosen for these reefs.")
+    if examples:
+        sentence = tr("The amounts are only examples, not chosen for these reefs, in: {names}.")
+        return sentence.format(names=listed(examples))
     return tr("Each option below is compared with doing nothing.")
 
 
@@ -191,8 +195,8 @@ def about_grazing() -> str:
 def how_to_read() -> str:
     return tr(
         "A gain is in points of coral cover, against doing nothing. Its range holds 9 in 10 of the model's futures, "
-        "and can reach below zero because a richer reef has more to lose. Covers and gains are middle estimates, so "
-        "they need not add up."
+        "and can cross zero because a richer reef has more to lose. Covers and gains are middle estimates, so they "
+        "need not add up."
     )
 
 

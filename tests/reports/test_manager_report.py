@@ -82,6 +82,7 @@ def test_the_report_puts_what_was_observed_first_and_drops_nothing(material):
     assert gains["Planting coral"].startswith("+") and gains["Cyclone"].startswith("−")
     said = " ".join(block.text for block in sections["Outlook and options"] if isinstance(block, Paragraph))
     assert "untested in the field" in said and "“Cull” is left out" in said
+    assert "in: More grazing, Removing algae, Planting coral and Heat waves." in said
     assert len(sections["Notes"]) == 2
 
 
