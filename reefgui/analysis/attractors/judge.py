@@ -190,7 +190,7 @@ class Judge:
         deep = (last > 0) & (last < math.exp(-loops.LEAST_DEPTH) * states.spans) & self.tracer.vanishing
         if not (deep.any() and self._may_loop):
             return None
-        loop = loops.heteroclinic_loop(self.tracer.with_logarithms(loops.RTOL), states.equilibria, states.gaps)
+        loop = loops.heteroclinic_loop(self.tracer.with_logarithms(loops.RTOL), states.equilibria)
         return replace(states.swinging(loop.mean), loop=loop.saddles) if loop else None
 
     def _on_cycle(self, cycle: envelope.SettledCycle) -> Destination:

@@ -132,7 +132,8 @@ class KnownStates:
 
     def settled(self, found: Equilibrium) -> Destination:
         """Its label has the values that tell it from its stable namesakes, if it has any."""
-        twins = [each.point for each in self.equilibria if each.name == found.name and (each.stable or each is found)]
+        namesakes = [each for each in self.equilibria if each.kind.as_called == found.kind.as_called]
+        twins = [each.point for each in namesakes if each.stable or each is found]
         label = self.told_apart(found.label, found.point, twins) if len(twins) > 1 else found.label
         return Destination(Ending.SETTLES, label, found.point, found, found.kind)
 

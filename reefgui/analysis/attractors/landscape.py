@@ -170,9 +170,7 @@ class Landscape(KnownStates):
         with self._lock:
             for k, (other, place) in enumerate(self._others):
                 near = (abs(last - place) <= NEARBY * np.maximum(self.spans, abs(place)))[self.judged].all()
-                if (other.kind, other.state) == (end.kind, end.state) and (
-                    near or self.has_own_totals or end.kind is Ending.RESTS
-                ):
+                if _called_alike(other, end) and (near or self.has_own_totals or end.kind is Ending.RESTS):
                     return len(self.equilibria) + k
             if any(other.label == end.label for other, _ in self._others):
                 end = replace(
@@ -180,6 +178,11 @@ class Landscape(KnownStates):
                 )
             self._others.append((end, last.copy()))
             return len(self.equilibria) + len(self._others) - 1
+
+
+def _called_alike(first: Destination, second: Destination) -> bool:
+    names = [each.state and each.state.as_called for each in (first, second)]
+    return first.kind is second.kind and names[0] == names[1]
 
 
 def _growth(equilibrium: Equilibrium) -> float:

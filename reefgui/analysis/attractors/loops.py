@@ -5,7 +5,7 @@ a round multiplies the depths of the troughs by a matrix, and the loop attracts 
 (Hofbauer and Sigmund 1998, chapter 17).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +17,8 @@ from reefgui.base.arrays import Floats
 from reefgui.models.expression import evaluate
 from reefgui.models.model import Model, Values, at_rest
 
-# The run is looked at so often, every so many steps, and is at a saddle within this share of the spans.
-_LOOKS, _STEPS_A_LOOK, _AT_A_SADDLE = 800, 8, 1e-2
+# The run is looked at so often, every so many steps, and is at a saddle within this share of its values.
+_LOOKS, _STEPS_A_LOOK, _AT_A_SADDLE = 800, 8, 2e-2
 # The logarithm of the least depth of a trough at which a loop is looked for.
 LEAST_DEPTH = 8.0
 RTOL = 1e-6
@@ -37,7 +37,7 @@ class Loop(NamedTuple):
 
 def may_hold_a_loop(model: Model, params: Values, equilibria: Sequence[Equilibrium]) -> bool:
     """Whether some saddles form a ring in which each one's invader leads to the next. This costs no run."""
-    saddles = [each for each in equilibria if not each.stable and 0 < np.count_nonzero(each.point) < len(each.point)]
+    saddles = _boundary_saddles(equilibria)
     if len(saddles) < 3 or model.events:
         return False
     present = np.array([each.point != 0 for each in saddles])
@@ -51,6 +51,10 @@ def may_hold_a_loop(model: Model, params: Values, equilibria: Sequence[Equilibri
     return len(leads) > 0
 
 
+def _boundary_saddles(equilibria: Sequence[Equilibrium]) -> list[Equilibrium]:
+    return [each for each in equilibria if not each.stable and 0 < np.count_nonzero(each.point) < len(each.point)]
+
+
 def _invasion_rates(model: Model, params: Values, saddle: Equilibrium) -> Floats:
     """(n,): the growth per head of each population there, and NaN for any other variable."""
     rates = growth_rates(model)
@@ -58,10 +62,11 @@ def _invasion_rates(model: Model, params: Values, saddle: Equilibrium) -> Floats
     return np.array([evaluate(at_rest(rates[name]), known) if name in rates else np.nan for name in model.variables])
 
 
-def heteroclinic_loop(
-    tracer: Tracer, equilibria: Sequence[Equilibrium], gaps: Callable[[Floats], Floats]
-) -> Loop | None:
-    """The loop that the run is closing in on, if any. `gaps` gives the distance of a state from each equilibrium."""
+def heteroclinic_loop(tracer: Tracer, equilibria: Sequence[Equilibrium]) -> Loop | None:
+    """The loop that the run is closing in on, if any."""
+    equilibria = _boundary_saddles(equilibria)
+    points = np.array([each.point for each in equilibria])
+    sizes = np.where(points == 0, tracer.setting.spans, abs(points))
     if not tracer.logged.any():
         return None
     if not tracer.delays.any():
@@ -70,7 +75,7 @@ def heteroclinic_loop(
     troughs: list[Floats] = []
     for _ in range(_LOOKS):
         leg = tracer.leg(_STEPS_A_LOOK)
-        distances = gaps(tracer.plain(leg.last))
+        distances = (abs(tracer.plain(leg.last) - points) / sizes)[:, tracer.setting.judged].max(axis=1)
         nearest = int(distances.argmin())
         if distances[nearest] < _AT_A_SADDLE and visits[-1:] != [nearest]:
             visits.append(nearest)

@@ -188,6 +188,13 @@ def why_no_change(result: Threshold, outcome: str | None, name: str) -> str:
     if result.uncertain or not inner:
         reason = tr("For {name} from {low:g} to {high:g} no threshold was found, but one cannot be ruled out.")
         label = ""
+    elif outcome not in scan[0].landscape.model.outcomes and (renamed := _renamed_on_the_way(inner)):
+        reason = tr(
+            "For {name} from {low:g} to {high:g} no jump was found in the {count} values tried: the end of this start "
+            "shifts gradually, between “{state}” and “{other}”."
+        )
+        words = {"state": inner[0].label, "other": renamed.label}
+        return reason.format(name=name, low=scan[0].value, high=scan[-1].value, count=len(scan), **words)
     elif len({each.name for each in inner}) == 1 or outcome is None or any(outcome in each.names for each in inner):
         reason = tr(
             "For {name} from {low:g} to {high:g} the outcome does not change in the {count} values tried: this start "
@@ -200,6 +207,14 @@ def why_no_change(result: Threshold, outcome: str | None, name: str) -> str:
         )
         label = outcome_labels(scan[0].landscape.model).get(outcome, outcome)
     return reason.format(name=name, low=scan[0].value, high=scan[-1].value, count=len(scan), state=label)
+
+
+def _renamed_on_the_way(probes: Sequence[Probe]) -> Probe | None:
+    """The first whose state, though it has the name of all the others, is called after another outcome."""
+    states = [each.end.state for each in probes if each.end.state]
+    if len(states) < len(probes) or len(set(states)) > 1:
+        return None
+    return next((each for each, state in zip(probes, states, strict=True) if state.outcome != states[0].outcome), None)
 
 
 @dataclass
@@ -278,10 +293,8 @@ class _Search:
             return True
         if self.outcome in self.model.outcomes or not (first.end.state and second.end.state):
             return False
-        if (first.end.state.name, first.end.kind is Ending.SWINGS) != (
-            second.end.state.name,
-            second.end.kind is Ending.SWINGS,
-        ):
+        one_swings = (first.end.kind is Ending.SWINGS) != (second.end.kind is Ending.SWINGS)
+        if one_swings or first.end.state.name != second.end.state.name:
             return self.outcome != CYCLE
         if first.end.kind is Ending.SWINGS:
             return False

@@ -107,6 +107,32 @@ def test_a_heteroclinic_loop_is_one_end():
     assert "stays ever longer at each" in end.why_not_steady
 
 
+def test_a_loop_is_seen_however_far_off_other_equilibria_lie(make_model):
+    rates = {x: f"{x}*(1 - {x} - {y}/2 - 2.05*{z})" for x, y, z in ("xyz", "yzx", "zxy")}
+    assert len(end_of(make_model(rates, x="start = 0.6", y="start = 0.2", z="start = 0.1")).loop) == 3
+
+
+def test_states_that_are_called_after_different_outcomes_need_no_values():
+    model = reefgui.load_model("herbivores")
+    landscape = Landscape(model, model.resolve_params({"f": 0.45}))
+    labels = {landscape.settled(each).label for each in landscape.equilibria if each.stable}
+    assert labels == {"coral reef", "macroalgal reef"}
+
+
+def test_a_state_that_drifts_into_another_outcome_is_not_said_to_stay(make_model):
+    more = """
+    [[states]]
+    name = "stock"
+    present = ["x"]
+    by_outcome = true
+    [outcomes]
+    rich = { when = "x > 1", label = "rich" }
+    poor = { when = "x <= 1", label = "poor" }
+    """
+    result = reefgui.threshold(make_model({"x": "x*(K - x)"}, {"K": 1}, more, x=BOX), vary=("K", 0.5, 2))
+    assert "shifts gradually, between “poor” and “rich”" in result.reason
+
+
 def test_a_deep_cycle_is_no_loop():
     end = end_of(textbook("enrichment"), K=100)
     assert (end.kind, end.loop) == (Ending.SWINGS, ())
