@@ -67,7 +67,7 @@ def change_words(site: SiteStatus) -> str:
         return tr("A clear fall") if change.fell else tr("A clear rise")
     if not change.fell and not change.rose:
         return tr("The same")
-    return tr("Too few units to tell") if change.low is None else tr("Could be chance")
+    return tr("Too few units to tell") if change.low is None else tr("Not clear")
 
 
 def span(site: SiteStatus) -> str:

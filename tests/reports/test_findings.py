@@ -45,7 +45,7 @@ def test_a_crash_and_a_recovery_do_not_hide_between_equal_ends():
 def test_an_unclear_change_is_not_called_a_fall():
     found = status(visit("A", 2020, [10, 50], named=False), visit("A", 2021, [5, 35], named=False))
     assert "against 30 %" in findings.headline(found) and findings.findings(found)[1].startswith("Not clear")
-    assert site_findings.change_words(found.sites[0]) == "Could be chance"
+    assert site_findings.change_words(found.sites[0]) == "Not clear"
 
 
 def test_attention_goes_to_falls_before_bare_sites_and_never_to_old_ones():

@@ -110,6 +110,8 @@ class OverviewPage(Page):
         if grouped:
             figure = charts.groups_figure(status, self._grouped_cover)
             hint = tr("A gap between groups does not show its cause.")
+            if any(share > summary.ESTIMATED for group in charts.drawn_groups(status) for share in group.filled):
+                hint += " " + tr("Hollow dots are largely estimated.")
             if len(status.groups) - 1 > charts.MOST_GROUPS_DRAWN:
                 hint += " " + tr("The {count} largest groups are drawn.").format(count=charts.MOST_GROUPS_DRAWN)
         elif len(status.groups[0].years) > 1:

@@ -98,6 +98,7 @@ class SiteTable(RoomyTable):
         self.viewport().update()
 
     def _open(self, index: QModelIndex) -> None:
+        self.clearSelection()
         self.opened.emit(self.sites[index.row()])
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QInputDialog, QLayout, QTableView, QWidget
+from PySide6.QtWidgets import QInputDialog, QLayout, QTableView, QVBoxLayout, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.monitoring.record import Record
@@ -21,7 +21,7 @@ class Part(QWidget):
         self.record = Record()
         self.editable = False
 
-    def lay_out(self, table: QTableView, hint: str, *controls: QWidget | QLayout) -> None:
+    def lay_out(self, table: QTableView, hint: str, *controls: QWidget | QLayout) -> QVBoxLayout:
         self._table = table
         under = row(ShortLabel(hint, tone="muted"), *controls)
         under.setStretch(0, 1)
@@ -29,6 +29,7 @@ class Part(QWidget):
         layout.setStretch(0, 1)
         self.setLayout(layout)
         table.selectionModel().selectionChanged.connect(self.enable)
+        return layout
 
     def follow(self, record: Record, *, editable: bool) -> None:
         if record is not self.record:

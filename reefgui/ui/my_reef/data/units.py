@@ -11,7 +11,7 @@ from reefgui.reports.wording import UNKNOWN, exact_cover, name_order
 from reefgui.ui.my_reef import Settings
 from reefgui.ui.my_reef.data.part import Part
 from reefgui.ui.my_reef.roomy_table import RoomyTable
-from reefgui.ui.widgets.basic import Choice, button
+from reefgui.ui.widgets.basic import STRETCH, Choice, button, row
 
 # A table's widget cannot take a site's many thousands of photographs at once.
 _MOST_AT_ONCE = 2000
@@ -30,7 +30,9 @@ class UnitsPart(Part):
         self.year.chosen.connect(self._choose_year)
         self.leave_button = button(tr("Leave out…"), self._ask_reason)
         self.restore_button = button(tr("Count again"), partial(self._leave_out, None))
-        self.lay_out(self.table, "", self.site, self.year, self.leave_button, self.restore_button)
+        hint = tr("Select sampling units to leave them out.")
+        layout = self.lay_out(self.table, hint, self.leave_button, self.restore_button)
+        layout.insertLayout(0, row(self.site, self.year, STRETCH))
 
     def follow_site(self) -> None:
         if self.site.currentText() != site_title(self._site()):
