@@ -216,10 +216,28 @@ def _groups(status: Status) -> str:
     (least, lowest), (most, highest) = ranked[0], ranked[-1]
     if cover(least.cover) == cover(most.cover):
         return tr("By {column}, every group has {cover} coral.").format(column=status.by, cover=cover(most.cover))
-    text = tr(
-        "By {column}, coral ranges from {least} in “{lowest}” to {most} in “{highest}”. The surveys do not show why."
-    )
-    return text.format(column=status.by, least=_mean(least), lowest=lowest, most=_mean(most), highest=highest)
+    text = tr("By {column}, coral ranges from {least} in “{lowest}” to {most} in “{highest}”.")
+    ranges = text.format(column=status.by, least=_mean(least), lowest=lowest, most=_mean(most), highest=highest)
+    return " ".join(filter(None, [ranges, _group_that_lost_most(status), tr("The surveys do not show why.")]))
+
+
+def _group_that_lost_most(status: Status) -> str:
+    """Only among groups that are compared over the same years."""
+    changes = []
+    for group in status.groups[1:]:
+        before = summary.mean_before(status, group, Group.CORAL)
+        now = summary.mean_now(status, group, Group.CORAL)
+        if before and now:
+            changes.append((group.name, before, now))
+        elif now:
+            return ""
+    if len({(before.year, now.year) for _, before, now in changes}) != 1:
+        return ""
+    name, before, now = max(changes, key=lambda change: change[1].cover - change[2].cover)
+    if not _is_swing(before.cover, now.cover):
+        return ""
+    text = tr("“{group}” lost most, from {before} in {since} to {after} in {year}.")
+    return text.format(group=name, before=_mean(before), since=before.year, after=_mean(now), year=now.year)
 
 
 def _swing(status: Status) -> str:

@@ -84,3 +84,11 @@ def test_any_ragged_record_can_be_put_in_words(seed):
     said += [site_findings.site_headline(site, found) + site_findings.certainty(site) for site in found.sites]
     assert not [each for each in said if not each or "None" in each or "nan " in each or "{" in each]
     assert all(len(row) == len(sheet.header) for sheet in status_sheets(found) for row in sheet.rows)
+
+
+def test_groups_are_described_and_their_losses_compared_only_over_the_same_years():
+    sites = [Site("A", {"Park": "In"}), Site("B", {"Park": "Out"})]
+    same_years = findings.findings(status(course("A", 30, 28), course("B", 40, 10), sites=sites, by="Park"))[2]
+    assert same_years.endswith("“Out” lost most, from 40 % in 2020 to 10 % in 2021. The surveys do not show why.")
+    longer = course("B", 40, 20, 10, start=2019)
+    assert "lost most" not in findings.findings(status(course("A", 30, 28), longer, sites=sites, by="Park"))[2]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reefgui.base.arrays import Floats
-from reefgui.base.translation import tr
+from reefgui.base.translation import tr, tr_plural
 from reefgui.monitoring.places import flat_map
 from reefgui.monitoring.provenance import LabelEntry
 from reefgui.monitoring.record import Event
@@ -109,7 +109,7 @@ def groups_figure(status: Status, kind: Group = Group.CORAL) -> Figure:
     groups = drawn_groups(status)
     title = tr("{cover} by {column}").format(cover=cover_name(kind), column=status.by)
     if all(len(group.years) == 1 for group in groups):
-        means = {group.name: summary.mean_now(status, group, kind) for group in groups}
+        means = {_with_size(group): summary.mean_now(status, group, kind) for group in groups}
         return _bars(title, cover_name(kind), [(name, mean.cover, kind.value) for name, mean in means.items() if mean])
     marks: list[Mark] = []
     for index, group in enumerate(groups):
@@ -118,11 +118,16 @@ def groups_figure(status: Status, kind: Group = Group.CORAL) -> Figure:
     return _over_time(title, cover_name(kind), marks, years, status.events)
 
 
+def _with_size(group: GroupStatus) -> str:
+    sites = tr_plural("{count} site", "{count} sites", group.sites).format(count=group.sites)
+    return f"{_short(group.name)} ({sites})"
+
+
 def _bars(title: str, axis_title: str, bars: Sequence[tuple[str, float, str]]) -> Figure:
     """Lying bars of (name, cover, colour), the first on top."""
     marks = [Bars(cover, -k, 0.6, lying=True, colour=colour, name=name) for k, (name, cover, colour) in enumerate(bars)]
     spans = (0.0, max([0.02, *(1.05 * cover for _, cover, _ in bars)])), (0.5 - max(len(bars), _FEWEST_BAR_PLACES), 0.5)
-    ticks = [(float(-k), _short(name)) for k, (name, _, _) in enumerate(bars)]
+    ticks = [(float(-k), name) for k, (name, _, _) in enumerate(bars)]
     return Figure(title, (_cover_title(axis_title), ""), spans, marks, y_ticks=ticks)
 
 
@@ -130,7 +135,9 @@ def composition_figure(labels: Sequence[LabelEntry], year: int | None) -> Figure
     """A site's commonest labels, in the colours of their groups."""
     seabed = [each for each in labels if each.group in SEABED]
     shown = [each for each in seabed if each.cover > 0][:_MOST_LABELS] or seabed[:1]
-    bars = [(_label_name(each), each.cover, each.group.value if each.group in COVERS else "faint") for each in shown]
+    bars = [
+        (_short(_label_name(each)), each.cover, each.group.value if each.group in COVERS else "faint") for each in shown
+    ]
     rest = 1 - sum(each.cover for each in shown)
     if rest >= _LEAST_REST:
         bars.append((tr("All else"), rest, "border"))
@@ -256,4 +263,6 @@ def map_figure(status: Status) -> Figure | None:
     right, top = (placed.points.max(axis=0) + margin).tolist()
     drawn = [ScaleBar(), *(OnMap(mark, name=mark.name) for mark in marks)]
     titles = tr("Kilometres east"), tr("Kilometres north")
-    return Figure(tr("Map of the sites"), titles, ((left, right), (bottom, top)), drawn, framed=False)
+    return Figure(
+        tr("Map of the sites"), titles, ((left, right), (bottom, top)), drawn, x_ticks=[], y_ticks=[], framed=False
+    )

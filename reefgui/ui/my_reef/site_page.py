@@ -75,8 +75,7 @@ class SitePage(Page):
         self.back.setVisible(len(status.sites) > 1)
         names = sorted(((each.site, each.title) for each in status.sites), key=lambda pair: name_order(pair[1]))
         self.choice.offer(names, site.site)
-        facts = [labelled(heading, text) for heading, text in site.attributes.items()]
-        self.facts.setText("  ·  ".join(facts[:_MOST_ATTRIBUTES]))
+        self.facts.setText("  ·  ".join(_facts(site, status)[:_MOST_ATTRIBUTES]))
         for kind, (words, pill) in self.covers.items():
             share = getattr(site, kind)
             words.setText(labelled(cover_name(kind), graded_cover(share, status.scale, kind)))
@@ -129,13 +128,22 @@ def _grid(history: QWidget, seabed: QWidget, labels: QWidget, outlook: QWidget) 
     """What was observed comes first."""
     layout = column()
     layout.setSpacing(GAP - 2)
-    for cards, widths, height in (((history, seabed), (3, 2), 5), ((labels, outlook), (2, 3), 6)):
+    for cards, widths, height in (((history, seabed), (3, 2), 3), ((labels, outlook), (2, 3), 4)):
         line = row()
         line.setSpacing(GAP - 2)
         for card, width in zip(cards, widths, strict=True):
             line.addWidget(card, width)
         layout.addLayout(line, height)
     return layout
+
+
+def _facts(site: SiteStatus, status: Status) -> list[str]:
+    """Its attributes, those that set it apart from other sites first."""
+
+    def is_shared(attribute: tuple[str, str]) -> bool:
+        return all(attribute in other.attributes.items() for other in status.sites)
+
+    return [labelled(heading, text) for heading, text in sorted(site.attributes.items(), key=is_shared)]
 
 
 def _seabed(year: Year) -> Seabed:

@@ -102,8 +102,13 @@ def _counted(status: Status) -> tuple[str, int, int]:
     changed = summary.changed_sites(status)
     if changed:
         start = summary.common_start(changed)
-        title = tr("Less coral than in {year}") if start else tr("Less coral than before")
-        return title.format(year=start), len(summary.losses(status)), len(changed)
+        lower = len(summary.losses(status))
+        higher = len(summary.gains(status))
+        if higher > lower:
+            title = tr("More coral than in {year}") if start else tr("More coral than before")
+        else:
+            title = tr("Less coral than in {year}") if start else tr("Less coral than before")
+        return title.format(year=start), max(lower, higher), len(changed)
     both = findings.with_both_covers(status.current)
     if both:
         return tr("More algae than coral"), len(findings.more_macroalgae(both)), len(both)

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QTableWidgetItem
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QLineEdit, QMessageBox, QTableWidgetItem
 
 import reefgui
 from reefgui.base import translation
@@ -166,8 +166,13 @@ def test_each_correction_is_one_step_of_undo(tab, qtbot):
     sites = data_part(tab, "sites")
     sites.column_button.click()
     answer(tab, "Park")
+    sites.table.setCurrentIndex(sites.grid.index(0, 1))
     sites.table.selectionModel().select(sites.grid.index(1, 1), QItemSelectionModel.SelectionFlag.Select)
-    sites.grid.setData(sites.grid.index(0, 1), "Yes")
+    qtbot.keyClick(sites.table, "Y")
+    editor = sites.table.findChild(QLineEdit)
+    qtbot.keyClicks(editor, "es")
+    qtbot.keyClick(editor, Qt.Key.Key_Return)
+    qtbot.waitUntil(lambda: sites.grid.rows[1][1] == "Yes")
     sites.grid.setData(sites.grid.index(0, 2), "-8,5; 119,25")
     sites.grid.setData(sites.grid.index(1, 2), "north")
     sites.grid.setData(sites.grid.index(2, 0), "b")

@@ -1,5 +1,6 @@
 """The Data page: what the record holds, the questions that it raises, and its exports."""
 
+import html
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -32,6 +33,8 @@ from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
 from reefgui.ui.widgets.cards import frame
 from reefgui.ui.widgets.messages import ask
+
+_MOST_PAIRS_LISTED = 15
 
 
 class DataPage(Page):
@@ -117,9 +120,13 @@ class DataPage(Page):
     def _ask_to_merge_all(self) -> None:
         count = len(self._twins)
         headline = tr_plural("Merge this {count:,} pair?", "Merge these {count:,} pairs?", count).format(count=count)
-        pairs = [f"{each.old} → {each.new}" for each in self._twins[:30]]
-        advice = ";  ".join(pairs if len(pairs) == count else [*pairs, "…"])
-        ask(self, headline, advice, (tr("&Merge"), partial(self._merge, self._twins)))
+        pairs = [f"{each.old} → {each.new}" for each in self._twins[:_MOST_PAIRS_LISTED]]
+        if count > len(pairs):
+            pairs.append("…")
+        box = ask(self, headline, "", (tr("&Merge"), partial(self._merge, self._twins)))
+        box.setInformativeText(
+            "".join(f"<p style='margin: 2px'><nobr>{html.escape(pair)}</nobr></p>" for pair in pairs)
+        )
 
     def _merge(self, twins: Sequence[Twins]) -> None:
         self.document.set_record(self.document.content.record.merged((each.old, each.new) for each in twins))
