@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from reefgui.monitoring.batch import Batch, Keep
+from reefgui.monitoring.batch import Batch, Keep, Origin
 from reefgui.monitoring.unit_table import COVERS, UnitTable
 from reefgui.surveys.observations import Group
 
@@ -43,7 +43,7 @@ def find_overlaps(table: UnitTable, batches: Sequence[Batch]) -> tuple[Overlap, 
     shared = table.in_several_batches()
     if not shared.any():
         return ()
-    versions = _Versions(table)
+    versions = _Versions(table, batches)
     overlaps = []
     for (site, year), units in table.site_years(shared).items():
         held: Units = []
@@ -68,7 +68,8 @@ def _same_numbers(first: str, second: str) -> bool:
 class _Versions:
     """Compares a few units at a time, for which plain lists are quicker than arrays."""
 
-    def __init__(self, table: UnitTable):
+    def __init__(self, table: UnitTable, batches: Sequence[Batch]):
+        self._batches = batches
         self.batch: list[int] = table.batch.tolist()
         self._dates = table.dates
         self._weights: list[float] = table.weight.tolist()
@@ -143,6 +144,7 @@ class _Versions:
         """Of two versions that agree, the one that says more. So a summary gives way to its original."""
         return Keep.LATER if self._detail(later) > self._detail(earlier) else Keep.EARLIER
 
-    def _detail(self, units: Units) -> tuple[int, int, bool]:
+    def _detail(self, units: Units) -> tuple[int, int, bool, bool]:
         covers = sum(bool(self._measured(units, group)) for group in COVERS)
-        return covers, len(units), bool(self._dates[units[0]])
+        is_original = self._batches[self.batch[units[0]]].origin is not Origin.SUMMARY
+        return covers, len(units), is_original, bool(self._dates[units[0]])

@@ -1,16 +1,16 @@
 """What a programme's surveys show, in sentences that the window, the command and the report share."""
 
-import datetime
 import itertools
 from collections.abc import Sequence
 
 from reefgui.base.translation import listed, tr, tr_plural
-from reefgui.monitoring.doubts import doubts_about_files
 from reefgui.monitoring.status import CURRENT_YEARS, SiteStatus, Status
 from reefgui.reports import reef_summary as summary
 from reefgui.reports import site_findings
 from reefgui.reports.reef_summary import Mean
 from reefgui.reports.reef_summary import attention as attention
+from reefgui.reports.survey_limits import CARIBBEAN_SCALE, in_the_caribbean
+from reefgui.reports.survey_limits import cautions as cautions
 from reefgui.reports.wording import cover, grade_name, graded_cover, year_range
 from reefgui.surveys.observations import Group
 
@@ -20,10 +20,6 @@ _LEAST_SWING = 0.03
 _LEAST_RELATIVE_SWING = 0.2
 # One step of a fall stands out if it is this share of all that coral has ranged over.
 _LEAST_SHARE_OF_RANGE = 1 / 3
-_CARIBBEAN_SCALE = "healthy-reefs"
-# The Caribbean and its neighbouring seas, in degrees.
-_CARIBBEAN_LATITUDES = (7, 34)
-_CARIBBEAN_LONGITUDES = (-98, -58)
 
 
 def headline(status: Status) -> str:
@@ -118,7 +114,7 @@ def _overall_grade(status: Status) -> str:
     grade = status.scale.grade(Group.CORAL, now.cover) if now else None
     if not grade:
         return ""
-    if status.scale.name == _CARIBBEAN_SCALE and not _in_the_caribbean(status):
+    if status.scale.name == CARIBBEAN_SCALE and not in_the_caribbean(status):
         text = tr("On the {scale} scale, which was made for the Caribbean, its grade is “{grade}”.")
     else:
         text = tr("On the {scale} scale, its grade is “{grade}”.")
@@ -354,58 +350,3 @@ def unmapped(status: Status) -> str:
     count = sum(site.position is None for site in status.current)
     text = tr_plural("{count:,} site has no coordinates.", "{count:,} sites have no coordinates.", count)
     return text.format(count=count) if count else ""
-
-
-def doubts_to_show(status: Status) -> list[str]:
-    """For the overview, which asks about conflicts and renamed sites in another way."""
-    return [*doubts_about_files(status.record), *status.limits, *filter(None, [scale_misfit(status)])]
-
-
-def cautions(status: Status) -> list[str]:
-    """How far to trust the surveys: the record's own doubts, and then the limits of the methods that were used."""
-    return [*status.warnings, *filter(None, [scale_misfit(status), thin_last_year(status), *method_notes(status)])]
-
-
-def method_notes(status: Status) -> list[str]:
-    notes = []
-    last_year = max((site.year or 0 for site in status.sites), default=0)
-    if last_year and datetime.date.today().year - last_year >= CURRENT_YEARS:
-        notes.append(tr("The latest survey is from {year}. The reef may have changed since.").format(year=last_year))
-    if len(status.current) > 1:
-        notes.append(tr("The means are of the surveyed sites, each counting once. Other reefs may differ."))
-    if any(site.change for site in status.current):
-        notes.append(
-            tr(
-                "A site's change is called clear if its 95 % interval leaves out zero. With few sampling units a real "
-                "change can fail that test, and among many sites about 1 in 20 unchanged ones passes it by chance."
-            )
-        )
-    if any(site.grade[Group.MACROALGAE] for site in status.current):
-        notes.append(tr("Macroalgae may include calcified kinds, so their grade can be too harsh."))
-    if status.scale.name == _CARIBBEAN_SCALE:
-        notes.append(tr("The grades were made for the Caribbean. Without fish, they are not the Reef Health Index."))
-    return notes
-
-
-def thin_last_year(status: Status) -> str:
-    whole = status.groups[0]
-    means = summary.well_surveyed(whole, Group.CORAL)
-    if not means or means[-1].year == whole.years[-1]:
-        return ""
-    text = tr("Too few sites were surveyed after {year} to speak for all, so the findings give the means of that year.")
-    return text.format(year=means[-1].year)
-
-
-def _in_the_caribbean(status: Status) -> bool:
-    south, north = _CARIBBEAN_LATITUDES
-    west, east = _CARIBBEAN_LONGITUDES
-    positions = [site.position for site in status.current if site.position]
-    # Files often give a western longitude without its sign.
-    return any(south <= latitude <= north and west <= -abs(longitude) <= east for latitude, longitude in positions)
-
-
-def scale_misfit(status: Status) -> str:
-    placed = any(site.position for site in status.current)
-    if status.scale.name != _CARIBBEAN_SCALE or not placed or _in_the_caribbean(status):
-        return ""
-    return tr("The Healthy Reefs scale was made for the Caribbean, and these sites lie elsewhere.")

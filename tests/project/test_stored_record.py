@@ -7,6 +7,7 @@ import pytest
 import reefgui
 from reefgui.base import translation
 from reefgui.base.languages import load_language
+from reefgui.forecast.simulated import EXAMPLE
 from reefgui.models.library import load_model
 from reefgui.monitoring.batch import Origin
 from reefgui.monitoring.record import Event
@@ -74,3 +75,8 @@ def test_old_typed_covers_can_still_be_edited():
 def test_old_surveys_that_cannot_be_read_stay_in_the_project(section):
     content = Content(Setup.of(load_model("coral")), sections={"my_reef": section})
     assert with_old_surveys(content) == content and unread_surveys(content.sections)
+
+
+def test_a_released_projects_means_give_way_to_their_file():
+    both = reefgui.status(DATA / "project-0.2.0.reef", EXAMPLE)
+    assert both.sites == reefgui.status(EXAMPLE).sites and both.sites[0].change.paired

@@ -4,7 +4,7 @@ import pytest
 
 from reefgui.monitoring.grades import load_scale
 from reefgui.monitoring.status import status_of
-from reefgui.reports import findings, site_findings
+from reefgui.reports import findings, site_findings, survey_limits
 from reefgui.reports.tables import status_sheets
 from reefgui.reports.wording import graded_cover
 from reefgui.surveys.observations import Group, Site
@@ -60,8 +60,8 @@ def test_a_cover_never_reads_as_lying_in_another_grade():
 
 
 def test_the_caribbean_scale_is_questioned_elsewhere():
-    assert findings.scale_misfit(status(course("A", 30), sites=[Site("A", {}, -4.6, 55.5)]))
-    assert not findings.scale_misfit(status(course("A", 30), sites=[Site("A", {}, 17.0, -61.8)]))
+    assert survey_limits.scale_misfit(status(course("A", 30), sites=[Site("A", {}, -4.6, 55.5)]))
+    assert not survey_limits.scale_misfit(status(course("A", 30), sites=[Site("A", {}, 17.0, -61.8)]))
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -7,7 +7,7 @@ from reefgui.base.translation import tr, tr_plural
 from reefgui.monitoring.places import probable_twins
 from reefgui.monitoring.status import SiteStatus, Status
 from reefgui.monitoring.unit_table import COVERS
-from reefgui.reports import findings, site_findings
+from reefgui.reports import findings, site_findings, survey_limits
 from reefgui.reports import reef_summary as summary
 from reefgui.reports.wording import cover_name, graded_cover
 from reefgui.surveys.observations import Group
@@ -68,9 +68,9 @@ class OverviewPage(Page):
         self._shown = shown
         status = reef.status
         example = tr("Simulated by ReefGUI: this is not field data.") if reef.is_example else ""
-        basis = " ".join([example, findings.thin_last_year(status) or findings.basis(status)]).strip()
-        doubts = findings.doubts_to_show(status)
-        self.headline.say(findings.headline(status), basis, *findings.method_notes(status), warnings=doubts)
+        basis = " ".join([example, survey_limits.thin_last_year(status) or findings.basis(status)]).strip()
+        doubts = survey_limits.doubts_to_show(status)
+        self.headline.say(findings.headline(status), basis, *survey_limits.method_notes(status), warnings=doubts)
         self._ask(status)
         self.tiles.show_status(status, editable=not reef.is_example)
         self._show_trend(status)
