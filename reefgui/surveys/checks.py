@@ -8,7 +8,7 @@ from reefgui.surveys.cells.table import SHEET_COLUMN, Column
 from reefgui.surveys.grouping import FOLLOWED
 from reefgui.surveys.headings import has_role, is_recognised, is_value_heading
 from reefgui.surveys.long_amounts import is_a_category
-from reefgui.surveys.numbering import combined, firsts, kinds_within
+from reefgui.surveys.numbering import combined, count_of, firsts, kinds_within
 from reefgui.surveys.observations import Group, Scale
 from reefgui.surveys.questions import Question, choice
 from reefgui.surveys.roles.assignment import ranked
@@ -37,6 +37,7 @@ def check_reading(shares: Shares) -> None:
         _scraps,
         _guessed_amounts,
         _split_units,
+        _repeated_rows,
         _contradicting_columns,
         _pooled_places,
         _distant_places,
@@ -165,6 +166,26 @@ def _split_units(shares: Shares) -> None:
             sentence = tr_later("One sampling unit comes once for each of {names} in {column}, and they were averaged.")
             shares.visits.warn(rows[split[named]], sentence, names=tuple(column.sample), column=column.name)
             return
+
+
+def _repeated_rows(shares: Shares) -> None:
+    """Of a wide table: a named unit that comes again with the very same covers, as after pasting twice."""
+    roles = shares.amounts.roles
+    if roles.is_long or not roles.of(Role.UNIT) or len(roles.of(Role.COVER)) < 3:
+        return
+    rows = shares.rows
+    keys = roles.of(Role.DATE, Role.DATE_PART, Role.UNIT, Role.ATTRIBUTE)
+    named = combined(shares.visit, roles.table.block[rows], *(each.codes[rows] for each in keys))
+    # Where several rows have each name, they are unnamed quadrats, and may be alike by chance.
+    if not len(rows) / 2 <= count_of(named) < len(rows):
+        return
+    shared = np.bincount(named)[named] > 1
+    rows = rows[shared]
+    alike = combined(named[shared], *(each.codes[rows] for each in roles.of(Role.COVER)))
+    again = np.setdiff1d(rows, rows[firsts(alike)])
+    shares.visits.warn(
+        again, tr_later("A sampling unit comes again with the same covers in {place}, and counts twice.")
+    )
 
 
 def _contradicting_columns(shares: Shares) -> None:

@@ -11,6 +11,7 @@ from reefgui.surveys.headings import has_role, is_error_heading, is_value_headin
 from reefgui.surveys.log import Log
 from reefgui.surveys.numbering import combined
 from reefgui.surveys.observations import Codes
+from reefgui.surveys.remarks import remark
 from reefgui.surveys.roles.assignment import Roles
 from reefgui.surveys.roles.label_rules import is_by_machine
 from reefgui.surveys.roles.role import Role
@@ -23,7 +24,8 @@ _KEYS = (Role.DATE, Role.SITE, Role.UNIT)
 def data_rows(roles: Roles, log: Log) -> Bools:
     """Also fills in the cells that merging has left blank."""
     table = roles.table
-    data = _filled_rows(roles) & _kept_rows(roles)
+    restating = _follow_restated_fields(roles)
+    data = _filled_rows(roles) & _kept_rows(roles) & ~restating
     derived = data & (_other_statistics(roles) | _summary_rows(roles))
     if derived.any():
         sentence = tr_later("Rows of totals, means or other statistics were left out, from {place}.")
@@ -37,6 +39,7 @@ def data_rows(roles: Roles, log: Log) -> Bools:
                 log.note(sentence, value=column.text(int(marked.argmax())), column=column.name)
             data &= ~marked
     _fill_merged_cells(roles, np.flatnonzero(data), log)
+    _warn_of_sections(roles, data, ~(data | derived | restating), log)
     return data & ~_outranked_rows(roles, data, log)
 
 
@@ -44,6 +47,44 @@ def _own_columns(roles: Roles) -> list[Column]:
     """Without those that the reader has added."""
     added = {SHEET_COLUMN, *(name for block in roles.table.blocks for name, _ in block.fields)}
     return [each for each in roles.columns if not each.origin and each.name not in added]
+
+
+def _follow_restated_fields(roles: Roles) -> Bools:
+    """Below "Site: North" and its table may come "Site: South". Returns the rows that say so."""
+    table = roles.table
+    first, *rest = _own_columns(roles)
+    restating = np.zeros(table.length, bool)
+    for name in {name for block in table.blocks for name, _ in block.fields}:
+        column = roles.named(name)
+        rows = np.flatnonzero(np.array([key_of(x.partition(":")[0]) == key_of(name) for x in first.texts])[first.codes])
+        if not len(rows):
+            continue
+        values = [first.text(row).partition(":")[2].strip() or (rest[0].text(row) if rest else "") for row in rows]
+        latest = np.searchsorted(rows, np.arange(table.length), side="right") - 1
+        follows = (latest >= 0) & (table.block[rows[latest]] == table.block)
+        codes = np.where(follows, len(column.texts) + latest, column.codes).astype(np.int32)
+        roles.swap(column, Column(column.name, [*column.texts, *values], codes).folded)
+        restating[rows] = True
+    return restating
+
+
+def _warn_of_sections(roles: Roles, data: Bools, passed_over: Bools, log: Log) -> None:
+    """A line of text between the covers may start another site or year, which no column tells of."""
+    own = _own_columns(roles)
+    if all(any(each in own for each in roles.of(role)) for role in (Role.SITE, Role.DATE)) or not data.any():
+        return
+    first = own[0]
+    rows = np.flatnonzero(passed_over & (first.codes > 0))
+    rows = rows[np.all([each.codes[rows] == 0 for each in own[1:]], axis=0)] if own[1:] else rows[:0]
+    following = np.flatnonzero(data)
+    after = np.searchsorted(following, rows)
+    between = rows[(after > 0) & (after < len(following))]
+    between = between[roles.table.block[following[np.searchsorted(following, between)]] == roles.table.block[between]]
+    if len(between) and roles[first] not in (Role.LABEL, Role.FINER_LABEL):
+        sentence = tr_later(
+            "{cell} in {place} was passed over. If it starts another site or year, put that in a column."
+        )
+        log.warnings.append(remark(sentence, cell=first.text(between[0]), place=roles.table.place(between[0])))
 
 
 def _filled_rows(roles: Roles) -> Bools:

@@ -293,6 +293,8 @@ def _is_part(core: list[str], group: str) -> bool:
     taxa = known(group, "taxa")
     if not taxa.isdisjoint(core) or " ".join(core[:2]) in taxa:
         return True
+    if group == CORAL and len(core) > 1 and core[0] in known(CORAL, "short_taxa"):
+        return set(core[1:]) <= known(CORAL, "forms") | _short_forms(CORAL)
     is_class = group == MACROALGAE and _is_named(core, group, "classes")
     return is_class or _is_named(core, group, "codes") or _is_form(core, group)
 

@@ -4,10 +4,13 @@ import json
 
 import pytest
 
+from reefgui.base.languages import load_language
 from reefgui.base.streams import final
+from reefgui.base.translation import ENGLISH, use_language
 from reefgui.surveys.mapping import SurveyMapping
 from reefgui.surveys.preview import stream_preview
 from reefgui.surveys.reading import Source, stream_reading
+from reefgui.surveys.remarks import Remark
 from reefgui.surveys.survey import Survey
 from reefgui.surveys.vocabulary import meaning, spoken_codes
 
@@ -197,3 +200,13 @@ def test_points_sampled_and_a_name_in_two_countries_are_noticed():
     assert "pts_sampled" in str(reading(counts).problem)
     pooled = reading("Pais,Sitio,Año,Coral duro,Macroalgas\nBelice,Kelo,2019,50,5\nHonduras,Kelo,2019,1,45\n")
     assert "Honduras" in pooled.survey.warnings[0]
+
+
+def test_a_stored_warning_shows_in_the_language_of_the_day():
+    (warning,) = reading("Year,Coral,MA\n2019,30,1\n,20,2\n2020,10,3\n2020,10,4").observations.warnings
+    stored = json.dumps(warning.to_json())
+    use_language(load_language("es"))
+    try:
+        assert "fila 3" in Remark.from_json(json.loads(stored)).text
+    finally:
+        use_language(ENGLISH)

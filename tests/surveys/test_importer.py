@@ -401,3 +401,11 @@ def test_stored_formats():
             kind.from_json({"format": 3})
         with pytest.raises(InputError):
             kind.from_json({"format": 1, "sites": 3, "groups": []})
+
+
+def test_a_mapping_is_saved_in_the_oldest_format_that_holds_it():
+    stored = json.loads((DATA / "survey-mapping-2.json").read_text())
+    mapping = SurveyMapping.from_json(stored)
+    assert (mapping.roles["Spot"], mapping.keep, mapping.gaps) == ("site", ("Pass=first",), "skip")
+    assert mapping.to_json() == stored
+    assert SurveyMapping(site_columns=("Spot",)).to_json() == {"format": 1, "site_columns": ["Spot"]}

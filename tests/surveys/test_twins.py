@@ -105,6 +105,8 @@ TWINS = {
     "a reef-building coral": table("Reef-building corals,Seaweeds", "{c},{m}"),
     "short forms": table("Coral.br,Coral.mass,MA.fleshy,MA.calc", "{a},{p},{d},{b}"),
     "codes with forms": table("LC-Tab,LC-Subm,Macroalgae", "{a},{p},{m}"),
+    "short genera with forms": table("ACR_BRA,POR-MASS,MA", "{a},{p},{m}"),
+    "a second site below": "Site: Kelo\n" + table("Year,Coral,MA", "{y},{c},{m}", keys="") + "\nSite:,Far\n2018,1,2",
     "initials of genera": table("A. palmata,P.astreoides,Macroalgae", "{a},{p},{m}"),
     "slips of the pen": table("Psammacora,Hydenophora,Sargasum,Galaxura,Millipora", "{a},{p},{d},{b},{u}"),
     "coralline by a short heading": table("HardCoral,Macroalgae,Corall,CorAlg", "{c},{m},{u},{s}"),
@@ -164,6 +166,8 @@ def test_a_role_given_by_the_user_outranks_the_rules():
 
 
 WARNED = {
+    "'Far Shoal' in row 5 was passed over": "Kelo\nYear,Coral\n2018,30\n\nFar Shoal\n2018,3",
+    "same covers in row 10": table("Coral,MA,Sand", "{c},{m},{s}") + "\n" + table("", "{c},{m},{s}").splitlines()[1],
     "shares of the coral": table("Acropora,Porites", "{a},{100 - a}"),
     "calls some coral dead": table("Group,Cover,Notes", "HC,{c},{'looked dead to us' * (t == 1)}", "MA,{m},"),
     "far from it, such as 150 % in row 3": table(f"Coral,MA,{REST}", "{c},{m},{u},{s + 50 * (t == 2 and y < 2020)}")
@@ -196,3 +200,17 @@ def test_any_column_with_one_value_for_each_site_describes_it():
     )
     site = final(stream_reading(Source(text.encode()), SurveyMapping())).observations.sites[0]
     assert (site.attributes, site.latitude, site.longitude) == ({"MPA": "1", "Area": "E"}, -8.5, 119.25)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Site,Coral_2018,Coral_2019,Macroalgae_2018,Macroalgae_2019\nKelo,30,20,10,15\nFar,1,2,3,4",
+        ",2018,,2019,\nSite,Coral,Macroalgae,Coral,Macroalgae\nKelo,30,10,20,15\nFar,1,2,3,4",
+    ],
+)
+def test_years_in_the_headings(text):
+    assert [(each.year, each.coral, each.macroalgae) for each in read(text).years] == [
+        (2018, 0.3, 0.1),
+        (2019, 0.2, 0.15),
+    ]

@@ -20,6 +20,7 @@ _LEADING_COLUMNS = 12
 # The least number of columns that are taken for points: if numbered alike, as P1 and P2 are, and otherwise.
 _NUMBERED_POINTS = 5
 _MANY_POINTS = 8
+_YEAR_IN_HEADING = re.compile(r"(?<!\d)(?:19[6-9]|20[0-4])\d(?!\d)")
 
 
 def find_block(sheet: Sheet, mapping: SurveyMapping) -> Block | None:
@@ -34,7 +35,32 @@ def find_block(sheet: Sheet, mapping: SurveyMapping) -> Block | None:
         return transposed(sheet, labels or 0, mapping)
     if labels is not None:
         return _with_labels_running_down(sheet, at, labels, mapping)
-    return None if at is None else upright(sheet, at)
+    return None if at is None else _with_a_row_for_each_year(upright(sheet, at), mapping)
+
+
+def _with_a_row_for_each_year(block: Block, mapping: SurveyMapping) -> Block:
+    """Of a table with headings such as "Coral 2018" and "Coral 2019", or just years. Any other stays as it is."""
+    dated = {index: found for index, name in enumerate(block.header) if (found := _YEAR_IN_HEADING.search(name))}
+    years = sorted({found[0] for found in dated.values()})
+    is_stated = any(mapping.group_of(block.header[index]) for index in dated)
+    if len(years) < 2 or is_stated or any(has_role(name, "year", "date") for name in block.header):
+        return block
+    cells = {
+        (found[0], (found.string[: found.start()] + found.string[found.end() :]).strip(" _-.()X") or "Cover"): index
+        for index, found in dated.items()
+    }
+    subjects = list(dict.fromkeys(subject for _, subject in cells))
+    kept = [index for index, name in enumerate(block.header) if index not in dated and not is_summary_heading(name)]
+
+    def rows() -> Rows:
+        for row in block.rows():
+            padded = [*row, *[""] * (len(block.header) - len(row))]
+            for year in years:
+                own = [padded[cells[year, each]] if (year, each) in cells else "" for each in subjects]
+                yield [*(padded[index] for index in kept), year, *own]
+
+    header = unique([*(block.header[index] for index in kept), "Year", *subjects])
+    return replace(block, header=header, units=(), rows=rows, source=lambda each: block.source(each // len(years)))
 
 
 def _with_a_cell_for_each_point(sheet: Sheet, mapping: SurveyMapping) -> Block | None:

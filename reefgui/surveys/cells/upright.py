@@ -9,7 +9,7 @@ from reefgui.surveys.cells.sheets import Sheet
 from reefgui.surveys.cells.table import Block
 from reefgui.surveys.headings import has_role, is_recognised, stated_units
 from reefgui.surveys.mapping import SurveyMapping
-from reefgui.surveys.spellings import is_missing, is_number, looks_like_date
+from reefgui.surveys.spellings import is_missing, is_number, looks_like_date, year_in
 from reefgui.surveys.vocabulary import GROUPS, key_of, known, meaning, mentions, phrase_of
 
 # How far down the headings may stand.
@@ -89,6 +89,9 @@ def _with_row_above(header: Sequence[str], above: Sequence[str]) -> list[str]:
     """Groups may stand above "Mean" and "SE", and merged cells leave "Site" in the upper row alone."""
     if any(map(_is_statistic, header)) and any(meaning(cell).kind in GROUPS for cell in above):
         return _joined(above, header)
+    years = [cell for cell in above if cell.isdigit() and year_in(cell)]
+    if len(years) > 1 and len(years) == sum(map(bool, above[1:])) and len(set(header)) < len(header):
+        return [f"{own} {year}" if year in years else own for own, year in zip(header, _reaching(above), strict=True)]
     if sum(map(bool, above)) > 1:
         return [own or (upper if names_a_key(upper) else "") for own, upper in zip(header, above, strict=True)]
     return list(header)
@@ -120,11 +123,17 @@ def _has_row_names(header: Sequence[str], records: Sequence[Sequence[str]]) -> b
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
-    """Two rows of headings as one. A merged upper cell reaches over the blanks to its right."""
-    reaching = list(upper)
-    for index in range(1, len(reaching)):
-        reaching[index] = reaching[index] or reaching[index - 1]
-    return [f"{top} {own}" if _is_statistic(own) else own or top for top, own in zip(reaching, lower, strict=True)]
+    """Two rows of headings as one."""
+    pairs = zip(_reaching(upper), lower, strict=True)
+    return [f"{top} {own}" if _is_statistic(own) else own or top for top, own in pairs]
+
+
+def _reaching(row: Sequence[str]) -> list[str]:
+    """A merged cell reaches over the blanks to its right."""
+    cells = list(row)
+    for index in range(1, len(cells)):
+        cells[index] = cells[index] or cells[index - 1]
+    return cells
 
 
 def unique(header: Sequence[str]) -> tuple[str, ...]:

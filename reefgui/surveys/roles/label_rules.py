@@ -183,7 +183,7 @@ def _unheaded_amounts(roles: Roles, labels: Column, varied: list[Column]) -> Non
     numbers_points = any(has_role(each.name, "position") and each.varies for each in roles.columns)
     if repeats > 0.1:
         varied = [each for each in varied if not (numbers_points or _is_a_score(each))]
-    if len(varied) == 1 and repeats == 0:
+    if len(varied) == 1 and repeats == 0 and meaning(varied[0].name).kind != Kind.MEASURE:
         roles.propose(varied, Role.AMOUNT)
     elif varied:
         names = [each.name for each in varied]
