@@ -15,6 +15,7 @@ from reefgui.surveys.roles.role import Role
 from reefgui.surveys.spellings import degrees, is_missing
 from reefgui.surveys.visits import dates_at
 
+_MOST_TRANSECTS = 1e6
 _LARGEST_DEGREES = {Role.LATITUDE: 90, Role.LONGITUDE: 360}
 
 
@@ -99,7 +100,11 @@ def _errors(column: Column, rows: Ints, weights: Floats, amounts: Amounts) -> Fl
 
 def _weights(amounts: Amounts) -> Floats:
     column = amounts.roles.first(Role.WEIGHT)
-    return np.broadcast_to(1.0, len(amounts.first_rows)) if column is None else np.fmax(amounts.at_units(column), 1)
+    return (
+        np.broadcast_to(1.0, len(amounts.first_rows))
+        if column is None
+        else np.clip(np.nan_to_num(amounts.at_units(column)), 1, _MOST_TRANSECTS)
+    )
 
 
 def _unit_names(amounts: Amounts, site: Codes) -> Texts:

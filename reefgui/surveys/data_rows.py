@@ -59,7 +59,9 @@ def _follow_restated_fields(roles: Roles) -> Bools:
         rows = np.flatnonzero(np.array([key_of(x.partition(":")[0]) == key_of(name) for x in first.texts])[first.codes])
         if not len(rows):
             continue
-        values = [first.text(row).partition(":")[2].strip() or (rest[0].text(row) if rest else "") for row in rows]
+        values = [
+            first.text(row).partition(":")[2].strip() or (rest[0].text(row) if rest else "") for row in rows.tolist()
+        ]
         latest = np.searchsorted(rows, np.arange(table.length), side="right") - 1
         follows = (latest >= 0) & (table.block[rows[latest]] == table.block)
         codes = np.where(follows, len(column.texts) + latest, column.codes).astype(np.int32)

@@ -281,6 +281,7 @@ def test_a_label_absent_from_a_unit_is_zero_but_a_missing_value_is_skipped():
 def test_site_numbers_used_on_several_reefs_are_not_pooled():
     text = "Year,Reef,Site,Coral\n2019,A,1,10\n2019,A,2,20\n2019,B,1,50\n2019,B,2,70"
     assert read(text).sites == ["A 1", "A 2", "B 1", "B 2"]
+    assert read("Year,Island,Site,Coral\n2019,A,1,10\n2019,B,1,50").sites == ["A 1", "B 1"]
     assert read(text, "B").years[0].coral == pytest.approx(0.6)
 
 

@@ -124,7 +124,9 @@ def _recurs_within(site: Column, region: Column) -> bool:
     both = (site.codes > 0) & (region.codes > 0)
     regions = region.folded.codes[both]
     homes = kinds_within(site.folded.codes[both], regions)
-    return bool(homes.sum() > len(np.unique(regions)) and 2 * (homes > 1).sum() >= (homes > 0).sum())
+    # Where each reef has one site only, the site may as well be the wider place; but a number is no such name.
+    is_narrower = site.is_numeric or homes.sum() > len(np.unique(regions))
+    return bool(is_narrower and 2 * (homes > 1).sum() >= (homes > 0).sum())
 
 
 def coordinates(roles: Roles) -> None:
