@@ -16,6 +16,7 @@ from reefgui.project.scenario import Scenario
 from reefgui.project.setup import Setup
 from reefgui.solvers.timeline import Change, Shock
 from reefgui.ui import theme
+from reefgui.ui.export.gif import frame_of, gif_bytes
 from reefgui.ui.shell.application import start_qt
 from reefgui.ui.shell.menus import new_window
 from reefgui.ui.shell.selfcheck import settle
@@ -33,8 +34,20 @@ def scenes(window: MainWindow) -> Iterator[str]:
         document.set_setup(setup)
         document.set_view({"tab": tab, **(view or {})})
 
-    show(coral, "explore")
+    show(coral.with_start({"M": 0.34, "C": 0.44}), "explore")
+    live = window.session.live
+    live.go_to(8)
+    live.act(coral.model.actions[0])
+    live.go_to(26)
     yield "explore"
+    show(coral, "challenges")
+    challenges = window.tabs.current
+    game = challenges.begin(challenges.chooser.challenges[0], "KELP")
+    game.toggle()
+    game.toggle()
+    game.control.entered.emit(0.9)
+    game.advance_by(31)
+    yield "challenge"
     show(Setup.of(load_model("coral-delay")), "stability_map")
     yield "stability-map"
     show(coral, "bifurcations", {"bifurcations.page": "ramp"})
@@ -49,6 +62,34 @@ def scenes(window: MainWindow) -> Iterator[str]:
     document.put_scenario(Scenario("Storm", (storm,)))
     document.put_scenario(Scenario("Storm, then a fishing ban", (storm, Change(15, "g", 0.45))))
     yield "scenarios"
+
+
+def collapse_and_rescue(window: MainWindow) -> Iterator[None]:
+    """Steers the run of the README's animation, and yields for each frame."""
+    session = window.session
+    session.document.set_view({"tab": "explore"})
+    session.document.set_setup(Setup.of(load_model("coral")).with_start({"M": 0.2, "C": 0.45}))
+    grazing = {6: 0.24, 7.5: 0.17, 9: 0.1, 10.5: 0.05, 42: 0.12, 43.5: 0.2, 45: 0.3}
+    presses = {66: "weed", 67.5: "plant", 69: "plant", 70.5: "plant"}
+    actions = {action.name: action for action in session.setup.model.actions}
+    yield
+    for year in np.arange(1.5, 101, 1.5).tolist():
+        session.live.go_to(year)
+        settle(window)
+        if year in grazing:
+            session.change_setup(lambda setup, year=year: setup.with_params({"g": grazing[year]}))
+        if year in presses:
+            session.live.act(actions[presses[year]])
+        yield
+
+
+def animate(window: MainWindow, path: Path) -> None:
+    frames = []
+    for _ in collapse_and_rescue(window):
+        settle(window)
+        frames.append(frame_of(window.grab().toImage()))
+    path.write_bytes(gif_bytes(frames, 170))
+    print(path)
 
 
 def in_256_colours(image: QImage) -> QImage:
@@ -73,6 +114,7 @@ def take_pictures(folder: Path) -> None:
     window.show()
     folder.mkdir(exist_ok=True)
     try:
+        animate(window, folder / "live-run.gif")
         for name in scenes(window):
             path = folder / f"{name}.png"
             problem = window.tabs.current.problem() if settle(window) else "It is still computing."

@@ -31,7 +31,8 @@ def news(challenge: Challenge, standing: Standing) -> str:
 
 
 def scores_text(challenge: Challenge, scores: Scores) -> str:
-    return f"{labelled(challenge.catch_label, catch_text(scores))}. {labelled(tr('Coral left'), coral_text(scores))}."
+    both = [labelled(challenge.catch_label, catch_text(scores)), labelled(tr("Coral left"), coral_text(scores))]
+    return " · ".join(both)
 
 
 def course_sentence(debrief: Debrief) -> str:

@@ -3,6 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -141,7 +142,7 @@ class Game:
         model = challenge.setup.model
         edges = np.union1d(run.t, [move.year for move in self._moves])
         middles = (edges[1:] + edges[:-1]) / 2
-        params = {**challenge.setup.params, **run.problem.timeline.changing_params(middles)}
+        params: dict[str, Any] = {**challenge.setup.params, **run.problem.timeline.changing_params(middles)}
         if challenge.catch:
             state = {name: np.interp(middles, run.t, values) for name, values in run.values.items()}
             rate = {**state, **model.output_values(params, state, middles)}[challenge.catch]

@@ -30,7 +30,7 @@ def picture_shape(aspect: float) -> tuple[int, int]:
     return rows, round(rows * aspect)
 
 
-def owners(shape: tuple[int, int], covers: Sequence[tuple[str, float]]) -> Ints:
+def owners(shape: tuple[int, int], covers: Sequence[tuple[str, float]]) -> np.ndarray:
     """For each pixel, the index in `covers` of the one that has it, or BARE. Covers past 100 % are cut short."""
     count = shape[0] * shape[1]
     owner = np.full(count, BARE, np.int8)
@@ -102,7 +102,8 @@ def _order(shape: tuple[int, int], colonies: bool, seed: int) -> Ints:
         field = _colonies(shape, seed)[0]
     else:
         random = np.random.default_rng([1, seed])
-        field = sum(weight * _noise(random, shape, size) for size, weight in ((46, 1.0), (15, 0.55), (4, 0.25)))
+        octaves = [weight * _noise(random, shape, size) for size, weight in ((46, 1.0), (15, 0.55), (4, 0.25))]
+        field = np.sum(octaves, axis=0)
     return np.argsort(field, axis=None)
 
 

@@ -1,6 +1,6 @@
 """The strip above a page: the place's pages at the left, and its buttons at the right."""
 
-from PySide6.QtCore import QCoreApplication, QEvent, QSignalBlocker, QSize
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QSignalBlocker, QSize
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QTabBar, QWidget
 
@@ -67,6 +67,7 @@ class Header(QFrame):
         if entry.key not in self._holders:
             holder = self._holders[entry.key] = QWidget()
             holder.setLayout(row(*view.header_controls()))
+            holder.installEventFilter(self)
             self._controls.addWidget(holder)
         return self._holders[entry.key]
 
@@ -107,6 +108,13 @@ class Header(QFrame):
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
+
+    @called_by_qt
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A tab's own controls may come and go."""
+        if event.type() == QEvent.Type.LayoutRequest:
+            self._fit()
+        return False
 
     @called_by_qt
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -87,7 +87,8 @@ def seabeds(model: Model, values: Values) -> list[Mark]:
         marks.append(Seabed(covers, names, (left, left + width), keyed=False, name=surface.label))
         if count > 1:
             coral = [share for kind, share in covers if kind == "coral"]
-            words = f"{surface.label} · {tr('Coral')} {number(100 * sum(coral), 'z.0f')} %" if coral else surface.label
+            cover = labelled(tr("Coral"), f"{number(100 * sum(coral), 'z.0f')} %")
+            words = f"{surface.label} · {cover}" if coral else surface.label
             marks.append(Text(left + 0.01, 0.97, words, (0.0, 0.0), backed=True, bold=True))
     return marks
 

@@ -44,8 +44,8 @@ class RunBar(QWidget):
         for widget in (self.at_zero, self._at_zero_title):
             widget.setVisible(any(each.nonnegative for each in setup.model.variables.values()))
         # They belong to the whole run, so a change would end a live one.
-        for widget in (self.until, self.at_zero):
-            widget.setEnabled(not self._session.live.active)
+        for control in (self.until, self.at_zero):
+            control.setEnabled(not self._session.live.active)
 
     def _set_rule(self, rule: str) -> None:
         self._session.change_setup(lambda setup: replace(setup, at_zero=rule))

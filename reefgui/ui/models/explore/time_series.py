@@ -263,7 +263,7 @@ class TimeSeries(Plot):
             return
         model = run.problem.model
         time = run.t[index]
-        lines = [duration(model, time, 3)]
+        lines: list[str] = [duration(model, time, 3)]
         for name in self._names[:_MOST_IN_CURSOR]:
             lines.append(f"{model.series[name].label} {amount(model.series[name], run[name][index])}")
         (left, right), (_, top) = self.spans
