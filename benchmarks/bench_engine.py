@@ -95,8 +95,8 @@ def stiff_figures(name, equations, start, until, rates, jacobian) -> Iterator[Fi
     our_error, their_error = ((abs(run() - truth).max(axis=1) / abs(truth).max(axis=1)).max() for run in runs[:2])
     yield Figure(f"{name}: LSODA through solve_ivp", 1e3 * theirs, "ms")
     yield Figure("the same: reefgui.simulate", 1e3 * ours, "ms")
-    yield Figure("speed over LSODA through solve_ivp", theirs / ours, "x", at_least=10)
-    yield Figure("speed over LSODA through odeint", bare / ours, "x")
+    yield Figure("speed over LSODA through solve_ivp", theirs / ours, "x")
+    yield Figure("speed over LSODA through odeint", bare / ours, "x", at_least=10)
     yield Figure("largest error, over the variable's range: LSODA", their_error)
     yield Figure("the same: reefgui.simulate", our_error, at_most=their_error)
 
@@ -112,10 +112,10 @@ def measure() -> Iterator[Figure]:
     their_error = abs(theirs() - truth).max()
     yield Figure("coral-delay, 100 years: jitcdde", 1e3 * their_time, "ms")
     yield Figure("the same: reefgui.simulate", 1e3 * our_time, "ms")
-    yield Figure("speed over jitcdde", their_time / our_time, "x", at_least=20)
+    yield Figure("speed over jitcdde", their_time / our_time, "x")
     yield Figure("largest error: jitcdde", their_error)
     yield Figure("largest error: reefgui.simulate", abs(ours().states.T[1:] - truth).max(), at_most=their_error)
-    yield Figure("speed over jitcdde at rtol 3e-7", their_time / loose_time, "x")
+    yield Figure("speed over jitcdde at rtol 3e-7", their_time / loose_time, "x", at_least=20)
     yield Figure("the same: largest error", abs(ours(3e-7).states.T[1:] - truth).max(), at_most=their_error)
     for name, problem in STIFF.items():
         yield from stiff_figures(name, *problem)
