@@ -128,8 +128,8 @@ class _Function:
         match expression:
             case ast.Name(id=name):
                 return self._values[name]
-            case ast.BinOp():
-                return self._chain(expression)
+            case ast.BinOp(left=left, op=operator, right=right):
+                return self._binary(operator, self._value(left), self._value(right))
             case ast.Constant(value=number):
                 return _constant(number)
             case ast.Subscript():
@@ -149,17 +149,6 @@ class _Function:
             case ast.Call(func=ast.Name(id=name), args=[argument]):
                 return self._built_in(name, self._value(argument))
         raise RuntimeError(f"Generated code cannot hold: {ast.unparse(expression)}")
-
-    def _chain(self, expression: ast.expr) -> Value:
-        """a + b + c + … nests to the left, and a sum over all variables would be too deep to recurse into."""
-        links = []
-        while isinstance(expression, ast.BinOp):
-            links.append(expression)
-            expression = expression.left
-        value = self._value(expression)
-        for link in reversed(links):
-            value = self._binary(link.op, value, self._value(link.right))
-        return value
 
     def _built_in(self, name: str, argument: Value) -> Value:
         match name:

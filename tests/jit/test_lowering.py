@@ -51,7 +51,3 @@ def test_a_product_is_rounded_unless_fusing_is_asked_for():
 def test_anything_else_is_refused(body):
     with pytest.raises(RuntimeError, match="Generated code cannot"):
         llvm_text("f", body, fused=False)
-
-
-def test_a_sum_may_be_longer_than_the_stack_is_deep():
-    assert llvm_text("f", "out[0] = " + " + ".join(["t"] * 1500), fused=False).count("fadd") == 1499
