@@ -33,6 +33,8 @@ class ThresholdsCard(QWidget):
         self._options: list[tuple[int, str]] = []
         self.list = Choice(tr("Thresholds"), 6)
         self.table = TextTable(tr("Thresholds"), visible_rows=4)
+        # The numbers need less than the least width that Qt gives a column.
+        self.table.horizontalHeader().setMinimumSectionSize(1)
         self.words = label(wrap=True)
         self.words.setAccessibleName(tr("What happens at this threshold"))
         self.words.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -40,7 +42,7 @@ class ThresholdsCard(QWidget):
         self._words = scrolling(column(self.words))
         self._words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         content = row(self.table, self._words)
-        content.setStretch(0, 3)
+        content.setStretch(0, 4)
         content.setStretch(1, 2)
         content.setSpacing(GAP)
         controls = row(beside, self.list, self.open)

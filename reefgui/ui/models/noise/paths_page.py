@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtWidgets import QSizePolicy
+
 from reefgui.analysis.noise.ensemble import MAX_SAMPLED, stream_with_pauses
 from reefgui.analysis.noise.outcomes import wilson
 from reefgui.analysis.noise.tally import Ensemble
@@ -21,12 +23,14 @@ from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import capitalised, percentage
 from reefgui.ui.theme import GAP
-from reefgui.ui.widgets.basic import STRETCH, button, column, row
+from reefgui.ui.widgets.basic import STRETCH, button, column, icon_button, row
 from reefgui.ui.widgets.cards import Card
+from reefgui.ui.widgets.scrolling import scrolling
 from reefgui.ui.widgets.table import TextTable
 
 _PATHS, _USUAL_PATHS = (100, 1000, 10_000, 100_000, 1_000_000), 10_000
 _SAMPLES = 200
+_LEAST_PLOT_HEIGHT = 100
 
 
 def _stream(setup: Setup, paths: int, refinement: int, *, halved: bool) -> Iterator[Ensemble | None]:
@@ -53,9 +57,7 @@ class PathsPage(Page):
         self.step = SettingChoice(self.document, Settings.refinement, tr("Step"), 5)
         self.series = SettingChoice(self.document, Settings.show, tr("Show"))
         self.check = button(tr("Check at half the step"), self._check, tr("Follow the same paths in finer steps"))
-        self.other_paths = button(
-            tr("Other paths"), self._next_seed, tr("Draw other random paths, with the next seed"), icon="dices"
-        )
+        self.other_paths = icon_button(tr("Draw other random paths, with the next seed"), "dices", self._next_seed)
         self._channel = self.job(self._receive, self._fail)
         self._check_channel = self.job(self._receive_halved, session.refused.emit)
         self._lay_out()
@@ -63,14 +65,19 @@ class PathsPage(Page):
             channel.busy_changed.connect(self._enable_check)
 
     def _lay_out(self) -> None:
-        self._effort = grouped(control_row(titled(self.paths), titled(self.step), self.check))
+        self._effort = grouped(control_row(titled(self.paths), titled(self.step)))
         hint = tr("Dark band: half of the runs. Light band: nine in ten.")
         fan = Card(self.fan.title, self.fan, hint=hint, beside=titled(self.series))
-        self._tables = Card("", self.table, self.incidents)
+        self._tables = Card("", scrolling(column(self.table, self.incidents, row(self.check, STRETCH), STRETCH)))
+        for table in (self.table, self.incidents):
+            table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self._chances = Card(self.chances.title, self.chances)
         self._cloud = Card(self.cloud.title, self.cloud)
         left = column(fan, self._tables)
-        left.setStretch(0, 1)
+        left.setStretch(0, 5)
+        left.setStretch(1, 4)
+        for plot in (self.chances, self.cloud, self.tipping):
+            plot.graphics.setMinimumHeight(_LEAST_PLOT_HEIGHT)
         right = column(self._chances, self._cloud, Card(self.tipping.title, self.tipping))
         for index, share in enumerate((2, 3, 3)):
             right.setStretch(index, share)

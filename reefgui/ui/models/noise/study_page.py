@@ -21,7 +21,7 @@ from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
 from reefgui.ui.text import capitalised, duration, named
 from reefgui.ui.theme import GAP
-from reefgui.ui.widgets.basic import column, row
+from reefgui.ui.widgets.basic import Fold, column, row
 from reefgui.ui.widgets.cards import Card
 from reefgui.ui.widgets.numbers import NumberField
 
@@ -58,7 +58,7 @@ class StudyPage(Page):
     def _lay_out(self) -> None:
         self._radius = titled(self.radius, tr("Radius"))
         effort = control_row(titled(self.paths), titled(self.step), self._radius, titled(self.along))
-        self._settings = grouped(column(self.ranges, effort))
+        self._settings = Fold(tr("Ranges and paths"), grouped(column(self.ranges, effort)))
         self.map_card = Card(self.map.title, self.map, self.sliders, hint=" ")
         cards = row(self.map_card, Card(self.curves.title, self.curves, hint=tr("The bands are 95 % intervals.")))
         cards.setStretch(0, 3)

@@ -47,7 +47,8 @@ from reefgui.ui.widgets.cards import Card
 _CELLS, _CELLS_OVER_A_DELAY = 140, 300
 _SHADED_CELLS = 110
 # As a share of the plot.
-_REACH_OF_A_NAME, _HEADROOM = 0.06, 0.05
+_REACH_OF_A_NAME = 0.06
+_HEADROOM = 0.07
 
 
 class Tab(Page):
@@ -73,7 +74,7 @@ class Tab(Page):
         self._trials_channel = self.job(self._receive_trials, self._fail)
         self._sentence_channel = self.job(self._receive_sentence, self._receive_sentence)
         self._axes = grouped(control_row(self.across, self.up))
-        self.card = Card(tr("Which states can last"), self.plot, beside=self.options_bar)
+        self.card = Card("", self.plot, beside=self.options_bar)
         cards = row(self.card, self.roots)
         cards.setStretch(0, 7)
         cards.setStretch(1, 3)
@@ -101,6 +102,8 @@ class Tab(Page):
         self.roots.setVisible(self._options.roots or len(model.map_axes) < 2)
         for widget in (self._axes, self.options_bar):
             widget.setVisible(len(model.map_axes) == 2)
+        # Beside the roots, the options need the whole heading.
+        self.card.set_title("" if self._options.roots else tr("Which states can last"))
         self._request_sentence()
         if len(model.map_axes) < 2:
             self.card.set_hint("")
@@ -227,7 +230,9 @@ class Tab(Page):
         if not self._options.quantity:
             room = MOST_KEYS - len(keys_of([mark for mark in marks if mark.keyed]))
             marks += keys_of_unnamed(self.picture, shown)[: max(room, 0)]
-        callouts = Callouts(layer.lines, [], [now, *layer.labels], shown, [here])
+        # Among many named curves the word would stray from its star.
+        plain = self._options.curves in (Curves.PLAIN, Curves.NONE)
+        callouts = Callouts(layer.lines, [], [now, *layer.labels] if plain else layer.labels, shown, [here])
         self.plot.set_marks([*marks, callouts, replace(callouts, current=True), here])
 
     def _hint(self) -> str:
