@@ -40,13 +40,15 @@ class EntryPage(Page):
         self.figures = Figures(self)
         self.table = TextTable(tr("Printed values and ours"), snug=True)
         self.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        # The ticks need less than the least width that Qt gives a column.
+        self.table.horizontalHeader().setMinimumSectionSize(1)
         self._channel = self.job(self._receive, self._fail)
         words = column(self.text, self.table, self.hidden_rows, self.notes, STRETCH, self.citation)
         words.setSpacing(GAP - 2)
         cards = row(self.figures, Card(tr("What it shows"), scrolling(words)))
         cards.setSpacing(GAP)
-        cards.setStretch(0, 7)
-        cards.setStretch(1, 5)
+        cards.setStretch(0, 13)
+        cards.setStretch(1, 10)
         self.lay_out(cards)
 
     def show_entry(self, paper: Paper, entry: Entry) -> None:
@@ -112,7 +114,7 @@ class EntryPage(Page):
                 ours = _cell(check.shown(findings.values[index]), findings.values[index])
                 verdict = _verdict(check, findings.values[index])
             rows.append([check.label, _cell(check.printed), ours, verdict] if compares else [check.label, ours])
-        header = [tr("Quantity"), tr("Printed"), tr("Ours"), tr("Agrees")] if compares else [tr("Quantity"), tr("Ours")]
+        header = [tr("Quantity"), tr("Printed"), tr("Ours"), ""] if compares else [tr("Quantity"), tr("Ours")]
         self.table.set_rows(header, rows)
         self.table.setVisible(bool(rows))
         hidden = len(checks) - len(rows)

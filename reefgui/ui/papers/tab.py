@@ -26,6 +26,8 @@ class Tab(View):
         self.list.setAccessibleName(tr("Figures and examples"))
         self.list.setWordWrap(True)
         self.list.setSpacing(2)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._entries = {entry.id: (paper, entry) for paper in papers() for entry in paper.entries}
         self._items: dict[str, QListWidgetItem] = {}

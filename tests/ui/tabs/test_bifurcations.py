@@ -68,6 +68,13 @@ def test_without_details_the_diagram_is_named_in_place_and_says_where_two_states
     assert tab.headline.text().startswith("No threshold")
 
 
+def test_a_branch_that_the_model_names_by_outcome_changes_its_colour(show):
+    tab = show("herbivores", details=False)
+    lines = {mark.colour: mark for mark in tab.plot.marks if mark.name.endswith(", stable")}
+    assert np.nanmax(lines["coral"].x) == pytest.approx(0.510625, abs=1e-5)
+    assert np.nanmin(lines["macroalgae"].x) == pytest.approx(0.330117, abs=1e-5)
+
+
 def test_a_click_opens_a_branch_and_elsewhere_moves_the_parameter(window, show):
     tab = show("coral")
     diagram = tab.diagram

@@ -77,6 +77,12 @@ def test_recovery_follows_the_typed_shock(open_page, qtbot, settle, window):
     assert page.loss.text() == "100"
 
 
+def test_recovery_times_are_named_by_the_reef_that_was_shocked(open_page):
+    lines = {mark.label: mark for mark in open_page("recovery", "herbivores").curve_plot.marks}
+    coral, algae = (lines[name].x[np.isfinite(lines[name].y)] for name in ("Coral reef", "Macroalgal reef"))
+    assert coral.max() < 0.510625 < algae.min()
+
+
 def test_distances_compare_pinned_runs(open_page, settle, window):
     page = open_page("recovery", course="distance")
     window.session.document.pin()

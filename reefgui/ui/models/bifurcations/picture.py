@@ -8,8 +8,9 @@ import numpy as np
 from reefgui.analysis.continuation.bifurcations import stream_diagram
 from reefgui.analysis.continuation.family import Vary
 from reefgui.analysis.continuation.results import Branch, CyclePoint, Diagram, Envelope, Point
-from reefgui.base.arrays import Floats
+from reefgui.base.arrays import Bools, Floats
 from reefgui.base.translation import number, tr
+from reefgui.models.expression import evaluate
 from reefgui.models.model import Model, Values
 from reefgui.reports.bifurcations import kind_name, landmark_at, thresholds
 from reefgui.ui.engine import paced
@@ -145,11 +146,24 @@ class DiagramPicture:
                 weak.append(Line(*part, "dash", 1.4, colour="muted", label=tr("Unstable"), name=export))
             if (part := segments_of(branch.at, y, neither)) is not None:
                 weak.append(Line(*part, "dot", 2.0, colour="muted", label=tr("Neutral or unknown")))
-            if (part := segments_of(branch.at, y, stable)) is not None:
-                export = tr("{state}, stable").format(state=name)
-                colour = self._colours[branch.name]
-                strong.append(Line(*part, width=3.5, colour=colour, opacity=strength, label=name, name=export))
+            for title, colour, holds in self._guises(branch):
+                if (part := segments_of(branch.at, y, stable & holds)) is not None:
+                    export = tr("{state}, stable").format(state=title)
+                    strong.append(Line(*part, width=3.5, colour=colour, opacity=strength, label=title, name=export))
         return weak + strong
+
+    def _guises(self, branch: Branch) -> list[tuple[str, str, Bools]]:
+        """A branch's title and colour, with the segments that they hold for. A model file may name it by outcome."""
+        colour = self._colours.get(branch.name, "ink")
+        left = np.ones(len(branch.at) - 1, bool)
+        guises = []
+        if any(state.by_outcome for state in self.model.states if state.name == branch.name):
+            values = {**self._params, self.diagram.parameter: branch.at, **branch.values}
+            for outcome in self.model.outcomes.values():
+                holds = left & np.broadcast_to(evaluate(outcome.when, values), branch.at.shape)[:-1].astype(bool)
+                guises.append((state_heading(self.model, outcome.label), outcome.colour or colour, holds))
+                left = left & ~holds
+        return [*guises, (self.title_of(branch), colour, left)]
 
     def _pins(self) -> list[Pin]:
         """Filled where something stable is gained or lost, and small and hollow elsewhere. Those come last."""

@@ -153,7 +153,7 @@ class StudyPage(Page):
             cell_headline(result, view.cell, self._outcome),
             describe_cell(result, view.cell, self._outcome, details=self.session.details),
             *result.warnings,
-            settings if self.session.details else "",
+            settings,
             warnings=study.model.warnings(self.session.setup.params),
         )
 

@@ -10,8 +10,8 @@ from reefgui.analysis.noise.outcomes import wilson
 from reefgui.analysis.noise.sweep import Cell, Study, Sweep
 from reefgui.base.arrays import Floats
 from reefgui.base.translation import number, tr, tr_plural
-from reefgui.reports.amounts import duration, per_cent
-from reefgui.ui.models.in_place import named_in_place
+from reefgui.reports.amounts import per_cent
+from reefgui.ui.models.in_place import show_named
 from reefgui.ui.models.noise.choices import colours, interval
 from reefgui.ui.models.noise.study_ranges import quantity
 from reefgui.ui.plots.grids import Heat
@@ -100,17 +100,16 @@ def draw_curves(plot: Plot, result: Sweep, view: Slice) -> None:
             Line(x, share, LINE_STYLES[index % len(LINE_STYLES)], colour=colour, label=text),
             Points(x, share, size=6, colour=colour, name=tr("{outcome}: cells").format(outcome=text)),
         ]
-    plot.set_marks(named_in_place(marks, ((x[0], x[-1]), (0, 100))))
+    show_named(plot, marks, ((x[0], x[-1]), (0, 100)))
 
 
 def cell_headline(result: Sweep, cell: Cell, outcome: str) -> str:
     study = result.study
     if not result.done[cell]:
         return tr("The chosen cell has not been computed yet.")
-    return tr("In the chosen cell, {share} of the runs end as “{outcome}” after {time}.").format(
+    return tr("In the chosen cell, {share} of the runs end as “{outcome}”.").format(
         share=per_cent(int(result.outcome_counts[outcome][cell]) / study.paths),
         outcome=study.kinds[outcome].label,
-        time=duration(study.model, study.until, 6),
     )
 
 

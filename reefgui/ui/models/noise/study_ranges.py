@@ -61,9 +61,9 @@ def _usual_ranges(model: Model) -> Ranges:
 class _Slot(QWidget):
     def __init__(self, number: int):
         super().__init__()
-        self.names = Choice(tr("Quantity {number}").format(number=number), 6)
+        self.names = Choice(tr("Quantity {number}").format(number=number), 3)
         low = NumberField(tr("The lowest value of quantity {number}").format(number=number), 7)
-        high = NumberField(tr("The highest value of quantity {number}").format(number=number), 6)
+        high = NumberField(tr("The highest value of quantity {number}").format(number=number), 3)
         count = NumberField(tr("The number of values of quantity {number}").format(number=number), 3, count=True)
         self.fields = [low, high, count]
         layout = row(
@@ -89,7 +89,7 @@ class StudyRanges(QWidget):
         self.slots = [_Slot(number + 1) for number in range(MAX_AXES)]
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setHorizontalSpacing(14)
+        grid.setHorizontalSpacing(10)
         grid.setVerticalSpacing(4)
         for index, slot in enumerate(self.slots):
             grid.addWidget(slot, index // 2, index % 2)

@@ -99,24 +99,26 @@ def draw_distances(plot: Plot, setups: Sequence[Setup], results: Sequence[Recove
 def draw_curve(plot: Plot, setup: Setup, name: str, measure: str, curve: RecoveryCurve, here: Recovery | None) -> None:
     """One line for each state that was shocked, since the times of different states do not join up."""
     model, values = setup.model, curve.measures[measure]
-    states = np.array(
-        [state.name if state else "" for state in curve.states] + [""] * (len(values) - len(curve.states))
-    )
-    returning = dict.fromkeys(
-        state for state, value in zip(curve.states, values, strict=False) if state and value == value
-    )
-    spare = not_taken(COMPARISON_COLOURS, (state.colour for state in returning))
+    # A model file may call one equilibrium by the outcome that holds there.
+    called = [state.as_called if state else None for state in curve.states]
+    called += [None] * (len(values) - len(called))
+    shocked = np.array([each is not None for each in called])
+    returning = {
+        state.as_called: state for state, value in zip(curve.states, values, strict=False) if state and value == value
+    }
+    spare = not_taken(COMPARISON_COLOURS, (state.colour for state in returning.values()))
     marks: list[Mark] = []
-    for index, state in enumerate(returning):
-        y, colour = np.where(states == state.name, values, np.nan), state.colour or spare[index % len(spare)]
+    for index, state in enumerate(returning.values()):
+        y = np.where([each == state.as_called for each in called], values, np.nan)
+        colour = state.colour or spare[index % len(spare)]
         title = state_heading(model, state.label)
         marks.append(Line(curve.x, y, comparison_look(index)[1], colour=colour, label=title))
         marks.append(Points(curve.x, y, size=4, colour=colour, name=title))
     missing, done = np.isnan(curve.measures["time"]), np.arange(len(curve.x)) < len(curve.states)
     for chosen, shape, text in (
-        (missing & (states != "") & ~curve.absent, "cross", tr("No return found")),
+        (missing & shocked & ~curve.absent, "cross", tr("No return found")),
         (curve.absent, "triangle", tr("None there to lose")),
-        (missing & done & (states == ""), "square", tr("Reaches no stable state")),
+        (missing & done & ~shocked, "square", tr("Reaches no stable state")),
     ):
         if chosen.any():
             marks.append(Points(curve.x[chosen], 0 * curve.x[chosen], shape, 6, colour="muted", label=text))

@@ -1,7 +1,7 @@
 """Choosing a scenario, and editing its name and its events."""
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QSizePolicy, QWidget
 
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
@@ -41,6 +41,9 @@ class ScenarioEditor(QWidget):
         self.add = icon_button(tr("Add event"), "plus", self._add)
         self.remove = icon_button(tr("Remove event"), "minus", self._remove)
         self.events = TextTable(tr("Events"))
+        self.events.horizontalHeader().hide()
+        self.events.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.events.setMinimumHeight(2 * self.events.verticalHeader().defaultSectionSize())
         self.sheet = Choice(tr("Which events are listed"), 6)
         self.form = EventForm()
         content = column(self.name, self.events, self.form)

@@ -80,7 +80,7 @@ class Offers(QWidget):
         cards = row(*self.offers)
         cards.setSpacing(GAP)
         self._cards.setLayout(cards)
-        explanation = Card(tr("Make your own with New"), label(words, wrap=True, tone="muted"))
+        explanation = Card(tr("Make your own"), label(words, wrap=True, tone="muted"))
         explanation.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         layout = column(self._cards, explanation)
         layout.setSpacing(GAP)

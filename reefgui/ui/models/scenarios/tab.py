@@ -71,15 +71,14 @@ class Tab(Page):
         for panel in self.panels[1:]:
             panel.hide()
         self._card = Card(tr("Scenarios"), plots, beside=self.shown)
-        self._outcomes = Card("", self.table)
-        left = column(self._card, self._outcomes)
-        left.setStretch(0, 1)
-        cards = row(left, self.editor)
+        cards = row(self._card, self.editor)
         cards.setStretch(0, 13)
         cards.setStretch(1, 7)
-        for layout in (left, cards):
-            layout.setSpacing(GAP)
-        self._results = grouped(cards)
+        layout = column(cards, Card("", self.table))
+        layout.setStretch(0, 1)
+        for each in (layout, cards):
+            each.setSpacing(GAP)
+        self._results = grouped(layout)
         body = column(self.offers, self._results)
         self.lay_out(control_row(self.editor.bar, STRETCH, self.until), body)
 
