@@ -58,8 +58,9 @@ def diagram_headline(model: Model, diagram: Diagram, now: float) -> str:
         text = tr("With “{name}” from {low} to {high}, more than one state can last.")
         return text.format(name=name, low=low, high=high)
     if diagram.progress < 1:
-        return tr("Following the steady states…")
-    if swings := [(float(each.at[0]), float(each.at[-1])) for each in diagram.cycles if len(each.at) > 1]:
+        return tr("Following the seasonal cycles…") if diagram.seasonal else tr("Following the steady states…")
+    # Under seasons swings are no news.
+    if not diagram.seasonal and (swings := _stretches_with_swings(diagram)):
         low, high = _told_apart(_nearest(swings, now))
         return tr("With “{name}” from {low} to {high}, swings can last.").format(name=name, low=low, high=high)
     if points := thresholds(diagram, every=False):
@@ -70,7 +71,7 @@ def diagram_headline(model: Model, diagram: Diagram, now: float) -> str:
             len(points),
         )
         return text.format(count=len(points), name=name, value=rounded(nearest.at))
-    if diagram.failure or not diagram.branches:
+    if diagram.failure or not (diagram.branches or diagram.cycles):
         return tr("There is no answer at these settings.")
     return tr("No threshold of a stable state was found in this range of “{name}”.").format(name=name)
 
@@ -88,6 +89,17 @@ def _stretches_with_several_states(diagram: Diagram) -> list[Stretch]:
         members = list(group)
         if several and members[-1][1] - members[0][0] > least:
             stretches.append((members[0][0], members[-1][1]))
+    return stretches
+
+
+def _stretches_with_swings(diagram: Diagram) -> list[Stretch]:
+    """One family may take over from another, as at a doubling."""
+    stretches: list[Stretch] = []
+    for low, high in sorted((float(each.at[0]), float(each.at[-1])) for each in diagram.cycles if len(each.at) > 1):
+        if stretches and low - stretches[-1][1] < _SLIVER * (diagram.high - diagram.low):
+            stretches[-1] = (stretches[-1][0], max(high, stretches[-1][1]))
+        else:
+            stretches.append((low, high))
     return stretches
 
 

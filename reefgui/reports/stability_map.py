@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reefgui.analysis.steady.equilibria import community_warnings
 from reefgui.analysis.steady.stability_map import StabilityMap
 from reefgui.base.translation import tr
 from reefgui.project.setup import Setup
@@ -56,10 +57,11 @@ def nearest_changes(setup: Setup, found: StabilityMap) -> str:
 def map_notes(setup: Setup) -> list[str]:
     model = setup.model
     if not model.delays or not any(each.nonnegative for each in model.variables.values()):
-        return []
+        return community_warnings(model)
     return [
+        *community_warnings(model),
         tr(
             "Stability is that of the bare equations. A long delay can make a state unstable by swinging a "
             "cover below zero; a run that holds it at zero may still end in that state."
-        )
+        ),
     ]

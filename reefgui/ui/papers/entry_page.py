@@ -47,7 +47,7 @@ class EntryPage(Page):
         words.setSpacing(GAP - 2)
         cards = row(self.figures, Card(tr("What it shows"), scrolling(words)))
         cards.setSpacing(GAP)
-        cards.setStretch(0, 13)
+        cards.setStretch(0, 11)
         cards.setStretch(1, 10)
         self.lay_out(cards)
 

@@ -27,7 +27,8 @@ class Tab(View):
         self.list.setWordWrap(True)
         self.list.setSpacing(2)
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
+        # Or the titles would be wrapped for a width that the bar then takes from them.
+        self.list.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._entries = {entry.id: (paper, entry) for paper in papers() for entry in paper.entries}
         self._items: dict[str, QListWidgetItem] = {}

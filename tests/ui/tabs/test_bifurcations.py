@@ -152,7 +152,7 @@ def test_a_slider_of_another_parameter_moves_the_thresholds(window, show, settle
 def test_models_without_a_diagram_get_a_plain_message(show, make_model, page):
     show("coral", page=page, show="M")
     assert "has none" in show(make_model({"x": "-x"})).plot.message
-    assert "depend on time" in show(make_model({"x": "sin(t) - k * x"}, {"k": 1})).plot.message
+    assert "depend on time" in show(make_model({"x": "t - k * x"}, {"k": 1})).plot.message
     tab = show(make_model({"x": "1 + k^2"}, {"k": 1}))
     assert "no equilibrium" in tab.plot.message + said(tab)
     assert "No cycle" in show("coral", show="(period)").plot.message

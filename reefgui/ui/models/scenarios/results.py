@@ -114,7 +114,7 @@ def handle(event: Event, span: Span) -> Mark:
 def outcome_table(
     setup: Setup, comparison: Comparison, series: str, *, brief: bool = False
 ) -> tuple[list[str], list[list[str]]]:
-    """If `brief`, with one series and one outcome only."""
+    """If `brief`, with one series at the end, or one outcome, only."""
     most = 1 if brief else _MOST_COLUMNS
     model = setup.model
     noisy = any(entry.noisy for entry in comparison)
@@ -132,7 +132,7 @@ def outcome_table(
         tr("Scenario"),
         *(tr("Chance of {outcome}").format(outcome=model.outcomes[name].label) for name in outcomes),
         *(at_end.format(series=model.series[name].label) for name in names),
-        *([] if outcomes else [lowest.format(series=model.series[series].label)]),
+        *([] if outcomes or brief else [lowest.format(series=model.series[series].label)]),
         tr("Long run, no noise") if noisy else tr("In the long run"),
     ]
     rows = []
@@ -141,7 +141,8 @@ def outcome_table(
         if entry.has_run:
             cells = [_chance(entry, name) for name in outcomes]
             cells += [amount(model.series[name], _at_end(entry, name, setup.until)) for name in names]
-            cells += [] if outcomes else [amount(model.series[series], np.fmin.reduce(_curve(entry, series)[1]))]
+            if not outcomes and not brief:
+                cells.append(amount(model.series[series], np.fmin.reduce(_curve(entry, series)[1])))
         rows.append([name_of(entry), *cells, _long_run(model, entry)])
     return header, rows
 

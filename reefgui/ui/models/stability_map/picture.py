@@ -1,6 +1,7 @@
 """The marks of a stability map, built off the GUI thread."""
 
 import textwrap
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -29,6 +30,7 @@ _ROOM_FOR_LABEL, _ROOM_BETWEEN_CURVES = 0.025, 0.05
 _REACH_OF_A_NAME, _REACH_OF_THE_STAR = (0.1, 0.07), (0.025, 0.035)
 # A name is moved under a slider, so on a grid of about this many cells across.
 _COARSE_CELLS = 70
+_SECONDS_AT_REST = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +52,19 @@ class MapPicture:
         return self.map.progress
 
 
+def _resting_after_the_sketch(maps: Iterator[StabilityMap]) -> Iterator[StabilityMap | None]:
+    """A moving slider cancels the job within this wait, and so never waits for a finer batch to end."""
+    yield next(maps)
+    due = time.monotonic() + _SECONDS_AT_REST
+    while time.monotonic() < due:
+        time.sleep(0.003)
+        yield None
+    yield from maps
+
+
 def stream_pictures(model: Model, x: Axis, y: Axis, params: Values, start: Values) -> Iterator[MapPicture | None]:
     check_delays(model, params, x[:3], y[:3])
-    for result in paced(stream_map(model, x, y, params, start)):
+    for result in paced(_resting_after_the_sketch(stream_map(model, x, y, params, start))):
         if result is None:
             yield None
             continue
