@@ -109,10 +109,10 @@ class _ReturnMap:
         self.tracer.restart(held, self.tracer.phase)
         if self.period:
             turn = self.tracer.leg(
-                self.marker.count * _STEPS_A_YEAR, self.marker.count * self.period, phase=self.tracer.phase
+                self.marker.troughs * _STEPS_A_YEAR, self.marker.troughs * self.period, phase=self.tracer.phase
             )
         else:
-            turn = self.tracer.leg(self.marker.count * _STEPS_A_TURN, marker=self.marker)
+            turn = self.tracer.leg(self.marker.troughs * _STEPS_A_TURN, marker=self.marker)
         last, low, high = self.coordinates(np.array([turn.last, turn.low, turn.high])) - raised
         change = last - point
         # A conserved total is drawn back to its value, in place of its variable's own neutral motion.
@@ -173,10 +173,10 @@ def follow_envelope(tracer: Tracer, system: System, widest: float = math.inf) ->
         return Envelope(follower.time, follower.strides)
     faded = ~return_map.relative & (abs(at.point) + at.swings < _FADED)
     mean = np.where(faded | (at.rare & (at.change < -_NOISE)), 0.0, at.turn.mean)
-    years = return_map.marker.count
+    years = return_map.marker.troughs
     if return_map.period and years > 1:
         # A swing from year to year may have died away.
-        return_map.marker = return_map.marker._replace(count=1)
+        return_map.marker = return_map.marker._replace(troughs=1)
         if abs(return_map(at.point).change[~at.rare]).max(initial=0.0) < _SMALLEST_SWING:
             years = 1
     return Envelope(follower.time, follower.strides, SettledCycle(mean, at.turn, years))
@@ -198,7 +198,7 @@ def _first_turn(return_map: _ReturnMap, look: Leg) -> _Sample | None:
             gaps = abs(moves / return_map.scales(first)).max(axis=1)
             paces = gaps / np.arange(1, len(gaps) + 1)
             count = 1 + int(np.argmax(paces <= 3 * paces.min() + _NOISE))
-            return_map.marker = return_map.marker._replace(count=count)
+            return_map.marker = return_map.marker._replace(troughs=count)
             return return_map(first.point)
         except _NoReturnError:
             continue

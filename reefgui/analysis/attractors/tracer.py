@@ -45,11 +45,11 @@ class Setting(NamedTuple):
 
 
 class Marker(NamedTuple):
-    """A turn is `count` troughs of one variable, each after a rise and a fall by `prominence`."""
+    """A turn is so many `troughs` of one variable, each after a rise and a fall by `prominence`."""
 
     variable: int
     prominence: float
-    count: int = 1
+    troughs: int = 1
 
 
 class Leg(NamedTuple):
@@ -183,7 +183,7 @@ class Tracer:
         summary[: legs.AREA] = first
         progress = np.zeros(legs.PROGRESS_SIZE)
         if marker:
-            progress[legs.TROUGHS_LEFT] = marker.count
+            progress[legs.TROUGHS_LEFT] = marker.troughs
             progress[legs.EXTREME] = first[marker.variable]
         course = self._course(duration, marker, phase)
         most_attempts = int(self.work.state["attempts"][0]) + most_steps
