@@ -156,7 +156,7 @@ class CycleWalk:
 
         marks: list[tuple[float, Member, Event | None, dict[str, object]]] = []
         for found, changes in self._events(last, step, unstable, stable):
-            marks.append((share_of(found.step), found.member, found, changes))
+            marks.append((share_of(found.step or step), found.member, found, changes))
         if bool(below_zero(self._family, end)) != self._status.below_zero:
             touch = locate(last, step, self._lowest, _LOCATED)
             marks.append(

@@ -46,14 +46,14 @@ def start_afresh(search: Search, low: Floats, high: Floats, face: int, number: i
 
 
 class OnAFace(NamedTuple):
-    """`count` variables, listed in search.free, are not pinned on the face."""
+    """`free_count` variables, listed in search.free, are not pinned on the face."""
 
     search: Search
     params: Floats
     low: Floats
     high: Floats
     face: int
-    count: int
+    free_count: int
 
 
 @kernel()
