@@ -1,5 +1,6 @@
 """How a site's coral changed between two years, and whether its sampling units make that clear."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -81,16 +82,20 @@ def _paired(table: UnitTable, before: Ints, after: Ints) -> _Uncertainty | None:
     second = _by_name(table, after)
     if len(first) < 2 or first.keys() != second.keys():
         return None
-    differences = np.array([second[name] - first[name] for name in first])
-    return _Uncertainty(float(differences.std(ddof=1) / np.sqrt(len(first))), len(first) - 1)
+    # For so few numbers, plain Python is several times quicker than arrays.
+    differences = [second[name] - first[name] for name in first]
+    count = len(differences)
+    mean = sum(differences) / count
+    variance = sum((each - mean) ** 2 for each in differences) / (count - 1)
+    return _Uncertainty(math.sqrt(variance / count), count - 1)
 
 
 def _by_name(table: UnitTable, units: Ints) -> dict[str, float]:
     """Each named unit's mean coral over the year. Empty unless all weigh alike in the year's mean."""
     covers: dict[str, list[float]] = {}
-    for unit in units.tolist():
-        covers.setdefault(table.names[unit].casefold(), []).append(table.covers[Group.CORAL][unit])
-    balanced = len(set(map(len, covers.values()))) == 1 and np.ptp(table.weight[units]) == 0
+    for unit, cover in zip(units.tolist(), table.covers[Group.CORAL][units].tolist(), strict=True):
+        covers.setdefault(table.names[unit].casefold(), []).append(cover)
+    balanced = len(set(map(len, covers.values()))) == 1 and len(set(table.weight[units].tolist())) == 1
     if "" in covers or not balanced:
         return {}
     return {name: sum(values) / len(values) for name, values in covers.items()}

@@ -15,6 +15,7 @@ from reefgui.ui.plots.marks import Mark, Points
 # As a share of the map's width.
 _LONGEST_BAR = 0.3
 _INSET = 8
+_MOST_KEPT_CLEAR = 100
 
 
 def true_spans(spans: tuple[Span, Span], width: float, height: float) -> tuple[Span, Span]:
@@ -53,10 +54,12 @@ class OnMap(Mark):
 
 @dataclass(frozen=True, eq=False)
 class SitePoints(Points):
-    """Points that later names keep clear of."""
+    """Points that later names keep clear of, unless they are too many to leave any room."""
 
     def paint(self, canvas: Canvas) -> None:
         super().paint(canvas)
+        if np.size(self.x) > _MOST_KEPT_CLEAR:
+            return
         for x, y in zip(*map(np.atleast_1d, canvas.pixels(self.x, self.y)), strict=True):
             canvas.keep_clear(x, y, self.size)
 
