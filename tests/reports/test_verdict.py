@@ -23,7 +23,8 @@ def margin(model, start):
 
 
 def test_bare_turf_is_not_said_to_last():
-    said = notes(reefgui.load_model("coral-delay"), {"g": 0.35, "tau": 5.8}, chosen_start={"M": 0.5, "C": 0}, until=150)
+    # The macroalgae swing to zero in year 159, and are held there.
+    said = notes(reefgui.load_model("coral-delay"), {"g": 0.35, "tau": 5.8}, chosen_start={"M": 0.5, "C": 0}, until=200)
     assert "the state lasts" not in said
     assert "“bare turf” is unstable" in said and "Macroalgae and Coral would spread" in said
 
