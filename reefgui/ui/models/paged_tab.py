@@ -10,13 +10,12 @@ from reefgui.ui.session import Session
 from reefgui.ui.theme import GAP, MARGIN
 from reefgui.ui.widgets.basic import STRETCH, column, row
 
+# By key: each page's title, and how to build it.
+PageKinds = Mapping[str, tuple[str, Callable[[], Page]]]
+
 
 class PagedTab(View):
-    """`kinds` gives each page's title and how to build it."""
-
-    def __init__(
-        self, session: Session, setting: Setting[str], name: str, kinds: Mapping[str, tuple[str, Callable[[], Page]]]
-    ):
+    def __init__(self, session: Session, setting: Setting[str], name: str, kinds: PageKinds):
         super().__init__(session)
         self.page = Pages[Page](self.document, setting, name, kinds)
         bar = row(self.page.bar, STRETCH)

@@ -82,7 +82,7 @@ def stream_plane(panel: PlanePanel) -> Generator[None, None, Figure]:
         path = np.array([snapshot.run[name] for name in axes])
         colour = COMPARISON_COLOURS[index % len(COMPARISON_COLOURS)] if case.label else "accent"
         marks.append(Line(path[0], path[1], case.style, 1.7, colour=colour, label=case.label))
-        marks += [_arrow_on(path, np.ptp(spans, axis=1), colour), Points(*path[:, 0], size=6, colour=colour)]
+        marks += [_arrow_on(path, np.ptp(spans, axis=1), colour), Points(path[0, 0], path[1, 0], size=6, colour=colour)]
     states = landscape.all_equilibria if panel.all_states else filter(None, map(_reached, snapshots))
     marks += [_pin(each, axes) for each in states]
     titles = (axis_title(model.variables[axes[0]]), axis_title(model.variables[axes[1]]))

@@ -12,7 +12,7 @@ from reefgui.project.setup import Setup
 from reefgui.ui.models.noise import Settings
 from reefgui.ui.models.noise.paths_page import PathsPage
 from reefgui.ui.models.noise.study_page import StudyPage
-from reefgui.ui.models.paged_tab import PagedTab
+from reefgui.ui.models.paged_tab import PagedTab, PageKinds
 from reefgui.ui.pages.page import Page
 from reefgui.ui.session import Session
 from reefgui.ui.theme import GAP
@@ -54,7 +54,7 @@ class _Invitation(Page):
 
 class Tab(PagedTab):
     def __init__(self, session: Session):
-        kinds = {
+        kinds: PageKinds = {
             "paths": (tr("Many paths"), partial(PathsPage, session)),
             "study": (tr("Study"), partial(StudyPage, session)),
         }

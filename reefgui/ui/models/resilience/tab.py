@@ -3,7 +3,7 @@
 from functools import partial
 
 from reefgui.base.translation import tr
-from reefgui.ui.models.paged_tab import PagedTab
+from reefgui.ui.models.paged_tab import PagedTab, PageKinds
 from reefgui.ui.models.resilience import Settings
 from reefgui.ui.models.resilience.pyramid import PyramidPage, trophic_levels
 from reefgui.ui.models.resilience.recovery import RecoveryPage
@@ -15,7 +15,7 @@ from reefgui.ui.session import Session
 
 class Tab(PagedTab):
     def __init__(self, session: Session):
-        kinds = {
+        kinds: PageKinds = {
             "threshold": (tr("Threshold"), partial(ThresholdPage, session)),
             "recovery": (tr("Recovery"), partial(RecoveryPage, session)),
             "sensitivity": (tr("Sensitivity"), partial(SensitivityPage, session)),
