@@ -88,7 +88,7 @@ def read_scale(table: Table, name: str = "") -> GradeScale:
     if any(high <= low for high, low in itertools.pairwise(macroalgae)):
         raise table.error("macroalgae", tr("The borders for macroalgae must fall."))
     name = table.text("name", name)
-    return GradeScale(name, table.text("title", name), grades, coral, macroalgae)
+    return GradeScale(name, table.text("title", "").strip() or name, grades, coral, macroalgae)
 
 
 def _borders(table: Table, key: str, count: int) -> tuple[float, ...]:

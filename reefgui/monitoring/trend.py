@@ -48,11 +48,11 @@ def _main_chain(surveyed: Bools, current: Bools) -> tuple[Bools, Bools]:
 
 def _connected_parts(surveyed: Bools) -> Iterator[tuple[Bools, Bools]]:
     """The latest first. Within a part, any two years share a site, directly or through other years."""
-    unvisited = surveyed.any(axis=0)
+    unvisited = np.asarray(surveyed.any(axis=0))
     while unvisited.any():
         years = np.arange(len(unvisited)) == np.flatnonzero(unvisited)[-1]
         while True:
-            sites = surveyed[:, years].any(axis=1)
+            sites = np.asarray(surveyed[:, years].any(axis=1))
             reached = surveyed[sites].any(axis=0)
             if (reached == years).all():
                 break
