@@ -50,11 +50,11 @@ class Rail(QFrame):
         button = _rail_button(tr(PLACE_TITLES[place]), _PLACE_ICONS[place])
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         button.setCheckable(True)
-        button.setAutoExclusive(True)
         button.clicked.connect(partial(self._choose, place))
         return button
 
     def _choose(self, place: Place, _checked: bool = False) -> None:
+        self.show_place(place)
         self.chosen.emit(place)
 
 
