@@ -1,6 +1,6 @@
 from PySide6.QtWidgets import QCheckBox, QLabel
 
-from reefgui.jit.process import compiler_process
+from reefgui.jit.process import compiler_pool
 from reefgui.project.scenario import Scenario
 from reefgui.project.setup import Setup
 from reefgui.solvers.timeline import Change
@@ -27,7 +27,7 @@ def test_the_verdict_gives_the_values_of_unnamed_states_and_is_not_shown_above_a
 
 
 def test_a_wait_for_the_compiler_is_explained(window, qtbot, monkeypatch):
-    monkeypatch.setattr(type(compiler_process), "busy", True)
+    monkeypatch.setattr(type(compiler_pool), "busy", True)
     qtbot.waitUntil(lambda: any("first use" in each.text() for each in window.findChildren(QLabel, "notice")))
 
 
