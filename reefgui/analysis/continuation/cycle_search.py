@@ -78,6 +78,8 @@ class CycleSearch:
         # The bifurcations at which another family splits off.
         self._waiting: list[Event] = []
         self._notes: list[str] = []
+        # The values at which a seasonal cycle was found whose stability could not be told.
+        self._unjudged: list[float] = []
         self._families, self._work, self._skipped = 0, 0, False
 
     def envelopes(self, *, stable: bool | None) -> list[Envelope]:
@@ -109,6 +111,7 @@ class CycleSearch:
         # A run that is slow to close in on a known cycle is not irregular.
         irregular = [each.at for each in self._runs.irregular if not self._surrounds(each.at, each.state)]
         notes += [cycle_words.irregular(family, irregular)] if irregular else []
+        notes += [cycle_words.unjudged(family, min(self._unjudged))] if self._unjudged else []
         notes += [cycle_words.too_many()] if self._skipped else []
         return list(dict.fromkeys(notes))
 
@@ -123,8 +126,8 @@ class CycleSearch:
                 yield from self._from_hopf(seed)
             elif isinstance(seed, Start):
                 yield from self._from_run(seed)
-            elif orbit := cycle_system.around_mean_state(self._family, seed):
-                yield from self._from_orbit(orbit)
+            else:
+                yield from self._from_mean_state(seed)
             while self._waiting:
                 yield done / (done + len(seeds) + 1)
                 yield from self._branch_off(self._waiting.pop(0))
@@ -177,6 +180,11 @@ class CycleSearch:
         is_smooth = orbit and (yield from self._from_orbit(orbit))
         if not is_smooth and found and (yield from self._runs.attracts(found)) and self._has_room():
             yield from self._simulate(found)
+
+    def _from_mean_state(self, point: Floats) -> _Work:
+        orbit = cycle_system.around_mean_state(self._family, point)
+        if orbit and not (yield from self._from_orbit(orbit)):
+            self._unjudged.append(float(point[-1]))
 
     def _from_orbit(self, orbit: PeriodicOrbit) -> Generator[None, None, bool]:
         """Follows its family if that is new. Returns False if it has none that can be followed."""

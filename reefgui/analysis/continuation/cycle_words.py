@@ -143,9 +143,7 @@ def ending(family: Family, end: str, last: Member) -> str:
         case "jump":
             text = tr("At {symbol} = {value:.5g} a cycle meets a jump in the equations. Past it only runs can find it.")
         case "neutral":
-            text = tr(
-                "From {symbol} = {value:.5g} on, some cycles are left out: it cannot be told whether they are stable."
-            )
+            return unjudged(family, last.at)
         case "upright":
             text = tr(
                 "At {symbol} = {value:.5g} itself there are closed orbits of many sizes, which neither attract nor "
@@ -168,6 +166,11 @@ def ending(family: Family, end: str, last: Member) -> str:
                 "{period:.4g} {unit}."
             )
     return text.format(**_slots(family, last))
+
+
+def unjudged(family: Family, value: float) -> str:
+    text = tr("From {symbol} = {value:.5g} on, some cycles are left out: it cannot be told whether they are stable.")
+    return text.format(symbol=family.symbol, value=family.tidied_value(value))
 
 
 def not_started(family: Family, origin: Member) -> str:

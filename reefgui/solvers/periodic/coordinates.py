@@ -18,6 +18,7 @@ from reefgui.models.model import Model, Values
 from reefgui.models.native import native
 from reefgui.models.parts import StateEvent
 from reefgui.solvers.periodic.year import is_timed
+from reefgui.solvers.steady.newton import ALMOST_ZERO
 
 
 class Rates(NamedTuple):
@@ -78,6 +79,12 @@ class Coordinates:
         # A population that has underflowed to zero acts on nothing, even through a root.
         slopes = np.where(stretch == 0, 0.0, slopes) * stretch
         growth = out[:, self.absent, 0]
+        # The growth of one that holds a ratio of absent populations is its limit as it alone arrives.
+        for column in np.flatnonzero(np.isnan(growth).any(axis=0)):
+            arriving, beside = states.copy(), np.empty_like(out)
+            arriving[..., self.absent[column]] = ALMOST_ZERO
+            _call_each(self._equations.address, times, arriving, native(self.model).pack(params), beside)
+            growth[:, column] = beside[:, self.absent[column], 0]
         return Rates(rows[:, :count, 0], slopes[:, :count], growth, rows[:, count:, 0], slopes[:, count:, 0])
 
     def jump(self, event: int, values: Floats, params: Values, time: float) -> Jump:

@@ -113,3 +113,9 @@ def test_the_cycle_of_a_pulsed_harvest_and_its_multiplier(make_model):
     low = (0.6 * math.e - 1) / (math.e - 1)
     assert (found.period, *found.range["x"]) == pytest.approx((1, low, low / 0.6))
     assert found.multipliers == pytest.approx([1 / (0.6 * math.e)])
+
+
+def test_a_state_without_coral_or_its_fish_stays_stable_under_seasons(make_model):
+    rates = {"M": "M*(1 - M)", "C": "C*(0.5 - M - C)", "P": "P*(1 - P/C) - f*(1 + sin(2*pi*t))*P"}
+    diagram = reefgui.bifurcations(make_model(rates, {"f": 0.2}, M=UNIT, C=UNIT, P=UNIT), ("f", 0.1, 0.3))
+    assert [(each.name, each.at[0], each.at[-1]) for each in diagram.branches if each.stable.any()] == [("M", 0.1, 0.3)]
