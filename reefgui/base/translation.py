@@ -69,6 +69,11 @@ def tr_later(sentence: str) -> str:
     return sentence
 
 
+def paragraph_of(sentences: Iterable[str]) -> str:
+    """Translated sentences whose slots are yet to be filled, joined so that numbers still get the language's signs."""
+    return _sentence(" ".join(sentences))
+
+
 def listed(names: Iterable[str]) -> str:
     """Such as "a, b and c". For names and values, never for parts of a sentence."""
     *first, last = list(names) or [""]

@@ -4,6 +4,7 @@ A cover is always a percentage, and a chance is always so many in 10.
 """
 
 from reefgui.base.translation import number, tr, tr_plural
+from reefgui.base.valued import Valued
 from reefgui.forecast.assessment import (
     BEYOND_PRIOR,
     FEWEST_SURVEYS,
@@ -45,7 +46,7 @@ def _percent(value: float) -> str:
 
 def cover_range(low: float, high: float) -> str:
     """Such as "2.6 to 31 %"."""
-    return tr("{low} to {high}").format(low=_percent(low), high=cover(high))
+    return Valued(tr("{low} to {high}").format(low=_percent(low), high=cover(high)), low=low, high=high, share=True)
 
 
 def verdict_label(site: Assessment) -> str:

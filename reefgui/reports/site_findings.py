@@ -1,6 +1,7 @@
 """What one site's surveys show, in words."""
 
 from reefgui.base.translation import tr, tr_plural
+from reefgui.base.valued import Valued
 from reefgui.monitoring.change import Change
 from reefgui.monitoring.status import SiteStatus, Status
 from reefgui.reports.wording import UNKNOWN, cover, graded_cover, points
@@ -74,7 +75,8 @@ def span(site: SiteStatus) -> str:
     """Such as "42 % to 13 %"."""
     if site.change is None:
         return UNKNOWN
-    return tr("{low} to {high}").format(low=cover(site.change.before), high=cover(site.change.after))
+    text = tr("{low} to {high}").format(low=cover(site.change.before), high=cover(site.change.after))
+    return Valued(text, low=site.change.before, high=site.change.after, share=True)
 
 
 def coral_before(site: SiteStatus) -> str:

@@ -15,11 +15,11 @@ from reefgui.project.setup import Setup
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.shell.application import start_qt
 from reefgui.ui.shell.selfcheck import tools
-from reefgui.ui.text import tooltip
 
 MARKED = re.compile("⟦[^⟦⟧]*⟧")
-# Names of the app, of keys and of languages, and the example's own text.
+# Names of the app, of keys, of languages and of scales of grades, and the example's own text.
 NAMES = {"ReefGUI", "reefgui", "Ctrl", "Shift", "Language", "Simulated", "Bay", "Cay", "Lagoon", "Point"}
+NAMES |= {"Healthy", "Reefs", "Indo", "Pacific"}
 
 
 class Pseudo(gettext.NullTranslations):
@@ -87,9 +87,7 @@ def test_no_text_in_the_window_bypasses_the_catalogue(window, settle, model_id):
 
     def look(place, root):
         settle()
-        # A citation stays as it was printed.
-        texts = (text for text in texts_in(root) if not any(tooltip(each.citation) == text for each in list_models()))
-        found.update({text: place for text in texts if bypassing(text, names_in(model))})
+        found.update({text: place for text in texts_in(root) if bypassing(text, names_in(model))})
 
     # The gallery stays in English.
     for key in [key for key in window.tabs.keys if key != "papers"]:
@@ -134,6 +132,8 @@ def test_no_error_of_a_command_bypasses_the_catalogue(cli, words):
     code, _, said = cli(*(files.get(word, word) for word in words.split()))
     last = said.strip().rpartition("⟦reefgui")[2].removeprefix(": error: ")
     assert code == 2 and "⟦" in last
+    # A line that offers a flag to paste is the same in every language.
+    last = re.sub(r"(?m)^ +--[a-z-]+ [^⟧\n]*", "", last)
     assert not bypassing(last, {*re.findall(r"\w+", words), "error"}), said
 
 

@@ -11,7 +11,7 @@ from reefgui.analysis.continuation.family import Family
 from reefgui.analysis.continuation.points import both_are_gone, name_at
 from reefgui.analysis.continuation.results import CyclePoint
 from reefgui.analysis.continuation.seasonal_rest import is_at_rest
-from reefgui.base.translation import listed, tr
+from reefgui.base.translation import listed, paragraph_of, tr
 from reefgui.models.time_units import time_unit
 
 
@@ -44,7 +44,7 @@ def describe(family: Family, event: Event) -> CyclePoint:
         changes_stability=event.stable and not negative,
         below_zero=bool(negative),
         orbit=member.orbit,
-        explanation=" ".join(sentences).format(
+        explanation=paragraph_of(sentences).format(
             **_slots(family, member), negative=listed(negative), invader=invader, state=state
         ),
     )

@@ -17,7 +17,7 @@ from reefgui.analysis.continuation.stability import Hopf, Judge, Sample, Stop
 from reefgui.analysis.steady.reduction import has_total_in_transit, source_of
 from reefgui.base.arrays import Floats
 from reefgui.base.errors import InputError
-from reefgui.base.translation import tr
+from reefgui.base.translation import paragraph_of, tr
 from reefgui.models.parts import StateName
 from reefgui.models.time_units import time_unit
 
@@ -125,7 +125,7 @@ def describe(family: Family, sighting: Sighting) -> Point:
     }
     if isinstance(event, Crossing):
         sentences = _fold(sighting, event) if event.kind == "fold" else _crossing(family, sighting, event, slots)
-        text = " ".join(sentences).format(**slots)
+        text = paragraph_of(sentences).format(**slots)
         return Point(kind=event.kind, pitchfork=_is_pitchfork(event), explanation=text, **common)
     form, period = form_at(family, event), 2 * math.pi / event.omega
     held = zip(model.variables.values(), event.point, form.mode, strict=False)
@@ -133,7 +133,7 @@ def describe(family: Family, sighting: Sighting) -> Point:
     slots |= {"period": period, "unit": time_unit(model), "negative": negative[0] if negative else ""}
     return Point(
         kind="hopf",
-        explanation=" ".join(_hopf(sighting, event, "negative" if negative else form.criticality)).format(**slots),
+        explanation=paragraph_of(_hopf(sighting, event, "negative" if negative else form.criticality)).format(**slots),
         omega=event.omega,
         period=period,
         direction=1 if event.speed > 0 else -1,

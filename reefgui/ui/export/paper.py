@@ -13,6 +13,10 @@ from reefgui.version import __version__
 Drawing = Callable[[QPainter], None]
 PIXELS_PER_INCH = 96
 PNG_DOTS_PER_INCH = 300
+# The list of the characters that a font's glyphs stand for.
+_CHARACTER_MAP = re.compile(rb"(?<=<[0-9A-F]{4}> <[0-9A-F]{4}> )\[[<>0-9A-F \n]+\]")
+# A tab for a space, and modifier letters for closing quotation marks.
+_SHARING_A_GLYPH = {b"<0009>": b"<0020>", b"<02EE>": b"<201D>", b"<02BC>": b"<2019>"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -24,7 +28,7 @@ def _screen_dpi() -> int:
 def print_font(points: float, *, bold: bool = False) -> QFont:
     font = QFont(usual_font())
     font.setPointSizeF(points * PIXELS_PER_INCH / _screen_dpi())
-    font.setBold(bold)
+    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
     # Hinted widths would not scale with the page.
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
@@ -101,7 +105,15 @@ class Pdf:
     @property
     def data(self) -> bytes:
         """Complete once the `with` block has ended."""
-        return bytes(self._buffer.data().data())
+        return _CHARACTER_MAP.sub(_with_usual_characters, bytes(self._buffer.data().data()))
+
+
+def _with_usual_characters(character_map: re.Match[bytes]) -> bytes:
+    """Where characters share a glyph, Qt records the rarer, so that a reader could not search for or copy the usual."""
+    text = character_map[0]
+    for rare, usual in _SHARING_A_GLYPH.items():
+        text = text.replace(rare, usual)
+    return text
 
 
 def _buffer() -> QBuffer:

@@ -68,7 +68,7 @@ class ModelPanel(QWidget):
             built_in = list_models()
             self._models = [each for each in self._models if each in built_in or each.id != model.id] + [model]
         self.models.offer([(each, each.name) for each in self._models], model)
-        self.models.setToolTip(tooltip(" ".join([f"{model.name}.", model.summary, model.citation])))
+        self.models.setToolTip(tooltip(model.summary))
         self._summary.setText(model.summary)
         self.fit_summary()
         # Folded equations are not typeset.
