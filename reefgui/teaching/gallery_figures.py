@@ -93,6 +93,8 @@ class DiagramPanel(Panel):
     series: str
     cases: tuple[Case, ...]
     state: str
+    # Of the upright axis, if not all of the diagram is to show.
+    top: float | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -168,6 +170,7 @@ def _diagram(table: Table, title: str, setup: Setup) -> Panel:
         series=table.choice("series", tr("Unknown output {name}."), model.series),
         cases=_cases(table, setup),
         state=table.choice("state", tr("Unknown state {name}."), state_names(model), ""),
+        top=table.positive("top"),
     )
 
 
@@ -194,6 +197,6 @@ _KINDS: dict[str, tuple[Callable[[Table, str, Setup], Panel], tuple[str, ...]]] 
         ("x", "y", "cases", "all_states", "nullclines", "flow", "manifolds", "shaded", "cycles_along", "cycles"),
     ),
     "course": (_course, ("series", "cases")),
-    "diagram": (_diagram, ("vary", "series", "cases", "state")),
+    "diagram": (_diagram, ("vary", "series", "cases", "state", "top")),
     "hopf": (_hopf, ("x", "y", "state", "arms", "landmarks")),
 }

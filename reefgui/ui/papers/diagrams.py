@@ -44,7 +44,8 @@ def stream_diagram_figure(panel: DiagramPanel) -> Generator[None, None, Figure]:
         return Figure(panel.title, titles, ((low, high), (0.0, 1.1 * top)), lines)
     diagram = yield from last_of(stream_diagram(model, panel.vary, panel.setup.params))
     picture = _PaperPicture(model, panel.setup.params, diagram, panel.series)
-    return Figure(panel.title, titles, ((low, high), picture.span() or (0.0, 1.0)), picture.marks())
+    bottom, top = picture.span() or (0.0, 1.0)
+    return Figure(panel.title, titles, ((low, high), (bottom, panel.top or top)), picture.marks())
 
 
 def _lines_of_cases(panel: DiagramPanel) -> Generator[None, None, list[Line]]:
