@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
+from PySide6.QtCore import QEvent, QModelIndex, QObject, QPersistentModelIndex, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from reefgui.base.translation import tr
 from reefgui.teaching.gallery import papers
@@ -14,6 +14,15 @@ from reefgui.ui.papers import Settings
 from reefgui.ui.papers.entry_page import EntryPage
 from reefgui.ui.session import Session
 from reefgui.ui.widgets.basic import bold_font, row
+
+_AIR_PIXELS = 7
+
+
+class _Airy(QStyledItemDelegate):
+    """Sets the titles apart. The list's own spacing would wrap them at one width and paint them at another."""
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
+        return super().sizeHint(option, index) + QSize(0, _AIR_PIXELS)
 
 
 class Tab(View):
@@ -25,7 +34,7 @@ class Tab(View):
         self.page = EntryPage(session)
         self.list.setAccessibleName(tr("Figures and examples"))
         self.list.setWordWrap(True)
-        self.list.setSpacing(2)
+        self.list.setItemDelegate(_Airy(self.list))
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
         # Or the titles would be wrapped for a width that the bar then takes from them.
         self.list.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)

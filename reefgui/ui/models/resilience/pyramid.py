@@ -63,6 +63,9 @@ class PyramidPage(QuestionPage):
         if not (end.kind.at_rest or end.kind.keeps_moving):
             self.say(end.why_not_steady)
             return
+        if end.rough:
+            self.say(tr("The long-run mean of this start is not known, since it is still drifting."))
+            return
         state = dict(zip(setup.model.variables, end.point.tolist(), strict=True))
         if any(math.isnan(state[name]) for names in trophic_levels(setup.model) for name in names):
             self.say(tr("A level of the pyramid only accumulates, and has no long-run value."))

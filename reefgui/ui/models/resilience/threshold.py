@@ -126,7 +126,7 @@ def _state_name(probe: Probe) -> tuple[str, str]:
 
 
 def _long_run(probe: Probe, quantity: Node) -> float:
-    if probe.end.kind in (Ending.FAILS, Ending.UNDECIDED):
+    if probe.end.kind in (Ending.FAILS, Ending.UNDECIDED) or probe.end.rough:
         return np.nan
     state = dict(zip(probe.landscape.model.variables, probe.end.point, strict=True))
     return float(evaluate(quantity, {**probe.landscape.params, **state, "t": 0.0}))

@@ -39,12 +39,17 @@ def chosen_scenario(content: Content) -> Scenario | None:
     return next((s for s in content.scenarios if s.name == content.chosen and s.misfit(content.setup)), None)
 
 
+def _time(time: float) -> str:
+    """A time from a live run has more digits than are worth reading. The form has all of them."""
+    return rounded(time, 6 if time >= 1000 else 4)
+
+
 def when(event: Event) -> str:
-    start = rounded(event.time, 6)
+    start = _time(event.time)
     if isinstance(event, Trigger) or (isinstance(event, Shock) and event.every and event.until is None):
         return tr("from {time}").format(time=start)
     end = event.last_time if isinstance(event, Shock) else event.time + event.duration
-    return start if end == event.time else f"{start}–{rounded(end, 6)}"
+    return start if end == event.time else f"{start}–{_time(end)}"
 
 
 def _label(model: Model, name: str) -> str:
@@ -68,7 +73,7 @@ def _change_words(model: Model, change: Change) -> str:
         text = tr("{name} ramps down by {share} %") if change.value <= 1 else tr("{name} ramps up by {share} %")
     else:
         text = tr("{name} down {share} %") if change.value <= 1 else tr("{name} up {share} %")
-    return text.format(name=_label(model, change.parameter), value=rounded(change.value, 6), share=_share(change.value))
+    return text.format(name=_label(model, change.parameter), value=rounded(change.value, 4), share=_share(change.value))
 
 
 def _shock_words(model: Model, shock: Shock) -> str:
@@ -115,7 +120,7 @@ def described(model: Model, event: Event) -> str:
     if isinstance(event, Trigger) and not event.time:
         return what(model, event)
     if isinstance(event, Trigger) or (isinstance(event, Shock) and event.every and event.until is None):
-        return " ".join([what(model, event), tr("(from t = {time})").format(time=rounded(event.time, 6))])
+        return " ".join([what(model, event), tr("(from t = {time})").format(time=_time(event.time))])
     return " ".join([what(model, event), tr("(t = {time})").format(time=when(event))])
 
 
