@@ -13,6 +13,7 @@ from reefgui.solvers.steady.characteristic import new_scratch, polish, split_blo
 from reefgui.solvers.steady.conditions import BORDER, HOPF, INVASION, SINGULAR, Condition
 from reefgui.solvers.steady.plane import FACE, FACT_COUNT, INVADERS, UNSTABLE, Side, new_plane, survey, visit
 from reefgui.solvers.steady.search import MOST_SEEDS, SURVEY_EFFORT, line_effort, new_search
+from reefgui.solvers.steady.sharpness import may_turn_sharply
 
 _CELLS = 80
 # The very edge is left out: models are often degenerate where a parameter is zero.
@@ -53,7 +54,8 @@ class Surveyor:
 
     def __init__(self, model: Model, x: Side, y: Side, params: Values):
         self.model, self._size = model, len(model.variables)
-        self._search, self.scratch = new_search(model), new_scratch(self._size)
+        self._search = new_search(model, sharp=may_turn_sharply(model, params, [x, y]))
+        self.scratch = new_scratch(self._size)
         self.plane = new_plane(model, x, y, params)
 
     def scales(self, place: Floats) -> Floats:

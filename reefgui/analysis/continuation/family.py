@@ -30,6 +30,7 @@ from reefgui.models.native import call, native
 from reefgui.solvers.steady.newton import ALMOST_ZERO
 from reefgui.solvers.steady.plane import limits_of
 from reefgui.solvers.steady.search import DIAGRAM_EFFORT, find_all, full_effort, new_search
+from reefgui.solvers.steady.sharpness import may_turn_sharply
 from reefgui.solvers.steady.singular import jacobians
 
 # A parameter's name with its lowest and highest value.
@@ -196,7 +197,8 @@ class Family:
 
     def stream_seeds(self) -> Iterator[Floats]:
         """The equilibria at each slice, as rows of points."""
-        search = new_search(self.model)
+        sharp = may_turn_sharply(self.model, self.params, [(self.name, self.low, self.high)])
+        search = new_search(self.model, sharp=sharp)
         count = 0
         for index, value in enumerate(self._slices()):
             # The tip of a fold may reach into the range by less than one slice, and show at the end alone.

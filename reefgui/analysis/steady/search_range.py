@@ -25,6 +25,7 @@ from reefgui.models.native import native
 from reefgui.solvers.adaptive.orbit import Orbit, Stretch
 from reefgui.solvers.steady.newton import FLAT
 from reefgui.solvers.steady.search import find_all, full_effort, new_search
+from reefgui.solvers.steady.sharpness import may_turn_sharply
 
 _PILOT_STEPS, _PILOT_RTOL, _PILOT_STRETCHES = 600, 1e-5, 14
 # A missing bound lies this many times further out than the variable's size and every parameter.
@@ -124,7 +125,8 @@ def find_roots(system: System, start: Values | None = None, sizes: Floats | None
 
 def _search(system: System, sizes: Floats | None, seeds: Floats) -> Roots:
     model, params = system
-    search, box = new_search(model, sizes), np.append(*model.box(params))
+    search = new_search(model, sizes, sharp=may_turn_sharply(model, params))
+    box = np.append(*model.box(params))
     if sizes is not None:
         box = opened(model, params, box, sizes)
     search.found[: len(seeds)] = seeds

@@ -24,6 +24,7 @@ from reefgui.models.parts import StateName
 from reefgui.solvers.steady.characteristic import new_scratch
 from reefgui.solvers.steady.plane import Side
 from reefgui.solvers.steady.search import MAP_EFFORT, cost_of, full_effort, line_effort, new_search
+from reefgui.solvers.steady.sharpness import may_turn_sharply
 from reefgui.solvers.steady.singular import new_linearisation
 from reefgui.solvers.steady.stable_states import NONE, Line, stable_along
 
@@ -175,6 +176,7 @@ class ParameterGrid:
         self._names = x[0], y[0]
         middle = {name: (low + high) / 2 for name, low, high in ranges}
         self._slidings = slidings(System(model, self._system.params | middle), start)
+        self._sharp = may_turn_sharply(*self._system, ranges)
         self._slots = _USUAL_STABLE
         bounds = [bound for each in model.variables.values() for bound in (each.min, each.max)]
         moving = set().union(*(each.symbols for each in (*native(model).steady_equations, *bounds)))
@@ -269,7 +271,8 @@ class ParameterGrid:
         packed, delays, box, sizes = self.cells_on(stride, lines, system)
         masks = np.empty((*packed.shape[:2], slots), np.int64)
         states = np.empty((*masks.shape, size))
-        search, back, scratch = new_search(model), new_search(model), new_scratch(size)
+        search, back = (new_search(model, sharp=self._sharp) for _ in range(2))
+        scratch = new_scratch(size)
         least = min(full_effort(search), _SPARE_EFFORT // cost_of(search) // (self.shape[0] * self.shape[1]))
         later = 0 if self._same_states else max(least, MAP_EFFORT)
         first = max(least, line_effort(search, later * masks.shape[1]))

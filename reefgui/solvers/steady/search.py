@@ -44,12 +44,11 @@ _COST_OF_ASSEMBLY = 30
 # From this many equilibria on a face they are crossed with each other, until so many tries for each bring no more.
 _MANY, _TRIES_EACH = 6, 20
 # Where the rates may turn sharply, every so many starts are moved onto nullclines; and so many more if a root is lost.
-_BRACKETED_EVERY, _TRIES_FOR_A_LOST_ROOT = 4, 24
-_SHARP_FUNCTIONS = ("exp", "tanh", "atan", "erf", "sqrt", "abs", "min", "max")
-_SHARP_POWER = 6
+_BRACKETED_EVERY, _TRIES_FOR_A_LOST_ROOT = 2, 24
 
 
-def new_search(model: Model, sizes: Floats | None = None) -> Search:
+def new_search(model: Model, sizes: Floats | None = None, *, sharp: bool = False) -> Search:
+    """`sharp` is what `sharpness.may_turn_sharply` says of the parameters that will be searched."""
     size, compiled = len(model.variables), native(model)
     if model.depends_on_time:
         raise InputError(tr("The equations of this model depend on time, so it has no fixed equilibria."))
@@ -82,8 +81,10 @@ def new_search(model: Model, sizes: Floats | None = None) -> Search:
         np.empty(size),
     )
     array = np.empty(0)
-    if _may_turn_sharply(model):
-        search = search._replace(bracketing=kernel_address(start_bracketed, OnAFace(search, array, array, array, 0, 0)))
+    if sharp:
+        search = search._replace(
+            bracketing=kernel_address(start_bracketed, OnAFace(search, array, array, array, 0, 0, 0, 0))
+        )
     if size >= _MANY_VARIABLES:
         search = search._replace(assembly=kernel_address(add_assembled, Request(search, array, array, 0, 0, 0)))
     return search
@@ -141,13 +142,6 @@ def _steep_populations(model: Model) -> int:
         whole = (each.op == "^" and each.args[1].op == "number" and each.args[1].value >= 1 for each in powers)
         mask |= any(name in each.args[0].symbols and not plain for each, plain in zip(powers, whole, strict=True)) << i
     return mask
-
-
-@functools.lru_cache(maxsize=32)
-def _may_turn_sharply(model: Model) -> bool:
-    parts = [each for each in walk(native(model).steady_equations) if not each.symbols.isdisjoint(model.variables)]
-    gentle = {each for each in parts if each.op == "^" and abs(each.args[1].value or math.inf) < _SHARP_POWER}
-    return any(each.op in (*_SHARP_FUNCTIONS, "^") and each not in gentle for each in parts)
 
 
 @kernel(inner=True)
@@ -211,7 +205,8 @@ def find_all(search: Search, params: Floats, box: Floats, effort: int, known: in
             if rounds:
                 start_crossed(search, parents, STARTS_APART * cell + attempt)
             elif attempt >= seeds and search.bracketing and (attempt >= planned or number % _BRACKETED_EVERY == 1):
-                call_kernel(search.bracketing, OnAFace(search, params, low, high, face, count), number, 0.0)
+                where = OnAFace(search, params, low, high, face, count, first, total)
+                call_kernel(search.bracketing, where, number, 0.0)
             elif attempt >= seeds:
                 start_afresh(search, low, high, face, number)
             elif not start_at_seed(search, face, attempt):

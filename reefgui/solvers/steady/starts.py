@@ -15,6 +15,8 @@ STARTS_APART = 47
 # Where a variable has no bound, starts lie up to this many powers of ten from its size.
 _DECADES = 12.0
 _MOST_NULLCLINES = 7
+# In the search for a change of sign: the first step, as a share of the way to the wall, and the most steps.
+_FIRST_SHARE, _MOST_STEPS = 0.003, 33
 _MOST_HALVINGS = 45
 
 
@@ -46,7 +48,10 @@ def start_afresh(search: Search, low: Floats, high: Floats, face: int, number: i
 
 
 class OnAFace(NamedTuple):
-    """`free_count` variables, listed in search.free, are not pinned on the face."""
+    """`free_count` variables, listed in search.free, are not pinned on the face.
+
+    The roots that were found on it so far are those of search.found from `first` up to `total`.
+    """
 
     search: Search
     params: Floats
@@ -54,49 +59,70 @@ class OnAFace(NamedTuple):
     high: Floats
     face: int
     free_count: int
+    first: int
+    total: int
 
 
 @kernel()
 def start_bracketed(where: OnAFace, number: int, _: float) -> float:
-    """Set search.point to a fresh start, and then move it by bisection onto one nullcline after another.
+    """Set search.point to a fresh start or a known root, and then move it onto one nullcline after another.
 
     Beside a steep sigmoid Newton's method sees only its flat parts, but a change of sign shows where it turns.
     It is called by address, so that it is compiled only for models that need it; that sets its signature.
     """
-    search, params, low, high, face, count = where
-    x, other = search.point, search.spare
-    start_afresh(search, low, high, face, 7 * number + 3)
-    for i in range(len(x)):
-        other[i] = x[i]
+    search, params, low, high, face, count, first, total = where
     start_afresh(search, low, high, face, number)
+    if total > first and number // 2 % 3 == 0:
+        # The next change of sign from a known root is that of its neighbour, however near.
+        for j in range(len(low)):
+            search.point[j] = search.found[first + int((total - first) * (0.732051 * number % 1.0)), j]
     # Each equation is paired with a variable of its own, and the pairing changes from start to start.
     shift = int(count * (0.618034 * number % 1.0))
     for a in range(min(count, _MOST_NULLCLINES)):
-        i = search.free[(a + number) % count]
-        j = search.free[(a + number + shift) % count]
-        near = far = x[j]
-        call_native(search.equations, 0.0, x, params, search.values)
-        at_near = search.values[0, i]
-        reach = 3.0 * search.sizes[j]
-        for far in (other[j], max(low[j], near - reach), min(high[j], near + reach)):
-            x[j] = far
-            call_native(search.equations, 0.0, x, params, search.values)
-            if at_near * search.values[0, i] < 0.0:
+        i = search.free[(a + number // 2) % count]
+        j = search.free[(a + number // 2 + shift) % count]
+        start = search.point[j]
+        reach = 3.0 * search.sizes[j] + abs(start)
+        walls = max(low[j], start - reach), min(high[j], start + reach)
+        first_side = int(2.0 * (0.414214 * (number + a) % 1.0))
+        for side in (first_side, 1 - first_side):
+            if _move_to_a_zero(search, params, i, j, walls[side]):
                 break
-        else:
-            x[j] = near
-            continue
-        enough = 0.02 * min(abs(at_near), abs(search.values[0, i]))
-        for _halving in range(_MOST_HALVINGS):
-            x[j] = 0.5 * (near + far)
-            call_native(search.equations, 0.0, x, params, search.values)
-            if not abs(search.values[0, i]) > enough:
-                break
-            if search.values[0, i] * at_near > 0.0:
-                near = x[j]
-            else:
-                far = x[j]
+            search.point[j] = start
     return 0.0
+
+
+@kernel(inner=True)
+def _move_to_a_zero(search: Search, params: Floats, i: int, j: int, wall: float) -> bool:
+    """Move variable j towards `wall` until equation i changes sign, and bisect there. False if it never does."""
+    x = search.point
+    x[j] += 0.01 * _FIRST_SHARE * (wall - x[j])
+    call_native(search.equations, 0.0, x, params, search.values)
+    at_start = search.values[0, i]
+    near = x[j]
+    # The steps grow, and then shrink towards the wall, where detail crowds.
+    share = _FIRST_SHARE
+    for _ in range(_MOST_STEPS):
+        x[j] = near + share * (wall - near)
+        call_native(search.equations, 0.0, x, params, search.values)
+        if at_start * search.values[0, i] < 0.0:
+            break
+        near = x[j]
+        share = min(1.5 * share, 0.4)
+    else:
+        return False
+    far = x[j]
+    enough = 0.02 * min(abs(at_start), abs(search.values[0, i]))
+    for _ in range(_MOST_HALVINGS):
+        x[j] = 0.5 * (near + far)
+        call_native(search.equations, 0.0, x, params, search.values)
+        if not abs(search.values[0, i]) > enough:
+            break
+        if search.values[0, i] * at_start > 0.0:
+            near = x[j]
+        else:
+            far = x[j]
+    return True
 
 
 @kernel(inner=True)

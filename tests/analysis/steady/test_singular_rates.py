@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.optimize import brentq
 from scipy.special import expit
 
@@ -131,6 +133,15 @@ def test_the_tipping_point_on_a_steep_sigmoid_is_found(make_model, sigmoid, func
     tipping = brentq(lambda y: 0.1 + 2 * function(y) - y, 1, 1.6, xtol=1e-14)
     assert [each.state["y"] for each in found] == pytest.approx([0.1, tipping, 2.1], abs=1e-9)
     assert [each.stable for each in found] == [True, False, True]
+
+
+@given(st.floats(0.3, 3), st.floats(0.05, 3), st.floats(1, 4), st.booleans())
+def test_every_crossing_of_a_sigmoid_is_found(make_model, height, threshold, log_steepness, rises):
+    model = make_model({"x": "0.01 + a/(1 + exp(-k*(x - T))) - x"}, {"a": 1.0, "k": 1.0, "T": 1.0}, x=WIDE)
+    steepness = 10**log_steepness * (1 if rises else -1)
+    x = np.linspace(0, 4, 100_001)
+    crossings = np.count_nonzero(np.diff(0.01 + height * expit(steepness * (x - threshold)) > x))
+    assert len(reefgui.equilibria(model, {"a": height, "k": steepness, "T": threshold})) == crossings
 
 
 def test_a_saddle_on_two_steep_sigmoids_at_once_is_found(make_model):
