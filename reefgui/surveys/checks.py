@@ -16,8 +16,8 @@ from reefgui.surveys.roles.label_rules import is_by_machine
 from reefgui.surveys.roles.role import Role
 from reefgui.surveys.scale import SLACK
 from reefgui.surveys.shares import Shares
-from reefgui.surveys.spellings import degrees
-from reefgui.surveys.vocabulary import known, mentions
+from reefgui.surveys.spellings import degrees, is_missing
+from reefgui.surveys.vocabulary import known, mentions, phrase_of
 
 # A visit is off if its units miss the whole by this share on average, and a single unit if it does by that.
 _VISIT_OFF = 0.1
@@ -39,6 +39,8 @@ def check_reading(shares: Shares) -> None:
         _split_units,
         _repeated_rows,
         _contradicting_columns,
+        _doubtful_conditions,
+        _rejected_rows,
         _pooled_places,
         _distant_places,
     ):
@@ -217,6 +219,40 @@ def _contradicting_columns(shares: Shares) -> None:
                 "{column} names coral or macroalgae where {labels} does not, from {place}. It was not used."
             )
             shares.visits.warn(rows, sentence, column=column.name, labels=labels.name)
+
+
+def _doubtful_conditions(shares: Shares) -> None:
+    """Of a long table: coral that is counted as live, though its condition is unknown or a part of it is dead."""
+    roles = shares.amounts.roles
+    own = [shares.amounts.entries[name].rows for name in shares.grouping.of(Group.CORAL)]
+    if not roles.is_long or not own:
+        return
+    coral = np.concatenate(own)
+    for column in (each for each in roles.of(Role.CONDITION) if not each.is_numeric):
+        states = [column.texts[code] for code in np.unique(column.codes[coral])]
+        unknown = [text for text in states if not _speaks_of_life(text)]
+        if unknown and len(states) > 1:
+            sentence = tr_later("Coral with {names} in {column} was counted as live, though that may mean dead.")
+            rows = coral[column.where(unknown.__contains__)[coral]]
+            shares.visits.warn(rows, sentence, names=tuple(unknown), column=column.name)
+    for column in (each for each in _unused(shares) if each.is_numeric and mentions(each.name, "words", "dead")):
+        sentence = tr_later("{column} calls some coral dead, from {place}, but it was counted as live.")
+        shares.visits.warn(coral[column.numbers[column.codes[coral]] > 0], sentence, column=column.name)
+
+
+def _speaks_of_life(text: str) -> bool:
+    return is_missing(text) or any(mentions(text, "words", key) for key in ("alive", "not_dead", "partly", "yes", "no"))
+
+
+def _rejected_rows(shares: Shares) -> None:
+    """A column such as "Exclude" or "Valid" by which the file's authors left rows out."""
+    roles = shares.amounts.roles
+    for heading, answer in (("exclude", "yes"), ("include", "no")):
+        for column in (each for each in ranked(roles.columns, heading) if each not in roles.stated):
+            is_rejected = np.array([phrase_of(text) in known("words", answer) for text in column.texts])
+            rows = shares.visits.rows[is_rejected[column.codes[shares.visits.rows]]]
+            sentence = tr_later("{column} marks some rows as not to be used, from {place}, but they were counted.")
+            shares.visits.warn(rows, sentence, column=column.name)
 
 
 def _speaks_of_death(text: str) -> bool:

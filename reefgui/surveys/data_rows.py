@@ -1,5 +1,7 @@
 """Which rows of a table hold observations, and which are headings, footnotes, totals or another reader's."""
 
+import re
+
 import numpy as np
 
 from reefgui.base.arrays import Bools, Ints
@@ -19,6 +21,7 @@ from reefgui.surveys.spellings import is_missing
 from reefgui.surveys.vocabulary import GROUPS, Kind, key_of, known, meaning, mentions, phrase_of
 
 _KEYS = (Role.DATE, Role.SITE, Role.UNIT)
+_SIGNS = re.compile(r"[ .%-]")
 
 
 def data_rows(roles: Roles, log: Log) -> Bools:
@@ -138,9 +141,11 @@ def _summary_rows(roles: Roles) -> Bools:
     found = np.zeros(roles.table.length, bool)
     for column in naming:
         plain = _named_as_summaries(column)
-        short = column.where(lambda text: text.lower().strip(".") in known("words", "short_summary"))
+        short = column.where(lambda text: _SIGNS.sub("", text.lower()) in known("words", "short_summary"))
+        means = plain | column.where(lambda text: text.lower() == "media")
+        has_means = plain.any() or (means.any() and (short & ~means).any())
         # Beside a row of means, SE is a standard error rather than the south-east.
-        own = plain | (short & (undated | plain.any()))
+        own = plain | (short & (undated | has_means))
         if (column.codes[~own] > 0).any():
             found |= own
     # Below named transects, a row with no name at all is their mean.
@@ -163,7 +168,7 @@ def _named_as_summaries(column: Column) -> Bools:
     def is_summary(text: str) -> bool:
         """As "Tektite total", "Mean 2019" and "Site mean" are, but not "Mean Point"."""
         parts = text.lower().replace(".", " ").replace(":", " ").split()
-        if hints.isdisjoint(parts):
+        if hints.isdisjoint(parts) and text.lower().replace("-", " ") not in phrases:
             return False
         rests = [rest for word, rest in ((parts[0], parts[1:]), (parts[-1], parts[:-1])) if word in phrases - {"all"}]
         named = any(" ".join(rest) in others or plain >= {x for x in rest if x.isalpha()} for rest in rests)

@@ -1,6 +1,8 @@
 """Gives each label its group: as the user says, else as the export or the vocabulary does."""
 
 import difflib
+import itertools
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,13 +12,29 @@ from reefgui.base.arrays import Floats
 from reefgui.base.errors import InputError, unknown_name
 from reefgui.base.translation import tr, tr_later
 from reefgui.surveys.amounts import Amounts, Entry, fills_the_reef
+from reefgui.surveys.headings import says_cover
 from reefgui.surveys.observations import Group
-from reefgui.surveys.vocabulary import GROUPS, Kind, Meaning, bare, key_of, meaning, spoken_codes
+from reefgui.surveys.vocabulary import (
+    GROUPS,
+    Kind,
+    Meaning,
+    bare,
+    key_of,
+    known,
+    marks_on,
+    meaning,
+    spoken_codes,
+    words,
+)
 
 FOLLOWED = (Group.CORAL, Group.MACROALGAE)
 _GROUP_OF_KIND = {Kind.ALGAE: Group.UNKNOWN, Kind.MEASURE: Group.IGNORED, Kind.TOTAL: Group.IGNORED}
 # No percentage is above this, so a larger number is left out of sums that test for 100 %.
 _LARGEST_PERCENTAGE = 102
+# So many labels with one first word are compared with each other.
+_MOST_ALIKE = 50
+# A longer word after a genus is more likely its species.
+_LONGEST_MARK = 2
 
 
 class Grouping:
@@ -27,6 +45,8 @@ class Grouping:
         self.mapping = amounts.roles.mapping
         self.log = amounts.visits.log
         self.meanings = _meanings(amounts)
+        self.marked = _marked_twins(amounts, self.meanings)
+        self.meanings |= dict.fromkeys(self.marked, Meaning(Kind.UNKNOWN))
         self.groups = {name: _GROUP_OF_KIND.get(x.kind) or Group(x.kind) for name, x in self.meanings.items()}
         given = _given_groups(amounts)
         self.chosen = set(given)
@@ -104,6 +124,26 @@ def _meanings(amounts: Amounts) -> dict[str, Meaning]:
         if meanings[name].kind == Kind.MEASURE and meanings[name].says_total:
             meanings[name] = Meaning(Kind.TOTAL, says_total=True)
     return meanings
+
+
+def _marked_twins(amounts: Amounts, meanings: dict[str, Meaning]) -> set[str]:
+    """Beside "Porites", the column "Porites_D" may be its dead colonies, its error or a kind of it."""
+    if amounts.roles.is_long or amounts.roles.profile.closed:
+        return set()
+    by_first_word: dict[tuple[str, ...], list[str]] = {}
+    for name, said in meanings.items():
+        if said.kind in GROUPS:
+            by_first_word.setdefault(words(name)[:1], []).append(name)
+    pairs = (pair for alike in by_first_word.values() for pair in itertools.permutations(alike[:_MOST_ALIKE], 2))
+    twins = [(name, plain) for name, plain in pairs if marks_on(name, plain)]
+    marks = {name: marks_on(name, plain) for name, plain in twins}
+    not_covers = {name for name, plain in twins if says_cover(plain) and not says_cover(name)}
+    uses = Counter(word for own in marks.values() for word in own)
+
+    def is_no_species(word: str) -> bool:
+        return len(word) <= _LONGEST_MARK or word in known("words", "limits") or uses[word] > 1
+
+    return not_covers | {name for name, own in marks.items() if any(map(is_no_species, own))}
 
 
 def _are_covers(measures: list[str], amounts: Amounts) -> bool:

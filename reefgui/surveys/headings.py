@@ -3,7 +3,17 @@
 import functools
 import re
 
-from reefgui.surveys.vocabulary import SCALE_IN_LABEL, Kind, known, listed, meaning, mentions, phrase_of, words
+from reefgui.surveys.vocabulary import (
+    SCALE_IN_LABEL,
+    Kind,
+    known,
+    listed,
+    meaning,
+    mentions,
+    phrase_of,
+    undotted,
+    words,
+)
 
 _BRACKETS = re.compile(r"[(\[].*[)\]]")
 _PLUS_OR_MINUS = re.compile(r"±|\+\s*/?\s*[-−]")
@@ -52,6 +62,11 @@ def is_error_heading(heading: str) -> bool:
     """A standard error, a deviation or a limit. "Coral (mean ± SE)" holds the means, and "SAND (SD)" is sand."""
     if _PLUS_OR_MINUS.search(heading):
         return not mentions(heading, "words", "mean")
+    tokens = re.findall(r"[^\W_]+", undotted(heading))
+    ends = tokens[:1] + tokens[-1:]
+    has_initials = any(each.isupper() and each.lower() in known("words", "error_initials") for each in ends)
+    if has_initials and (not heading.isupper() or undotted(heading) != heading):
+        return True
     return mentions(heading, "words", "error") and (meaning(heading).kind != Kind.OTHER or len(words(heading)) == 1)
 
 
@@ -69,8 +84,10 @@ def stated_units(heading: str) -> str:
 
 
 def names_a_unit(text: str) -> bool:
-    """As "Transect 2" and "Q14" do."""
+    """As "Transect 2", "Q14" and "Line B" do."""
     own = words(text)
+    if len(own) == 2 and len(own[1]) == 1 and own[0] in known("columns", "lettered"):
+        return True
     return len(own) > 1 and own[-1].isdigit() and own[0] in known("columns", "unit") | {"t", "q"}
 
 

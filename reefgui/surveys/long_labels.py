@@ -14,7 +14,18 @@ from reefgui.surveys.roles.assignment import Roles
 from reefgui.surveys.roles.role import Role
 from reefgui.surveys.spellings import is_missing
 from reefgui.surveys.visits import Visits
-from reefgui.surveys.vocabulary import GROUPS, Kind, Meaning, key_of, known, meaning, mentions, phrase_of, words
+from reefgui.surveys.vocabulary import (
+    GROUPS,
+    MACROALGAE,
+    Kind,
+    Meaning,
+    key_of,
+    known,
+    meaning,
+    mentions,
+    phrase_of,
+    words,
+)
 
 MAX_LABELS = 5000
 
@@ -104,6 +115,8 @@ def _is_dead(condition: Column, row: int) -> bool:
     asks_one_thing = asks_if_dead != mentions(condition.name, "words", "alive")
     if asks_one_thing and phrase_of(state) in known("words", "yes" if asks_if_dead else "no"):
         return True
+    if mentions(condition.name, "words", "mortality") and phrase_of(state) in known("words", "since_death"):
+        return True
     is_said = mentions(state, "words", "dead") or phrase_of(state) in known("words", "short_dead")
     return is_said and not mentions(state, "words", "partly")
 
@@ -143,7 +156,8 @@ def _joint_meaning(texts: Sequence[str], states: Sequence[str], roles: Roles) ->
 
 
 def _overrules(finer: str, group: str) -> bool:
-    return meaning(finer).kind == Kind.OTHER and mentions(finer, group, "overruled")
+    is_jointed = group == MACROALGAE and mentions(finer, group, "jointed") and "turf" not in words(finer)
+    return meaning(finer).kind == Kind.OTHER and mentions(finer, group, "overruled") and not is_jointed
 
 
 def _note_overruled(visits: Visits, texts: list[list[str]], labels: list[RowLabel]) -> None:

@@ -211,7 +211,9 @@ def _check_own_sums(grouping: Grouping, sums: Floats, *, only_groups: bool, are_
         answers = [] if are_points else choice("units", [Scale.PERCENT.value])
         raise Question(" ".join([cause, tr("Add a column headed Total points.")]), answers)
     is_export = amounts.roles.profile.units == Scale.POINTS
-    if not are_points and not is_export and not matches(sums, float(np.median(sums)), 0.05):
+    seabed = sums - amounts.total(grouping.of(Group.NOT_SEABED))
+    is_steady = any(matches(each, float(np.median(each)), 0.05) for each in (sums, seabed))
+    if not are_points and not is_export and not is_steady:
         sentence = tr_later(
             "Covers are shares of totals from {least:g} to {most:g}: right only if all seabed was recorded."
         )

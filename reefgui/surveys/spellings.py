@@ -20,6 +20,7 @@ SHORT_DATE = re.compile(r"(\d\d?)[-/. ](\d\d?)[-/. ](\d\d?)")
 _SEASON = re.compile(r"((?:19|20)\d\d)\s*[-/–]\s*(?:19|20)?(\d\d)")
 _SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/ ]*[!?]|#[¡¿].*|#N/?[ADV]|Err:\d+")
 _DEGREES = re.compile(r"-?(\d+(?:\.\d+)?)(?:[°º˚:\s]+(\d+(?:\.\d+)?))?(?:['’′:\s]+(\d+(?:\.\d+)?))?[°º˚'’′\"”″\s]*")
+_MANY_UNCLEAR = 6
 
 
 def number(text: str, thousands: str = "") -> float:
@@ -45,6 +46,9 @@ def thousands_sign(texts: Sequence[str], mapping: SurveyMapping) -> str:
     # Whoever writes three decimals writes them for 300 too.
     if len(signs - decimals) == 1 and (decimals or any(x.isdecimal() and 100 < int(x) < 999 for x in clear)):
         return (signs - decimals).pop()
+    # Among many counts in the thousands, some would lie in the hundreds.
+    if mapping.units != "points" and len(signs) == 1 and len(set(unclear)) >= _MANY_UNCLEAR:
+        return ""
     if mapping.units == "points" or any(text.isdecimal() and text != "0" for text in clear):
         cause = tr("The sign in numbers such as {number} may be a decimal sign, or may separate thousands.")
         raise Question(cause.format(number=quoted(unclear[0])), choice("decimal"), exhaustive=True)

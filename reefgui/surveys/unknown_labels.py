@@ -8,7 +8,7 @@ from reefgui.base.errors import InputError
 from reefgui.base.translation import tr, tr_later
 from reefgui.surveys.cells.table import SHEET_COLUMN
 from reefgui.surveys.grouping import FOLLOWED, Grouping
-from reefgui.surveys.headings import says_cover
+from reefgui.surveys.headings import is_value_heading, says_cover
 from reefgui.surveys.observations import Group
 from reefgui.surveys.questions import LabelDoubt, LabelQuestion, Question, choice
 from reefgui.surveys.remarks import some
@@ -27,6 +27,7 @@ from reefgui.surveys.vocabulary import (
 # Unknown cover changes a result if it is this share of the seabed in some year at some site.
 _MATTERS = 0.01
 _MOST_EXAMINED = 150
+_OFTEN = 0.3
 
 
 def require_coral(grouping: Grouping) -> None:
@@ -51,6 +52,10 @@ def require_coral(grouping: Grouping) -> None:
 
 def _doubt(grouping: Grouping, name: str, share: float | None, rank: int) -> LabelDoubt:
     kind, likeness = resemblance(name) if rank < _MOST_EXAMINED else (None, "")
+    if name in grouping.marked:
+        return LabelDoubt(name, Group.OTHER, share)
+    if is_value_heading(name) and not grouping.of(Group.CORAL):
+        return LabelDoubt(name, Group.CORAL, share)
     if grouping.kind(name) == Kind.ALGAE:
         is_low = mentions(name, "algae", "low")
         return LabelDoubt(name, Group.OTHER if is_low or len(words(name)) == 1 else Group.MACROALGAE, share)
@@ -71,7 +76,7 @@ def check_unknown_labels(shares: Shares) -> None:
         cause = tr("The group of {names} is not known, and it changes the result.")
         doubts = [_doubt(grouping, name, peaks[name], rank) for rank, name in enumerate(asked)]
         raise LabelQuestion(cause.format(names=some(asked, 4)), doubts)
-    seabed = [name for name in names if _is_seabed(shares, name)]
+    seabed = [name for name in names if _is_seabed(shares, name) and not _overfills(shares, name)]
     share = shares.visit_means(shares.of(seabed))
     warned = share > (0 if any(suspects.values()) else _MATTERS)
     if warned.any():
@@ -160,3 +165,14 @@ def _is_seabed(shares: Shares, name: str) -> bool:
         return True
     has_wholes = all(any(grouping.meanings[each].whole for each in grouping.of(group)) for group in FOLLOWED)
     return not has_wholes
+
+
+def _overfills(shares: Shares, name: str) -> bool:
+    """Whether a column often does not fit into what the known covers leave, as the biomass of a fish need not."""
+    grouping = shares.grouping
+    if grouping.amounts.roles.is_long or says_cover(name) or grouping.kind(name) == Kind.ALGAE:
+        return False
+    known = shares.of(grouping.certain)
+    own = shares.of([name])
+    has_room = (own > 0) & (known <= 1 + _MATTERS / 2)
+    return bool(has_room.any() and np.mean((known + own)[has_room] > 1 + _MATTERS / 2) > _OFTEN)

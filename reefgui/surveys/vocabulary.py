@@ -23,6 +23,8 @@ _LONGEST = 200
 # Names of so many letters are not one slip of the pen away from any other word.
 _LONG_NAME = 8
 _WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=avg$|std$|Cov$)|(?<=^t)(?=[A-Z]{2})")
+# As in "S.E.".
+_DOTTED_INITIALS = re.compile(r"(?<![^\W_])([^\W\d_])\.([^\W\d_])(?![^\W_])")
 _BRACKETED_CODE = re.compile(r"(?<=\w)\s*\(([A-Z][A-Z0-9]{0,7})\)\s*$")
 _EXCLUSION = re.compile(r"(?<=.)\b(?:excl|excluding|except|without)\b.*", re.IGNORECASE)
 _JOINED = re.compile(r" (?:(on|over|sobre|sur)|and|or|with|y|et|e|dan) |[&+/]", re.IGNORECASE)
@@ -79,11 +81,15 @@ def _squeezed(table: str, key: str) -> frozenset[str]:
     return frozenset(entry.replace(" ", "") for entry in listed(table, key))
 
 
+def undotted(text: str) -> str:
+    return _DOTTED_INITIALS.sub(r"\1\2", text)
+
+
 @functools.lru_cache(maxsize=20_000)
 def words(text: str) -> tuple[str, ...]:
     """In lower case and without accents: "percentCover_allCoral" has four."""
     # Only in brackets is m a length rather than a genus cut short.
-    text = unicodedata.normalize("NFKD", text[:_LONGEST].replace("(m)", "(cm)"))
+    text = unicodedata.normalize("NFKD", undotted(text[:_LONGEST]).replace("(m)", "(cm)"))
     plain = "".join(each for each in text if not unicodedata.combining(each))
     return tuple(re.findall(r"[^\W\d_]+|\d+", _WORD_BREAK.sub(" ", plain).casefold()))
 
@@ -165,7 +171,22 @@ def resemblance(label: str) -> tuple[Kind | None, str]:
         near = near or [name for name in names if len(text) > 2 and name.startswith(text) and " " not in name]
         if len({names[name] for name in near}) == 1:
             return names[near[0]], near[0] if len(near) == 1 and near[0] not in own else ""
+    species = _species_cut_short("".join(own))
+    if len(set(species.values())) == 1:
+        name, kind = next(iter(species.items()))
+        return kind, name if len(species) == 1 else ""
     return (Kind.CORAL if mentions(label, CORAL, "hints") else None), ""
+
+
+def _species_cut_short(code: str) -> dict[str, Kind]:
+    """Those whose genus and epithet begin as the two halves of a code such as StPis do."""
+    halves = [(code[:cut], code[cut:]) for cut in range(1, len(code) - 2)]
+    return {
+        name: kind
+        for kind in (Kind.CORAL, Kind.MACROALGAE, Kind.OTHER)
+        for name in listed(kind, "species")
+        if any(name.startswith(genus) and name.split()[1].startswith(epithet) for genus, epithet in halves)
+    }
 
 
 def is_loose(label: str) -> bool:
@@ -176,7 +197,24 @@ def is_loose(label: str) -> bool:
 def is_class_of_macroalgae(label: str) -> bool:
     """As "Macroalgae", "Fleshy macroalgae" and "CMA" are, and most genera are not."""
     core = _without_filler(_own_words(label))
-    return _is_named(core, MACROALGAE, "classes") or _is_form(core, MACROALGAE)
+    return _is_named(core, MACROALGAE, "classes") or _is_form(core, MACROALGAE) or _is_large_algae(core)
+
+
+def marks_on(label: str, plain: str) -> list[str]:
+    """The words that a label adds to a plain one, as q in "Porites_q95". None if they name a growth form or species."""
+    own = _without_filler(words(label))
+    stem = _without_filler(words(plain))
+    if not stem or not set(stem) < set(own):
+        return []
+    marks = [word for word in own if word not in stem and not word.isdigit()]
+    return marks if _words_of_kinds().isdisjoint(marks) else []
+
+
+@functools.cache
+def _words_of_kinds() -> frozenset[str]:
+    epithets = {name.split()[1] for group in GROUPS for name in listed(group, "species")}
+    forms = known(CORAL, "forms") | known(MACROALGAE, "forms") | _short_forms(CORAL) | known(Kind.ALGAE, "words")
+    return forms | known(CORAL, "nouns") | known(CORAL, "qualities") | known(MACROALGAE, "names") | epithets
 
 
 def _own_words(label: str) -> tuple[str, ...]:
@@ -274,12 +312,24 @@ def _kind(core: list[str]) -> tuple[Kind, bool]:
     for group in GROUPS:
         if _is_named(core, group, "names"):
             return Kind(group), True
+    if _is_described(core, known(CORAL, "nouns"), known(CORAL, "qualities")):
+        return Kind.CORAL, True
     found = [group for group in GROUPS if _is_part(core, group)]
     if len(found) == 1:
         return Kind(found[0]), False
     if not known(Kind.ALGAE, "words").isdisjoint(core):
         return (Kind.ALGAE if known(Kind.ALGAE, "crusts").isdisjoint(core) else Kind.OTHER), False
     return _short_binomials().get("".join(core), Kind.UNKNOWN), False
+
+
+def _is_described(core: list[str], nouns: frozenset[str], qualities: frozenset[str]) -> bool:
+    """Whether it is one of the nouns with nothing but such qualities, in any order."""
+    return not nouns.isdisjoint(core) and set(core) <= nouns | qualities
+
+
+def _is_large_algae(core: list[str]) -> bool:
+    is_algae = _is_described(core, known(Kind.ALGAE, "words"), known(MACROALGAE, "forms") | known(MACROALGAE, "large"))
+    return is_algae and not known(MACROALGAE, "large").isdisjoint(core)
 
 
 def _is_named(core: list[str], group: str, key: str) -> bool:
@@ -295,7 +345,7 @@ def _is_part(core: list[str], group: str) -> bool:
         return True
     if group == CORAL and len(core) > 1 and core[0] in known(CORAL, "short_taxa"):
         return set(core[1:]) <= known(CORAL, "forms") | _short_forms(CORAL)
-    is_class = group == MACROALGAE and _is_named(core, group, "classes")
+    is_class = group == MACROALGAE and (_is_named(core, group, "classes") or _is_large_algae(core))
     return is_class or _is_named(core, group, "codes") or _is_form(core, group)
 
 

@@ -47,6 +47,33 @@ TWINS = {
         *("Coral,Porites,{c}", "Macroalgas,Dictyota,{m}", "Macroalgas,Césped algal,{u}", "Arena,Arena,{s}"),
     ),
     "turf under macroalgae in points": points("Group,Taxon", "HC,Favia", "MA,Padina", "MA,Turf algae", "SD,Sand"),
+    "turf's code under macroalgae": table("Major,Code,Cover", "Coral,ACB,{c}", "MA,HA,{m}", "MA,TA,{u}"),
+    "crusts under macroalgae, but not jointed corallines": table(
+        "Group,Taxon,Cover", "Coral,Favia,{c}", "MA,Articulated coralline,{m}", "MA,Coralline algae,{u}"
+    ),
+    "dead coral's code under coral": table("Group,Code,Cover", "Coral,ACB,{c}", "MA,HA,{m}", "Coral,DCA,{u}"),
+    "a label and its correction": points(
+        "Label,Corrected label", "Sand,Hard coral", "Macroalgae,", "Hard coral,Turf", "Sand,"
+    ),
+    "a machine in Spanish": points("Clase_IA,Clase_experto", "Arena,Coral", "Macroalgas,", "Coral,Arena"),
+    "old mortality": table("Taxon,Mortality,Cover", "Porites,none,{c}", "Porites,old,{u}", "Padina,,{m}"),
+    "a sum in Indonesian": table("Kategori,Titik", "HC,{2 * c}", "MA,{2 * m}", "Pasir,{2 * (u + s)}", "Jumlah,200"),
+    "the year in the site": table("Site,Transect,Coral,MA", "Kelo_{y},{t},{c},{m}", keys=""),
+    "errors with full stops": table("Coral,Coral S.E.,Macroalgae,Macroalgae S.E.", "{c},{x / 10},{m},1.2"),
+    "errors by Spanish initials": table("Acropora,Acropora DE,Porites,Porites DE,MA", "{a},{x / 10},{p},1.1,{m}"),
+    "means in Spanish": table("Grupo,D.E.,Media", "Coral,{x / 10},{c}", "Macroalgas,1.2,{m}"),
+    "names in another order": table("Hard corals (alive),Upright fleshy algae", "{c},{m}"),
+    "relative beside absolute": table("Group,Cover,Relative cover", "HC,{c},{100 - x}", "MA,{m},{x}"),
+    "relative columns": table("Acropora,Porites,MA,Acropora_rel,Porites_rel", "{a},{p},{m},{x},{100 - x}"),
+    "three decimals beside whole numbers": table("Coral,MA,Sand", "{c},{m},{x / 7 + 1:.3f}"),
+    "fish that do not fit on the seabed": table(f"Coral,MA,{REST},ACNF", "{c},{m},{u},{s - 3 * (t > 1)},{x}"),
+    "tape beside a steady count": table("Category,Points", "HC,{c}", "MA,{m}", "Sand,{u + s}", "Tape,{x}", "Quadrat,6"),
+    "rows of statistics in Spanish": table("Coral,MA", "{c},{m}") + "\nKelo,2018,Media,31,18\nKelo,2018,Desv. est.,3,1",
+    "rows of statistics with signs": table("Coral,MA", "{c},{m}") + "\nKelo,2018,Mean,31,18\nKelo,2018,95% CI,3,1",
+    "a mean in Indonesian": table("Coral,MA", "{c},{m}") + "\nKelo,2018,Rata-rata,31,18\nKelo,2018,S.E.,3,1",
+    "numbered points in Indonesian": points("Titik,Kategori", "{n},HC", "{n},MA", "{n},Pasir"),
+    "counts out of a total": table("Group,Count,Total", "HC,{2 * c},200", "MA,{2 * m},200"),
+    "name and value": table("name,value", "Hard coral,{c}", "Macroalgae,{m}", "Sand,{u + s}"),
     "turf in an unheaded column": table("Group,Detail,Cover", "Coral,Favia,{c}", "MA,Padina,{m}", "MA,TURF,{u}"),
     "a sum that takes in turf": table("Coral,Dictyota,Padina,Turf,Macroalgae,Sand", "{c},{d},{b},{u},{m + u},{s}"),
     "predicted and true": points(
@@ -160,12 +187,30 @@ def test_two_readings_of_a_unit_are_a_warning_and_one_can_be_kept():
     assert_right(read(text, keep=("Pass=first",)))
 
 
+@pytest.mark.parametrize("marked", [("Porites_D",), ("Porites_low",), ("Acropora_tagged", "Porites_tagged")])
+def test_a_marked_twin_of_a_column_is_asked_about_rather_than_added(marked):
+    text = table(
+        ",".join(["Acropora,Porites,MA", *marked]), ",".join(["{a},{p},{m}", *("{x / 3:.1f}", "{t}.5")[: len(marked)]])
+    )
+    question = final(stream_reading(Source(text.encode()), SurveyMapping())).problem
+    assert f"--other {marked[0]}" in str(question)
+    assert_right(read(text, groups=dict.fromkeys(marked, "other")))
+
+
+def test_species_beside_their_genus_are_added():
+    assert_right(read(table("Porites,Porites australiensis,MA", "{a},{p},{m}")))
+
+
 def test_a_role_given_by_the_user_outranks_the_rules():
     text = table("Coral,Macroalgae,Porites", "{c},{m},{x}")
     assert_right(read(text, roles={"Porites": "unused"}))
 
 
 WARNED = {
+    "Coral with 'M' in 'Kondisi'": table("Genus,Kondisi,Cover", "Porites,H,{c}", "Porites,M,{u}", "Padina,,{m}"),
+    "'% dead' calls some coral dead": table("Taxon,Cover,% dead", "Porites,{c},0", "Favia,{u},100", "Padina,{m},"),
+    "'Valid' marks some rows": table("Valid,Coral,MA", "{t > 1},{c},{m}"),
+    "'Exclude' marks some rows": table("Exclude,Coral,MA", "{'x' * (t == 1)},{c},{m}"),
     "'Far Shoal' in row 5 was passed over": "Kelo\nYear,Coral\n2018,30\n\nFar Shoal\n2018,3",
     "same covers in row 10": table("Coral,MA,Sand", "{c},{m},{s}") + "\n" + table("", "{c},{m},{s}").splitlines()[1],
     "shares of the coral": table("Acropora,Porites", "{a},{100 - a}"),

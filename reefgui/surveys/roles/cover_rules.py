@@ -11,12 +11,14 @@ from reefgui.surveys.headings import (
     says_cover,
 )
 from reefgui.surveys.roles.assignment import Roles
-from reefgui.surveys.roles.label_rules import is_by_machine
+from reefgui.surveys.roles.label_rules import is_by_machine, is_tally_heading
 from reefgui.surveys.roles.role import Role
 from reefgui.surveys.vocabulary import GROUPS, Kind, bare, meaning, mentions, phrase_of
 
 # Beside these codes of Reef Check, SD is sand.
 _SUBSTRATE_CODES = {"rb", "rc", "nia", "rkc", "si", "sp", "sc", "ot"}
+# So many labels do not come twice, once headed as cover, by chance.
+_MANY_TWINS = 3
 
 
 def errors(roles: Roles) -> None:
@@ -29,9 +31,11 @@ def errors(roles: Roles) -> None:
 
 def totals(roles: Roles) -> None:
     """The number of points, or the length of the tape. A column headed "Tape" may also count points on it."""
+    has_tallies = any(is_tally_heading(each.name) for each in roles.of(Role.AMOUNT))
     for column in roles.free:
         is_label = meaning(column.name).kind == Kind.NOT_SEABED and (len(column.sample) > 1 or column.sample == ["0"])
-        if column.is_numeric and has_role(column.name, "points", "whole") and not is_label:
+        is_out_of = has_tallies and meaning(column.name).kind == Kind.TOTAL
+        if column.is_numeric and (has_role(column.name, "points", "whole") or is_out_of) and not is_label:
             roles.propose([column], Role.TOTAL)
 
 
@@ -49,6 +53,7 @@ def covers(roles: Roles) -> None:
     if not any(meaning(each.name).kind == Kind.CORAL for each in (*stated, *found)):
         found += [each for each in roles.free if each.is_numeric and meaning(each.name).amount_of]
     found = _without_machine_twins(found)
+    found = _without_relative_twins(found)
     found = _without_counts_of_covers(found)
     found = _without_other_measures(found)
     roles.propose(sorted(found, key=roles.columns.index), Role.COVER)
@@ -82,6 +87,13 @@ def _without_machine_twins(columns: list[Column]) -> list[Column]:
     )
 
 
+def _without_relative_twins(columns: list[Column]) -> list[Column]:
+    """Beside "Porites", "Porites_rel" is its share of the coral."""
+    relative = [each for each in columns if mentions(each.name, "words", "relative")]
+    absolute = [each for each in columns if each not in relative]
+    return absolute if any(map(_is_coral, absolute)) and any(map(_is_coral, relative)) else columns
+
+
 def _without_counts_of_covers(columns: list[Column]) -> list[Column]:
     """Where coral comes twice, once headed as cover, the plain columns are the counts behind the covers."""
     ready = [each for each in columns if says_cover(each.name)]
@@ -90,7 +102,8 @@ def _without_counts_of_covers(columns: list[Column]) -> list[Column]:
     twins = {
         name for name in twins if not any(x.name.isupper() and bare(x.name) == name for x in plain) or len(plain) < 20
     }
-    if not twins:
+    repeated = {bare(each.name) for each in ready} & {bare(each.name) for each in plain}
+    if not twins and not (len(repeated) >= _MANY_TWINS and any(map(_is_coral, ready))):
         return columns
     # A group that has no ready-made cover would be lost, so then the counts are read.
     lacks_macroalgae = not any(meaning(each.name).kind == Kind.MACROALGAE for each in ready)

@@ -9,7 +9,14 @@ from reefgui.surveys.headings import has_role, is_unit_heading, names_a_unit, sa
 from reefgui.surveys.mapping import NO_COLUMN
 from reefgui.surveys.numbering import combined, kinds_within
 from reefgui.surveys.roles.assignment import Roles, ranked
-from reefgui.surveys.roles.name_parts import date_part, holds_file_names, holds_names, site_before_unit, site_part
+from reefgui.surveys.roles.name_parts import (
+    date_part,
+    holds_file_names,
+    holds_names,
+    site_before_unit,
+    site_part,
+    site_without_year,
+)
 from reefgui.surveys.roles.role import Role
 from reefgui.surveys.spellings import looks_like_date, year_in
 from reefgui.surveys.vocabulary import Kind, meaning, mentions
@@ -21,12 +28,15 @@ def cut_up_names(roles: Roles) -> None:
     """Where no heading speaks of a site or a date, names may hold them. They become columns of their own."""
     names = [each for each in roles.columns if holds_names(each)]
     filled = [each for each in roles.columns if each.sample]
+    dated = [*ranked(filled, "year"), *ranked(filled, "date")]
     if places := ranked(filled, "site"):
-        _add_first(roles, [site_before_unit(places[0])])
+        undated = None if dated else site_without_year(places[0])
+        _add_first(roles, [site_before_unit(places[0]), undated])
+        if undated:
+            names.append(places[0])
     else:
         by_sheet_first = sorted(names, key=lambda each: each.name != SHEET_COLUMN)
         _add_first(roles, map(site_part, by_sheet_first))
-    dated = [*ranked(filled, "year"), *ranked(filled, "date")]
     on_every_sheet = any(roles.table.has(each).all() for each in dated)
     if not on_every_sheet:
         _add_first(roles, map(date_part, names))

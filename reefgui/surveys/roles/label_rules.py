@@ -18,6 +18,7 @@ from reefgui.surveys.spellings import is_missing
 from reefgui.surveys.vocabulary import GROUPS, Kind, known, meaning, mentions, phrase_of, words
 
 _MOST_OFFERED = 5
+_MOST_SEARCHED = 100
 
 
 def is_by_machine(text: str) -> bool:
@@ -35,10 +36,13 @@ def label(roles: Roles) -> None:
         return
     mapping = roles.mapping
     texts = [each for each in roles.free if not each.is_numeric and not each.origin and each.name != SHEET_COLUMN]
-    texts = [each for each in texts if not mentions(each.name, "columns", "remarks") and not is_unit_heading(each.name)]
+    texts = [each for each in texts if not mentions(each.name, "columns", "remarks")]
+    texts = [each for each in texts if not is_unit_heading(each.name) or _names_whole_groups(each)]
     candidates = [each for each in texts if any(map(mapping.names_a_group, each.sample))]
     # A person's label outranks a machine's.
     candidates = [each for each in candidates if not is_by_machine(each.name)] or candidates
+    checked = [each for each in candidates if mentions(each.name, "words", "person")]
+    candidates = [each for each in candidates if not any(_is_first_reading(each, final) for final in checked)]
     has_covers = any(is_value_heading(each.name) for each in roles.columns)
     has_numbers = any(each.is_numeric and each.varies and not each.is_sequence for each in roles.free)
     if not candidates and (has_covers or not has_numbers):
@@ -48,6 +52,20 @@ def label(roles: Roles) -> None:
         raise Question(tr("No column holds the names of the covers."), answers)
     if candidates:
         roles.propose([max(candidates, key=lambda each: _merit_as_label(each, roles))], Role.LABEL)
+
+
+def _names_whole_groups(column: Column) -> bool:
+    """A column headed "Name" may hold labels rather than the names of samples."""
+    return phrase_of(column.name) == "name" and any(meaning(text).whole for text in column.sample[:_MOST_SEARCHED])
+
+
+def _is_first_reading(column: Column, final: Column) -> bool:
+    """As "Label" is beside "Corrected label": it has much the same labels, and only the other is a person's."""
+    if mentions(column.name, "words", "person") or not mentions(final.name, "words", "person"):
+        return False
+    shared = set(column.sample) & set(final.sample)
+    names_coral_alike = any(meaning(text).kind == Kind.CORAL for text in shared)
+    return names_coral_alike or 2 * len(shared) > len(column.sample)
 
 
 def _is_wide(roles: Roles) -> bool:
@@ -78,7 +96,7 @@ def _merit_as_label(column: Column, roles: Roles) -> tuple[bool, int, float, boo
 def machine_labels(roles: Roles) -> None:
     """Only a machine's first suggestion is of use."""
     for column in roles.free if roles.is_long else ():
-        if is_by_machine(column.name):
+        if is_by_machine(column.name) or _is_first_reading(column, roles.of(Role.LABEL)[0]):
             is_later = bool(re.search(r"[2-9]$", column.name))
             roles.propose([column], Role.UNUSED if column.is_numeric or is_later else Role.MACHINE_LABEL)
 
@@ -98,7 +116,8 @@ def conditions(roles: Roles) -> None:
         by_letters = (
             {"l", "d"} <= letters and all(len(text) < 3 for text in letters) and not is_unit_heading(column.name)
         )
-        return has_role(column.name, "condition") or by_cells or (by_letters and len(letters) < 6)
+        by_heading = has_role(column.name, "condition") or mentions(column.name, "words", "mortality")
+        return by_heading or by_cells or (by_letters and len(letters) < 6)
 
     if roles.is_long:
         roles.propose(filter(tells_of_death, roles.free), Role.CONDITION)
@@ -146,6 +165,7 @@ def amounts(roles: Roles) -> None:
     numeric = [each for each in roles.free if each.is_numeric]
     headed = [each for each in numeric if is_value_heading(each.name)]
     headed = [each for each in headed if not is_by_machine(each.name)] or headed
+    headed = [each for each in headed if not mentions(each.name, "words", "relative")] or headed
     numeric = [each for each in numeric if _may_be_an_amount(each)]
     varied = [each for each in numeric if each.varies]
     tallies = [*ranked(varied, "amount"), *(each for each in varied if is_tally_heading(each.name))]
@@ -174,6 +194,9 @@ def _is_known_to_hold_points(roles: Roles) -> bool:
 def _may_be_an_amount(column: Column) -> bool:
     """The number of a point rises in even steps, and a depth or a latitude is no amount either."""
     is_other = has_role(column.name, "depth", "date_part", "position", "latitude", "longitude")
+    # In Indonesian one word heads both the number of a point and a count of points.
+    if is_other and has_role(column.name, "amount"):
+        is_other = bool(np.mean(np.diff(column.numbers[column.codes]) == 1) > 0.5)
     return not (is_other or column.is_sequence or is_unit_heading(column.name) or has_other_units(column.name))
 
 

@@ -129,6 +129,17 @@ def site_before_unit(column: Column) -> Column | None:
     return column.part("site", cut) if has_units and len(set(map(cut, column.sample))) < len(column.sample) else None
 
 
+def site_without_year(column: Column) -> Column | None:
+    """Of a column of sites in which one place comes with several years, as in Petrel_2018 and Petrel_2019."""
+
+    def cut(name: str) -> str:
+        return _YEAR.sub("", name).strip(" _-")
+
+    if column.is_numeric or not all(len(date_in_name(text)) == 4 and cut(text) for text in column.sample):
+        return None
+    return column.part("site", cut) if len(set(map(cut, column.sample))) < len(column.sample) else None
+
+
 def _nearly_all(found: list[str]) -> bool:
     """One name may be that of a row of means."""
     return sum(map(bool, found)) >= min(_NEARLY_ALL * len(found), max(len(found) - 1, 2))
