@@ -121,6 +121,19 @@ def _zero_time(table: Table, model: Model) -> Measure:
     return measure
 
 
+@kind("presses", "action")
+def _presses(table: Table, model: Model) -> Measure:
+    """How often one of the model's buttons has been pressed in the run."""
+    actions = {action.name: action for action in model.actions}
+    action = actions[table.choice("action", tr("Unknown name {name}."), actions)]
+
+    def measure(setup: Setup) -> Steps:
+        yield None
+        return sum(event.time <= setup.until and event == action.shocks_at(event.time)[0] for event in setup.events)
+
+    return measure
+
+
 @kind("outcome")
 def _outcome(table: Table, model: Model) -> Measure:
     """The name of the first of the model's outcomes that holds at the end of the run."""

@@ -12,6 +12,7 @@ from reefgui.base.translation import tr
 from reefgui.models.library import list_models
 from reefgui.project.document import Document
 from reefgui.project.setup import Setup
+from reefgui.ui.pages.entry import Place
 from reefgui.ui.pages.view import View
 from reefgui.ui.session import Session
 
@@ -53,4 +54,8 @@ class Host(QMainWindow):
 
     def show_guide(self, guide: QWidget | None) -> None:
         """Keep a lesson's steps at the side of whichever page is open. None takes them away."""
+        raise NotImplementedError
+
+    def show_veil(self, veil: QWidget | None, place: Place) -> None:
+        """Show this in place of every page of `place`, and hide its controls. None lifts it."""
         raise NotImplementedError

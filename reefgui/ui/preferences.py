@@ -12,6 +12,7 @@ class Preference(StrEnum):
 
     DARK = "dark"
     DETAILS = "details"
+    WELCOMED = "welcomed"
 
 
 def _settings() -> QSettings:

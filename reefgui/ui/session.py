@@ -20,6 +20,8 @@ class Session(QObject):
     snapshot_changed = Signal()
     # Input was refused, with the reason. Nothing has changed.
     refused = Signal(str)
+    # My reef has made a report.
+    report_made = Signal()
 
     def __init__(self, document: Document, parent: QObject, engine: Engine | None = None):
         super().__init__(parent)
@@ -28,6 +30,7 @@ class Session(QObject):
         self.snapshot: Snapshot | None = None
         # Whether pages show what only specialists need.
         self.details = preferred(Preference.DETAILS, False)
+        self._details_are_lent = False
         self.live = Live(document, self.engine, self)
         self.live.steered.connect(self.changed)
         self.live.refused.connect(self.refused)
@@ -63,6 +66,13 @@ class Session(QObject):
         self.details = shown
         prefer(Preference.DETAILS, shown)
         self.changed.emit()
+
+    def lend_details(self, lent: bool) -> None:
+        """Show the details for a while, without changing the choice that is remembered."""
+        if lent != self._details_are_lent:
+            self._details_are_lent = lent
+            self.details = lent or preferred(Preference.DETAILS, False)
+            self.changed.emit()
 
     def _on_change(self) -> None:
         self.engine.put_window_first()

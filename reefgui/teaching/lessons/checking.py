@@ -11,6 +11,7 @@ from reefgui.base.translation import tr
 from reefgui.models.expression import Node, evaluate
 from reefgui.project.setup import Setup
 from reefgui.teaching.lessons.lesson import ANSWER, NOTHING, Lesson, Step
+from reefgui.teaching.lessons.played import solved_setup
 from reefgui.teaching.measures import Value
 
 # A slider cannot be dragged to an exact value. As a share of its range: about a pixel and a half.
@@ -68,7 +69,7 @@ def stream_answer_key(lesson: Lesson) -> Generator[None, None, list[Finding | st
     key: list[Finding | str] = []
     for step in lesson.steps:
         try:
-            key.append((yield from _find(step, step.solution.setup)))
+            key.append((yield from _find(step, solved_setup(step))))
         except InputError as error:
             key.append(str(error))
     return key

@@ -19,28 +19,32 @@ from reefgui.models.expression import Node, symbol
 from reefgui.models.library import load_model
 from reefgui.models.model import Model
 from reefgui.models.parser import NAME, ExpressionError, Scope, parse
+from reefgui.models.steering import Action
 from reefgui.models.table import Table
+from reefgui.models.timed_events import Change
 from reefgui.project.setup import Setup
 from reefgui.teaching.lessons.checking import values_of
-from reefgui.teaching.lessons.lesson import ANSWER, NOTHING, PLACEHOLDER, Lesson, Option, Step
+from reefgui.teaching.lessons.lesson import ANSWER, NOTHING, PLACEHOLDER, Deed, Lesson, Option, Picture, Step
 from reefgui.teaching.measurement import Measurement, read_measurement
 from reefgui.teaching.measures import state_names
 from reefgui.teaching.measures_of_surveys import VERDICTS
 from reefgui.teaching.scene import KEYS_WITHIN_A_MODEL, SETUP_KEYS, Scene, read_scene, read_setup
 
 SUFFIX = ".lesson"
-FORMAT = 1
+FORMAT = 2
 MAX_BYTES = 200_000
-_LIMITS = {"steps": 40, "choices": 8, "measure": 12, "sliders": 4}
+_LIMITS = {"steps": 40, "choices": 8, "measure": 12, "sliders": 4, "actions": 4}
 _LONGEST_TEXT = 2000
 _DEFAULT_MINUTES = 15
+_MOST_FISH = 20
 _TOP_KEYS = (
     *("format", "title", "summary", "minutes", "model", "model_file"),
-    *("setup", "takeaways", "discussion", "steps"),
+    *("setup", "takeaways", "discussion", "steps", "picture"),
 )
 _STEP_KEYS = (
     *("title", "text", "setup", "question", "choices", "unit", "within"),
     *("task", "sliders", "solution", "needs", "goal", "hint", "measure", "explanation"),
+    *("live", "actions", "deed", "details", "peek", "picture"),
 )
 # What a measurement can answer besides the model's own names: a fate, a stability, a Hopf point's kind, a verdict.
 _OTHER_ANSWERS = (
@@ -69,7 +73,9 @@ def load_lesson(path: Path, tabs: Collection[str] = (), *, built_in: bool = Fals
     text = read_text(path, MAX_BYTES)
     check_encoding(path, text)
     file = Table.parse(text, path.name)
-    file.check_format(FORMAT)
+    is_first_format = file.number("format", 0) == 1
+    if not is_first_format:
+        file.check_format(FORMAT)
     if "equations" in file:
         raise file.error("equations", tr("This is a model, not a lesson. Open it from the File menu."))
     file.allow(*_TOP_KEYS)
@@ -84,6 +90,10 @@ def load_lesson(path: Path, tabs: Collection[str] = (), *, built_in: bool = Fals
     keys = _step_keys(file, steps, with_words=not built_in)
     if built_in:
         reword_tables(file.data)
+    read_steps = [_step(table, key, common, tabs) for table, key in zip(steps, keys, strict=True)]
+    if is_first_format:
+        # Written for a window that hid nothing, so its words may point at any part of the page, at any time.
+        read_steps = [replace(step, details=True, may_peek=True) for step in read_steps]
     return Lesson(
         # The number before a file's name only sets the order.
         id=f"built-in/{path.stem.partition('-')[2]}" if built_in else prose(file, "title"),
@@ -92,7 +102,9 @@ def load_lesson(path: Path, tabs: Collection[str] = (), *, built_in: bool = Fals
         title=prose(file, "title"),
         summary=prose(file, "summary", optional=True),
         minutes=minutes,
-        steps=tuple(_step(table, key, common, tabs) for table, key in zip(steps, keys, strict=True)),
+        picture=_picture(file) or Picture(),
+        uses_sample=any(step.deed for step in read_steps),
+        steps=tuple(read_steps),
         takeaways=tuple(map(_unwrapped, file.texts("takeaways"))),
         discussion=prose(file, "discussion", optional=True),
     )
@@ -109,7 +121,7 @@ def _step_keys(file: Table, steps: list[Table], *, with_words: bool) -> list[str
         asked = [
             part(file, "model", "model_file"),
             *(part(each, *SETUP_KEYS) for each in (file.table("setup"), step.table("setup"), step.table("solution"))),
-            part(step, "goal", *(("question", "unit") if with_words else ())),
+            part(step, "goal", "live", "actions", *(("question", "unit") if with_words else ())),
             step.table("measure").data,
             [part(each, "is", "when", *(("text",) if with_words else ())) for each in step.tables("choices")],
         ]
@@ -189,6 +201,11 @@ def _step(table: Table, key: str, common: Scene, tabs: Collection[str]) -> Step:
         raise table.error("question", tr("A question needs either two or more choices, or within for a number."))
     if table.number("within", 0) < 0:
         raise table.error("within", tr("within cannot be negative."))
+    live = table.flag("live")
+    if live and ("goal" not in table or scene.tab != "explore"):
+        raise table.error("live", tr("A live step takes place in Explore, and needs a goal that says when it is done."))
+    sets_the_run = (solution.setup.until, solution.setup.at_zero) != (scene.setup.until, scene.setup.at_zero)
+    deed = table.choice("deed", tr("Unknown choice {name}."), list(map(str, Deed)), "")
     return Step(
         key=key,
         title=prose(table, "title"),
@@ -200,6 +217,12 @@ def _step(table: Table, key: str, common: Scene, tabs: Collection[str]) -> Step:
         within=table.number("within", 0),
         task=prose(table, "task"),
         sliders=_sliders(table, scene.setup, solution.setup),
+        live=live,
+        actions=_actions(table, scene.setup.model),
+        deed=Deed(deed) if deed else None,
+        details=table.flag("details") or (sets_the_run and not live),
+        may_peek=table.flag("peek"),
+        picture=_picture(table),
         solution=solution,
         needs=_needs(table, solution),
         goal=_expression(table, "goal", names) if "goal" in table else None,
@@ -246,14 +269,46 @@ def _measurements(step: Table, setup: Setup) -> dict[str, Measurement | Node]:
 
 
 def _sliders(table: Table, before: Setup, after: Setup) -> tuple[str, ...]:
-    known, solved = values_of(before), values_of(after)
+    known = values_of(before)
+    solved = values_of(after)
     changed = tuple(name for name in known if known[name] != solved[name])
+    if table.flag("live"):
+        # A run that has begun has no start to move.
+        known = dict(before.params)
+        changed = tuple(dict.fromkeys(event.parameter for event in after.events if isinstance(event, Change)))
     names = tuple(dict.fromkeys(table.texts("sliders"))) if "sliders" in table else changed
     _check_count(table, "sliders", names)
     for name in names:
         if name not in known:
             raise table.error("sliders", unknown_name(tr("Unknown parameter or variable {name}."), name, known))
     return names
+
+
+def _actions(table: Table, model: Model) -> tuple[Action, ...]:
+    names = tuple(dict.fromkeys(table.texts("actions")))
+    known = {action.name: action for action in model.actions}
+    _check_count(table, "actions", names)
+    if names and not table.flag("live"):
+        raise table.error(
+            "actions", tr("Only a live step has buttons. Add the line: {line}").format(line="live = true")
+        )
+    for name in names:
+        if name not in known:
+            raise table.error("actions", unknown_name(tr("Unknown name {name}."), name, known))
+    return tuple(known[name] for name in names)
+
+
+def _picture(table: Table) -> Picture | None:
+    if "picture" not in table:
+        return None
+    parts = table.table("picture").allow("coral", "macroalgae", "fish")
+    coral = parts.number("coral", 0)
+    macroalgae = parts.number("macroalgae", 0)
+    fish = parts.number("fish", 0)
+    if min(coral, macroalgae, fish) < 0 or coral + macroalgae > 1 or fish > _MOST_FISH:
+        reason = tr("A picture has shares of the seabed that add up to 1 at most, and up to {limit} fish.")
+        raise table.error("picture", reason.format(limit=_MOST_FISH))
+    return Picture(coral, macroalgae, fish)
 
 
 def _needs(table: Table, solution: Scene) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""What a trainee works with in a step: the prediction, and the sliders of the task."""
+"""What a trainee works with in a step: the prediction, and the sliders and buttons of the task."""
 
 from functools import partial
 
@@ -7,11 +7,13 @@ from PySide6.QtWidgets import QButtonGroup, QLineEdit, QRadioButton, QWidget
 
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
+from reefgui.models.steering import Action
 from reefgui.project.setup import Setup
 from reefgui.teaching.lessons.checking import parse_prediction, slider_range, values_of
 from reefgui.teaching.lessons.lesson import Step
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.learn.wording import quantity
+from reefgui.ui.models.panels.actions_panel import ActionButton
 from reefgui.ui.session import Session
 from reefgui.ui.widgets.basic import column, label, row
 from reefgui.ui.widgets.slider import ValueRow
@@ -61,14 +63,19 @@ class Prediction(QWidget):
         return False
 
 
-class Sliders(QWidget):
-    """The few sliders that a step needs. They are twins of those on the Model page, and reset to the step's start."""
+class Controls(QWidget):
+    """The few sliders and buttons that a step needs: twins of those on the Model page."""
 
     def __init__(self, session: Session, step: Step):
         super().__init__()
-        self._session, self._first = session, step.scene.setup
+        self._session = session
+        self._first = step.scene.setup
+        self._is_live = step.live
         self.rows = {name: ValueRow(quantity(self._first, name)) for name in step.sliders}
-        self.setLayout(column(*self.rows.values()))
+        self.buttons = {action.name: ActionButton(self._first.model, action) for action in step.actions}
+        self.setLayout(column(*self.rows.values(), *self.buttons.values()))
+        for action in step.actions:
+            self.buttons[action.name].clicked.connect(partial(self._press, action))
         for name, each in self.rows.items():
             each.slid.connect(partial(self._set, name, sliding=True))
             each.entered.connect(partial(self._set, name))
@@ -83,7 +90,16 @@ class Sliders(QWidget):
             for name, each in self.rows.items():
                 each.show_value(values_of(setup)[name], values_of(self._first)[name], *slider_range(setup, name))
 
+    def _press(self, action: Action, _checked: bool = False) -> None:
+        self._session.live.act(action)
+
     def _set(self, name: str, value: float, gesture: object = None, *, sliding: bool = False) -> None:
+        live = self._session.live
+        if not self._is_live:
+            # The step is about the whole run, which the slider then redraws.
+            live.stop()
+        elif not live.active:
+            live.play()
         move = Setup.with_start_near if sliding else Setup.with_start
         change = Setup.with_params if name in self._first.params else move
         self._session.change_setup(lambda setup: change(setup, {name: value}), gesture)

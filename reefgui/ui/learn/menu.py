@@ -44,8 +44,7 @@ class LessonsMenu(QObject):
         self._channel = window.session.engine.channel(self)
         add, menu = partial(window.add_action, "lessons"), window.menus["lessons"]
         self.menu = menu
-        self.shown = add(tr("Show &lessons"), self._switch, "Ctrl+L")
-        self.shown.setCheckable(True)
+        add(tr("Show &lessons"), lambda: self.panel.show_lessons(), "Ctrl+L")
         add(tr("&Open a lesson file…"), self._choose)
         menu.addSeparator()
         add(tr("Save &my answers for the instructor…"), self.choose_answers)
@@ -71,14 +70,12 @@ class LessonsMenu(QObject):
             self._panel = LessonsPanel(self._window)
             self._panel.hide()
             self._panel.answers_wanted.connect(self.choose_answers)
+            self._panel.room_wanted.connect(self._return_to_room)
         return self._panel
 
     @property
     def _lesson(self) -> Lesson | None:
-        return self._panel.lesson if self._panel and self.shown.isChecked() else None
-
-    def _switch(self) -> None:
-        self._window.show_guide(self.panel if self.shown.isChecked() else None)
+        return self._panel.lesson if self._panel else None
 
     def open(self, path: Path) -> None:
         """Raises InputError, and then nothing has changed."""
@@ -87,8 +84,6 @@ class LessonsMenu(QObject):
         self.take(load_lesson(path, list(TABS)))
 
     def take(self, lesson: Lesson) -> None:
-        self.shown.setChecked(True)
-        self._switch()
         self.panel.take(lesson)
 
     def _choose(self) -> None:
@@ -136,8 +131,15 @@ class LessonsMenu(QObject):
         for earlier in self._window.findChildren(RoomWindow):
             earlier.close()
         room = RoomWindow(self._window, folder, self.panel.lessons)
+        room.step_wanted.connect(self.panel.demonstrate)
         room.show()
         return room
+
+    def _return_to_room(self) -> None:
+        from reefgui.ui.learn.room import RoomWindow
+
+        for room in self._window.findChildren(RoomWindow):
+            room.show()
 
     def _choose_worksheet(self) -> None:
         self._ask_where(tr("Save the worksheet"), tr("{lesson} - worksheet"), self.save_worksheet)

@@ -1,13 +1,15 @@
 """The instructor's window: for each question of a lesson, how the room answered."""
 
+import math
 import statistics
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QGridLayout, QProgressBar, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QProgressBar, QScrollArea, QWidget
 
 from reefgui.base.spreadsheet import Worksheet, workbook_bytes
 from reefgui.base.translation import number, tr, tr_context, tr_plural
@@ -27,6 +29,7 @@ from reefgui.ui.widgets.scrolling import scrolling
 from reefgui.ui.widgets.table import TextTable
 
 _MOST_REMARKS_IN_VIEW = 4
+_MOST_BARS_OF_GUESSES = 5
 
 
 class Group(NamedTuple):
@@ -52,6 +55,21 @@ def groups(step: Step, predictions: Sequence[float], finding: Finding | None) ->
         Group(tr("From {low} to {high}").format(low=low, high=high), len(predictions) - len(wrong), True),
         Group(tr("Over {high}").format(high=high), sum(each > answer for each in wrong), False),
     ]
+
+
+def groups_of_guesses(step: Step, predictions: Sequence[float]) -> list[Group]:
+    """Numbers grouped by their own spread, which says nothing of where the model's lies."""
+    counts = Counter(predictions)
+    guesses = sorted(counts)
+    size = math.ceil(len(guesses) / _MOST_BARS_OF_GUESSES)
+    found = []
+    for first in range(0, len(guesses), size):
+        members = guesses[first : first + size]
+        low = wording.number_text(step, members[0])
+        high = wording.number_text(step, members[-1])
+        text = low if low == high else tr("From {low} to {high}").format(low=low, high=high)
+        found.append(Group(text, sum(counts[each] for each in members), False))
+    return found
 
 
 def _questions(room: Room, lesson: Lesson) -> Iterator[tuple[int, Step, dict[str, float], Finding | None]]:
@@ -101,6 +119,9 @@ def _round_plot(played: Round) -> Plot:
 
 
 class RoomWindow(QDialog):
+    # A Lesson, and the index of the step to show in the main window.
+    step_wanted = Signal(object, int)
+
     def __init__(self, window: Host, folder: Path, lessons: Sequence[Lesson]):
         super().__init__(window)
         self.room: Room | None = None
@@ -109,12 +130,15 @@ class RoomWindow(QDialog):
         self._channel = window.session.engine.channel(self)
         self.status, self.lesson = label(wrap=True), Choice(tr("Lesson"), 24)
         self.remarks = TextTable(tr("Files not counted in full"), 1)
+        self.reveal = QCheckBox(tr("Show the model’s answers (✓)"))
+        self.reveal.toggled.connect(self._show_or_hide_answers)
+        self._bars: QScrollArea | None = None
         self._body = column()
         self.export = button(tr("Save as a &workbook…"), self._choose_file)
         again = button(tr("&Read the folder again"), self.read, tr("For files that have come in since"))
         foot = row(again, self.export, label(), button(tr("Close"), self.close))
         foot.setStretch(2, 1)
-        head = row(self.lesson, self.status)
+        head = row(self.lesson, self.status, self.reveal)
         head.setStretch(1, 1)
         layout = column(head, self._body, self.remarks, foot)
         layout.setStretch(1, 1)
@@ -138,7 +162,9 @@ class RoomWindow(QDialog):
     def _say(self, message: str) -> None:
         self.room = self._shown = None
         self.status.setText(message)
+        self._bars = None
         self.lesson.hide()
+        self.reveal.hide()
         self.remarks.hide()
         clear(self._body)
         self._body.addWidget(QWidget())
@@ -171,11 +197,28 @@ class RoomWindow(QDialog):
         self._chosen = key if key in dict(options) else options[0][0]
         self.lesson.offer(options, self._chosen)
         lesson = lessons.get(self._chosen)
-        shown = (self._chosen, lesson in room.keys)
-        if shown != self._shown:
-            self._shown = shown
-            clear(self._body)
-            self._body.addWidget(scrolling(_bars(room, lesson)) if lesson else _round_plot(rounds[self._chosen]))
+        revealed = self.reveal.isChecked()
+        self.reveal.setVisible(lesson is not None)
+        shown = (self._chosen, revealed and lesson in room.keys, revealed)
+        if shown == self._shown:
+            return
+        self._shown = shown
+        clear(self._body)
+        self._bars = scrolling(_bars(room, lesson, self._open_step, revealed=revealed)) if lesson else None
+        self._body.addWidget(self._bars or _round_plot(rounds[self._chosen]))
+
+    def _show_or_hide_answers(self) -> None:
+        """The question under discussion stays in view."""
+        position = self._bars.verticalScrollBar().value() if self._bars else 0
+        self._choose(self._chosen)
+        if self._bars:
+            bar = self._bars.verticalScrollBar()
+            QTimer.singleShot(0, bar, partial(bar.setValue, position))
+
+    def _open_step(self, lesson: Lesson, index: int) -> None:
+        # It would cover the scene.
+        self.hide()
+        self.step_wanted.emit(lesson, index)
 
     def _choose_file(self) -> None:
         if self.room:
@@ -183,7 +226,7 @@ class RoomWindow(QDialog):
             choose_export(self, self.windowTitle(), ".xlsx", lambda path: export(window, path, encode))
 
 
-def _bars(room: Room, lesson: Lesson) -> QGridLayout:
+def _bars(room: Room, lesson: Lesson, open_step: Callable[[Lesson, int], None], *, revealed: bool) -> QGridLayout:
     grid = QGridLayout()
     grid.setContentsMargins(0, 0, 12, 0)
     grid.setVerticalSpacing(3)
@@ -192,8 +235,17 @@ def _bars(room: Room, lesson: Lesson) -> QGridLayout:
     for place, step, by_file, finding in _questions(room, lesson):
         predictions = list(by_file.values())
         grid.setRowMinimumHeight(grid.rowCount(), 10)
-        grid.addWidget(label(f"{place}. {step.question}", wrap=True, bold=True), grid.rowCount(), 0, 1, 4)
-        for each in groups(step, predictions, finding) if predictions else ():
+        jump = button(tr("Open this step"), partial(open_step, lesson, place - 1), look="link")
+        heading = row(label(f"{place}. {step.question}", wrap=True, bold=True), jump)
+        heading.setStretch(0, 1)
+        grid.addLayout(heading, grid.rowCount(), 0, 1, 4)
+        if not predictions:
+            found = []
+        elif revealed or step.choices:
+            found = groups(step, predictions, finding if revealed else None)
+        else:
+            found = groups_of_guesses(step, predictions)
+        for each in found:
             bar, line = QProgressBar(textVisible=False, maximum=len(predictions), value=each.trainees), grid.rowCount()
             bar.setAccessibleName(each.text)
             bar.setFixedHeight(bar.fontMetrics().height() - 2)
@@ -201,13 +253,15 @@ def _bars(room: Room, lesson: Lesson) -> QGridLayout:
             grid.addWidget(label(each.text, wrap=True), line, 1)
             grid.addWidget(bar, line, 2)
             grid.addWidget(label(number(each.trainees, "d")), line, 3, Qt.AlignmentFlag.AlignRight)
-        remark = _remark(step, predictions, finding, computed=lesson in room.keys)
+        remark = _on_the_room(step, predictions)
+        if revealed and predictions:
+            remark += " " + _on_the_model(step, finding, computed=lesson in room.keys)
         grid.addWidget(label(remark, wrap=True, tone="muted"), grid.rowCount(), 1, 1, 3)
     grid.setRowStretch(grid.rowCount(), 1)
     return grid
 
 
-def _remark(step: Step, predictions: Sequence[float], finding: Finding | None, *, computed: bool) -> str:
+def _on_the_room(step: Step, predictions: Sequence[float]) -> str:
     if not predictions:
         return tr("Nobody has answered this.")
     count = len(predictions)
@@ -216,8 +270,12 @@ def _remark(step: Step, predictions: Sequence[float], finding: Finding | None, *
         ends = {"least": min(predictions), "middle": statistics.median(predictions), "most": max(predictions)}
         spread = tr("The middle guess was {middle}, the lowest {least} and the highest {most}.")
         sentences.append(spread.format(**{name: wording.number_text(step, value) for name, value in ends.items()}))
-    if not finding:
-        sentences.append(tr("The model could not answer this.") if computed else tr("Asking the model…"))
-    elif finding.right is None:
-        sentences.append(tr("The model gives {answer}.").format(answer=wording.answer_text(step, finding)))
     return " ".join(sentences)
+
+
+def _on_the_model(step: Step, finding: Finding | None, *, computed: bool) -> str:
+    if not finding:
+        return tr("The model could not answer this.") if computed else tr("Asking the model…")
+    if finding.right is None:
+        return tr("The model gives {answer}.").format(answer=wording.answer_text(step, finding))
+    return ""

@@ -10,9 +10,10 @@ from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
 from reefgui.teaching.lessons.answers import Attempt
 from reefgui.teaching.lessons.checking import Finding, stream_finding
-from reefgui.teaching.lessons.lesson import Step
+from reefgui.teaching.lessons.lesson import Deed, Step
 from reefgui.ui.learn import wording
-from reefgui.ui.learn.inputs import Prediction, Sliders
+from reefgui.ui.learn.inputs import Controls, Prediction
+from reefgui.ui.learn.obstacles import setup_to_check
 from reefgui.ui.session import Session
 from reefgui.ui.widgets.basic import STRETCH, button, column, label, row
 from reefgui.ui.widgets.scrolling import scrolling
@@ -23,41 +24,46 @@ class StepPage(QWidget):
 
     # `attempt` has changed.
     attempted = Signal()
-    # The Scene that the trainee wants the app set to.
-    scene_wanted = Signal(object)
     left = Signal()
 
-    def __init__(self, session: Session, step: Step, attempt: Attempt | None):
+    def __init__(self, session: Session, step: Step, attempt: Attempt | None, *, demonstrating: bool = False):
+        """While `demonstrating`, the task can be done without a prediction."""
         super().__init__()
-        self._session, self.step, self.attempt = session, step, attempt
+        self._session = session
+        self.step = step
+        self.attempt = attempt
+        self._demonstrating = demonstrating
+        self._has_reported = False
         self._asked: object = None
         self._channel = session.engine.channel(self)
         self._scroll = QTimer(self, singleShot=True, interval=0)
-        self.prediction, self.sliders = Prediction(step), Sliders(session, step)
-        self._text, self._predicted = label(step.text, wrap=True), label(wrap=True, tone="muted")
+        self.prediction = Prediction(step)
+        self.controls = Controls(session, step)
+        self.open_sample = button(tr("Open the sample file"), bool, icon="folder-open")
+        self._text = label(step.text, wrap=True)
+        self._predicted = label(wrap=True, tone="muted")
         self._task = _headed(tr("2. Try it"), label(step.task, wrap=True))
         self.judgement, self.explanation = label(wrap=True, bold=True), label(wrap=True)
         self._result = _headed(tr("3. What happened"), self.judgement, self.explanation)
         self.note = label(wrap=True, tone="warning")
-        self.reset = button(
-            tr("Reset"), partial(self.scene_wanted.emit, step.scene), tr("Set the app up for this step again")
-        )
-        self.show_me = button(tr("Show me"), partial(self.scene_wanted.emit, step.solution), tr("Do the task for me"))
-        self.proceed = button("", self._proceed)
+        self.reset = button(tr("Reset"), bool, tr("Set the app up for this step again"))
+        self.show_me = button(tr("Show me"), bool, tr("Do the task for me"))
+        self.proceed = button("", self._proceed, look="primary")
         self.proceed.setAutoDefault(True)
         question = _headed(tr("1. Predict"), label(step.question, wrap=True), self.prediction, self._predicted)
         words = column(self._text, question, self._task, self._result, STRETCH)
         words.setSpacing(12)
         self.words = scrolling(words, snug=True)
-        buttons = row(self.reset, self.show_me, self.proceed)
-        buttons.setStretch(2, 1)
-        self.setLayout(column(self.words, self.note, self.sliders, buttons, STRETCH))
+        helps = row(self.reset, self.show_me)
+        self.setLayout(column(self.words, self.note, self.controls, self.open_sample, helps, self.proceed, STRETCH))
         self.prediction.entered.connect(self._proceed)
         self._channel.replied.connect(self._receive)
         self._channel.failed.connect(self._say)
         self._channel.busy_changed.connect(self._show_stage)
         self._scroll.timeout.connect(self._scroll_to_newest)
         session.changed.connect(self._follow)
+        session.live.advanced.connect(self._follow)
+        session.report_made.connect(self._note_report)
         self._say("")
         self._show_stage()
 
@@ -81,17 +87,29 @@ class StepPage(QWidget):
         self._say("")
         self._show_stage()
         self.attempted.emit()
-        next((each.slider for each in self.sliders.rows.values()), self.proceed).setFocus()
+        next((each.slider for each in self.controls.rows.values()), self.proceed).setFocus()
 
     def _check(self) -> None:
         self._asked = self._subject()
-        obstacle = wording.obstacle(self.step, self._session.setup, self._session.document.view)
-        self._say(obstacle or tr("Asking the model…"))
-        if not obstacle:
-            self._channel.request(partial(stream_finding, self.step, self._session.setup))
+        try:
+            setup = setup_to_check(self._session, self.step, has_reported=self._has_reported)
+        except InputError as obstacle:
+            self._say(str(obstacle))
+            return
+        self._say(tr("Asking the model…"))
+        self._channel.request(partial(stream_finding, self.step, setup))
 
     def _subject(self) -> object:
-        return self._session.setup, [self._session.document.view.get(key) for key in self.step.needs]
+        """A live run may play on while it is checked."""
+        session = self._session
+        frame = session.live.frame
+        view = [session.document.view.get(key) for key in self.step.needs]
+        presses = frame.jolts[-1:] if frame else None
+        return session.setup, view, presses, session.document.content.record, self._has_reported
+
+    def _note_report(self) -> None:
+        self._has_reported = True
+        self._follow()
 
     def _follow(self) -> None:
         """A check, or what it said, is about the settings it was asked for and no others."""
@@ -102,6 +120,7 @@ class StepPage(QWidget):
 
     def _receive(self, finding: Finding) -> None:
         if finding.goal_met and self.attempt:
+            self._session.live.pause()
             self.attempt = replace(self.attempt, finding=finding)
             self._say("")
             self._show_stage()
@@ -118,8 +137,11 @@ class StepPage(QWidget):
         prediction, finding = (self.attempt.prediction, self.attempt.finding) if self.attempt else (None, None)
         self._text.setVisible(bool(step.text))
         self.prediction.setVisible(prediction is None)
-        for widget in (self._predicted, self._task, self.sliders, self.show_me):
-            widget.setVisible(prediction is not None)
+        self._predicted.setVisible(prediction is not None)
+        trying = prediction is not None or self._demonstrating
+        for widget in (self._task, self.controls, self.reset, self.show_me):
+            widget.setVisible(trying)
+        self.open_sample.setVisible(trying and step.deed is Deed.IMPORT and finding is None)
         self._result.setVisible(finding is not None)
         self.setFocusProxy(self.prediction if prediction is None else self.proceed)
         if prediction is None:

@@ -3,19 +3,24 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QProgressBar, QSizePolicy, QWidget
 
 from reefgui.base.translation import labelled, tr, tr_context, tr_plural
 from reefgui.teaching.lessons.lesson import Lesson
 from reefgui.ui.learn import wording
 from reefgui.ui.learn.menu import lessons_of
+from reefgui.ui.learn.pictures import marks_of
 from reefgui.ui.pages.page import Page
+from reefgui.ui.plots.seabed import seabed_plot
 from reefgui.ui.session import Session
 from reefgui.ui.theme import GAP
-from reefgui.ui.widgets.basic import STRETCH, button, clear, column, label, row
+from reefgui.ui.widgets.basic import ShortLabel, button, clear, column, label, row
 from reefgui.ui.widgets.cards import frame
 
-_COLUMNS = 3
+_COLUMNS = 4
+_LEAST_PICTURE_LINES = 3
+_MOST_PICTURE_LINES = 11
 
 
 class Tab(Page):
@@ -29,7 +34,7 @@ class Tab(Page):
             tr("Why does a reef tip, and what brings it back?"),
             tr("In each step you predict, try it, and let the model check you."),
         )
-        self.lay_out(column(self._cards, STRETCH))
+        self.lay_out(self._cards)
 
     def header_controls(self) -> Sequence[QWidget]:
         return [self._more]
@@ -37,23 +42,43 @@ class Tab(Page):
     def refresh(self) -> None:
         lessons = lessons_of(self)
         self._more.setMenu(lessons.menu)
-        answers = lessons.panel.progress.answers
-        shown = [(lesson, sum(answers.done(lesson))) for lesson in lessons.panel.lessons]
-        if shown == self._shown:
+        lessons.panel.progressed.connect(self._list, Qt.ConnectionType.UniqueConnection)
+        self._list()
+
+    def _list(self) -> None:
+        panel = lessons_of(self).panel
+        answers = panel.progress.answers
+        shown = [(lesson, sum(answers.done(lesson))) for lesson in panel.lessons]
+        if shown == self._shown or not self.isVisible():
             return
         self._shown = shown
         clear(self._cards)
+        next_up = next((lesson for lesson, done in shown if done < len(lesson.steps)), None)
         for index, (lesson, done) in enumerate(shown):
-            self._cards.addWidget(self._card(index + 1, lesson, done), *divmod(index, _COLUMNS))
+            line, place = divmod(index, _COLUMNS)
+            self._cards.addWidget(self._card(index + 1, lesson, done, is_next=lesson is next_up), line, place)
+            self._cards.setColumnStretch(place, 1)
+            self._cards.setRowStretch(line, 1)
 
-    def _card(self, number: int, lesson: Lesson, done: int) -> QWidget:
+    def _card(self, number: int, lesson: Lesson, done: int, *, is_next: bool) -> QWidget:
         count = len(lesson.steps)
-        start = button(tr("Go on") if done else tr_context("button", "Start"), partial(lessons_of(self).take, lesson))
-        start.setAccessibleName(labelled(start.text(), lesson.title))
-        progress = tr_plural("{done} of {count} step done", "{done} of {count} steps done", count)
-        state = progress.format(done=done, count=count) if done else wording.length(lesson)
+        picture = seabed_plot(lesson.title)
+        picture.set_marks(marks_of(lesson.picture))
+        picture.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        picture.setMinimumSize(1, _LEAST_PICTURE_LINES * self.fontMetrics().height())
+        picture.setMaximumHeight(_MOST_PICTURE_LINES * self.fontMetrics().height())
+        verb = tr("Review") if done == count else tr("Go on") if done else tr_context("button", "Start")
+        start = button(verb, partial(lessons_of(self).take, lesson), look="primary" if is_next else "")
+        start.setAccessibleName(labelled(verb, lesson.title))
+        steps_done = tr_plural("{done} of {count} step done", "{done} of {count} steps done", count)
+        state = steps_done.format(done=done, count=count) if done else wording.length(lesson)
+        bar = QProgressBar(textVisible=False, maximum=count, value=done)
+        bar.setAccessibleName(labelled(tr("Progress"), lesson.title))
+        bar.setFixedHeight(5)
+        foot = row(ShortLabel(state, tone="muted", look="small"), start)
+        foot.setStretch(0, 1)
         title = label(f"{number}. {lesson.title}", wrap=True, look="title")
-        foot = row(label(state, tone="muted"), STRETCH, start)
-        layout = column(title, label(lesson.summary, wrap=True, tone="muted"), STRETCH, foot)
-        layout.setContentsMargins(GAP + 2, GAP, GAP, GAP)
+        layout = column(picture, title, label(lesson.summary, wrap=True, tone="muted"), bar, foot)
+        layout.setStretch(0, 1)
+        layout.setContentsMargins(GAP, GAP, GAP, GAP)
         return frame("card", layout)

@@ -1,15 +1,13 @@
 """What a lesson says about a trainee's work."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 from reefgui.base.translation import tr, tr_plural
 from reefgui.models.parts import Quantity
 from reefgui.project.setup import Setup
-from reefgui.teaching.lessons.checking import Finding, is_right, misplaced_value, values_of, view_is_set
+from reefgui.teaching.lessons.checking import Finding, is_right
 from reefgui.teaching.lessons.lesson import ANSWER, PLACEHOLDER, Lesson, Step
-from reefgui.ui.text import named, rounded
+from reefgui.ui.text import rounded
 
 
 def length(lesson: Lesson) -> str:
@@ -20,33 +18,6 @@ def length(lesson: Lesson) -> str:
 
 def quantity(setup: Setup, name: str) -> Quantity:
     return setup.model.parameters.get(name) or setup.model.variables[name]
-
-
-def obstacle(step: Step, setup: Setup, view: Mapping[str, Any]) -> str:
-    """Why the prediction cannot fairly be checked at this setup, if it cannot."""
-    wanted = step.solution.setup
-    if setup.model.text != wanted.model.text:
-        return tr("This step uses the model “{model}”. Press Reset to go back to it.").format(model=wanted.model.name)
-    if name := misplaced_value(step, setup):
-        if name in step.sliders:
-            text = tr("Not yet: set “{name}” to {wanted}. It is {found} now.")
-        else:
-            text = tr("“{name}” should be {wanted} in this step, but is {found}. Change it, or press Reset.")
-        return text.format(
-            name=named(quantity(setup, name)),
-            wanted=rounded(values_of(wanted)[name], 6),
-            found=rounded(values_of(setup)[name], 6),
-        )
-    if setup.until != wanted.until:
-        return tr("Set “Run for” in Explore to {time} for this step.").format(time=rounded(wanted.until, 6))
-    if setup.at_zero != wanted.at_zero:
-        return tr("This step needs another rule for “At zero” in Explore. Change it, or press Show me.")
-    if setup.events != wanted.events:
-        return tr("This step needs other events than those of the scenario now chosen. Press Show me.")
-    if not view_is_set(step, view):
-        hint = step.hint if step.hint and not step.goal else tr("Do the task, or press Show me.")
-        return " ".join([tr("Not there yet."), hint])
-    return ""
 
 
 def filled(template: str, step: Step, finding: Finding) -> str:

@@ -64,7 +64,7 @@ def _blocks(lesson: Lesson, key: Key | None) -> Iterator[tuple[Html, list[str]]]
     if key:
         yield joined(heading), []
     else:
-        advice = tr("Open this lesson from the Lessons menu. Write each prediction down before you try it.")
+        advice = tr("Open this lesson in Learn. Write each prediction down before you try it.")
         yield joined([*heading, tag("p", advice)]), [tr("Name and date")]
     for index, step in enumerate(lesson.steps):
         parts = [tag("h2", f"{index + 1}. {step.title}"), paragraphs(step.text), _led(tr("Predict."), step.question)]

@@ -76,6 +76,7 @@ class ReportDialog(QDialog):
         self._timer = QTimer(self, interval=0)
         self._timer.timeout.connect(self._take_turn)
         self.finished.connect(self._finish)
+        self.accepted.connect(session.report_made)
 
     def _lay_out(self) -> None:
         form = QFormLayout()

@@ -13,13 +13,14 @@ from reefgui.base.desktop import restore_environment
 from reefgui.base.paths import ICON
 from reefgui.jit.process import compiler_pool
 from reefgui.project.first_launch import compile_ahead, compile_first_view, is_first_launch
-from reefgui.ui import theme
+from reefgui.ui import learn, theme
 from reefgui.ui.faults import FaultReporter, log, start_log
 from reefgui.ui.files.work import work_of
 from reefgui.ui.guard import called_by_qt
 from reefgui.ui.housekeeping import Housekeeping
 from reefgui.ui.language import speak, wanted_code
-from reefgui.ui.preferences import Preference, preferred
+from reefgui.ui.pages.entry import OPEN_TAB
+from reefgui.ui.preferences import Preference, prefer, preferred
 from reefgui.ui.shell.menus import new_window
 from reefgui.ui.shell.window import MainWindow
 from reefgui.version import __version__
@@ -77,12 +78,18 @@ def run(file: Path | None) -> int:
     if is_first_launch():
         QTimer.singleShot(0, compile_first_view)
     _after_first_verdict(window, lambda: QTimer.singleShot(500, compile_ahead))
-    if file:
-        window.open_requested.emit(file)
-    else:
-        work_of(window).reopen_last_project()
+    open_at_launch(window, file)
     work_of(window).protect()
     return app.exec()
+
+
+def open_at_launch(window: MainWindow, file: Path | None) -> None:
+    """The file, or else the last project. With neither, the very first launch begins in Learn."""
+    if file:
+        window.open_requested.emit(file)
+    elif not work_of(window).reopen_last_project() and not preferred(Preference.WELCOMED, False):
+        OPEN_TAB.write(window.session.document, learn.TAB.key)
+    prefer(Preference.WELCOMED, True)
 
 
 def _log_start_up(window: MainWindow) -> None:

@@ -107,10 +107,9 @@ def _each_tab_once(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
 def tools(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
     """A lesson, the help, and a new model from the editor."""
     lessons, models = window.findChildren(LessonsMenu)[0], window.findChildren(ModelMenu)[0]
-    lessons.shown.trigger()
     lessons.panel.take(built_in_lessons()[0])
     yield "lesson", window
-    lessons.shown.trigger()
+    lessons.panel.leave()
     show_help(window, None)
     yield from (("help", browser) for browser in window.findChildren(HelpBrowser))
     window.findChildren(HelpBrowser)[0].close()

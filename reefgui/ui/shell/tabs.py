@@ -18,6 +18,7 @@ class Tabs(QWidget):
         self._session = session
         self._views: dict[str, View] = {}
         self._areas: dict[str, QWidget] = {}
+        self._veil: QWidget | None = None
         self._layout = column()
         self.keys = list(TABS)
         self.setLayout(self._layout)
@@ -34,12 +35,17 @@ class Tabs(QWidget):
             self._areas[key].hide()
         return self._views[key]
 
-    def show_tab(self, key: str) -> None:
+    def show_tab(self, key: str, veil: QWidget | None = None) -> None:
+        """A veil takes the tab's place. The tab is then hidden, from the keyboard and from exports too."""
         self.view(key)
-        for other, area in self._areas.items():
-            if other != key:
-                area.hide()
-        self._areas[key].show()
+        shown = veil or self._areas[key]
+        for other in (*self._areas.values(), self._veil):
+            if other and other is not shown:
+                other.hide()
+        self._veil = veil
+        if self._layout.indexOf(shown) < 0:
+            self._layout.addWidget(shown)
+        shown.show()
 
     def least_room(self) -> QSize:
         """The size below which a tab that has been opened needs scroll bars."""

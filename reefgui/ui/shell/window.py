@@ -42,6 +42,7 @@ class MainWindow(Host):
         # So that a return to a place opens the tab on which it was left.
         self._last_tabs = {place: tabs_of(place)[0].key for place in Place}
         self._shown: object = None
+        self._veils: dict[Place, QWidget] = {}
         main = column(self.header, self.tabs, self.acting)
         main.setSpacing(0)
         main.setStretch(1, 1)
@@ -77,6 +78,10 @@ class MainWindow(Host):
         if guide:
             guide.setFocus()
 
+    def show_veil(self, veil: QWidget | None, place: Place) -> None:
+        self._veils = {place: veil} if veil else {}
+        self._follow()
+
     def is_busy(self) -> bool:
         return any(channel.busy for channel in self.findChildren(Channel))
 
@@ -94,16 +99,18 @@ class MainWindow(Host):
     def _follow(self) -> None:
         entry = open_tab(self.session.document.view)
         view = self.tabs.view(entry.key)
+        veil = self._veils.get(entry.place)
         controls = view.side_panel() or (self.model_side if entry.place is Place.MODELS else None)
-        shown = (entry, controls, self.session.details)
+        shown = (entry, controls, veil, self.session.details)
         if shown == self._shown:
             return
         self._shown = shown
         self._last_tabs[entry.place] = entry.key
         self.rail.show_place(entry.place)
-        self.side.show_controls(controls)
+        self.side.show_controls(None if veil else controls)
         self.header.show_tab(entry, view)
-        self.tabs.show_tab(entry.key)
+        self.header.setEnabled(veil is None)
+        self.tabs.show_tab(entry.key, veil)
 
     def _refuse(self, reason: str) -> None:
         notify(self, reason, refusal=True)
