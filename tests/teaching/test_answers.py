@@ -45,9 +45,9 @@ def test_a_step_is_known_by_what_it_asks_and_not_by_its_language_or_place(tmp_pa
     other = load_lesson(path, built_in=True)
     assert other.steps[-1].question != original.steps[0].question
     assert (other.id, [step.key for step in other.steps[::-1]]) == (original.id, [step.key for step in original.steps])
-    path.write_text(original.text.replace("d = 0.62", "d = 0.5"), "utf-8")
+    path.write_text(original.text.replace('goal = "coral > algae"', 'goal = "coral > 50"'), "utf-8")
     changed = zip(load_lesson(path, built_in=True).steps, original.steps, strict=True)
-    assert [new.key == old.key for new, old in changed] == [True] * 5 + [False]
+    assert [new.key == old.key for new, old in changed] == [True] * 4 + [False]
 
 
 def test_an_instructor_s_reworded_choices_make_another_question(tmp_path):

@@ -11,12 +11,13 @@ from reefgui.base.streams import final
 from reefgui.forecast.simulated import EXAMPLE
 from reefgui.forecast.site_outlook import outlook
 from reefgui.teaching.lessons.checking import stream_finding
+from reefgui.teaching.lessons.played import solved_setup
 from reefgui.teaching.lessons.reader import built_in_lessons
 
 
 def found(lesson):
     """What the engine finds at the solution of each step."""
-    findings = [final(stream_finding(step, step.solution.setup)) for step in built_in_lessons()[lesson - 1].steps]
+    findings = [final(stream_finding(step, solved_setup(step))) for step in built_in_lessons()[lesson - 1].steps]
     assert all(each.goal_met for each in findings)
     return [each.values for each in findings]
 
@@ -99,48 +100,40 @@ def balance(r, m=0.0, catch=0.0):
 
 
 def test_two_stable_states():
-    neighbour, planted, line, hurricane, monitored, bleached = found(1)
-    assert end(coral, [0.4, 0.2], 200) == approx([0.625, 0], abs=1e-6)
-    assert end(coral, [0.1, 0.4], 200) == approx([0, 0.56], abs=1e-6) and neighbour["answer"] == "coral"
+    hurricane, planted, blows, line, helped = found(1)
+    struck = end(coral, [0.05, 0.55], 8) * [1, 0.4]
+    assert end(coral, struck, 200) == approx([0, 0.56], abs=1e-6) and hurricane["answer"] == "coral"
     holds(planted, answer=100 * end(coral, [0.1, 0.8], 50)[1], before=100 * end(coral, [0.1, 0.4], 50)[1])
     least = brentq(lambda c: end(coral, [0.3, c], 400)[1] - 0.25, 0.24, 0.3, xtol=1e-3)
     assert line["answer"] == np.ceil(100 * least)
     holds(line, kept=0.56, with_less=0)
-    first_bay, next_bay = (course(coral, [m, 0.1], 100)[1] for m in (0.05, 0.2))
-    assert first_bay[-1] > 0.55 and next_bay.max() > 0.15 and next_bay[-1] < 1e-4
-    assert hurricane["answer"] == "macroalgae"
-    holds(monitored, answer=100 * end(coral, [0.3, 0.24], 10)[1], late=100 * end(coral, [0.3, 0.24], 60)[1])
-    assert thresholds(0.62)[0] > 0.3
-    holds(bleached, answer=1, coral=0)
+    # Wherever the goals leave the reef, the explanations hold: these are the corners nearest to the tipping line.
+    assert end(coral, [0.5, 0.3], 300) == approx([0.625, 0], abs=1e-6) and blows["answer"] == "macroalgae"
+    assert (
+        all(end(coral, [each, each], 400)[1] > 0.55 for each in (0.01, 0.1, 0.3, 0.5)) and helped["answer"] == "coral"
+    )
 
 
 def test_grazing_and_hysteresis():
-    fewer, collapse, undone, way_back, wait, warmer = found(2)
+    fewer, collapse, undone, way_back, warmer = found(2)
     keep, win = thresholds(0.44)
     assert keep < 0.25 < win < 0.4 and win > 2 * keep
     holds(fewer, answer=56, before=56)
     holds(collapse, answer=keep)
-    holds(undone, answer="macroalgae", algae=100 * (1 - 0.3 / 0.8))
+    holds(undone, answer="macroalgae", lowest=0.1)
+    assert end(coral, [0.4, 0.05], 400, g=0.33)[1] < 1e-3
     holds(way_back, answer=win, collapse=keep)
-    for name, g in (("answer", 0.6), ("before", 0.42)):
-        far = abs(course(coral, [0.85, 0.02], 100, g=g) - [[0], [0.56]]).max(axis=0) > 0.05
-        assert wait[name] == approx(0.1 * np.flatnonzero(far)[-1], abs=0.25)
     holds(warmer, keep=keep, win=win, answer=thresholds(0.55)[0], back=thresholds(0.55)[1])
 
 
 def test_delay():
-    lag, overshoot, swings, critical, unstable, other_kind = found(3)
+    lag, swings, critical, unstable, other_kind = found(3)
     holds(lag, answer=100 * delayed(0.4, 0.2, 100)[0, -1], before=100 * end(coral, [0.4, 0.2], 100)[0])
-    for time, start, params in (
-        (overshoot["answer"], (0.3, 0.3), {"g": 0.5}),
-        (unstable["cleared"], (0.1, 0.5), {"tau": 3}),
-    ):
-        m, c = delayed(*start, 50, **params)
-        assert (time, c[-1]) == approx((0.01 * m.argmin(), 0.56), rel=0.01)
+    m, c = delayed(0.1, 0.5, 50, tau=3)
+    assert (unstable["cleared"], c[-1]) == approx((0.01 * m.argmin(), 0.56), rel=0.01)
     # Without coral, the characteristic equation is λ = 2g - γ - g·exp(-λτ).
     root = newton(lambda z: z + 0.1 + 0.35 * np.exp(-4 * z), 0.4j)
-    holds(swings, answer=root.real, steady=1 - 0.35 / 0.8)
-    assert swings["peak"] == approx(delayed(0.5, 0, 20, g=0.35, tau=4)[0].max(), abs=1e-3)
+    holds(swings, answer=root.real, turning=root.imag)
     holds(critical, answer=np.arccos(2 - 0.8 / 0.35) / np.sqrt((0.8 - 0.35) * (3 * 0.35 - 0.8)))
     assert delayed(0.5, 0, 150, g=0.35, tau=6)[0, -1] == 0
     keep = thresholds(0.44)[0]
@@ -154,7 +147,6 @@ def test_noise_and_risk():
     chances = [
         {"share": 0.852},
         {"share": 0.355},
-        {"share": 0.736, "calmer": 0.355},
         {"lost": 0.015, "unweeded": 0.148},
         {"share": 0.893, "bare": 0.738},
         {"share": 0.532, "surveyed": 0.674},
@@ -167,9 +159,9 @@ def test_noise_and_risk():
 
 
 def test_fishing_the_parrotfish():
-    light, no_coral, no_fish, closed, cleaned, enriched = found(5)
+    light, no_coral, no_fish, closed, enriched = found(5)
     reef, damaged = [0.6, 0.2, 0.3], [0.5, 0.01, 0.22]
-    algae, cover, fish = 100 * (end(harvest, reef, 400, h=0.1) / end(harvest, reef, 400) - 1)
+    algae, cover, fish = 100 * (end(harvest, reef, 3000, h=0.1) / end(harvest, reef, 3000) - 1)
     holds(light, algae=algae, answer=-cover, fish=-fish)
     assert cover < -50
     coral_lost = fsolve(lambda z: growth_per_head(z[0], 0, z[1], h=z[2]), [0.4, 0.3, 0.2])[2]
@@ -179,18 +171,16 @@ def test_fishing_the_parrotfish():
     recovery = course(harvest, damaged, 400)
     halfway = (abs(recovery - recovery[:, :1]) > abs(recovery[:, -1:] - recovery[:, :1]) / 2).argmax(axis=1)
     assert halfway[2] < halfway[0] < halfway[1] and recovery[:, -1].min() > 0.2 and closed["answer"] == "E*"
-    holds(cleaned, answer=end(harvest, damaged, 400, h=0.4, k1=0.3)[1], fish=0, unfished=recovery[1, -1])
     assert np.ptp(course(harvest, [0.3, 0.3, 0.5], 800, h=0.1, k1=2.5)[0, -200:]) > 0.3
     # Sarkar et al. print this Hopf point.
     holds(enriched, answer="swings", onset=2.1569)
 
 
 def test_refuges():
-    larger, level, beyond, prey_fished, predators_fished, flattened = found(6)
+    larger, level, prey_fished, predators_fished, flattened = found(6)
     assert balance(0.65)[2] < 1 and round(balance(0.8)[2], 2) == 1.13
     holds(larger, answer=balance(0.9)[2], predators=balance(0.9)[1], predators_before=balance(0.65)[1])
     holds(level, settled=balance(0.75)[2], answer=round(brentq(lambda r: balance(r)[2] - 1, 0.65, 0.9), 2))
-    holds(beyond, answer=balance(1.4)[2], before=balance(1)[2])
     prey, predators, _ = balance(0.8)
     holds(prey_fished, prey=prey, prey_before=prey, before=predators, answer=balance(0.8, m=0.15)[1])
     holds(predators_fished, answer=balance(0.8, catch=0.0002)[2], extra=40)
@@ -213,22 +203,18 @@ def test_from_survey_to_outlook():
     def site(name, **controls):
         return outlook(EXAMPLE, site=f"Simulated {name}", **controls).sites[0]
 
-    error, spread, direction, grazed, bleached, record = found(7)
+    error, spread, grazed, record, report = found(7)
     assert len(rows) == 4 * 15 * 6
-    quoted = [("Bay", 2010), ("Point", 2010), ("Point", 2024), ("Lagoon", 2024), ("Lagoon", 2024, 4), ("Cay", 2024)]
-    assert [round(transects(*each).mean()) for each in quoted] == [39, 14, 51, 11, 48, 44]
-    assert np.ptp([transects("Bay", year).mean() for year in range(2012, 2025)]) < 11
+    quoted = [("Bay", 2010), ("Point", 2024), ("Lagoon", 2024)]
+    assert [round(transects(*each).mean()) for each in quoted] == [39, 51, 11]
+    then, now = (
+        np.array([transects(name, year).mean() for name in ("Bay", "Point", "Lagoon", "Cay")]) for year in (2010, 2024)
+    )
+    assert (round(then.mean()), round(now.mean()), report["answer"]) == (23, 32, sum(now < then))
     holds(error, answer=transects("Bay", 2010).std(ddof=1) / 6**0.5)
-    point, lagoon, cay, bay = map(site, ("Point", "Lagoon", "Cay", "Bay"))
+    point, lagoon, bay = map(site, ("Point", "Lagoon", "Bay"))
     holds(spread, low=point.coral[10, 0], high=point.coral[10, 4])
     assert point.years[10] == 2034 and point.coral[10, 2] < 0.6, "the rise is not extended"
-    holds(direction, answer="lower", high=lagoon.coral[10, 4])
-    assert direction["top"] > 11
     more = site("Lagoon", grazing=1.5)
     holds(grazed, coral_after=more.coral[10, 2], algae_after=more.macroalgae[10, 2], algae=lagoon.macroalgae[10, 2])
-    assert 0 < grazed["answer"] - grazed["before"] < grazed["cleared"] / 2, "coral is slow to fill the space"
-    low, _, middle, _, high = site("Cay", loss=0.5).coral[10]
-    holds(bleached, after=middle, usual=cay.coral[10, 2])
-    assert 0.75 < middle / cay.coral[10, 2] < 1 and high - low > 2 * (cay.coral[10, 2] - middle)
     holds(record, answer="same", own=bay.record["miss"], rival=bay.record["no_change_miss"])
-    assert cay.record["verdict"] == "better"

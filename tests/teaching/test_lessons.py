@@ -6,11 +6,15 @@ from hypothesis import strategies as st
 
 from reefgui.base.errors import InputError
 from reefgui.base.streams import final
+from reefgui.project.live_frames import Steering
 from reefgui.teaching.lessons.checking import is_right, misplaced_value, stream_finding, view_is_set
+from reefgui.teaching.lessons.lesson import Deed, Picture
+from reefgui.teaching.lessons.played import meddles, played_until_now, solved_setup
 from reefgui.teaching.lessons.reader import built_in_lessons, load_lesson
 
 SAMPLE = Path(__file__).parent.parent / "data" / "format-1.lesson"
 TEXT = SAMPLE.read_text(encoding="utf-8")
+LIVE_SAMPLE = SAMPLE.with_name("format-2.lesson")
 DECAY = 'format = 1\n[variables]\nx = 1\n[parameters]\nk = 1\n[equations]\nx = "-k * x"\n'
 OWN_MODEL_LESSON = """format = 1
 title = "Decay"
@@ -35,7 +39,7 @@ def read(tmp_path):
 
 
 def solved(step):
-    return final(stream_finding(step, step.solution.setup))
+    return final(stream_finding(step, solved_setup(step)))
 
 
 def test_the_frozen_sample_still_reads_and_plays():
@@ -47,6 +51,59 @@ def test_the_frozen_sample_still_reads_and_plays():
     finding = solved(second)
     assert finding.goal_met
     assert [is_right(second, finding, guess) for guess in (0.18, 0.19, 0.29, 0.3)] == [False, True, True, False]
+
+
+def test_a_lesson_of_the_first_format_keeps_the_whole_page():
+    assert all(step.details and step.may_peek and not step.live for step in load_lesson(SAMPLE).steps)
+
+
+def test_the_frozen_sample_of_the_second_format_still_reads_and_plays():
+    lesson = load_lesson(LIVE_SAMPLE)
+    storm, table, imported, reported = lesson.steps
+    assert (lesson.picture, table.picture, lesson.uses_sample) == (Picture(0.5, 0.1, 4), Picture(0.2, 0, 0), True)
+    assert (storm.live, storm.sliders, [each.name for each in storm.actions]) == (True, ("g",), ["hurricane"])
+    assert (storm.details, storm.may_peek, table.details, table.may_peek) == (False, False, True, True)
+    assert (imported.deed, reported.deed) == (Deed.IMPORT, Deed.REPORT)
+    assert (solved(storm).goal_met, solved(storm).right) == (True, 1)
+    assert storm.key == "f92a5c6bb4d5"
+
+
+@pytest.mark.parametrize("playing", [True, False])
+@pytest.mark.parametrize("first_move", [0, 3])
+def test_a_live_step_measures_the_very_run_that_was_played(playing, first_move):
+    step = load_lesson(LIVE_SAMPLE).steps[0]
+    steering = Steering(step.scene.setup)
+    steering.advance_by(first_move)
+    steering.steer({"g": 0.3}, playing)
+    steering.advance_by(0.5)
+    steering.act(step.actions[0])
+    steering.advance_by(4)
+    # So late that the run has not followed it yet.
+    steering.steer({"g": 0.1}, playing)
+    frame = steering.frame_after([])
+    finding = final(stream_finding(step, played_until_now(step.scene.setup, frame, frame.params)))
+    assert finding.values["coral"] == pytest.approx(frame.past["C"][-1], rel=1e-5)
+    assert (finding.goal_met, finding.answer, finding.values["states"]) == (True, "macroalgae", 1)
+    assert not meddles(step, frame.past.problem.timeline.events)
+    steering.steer({"d": 0.9}, False)
+    assert meddles(step, steering.frame_after([]).past.problem.timeline.events)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('["hurricane"]', '["huricane"]', "Did you mean 'hurricane'"),
+        ("live = true", "", "Only a live step"),
+        ("live = true", 'live = true\nsliders = ["C"]', "Unknown parameter"),
+        ('goal = "(g < 0.15) * (storms == 1)"', "", "needs a goal"),
+        ('deed = "import"', 'deed = "imports"', "Did you mean 'import'"),
+        ("coral = 0.5", "coral = 50", "add up to 1"),
+    ],
+)
+def test_a_mistake_in_a_key_of_the_second_format_is_named(tmp_path, old, new, cause):
+    (tmp_path / "mine.lesson").write_text(LIVE_SAMPLE.read_text("utf-8").replace(old, new), "utf-8")
+    with pytest.raises(InputError, match=cause):
+        load_lesson(tmp_path / "mine.lesson")
 
 
 def test_the_answer_follows_the_engine_and_not_the_file(read):
@@ -79,7 +136,7 @@ def test_another_alphabet_is_read_as_unicode_or_refused(read, title, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("format = 1", "format = 2", "newer ReefGUI"),
+        ("format = 1", "format = 3", "newer ReefGUI"),
         ('model = "coral"', 'model = "corals"', "Did you mean 'coral'"),
         ('model = "coral"', 'model_file = "../secret.toml"', "own folder"),
         ('model = "coral"', 'model_file = "absent.toml"', "no file"),
@@ -113,7 +170,7 @@ def test_a_mistake_is_named_with_its_line(read, old, new, cause):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "format = 1"),
+        ("", "format = 2"),
         (DECAY, "a model, not a lesson"),
         (TEXT.replace("within = 0.05", ""), "two or more choices"),
         (TEXT.replace('measure.answer = "g"', ""), "something to check"),
@@ -173,11 +230,11 @@ def test_no_built_in_task_is_done_before_it_is_begun():
             assert not final(stream_finding(step, first)).goal_met, step.title
         elif step.needs:
             assert view_is_set(step, step.solution.view) and not view_is_set(step, step.scene.view), step.title
-        else:
+        elif not step.deed:
             assert misplaced_value(step, first) or first.until != step.solution.setup.until, step.title
 
 
 def test_the_example_in_the_manual_can_be_solved(read):
     manual = (SAMPLE.parents[2] / "docs" / "lessons.md").read_text(encoding="utf-8")
     first, second = map(solved, read(manual.split("```toml")[1].split("```")[0]).steps)
-    assert (first.right, second.goal_met) == (0, True)
+    assert (first.right, first.goal_met, second.goal_met) == (0, True, True)

@@ -15,7 +15,7 @@ from reefgui.ui.pages.page import Page
 from reefgui.ui.plots.seabed import seabed_plot
 from reefgui.ui.session import Session
 from reefgui.ui.theme import GAP
-from reefgui.ui.widgets.basic import ShortLabel, button, clear, column, label, row
+from reefgui.ui.widgets.basic import STRETCH, ShortLabel, button, clear, column, label, row
 from reefgui.ui.widgets.cards import frame
 
 _COLUMNS = 4
@@ -78,7 +78,7 @@ class Tab(Page):
         foot = row(ShortLabel(state, tone="muted", look="small"), start)
         foot.setStretch(0, 1)
         title = label(f"{number}. {lesson.title}", wrap=True, look="title")
-        layout = column(picture, title, label(lesson.summary, wrap=True, tone="muted"), bar, foot)
-        layout.setStretch(0, 1)
+        layout = column(picture, title, label(lesson.summary, wrap=True, tone="muted"), STRETCH, bar, foot)
+        layout.setStretch(0, 100)
         layout.setContentsMargins(GAP, GAP, GAP, GAP)
         return frame("card", layout)
