@@ -74,7 +74,7 @@ def predict(qtbot, page, guess):
         type_into(qtbot, page.prediction.number, guess)
 
 
-def do_live(page, live, settle):
+def do_live(page, live, qtbot):
     """With the step's own sliders and buttons, at the times of its solution."""
     for event in page.step.solution.setup.events:
         live.go_to(event.time)
@@ -83,9 +83,9 @@ def do_live(page, live, settle):
         else:
             (action,) = (each for each in page.step.actions if each.shocks_at(event.time) == (event,))
             page.controls.buttons[action.name].click()
-        settle()
-    live.go_to(page.step.solution.setup.until)
-    settle()
+    until = page.step.solution.setup.until
+    live.go_to(until)
+    qtbot.waitUntil(lambda: live.frame is not None and live.frame.time == pytest.approx(until), timeout=30_000)
 
 
 def do_deed(window, page, settle, folder):
@@ -158,13 +158,13 @@ def test_a_trainee_plays_the_lesson_through(window, menu, qtbot, settle, tmp_pat
         assert menu.panel.veil.isVisible() and not window.tabs.current.isVisible() and not window.model_side.isVisible()
         predict(qtbot, page, guess)
         assert window.tabs.view(step.scene.tab).isVisible()
-        settle()
         words = words_in(window)
-        page.proceed.click()
-        settle()
-        assert page.note.text() and not page.attempt.finding, "nothing has been done yet"
+        # For a search this would compute what tests/teaching already does.
+        if step.live or not step.goal:
+            page.proceed.click()
+            assert page.note.text() and page.proceed.text() == "Check", "nothing has been done yet"
         if step.live:
-            do_live(page, window.session.live, settle)
+            do_live(page, window.session.live, qtbot)
         else:
             for name, row in page.controls.rows.items():
                 row.entered.emit(values_of(step.solution.setup)[name])
@@ -196,8 +196,11 @@ def test_a_live_step_is_checked_on_what_was_done(window, menu, qtbot, settle):
     predict(qtbot, page, "As coral")
     page.proceed.click()
     assert "Press Play first" in page.note.text()
-    page.controls.rows["g"].entered.emit(0.12)
+    page.controls.rows["g"].entered.emit(0.3)
     assert live.playing and window.session.document.setup == page.step.scene.setup
+    live.go_to(1)
+    settle()
+    page.controls.rows["g"].entered.emit(0.12)
     live.go_to(3)
     settle()
     page.proceed.click()
@@ -305,7 +308,7 @@ def test_progress_and_the_user_s_work_survive(window, menu, qtbot, settle):
     assert window.session.setup.params["g"] == 0.123
     menu.panel.page.reset.click()
     predict(qtbot, menu.panel.page, "As a coral")
-    do_live(menu.panel.page, window.session.live, settle)
+    do_live(menu.panel.page, window.session.live, qtbot)
     menu.panel.page.proceed.click()
     settle()
     menu.panel.back.click()
@@ -380,6 +383,7 @@ def test_progress_is_there_in_the_next_run(window, menu, qtbot, settle):
     said = (page.judgement.text(), page.explanation.text())
     page.proceed.click()
     predict(qtbot, menu.panel.page, "20 %")
+    menu.panel.leave()
     later = LessonsPanel(window)
     later.take(load_lesson(SAMPLE))
     assert (later.steps.currentIndex(), later.page.attempt.prediction, later.page.proceed.text()) == (1, 0.2, "Check")

@@ -62,7 +62,7 @@ class LessonsPanel(QWidget):
         self.setLayout(layout)
         self.steps.chosen.connect(self.go_to)
         self.veil.lifted.connect(self._peek)
-        self._session.changed.connect(self._dress_window)
+        self._session.changed.connect(self._follow_work)
 
     def take(self, lesson: Lesson) -> None:
         """At its first step that is not done."""
@@ -79,6 +79,8 @@ class LessonsPanel(QWidget):
             self._open(self.lesson, index, demonstrating=self._demonstrating)
 
     def leave(self) -> None:
+        if self.lesson and self._was_only_tried(self.lesson):
+            self._work.disown_settings()
         self.lesson = None
         self.page = None
         clear(self._body)
@@ -110,8 +112,6 @@ class LessonsPanel(QWidget):
         """What a trainee tries within a lesson gives way to its next scene. Anything else is asked about first."""
         document = self._session.document
         work = self._work
-        models = [*list_models(), *(each.scene.setup.model for each in lesson.steps)]
-        only_tried = lesson is self.lesson and document.setup.model in models
 
         def apply(*, afresh: bool) -> None:
             self._session.live.stop()
@@ -121,10 +121,15 @@ class LessonsPanel(QWidget):
             work.disown_settings()
             then()
 
-        if work.is_scratch and only_tried:
+        if self._was_only_tried(lesson):
             apply(afresh=False)
         else:
             work.give_way(partial(apply, afresh=True))
+
+    def _was_only_tried(self, lesson: Lesson) -> bool:
+        """Whether the present settings are no more than a trainee's tries within this lesson."""
+        models = [*list_models(), *(step.scene.setup.model for step in lesson.steps)]
+        return self._work.is_scratch and lesson is self.lesson and self._session.document.setup.model in models
 
     def _show_step(self, lesson: Lesson, index: int, demonstrating: bool) -> None:
         self.lesson = lesson
@@ -159,6 +164,10 @@ class LessonsPanel(QWidget):
     def _peek(self) -> None:
         self._peeking = True
         self._dress_window()
+
+    def _follow_work(self) -> None:
+        if self.page:
+            self._dress_window()
 
     def _dress_window(self) -> None:
         """The veil and the details last as long as the step, and end if the user opens work of their own."""
