@@ -228,9 +228,12 @@ def _doubtful_conditions(shares: Shares) -> None:
     if not roles.is_long or not own:
         return
     coral = np.concatenate(own)
+    algae = [shares.amounts.entries[name].rows for name in shares.grouping.of(Group.MACROALGAE)]
     for column in (each for each in roles.of(Role.CONDITION) if not each.is_numeric):
         states = [column.texts[code] for code in np.unique(column.codes[coral])]
-        unknown = [text for text in states if not _speaks_of_life(text)]
+        # What is also said of the algae, as "Fished" may be under "Status", describes the place.
+        of_algae = {column.texts[code] for each in algae for code in np.unique(column.codes[each])}
+        unknown = [text for text in states if not _speaks_of_life(text) and text not in of_algae]
         if unknown and len(states) > 1:
             sentence = tr_later("Coral with {names} in {column} was counted as live, though that may mean dead.")
             rows = coral[column.where(unknown.__contains__)[coral]]

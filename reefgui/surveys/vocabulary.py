@@ -238,7 +238,7 @@ def meaning(label: str) -> Meaning:
     own = _own_words(label)
     core = _without_filler(own)
     says_total = not known("words", "total").isdisjoint(own)
-    if not core:
+    if set(core) <= known("words", "total"):
         return Meaning(Kind.TOTAL if says_total else Kind.UNKNOWN)
     # "SAND (SD)" is sand, but "Coral (SD)" is a standard deviation.
     code = _BRACKETED_CODE.search(label)

@@ -72,6 +72,8 @@ TWINS = {
     "rows of statistics with signs": table("Coral,MA", "{c},{m}") + "\nKelo,2018,Mean,31,18\nKelo,2018,95% CI,3,1",
     "a mean in Indonesian": table("Coral,MA", "{c},{m}") + "\nKelo,2018,Rata-rata,31,18\nKelo,2018,S.E.,3,1",
     "numbered points in Indonesian": points("Titik,Kategori", "{n},HC", "{n},MA", "{n},Pasir"),
+    "a status of the place": table("Status,Taxon,Cover", "Zone {t},Porites,{c}", "Zone {t},Padina,{m}"),
+    "a number of corals in Indonesian": table("Tutupan karang,Jumlah karang,Tutupan makroalga", "{c},{x + 40},{m}"),
     "counts out of a total": table("Group,Count,Total", "HC,{2 * c},200", "MA,{2 * m},200"),
     "name and value": table("name,value", "Hard coral,{c}", "Macroalgae,{m}", "Sand,{u + s}"),
     "turf in an unheaded column": table("Group,Detail,Cover", "Coral,Favia,{c}", "MA,Padina,{m}", "MA,TURF,{u}"),
@@ -195,6 +197,11 @@ def test_a_marked_twin_of_a_column_is_asked_about_rather_than_added(marked):
     question = final(stream_reading(Source(text.encode()), SurveyMapping())).problem
     assert f"--other {marked[0]}" in str(question)
     assert_right(read(text, groups=dict.fromkeys(marked, "other")))
+
+
+def test_a_number_of_years_is_no_date():
+    (year,) = read("Site,Coral,n_years\nKelo,30,7").years
+    assert (year.year, year.coral) == (None, 0.3)
 
 
 def test_species_beside_their_genus_are_added():
