@@ -94,7 +94,10 @@ def _chain(f: Node, slopes: list[Node], steep: set[Node]) -> Node:
 
 def _quotient(f: Node, da: Node, db: Node, steep: set[Node]) -> Node:
     divisor = f.args[1]
-    # A sharp logistic curve overflows to a/∞ = 0, and is flat there.
-    if divisor in steep or (divisor.op == "+" and any(term.op == "exp" for term in divisor.args)):
+    if divisor in steep:
         return apply(f.op, da - apply("where", f, f * db, ZERO), divisor)
+    # A sharp logistic curve is flat in its tail, where the slope of its divisor overflows even before the divisor does.
+    if divisor.op == "+" and any(term.op == "exp" for term in divisor.args):
+        in_tail = apply(">", apply("abs", divisor), number(1e280))
+        return apply(f.op, da - apply("where", in_tail, ZERO, f * db), divisor)
     return apply(f.op, da - f * db, divisor)

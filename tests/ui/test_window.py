@@ -114,12 +114,14 @@ def test_every_view_copes_with_a_users_model(window, settle, make_model, equatio
 
 
 @pytest.mark.parametrize("model", ["coral-noise", "harvest"])
-def test_the_window_fits_a_small_laptop(window, model):
+def test_the_window_fits_a_small_laptop(window, qtbot, model):
+    window.resize(1366, 700)
     window.session.document.set_setup(Setup.of(load_model(model)))
     for key in window.tabs.keys:
         window.session.document.set_view({"tab": key})
-    assert window.minimumSizeHint().width() <= 1366
-    assert window.minimumSizeHint().height() <= 700
+        qtbot.wait(30)
+        (area,) = (each for each in window.tabs.children() if isinstance(each, QScrollArea) and each.isVisible())
+        assert (area.horizontalScrollBar().maximum(), area.verticalScrollBar().maximum()) == (0, 0), key
 
 
 def test_the_rail_returns_to_the_tab_on_which_a_place_was_left(window):

@@ -61,7 +61,7 @@ def test_work_comes_back_as_it_was_saved(window, work, tmp_path):
     window.open_requested.emit(recent_files()[0])
     assert (document.content, document.view) == before
     assert work.path == tmp_path / "Reef 2.5.reef"
-    assert window.tabs.keys[window.tabs.currentIndex()] == "scenarios"
+    assert window.tabs.view("scenarios").isVisible()
 
 
 def test_unsaved_work_is_never_dropped_unasked(window, work, tmp_path, state_folder):
@@ -193,7 +193,7 @@ def test_notes_follow_undo_and_keep_to_their_limit(window, qtbot):
 
 def test_an_unreadable_autosave_is_set_aside(window, state_folder):
     (state_folder / "autosave").mkdir()
-    (state_folder / "autosave" / "old.reef").write_text('{"kind": "ReefGUI project", "format": 2}')
+    (state_folder / "autosave" / "old.reef").write_text('{"kind": "ReefGUI project", "format": 99}')
     # As a power cut leaves a lock.
     (state_folder / "autosave" / "old.lock").touch()
     os.utime(state_folder / "autosave" / "old.lock", (1e9, 1e9))
