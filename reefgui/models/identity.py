@@ -8,7 +8,7 @@ from typing import Any
 
 from reefgui.models.expression import Node, walk
 from reefgui.models.model import Model
-from reefgui.models.parts import Parameter, StateEvent
+from reefgui.models.parts import Parameter, StateEvent, StateName
 
 # Any field that is not listed counts, so a new one errs on the side of keeping a project's own copy.
 _WORDING = {"label", "symbol", "unit", "description", "colour", "own_zero_label", "plot_min", "plot_max", "by_outcome"}
@@ -20,6 +20,7 @@ _OFFERED = {
         "surfaces",
     },
     StateEvent: {"name", "written", "schedule"},
+    StateName: {"outcome"},
     # These only bound and order the sliders.
     Parameter: {"min", "max", "main"},
 }

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from reefgui import load_model
 from reefgui.analysis.noise.sweep import Study, stream_sweep
 from reefgui.base.streams import final
+from reefgui.models.identity import fingerprint
 from reefgui.models.library import load_model
 from reefgui.models.reader import read_model
 from reefgui.project.study_records import cells_held, stored_sweep, with_sweep
@@ -64,3 +66,9 @@ def test_small_studies_do_not_push_out_a_large_one(stored):
     for seed in range(1, 5):
         stored = with_sweep(stored, final(stream_sweep(replace(STUDY, seed=seed), first=SOME[:1], rest=False)))
     assert (len(stored["studies"]), cells_held(stored, STUDY), cells_held(stored, replace(STUDY, seed=4))) == (3, 3, 1)
+
+
+def test_released_models_keep_the_fingerprints_by_which_studies_and_fits_are_found():
+    released = {"coral": "814ee7b0", "coral-delay": "c0a5a17f", "coral-noise": "868870f3", "turf-delay": "0f9cc84b"}
+    released |= {"harvest": "b01f727a", "refuge": "b3a01c3d"}
+    assert {name: fingerprint(load_model(name))[:8] for name in released} == released

@@ -11,6 +11,7 @@ from reefgui.base.files import read_text
 from reefgui.base.paths import RESOURCES
 from reefgui.base.prose import reword_tables
 from reefgui.base.translation import Language, language, tr
+from reefgui.models import identity
 from reefgui.models.model import Model
 from reefgui.models.parts import Parameter
 from reefgui.models.steering import read_action
@@ -160,7 +161,7 @@ def _fingerprint(challenge: Challenge) -> str:
     setup = challenge.setup
     control = challenge.control
     decisive = [
-        setup.model.written,
+        identity.fingerprint(setup.model),
         setup.params,
         setup.start,
         setup.until,

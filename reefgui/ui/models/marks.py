@@ -68,4 +68,6 @@ def amounts_span(model: Model, names: Sequence[str], values: Floats) -> Span:
     if all(model.series[name].cover for name in names):
         return span_with((0.0, 1.0), values)
     largest = float(np.max(abs(values[np.isfinite(values)]), initial=0.0))
-    return span_with((0.0, 10 ** np.floor(np.log10(np.clip(largest, 1 / _LARGEST, _LARGEST))) if largest else 1.0), 1.03 * values)
+    return span_with(
+        (0.0, 10 ** np.floor(np.log10(np.clip(largest, 1 / _LARGEST, _LARGEST))) if largest else 1.0), 1.03 * values
+    )
