@@ -22,7 +22,7 @@ from reefgui.jit.deferred import Deferred
 
 
 class ContentCache(NullCache):
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any], on_miss: Callable[[Any], None]):
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any], on_miss: Callable[[Any], object]):
         self._function = function
         self._options = options
         self._on_miss = on_miss

@@ -107,7 +107,7 @@ def _after_first_verdict(window: MainWindow, then: Callable[[], object]) -> None
     def look() -> None:
         snapshot = window.session.snapshot
         if snapshot and snapshot.fate:
-            window.session.disconnect(connection)
+            window.session.snapshot_changed.disconnect(look)
             then()
 
-    connection = window.session.snapshot_changed.connect(look)
+    window.session.snapshot_changed.connect(look)
