@@ -43,5 +43,6 @@ def unknown_name(sentence: str, name: str, known: Iterable[str]) -> str:
     if close:
         sentences.append(tr("Did you mean {name}?").format(name=repr(close)))
     elif names:
-        sentences.append(tr("Choose from: {names}.").format(names=", ".join(names[:30] + ["..."] * (len(names) > 30))))
+        shown = [*names[:30], "..."] if len(names) > 30 else names
+        sentences.append(tr("Choose from: {names}.").format(names=", ".join(shown)))
     return " ".join(sentences)

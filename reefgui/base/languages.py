@@ -132,7 +132,8 @@ def _compiled(source: bytes) -> bytes:
     from babel.messages.mofile import write_mo
     from babel.messages.pofile import read_po
 
-    catalogue, compiled = read_po(io.BytesIO(source)), io.BytesIO()
+    catalogue = read_po(io.BytesIO(source))
+    compiled = io.BytesIO()
     for message in list(catalogue):
         if message.id and not keeps_slots(message.id, message.string or ""):
             catalogue.delete(message.id, message.context)

@@ -47,7 +47,8 @@ def workbook_bytes(sheets: Iterable[Worksheet]) -> bytes:
     """An .xlsx file. None and NaN become empty cells, and no text ever becomes a formula, a link or a number."""
     import xlsxwriter
 
-    file, titles = io.BytesIO(), list[str]()
+    file = io.BytesIO()
+    titles = list[str]()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         for sheet in sheets:
             titles.append(_sheet_title(sheet.title, titles))

@@ -29,5 +29,10 @@ class Valued(str):
         unit: str = "",
     ) -> Self:
         self = super().__new__(cls, text)
-        self.value, self.low, self.high, self.error, self.share, self.unit = value, low, high, error, share, unit
+        self.value = value
+        self.low = low
+        self.high = high
+        self.error = error
+        self.share = share
+        self.unit = unit
         return self

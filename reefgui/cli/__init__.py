@@ -60,7 +60,8 @@ def _refuse(error: Exception) -> int:
 def _dispatch(words: list[str]) -> int:
     if not words:
         return open_window(None)
-    first, names = words[0], [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    first = words[0]
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     # Only the commands that are needed are imported, with their libraries.
     if first in names:
         names = [first]

@@ -15,7 +15,9 @@ _WIDTH = 30
 
 def follow(stream: Iterable[Result], share: Callable[[Result], float]) -> tuple[Result, bool]:
     """The last result, and whether Ctrl+C cut the stream short."""
-    began, results, line = time.monotonic(), [], ""
+    began = time.monotonic()
+    results = []
+    line = ""
     try:
         for result in stream:
             results = [result]

@@ -84,7 +84,8 @@ def stream_fit(
     if np.isnan(objective.predict(minima[0].place)).any():
         yield replace(result, failure=tr("The model could not be run over the survey's years at any values tried."))
         return
-    scatter, intervals = scatter_about(objective, minima[0]), {}
+    scatter = scatter_about(objective, minima[0])
+    intervals = {}
     for index, name in enumerate(objective.bounds):
         share = _PROFILES + (_HINDCAST - _PROFILES) * index / len(objective.bounds)
         inside = yield from _reporting(share, stream_profile(objective, minima, index, scatter))
@@ -126,7 +127,8 @@ def _check_enough(objective: Objective) -> None:
         raise InputError(tr("There is nothing to fit: no parameter is free, and the start is held."))
     if np.isnan(objective.years).any():
         raise InputError(tr("The survey has no dates, so there is no course of years to fit."))
-    years, values = int(objective.known.any(axis=0).sum()), int(objective.known.sum())
+    years = int(objective.known.any(axis=0).sum())
+    values = int(objective.known.sum())
     if years < 3 or values <= objective.size:
         needs = tr("A fit needs at least 3 survey years, and more yearly means than the {count} values it fits.")
         has_years = tr_plural("This site has {count} year.", "This site has {count} years.", years)
@@ -140,7 +142,9 @@ def _check_enough(objective: Objective) -> None:
 
 def _search(objective: Objective) -> Generator[None, None, list[Candidate]]:
     """Local minima, best first, from the first guess and from the best of many seeded trials."""
-    random, guess, count = np.random.default_rng(0), objective.first_guess(), len(objective.bounds)
+    random = np.random.default_rng(0)
+    guess = objective.first_guess()
+    count = len(objective.bounds)
     places = random.random((_TRIALS * max(count, 1), objective.size))
     # Most trials start near the first survey, where the start most likely is.
     near = np.arange(len(places)) % 3 > 0
@@ -196,13 +200,15 @@ def _hindcast(objective: Objective) -> Generator[None, None, Hindcast | None]:
     if count < _FEWEST_FOR_HINDCAST or early.known.sum() <= early.size:
         return None
     best = (yield from _search(early))[0]
-    params, subject = early.unpack(best.place)[0], objective.subject
+    params = early.unpack(best.place)[0]
+    subject = objective.subject
     last = np.where(early.known[:, -1], early.observed[:, -1], early.predict(best.place)[:, -1])
     if np.isnan(last).any():
         return None
     state = {**objective.start, **subject.state(params, dict(zip(subject.variables, last, strict=True)))}
     predicted = objective.course(params, state, objective.years[kept - 1 :])[:, 1:]
-    later, known = objective.observed[:, kept:], objective.known[:, kept:]
+    later = objective.observed[:, kept:]
+    known = objective.known[:, kept:]
     if not known.any() or not (abs(predicted) < FAILED).all():
         return None
     years = objective.years[kept - 1 :].astype(int).tolist()
@@ -216,9 +222,11 @@ def _is_open(low: float, high: float, least: float, most: float) -> bool:
 
 
 def _cautions(result: Fit, objective: Objective, scatter: Scatter) -> list[str]:
-    subject, notes = objective.subject, []
+    subject = objective.subject
+    notes = []
     for name, value in result.parameters.items():
-        (least, most), (low, high) = objective.bounds[name], result.intervals[name]
+        (least, most) = objective.bounds[name]
+        (low, high) = result.intervals[name]
         symbol = subject.model.parameters[name].symbol
         if name in result.unpinned:
             note = tr("The data cannot pin down {name}: anything from {low:.3g} to {high:.3g} fits about as well.")

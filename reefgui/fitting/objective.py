@@ -85,7 +85,8 @@ class Objective:
     def unpack(self, place: Floats) -> tuple[dict[str, float], dict[str, float]]:
         """All the parameters, and the starts that are fitted or held."""
         params = {**self.params, **{name: self.value(name, place[i]) for i, name in enumerate(self.bounds)}}
-        start, room = dict(self.start), self._room
+        start = dict(self.start)
+        room = self._room
         for name, share in zip(self.free_starts, place[len(self.bounds) :].tolist(), strict=True):
             start[name] = share * room
             room -= start[name]
@@ -104,7 +105,8 @@ class Objective:
 
     def course(self, params: Values, start: Values, years: Floats) -> Floats:
         """The covers (groups, years) from `start` in `years[0]`. All NaN if the run fails."""
-        model, times = self.subject.model, (years - years[0]) * self.subject.year
+        model = self.subject.model
+        times = (years - years[0]) * self.subject.year
         try:
             state = model.resolve_start(params, start)
             run = next(integrate(Problem(model, params, state, times, "hold", Timeline(model, params)), _RTOL))
@@ -128,7 +130,8 @@ class Objective:
     def jacobian(self, place: Floats, here: Floats, moving: Sequence[int]) -> Floats:
         columns = []
         for index in moving:
-            moved, nudge = place.copy(), _NUDGE if place[index] < 0.5 else -_NUDGE
+            moved = place.copy()
+            nudge = _NUDGE if place[index] < 0.5 else -_NUDGE
             moved[index] += nudge
             columns.append((self.residuals(moved) - here) / nudge)
         return np.transpose(columns)
@@ -140,7 +143,8 @@ class Objective:
         moving = [index for index in range(self.size) if index != held]
         if not moving:
             return self.point(place)
-        current, here = place.copy(), np.zeros(0)
+        current = place.copy()
+        here = np.zeros(0)
 
         def residuals(values: Floats) -> Floats:
             nonlocal here

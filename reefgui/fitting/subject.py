@@ -55,7 +55,8 @@ class Subject:
 
     @property
     def caveats(self) -> list[str]:
-        model, notes = self.model, []
+        model = self.model
+        notes = []
         if others := [name for name in self.variables.values() if name not in model.covers]:
             notes.append(
                 tr("The model does not declare {names} as cover, but is compared as if it did.").format(

@@ -34,9 +34,11 @@ class Scatter:
 
 def scatter_about(objective: Objective, best: Candidate) -> Scatter:
     """Each cover has its own spread, shaped by the survey's standard errors, and may miss the same way for years."""
-    known, gaps = objective.known, objective.observed - objective.predict(best.place)
+    known = objective.known
+    gaps = objective.observed - objective.predict(best.place)
     degrees = known.sum() - objective.size
-    spreads, pooled = np.zeros(gaps.shape), np.mean(gaps[known] ** 2)
+    spreads = np.zeros(gaps.shape)
+    pooled = np.mean(gaps[known] ** 2)
     trust = len(objective.years) / (len(objective.years) + _YEARS_TO_TRUST)
     for row, seen in enumerate(known):
         if seen.any():
@@ -98,7 +100,8 @@ def _walk(
         # Nearly straight in the coordinate.
         return float(np.sqrt(max(point.cost - least, 0.0) / rise))
 
-    inside, outside = [origin], None
+    inside = [origin]
+    outside = None
     for _ in range(_MOST_STEPS):
         last = inside[-1]
         at = last.place[index]

@@ -30,11 +30,14 @@ class CoverVerdict:
 
 def judge(fit: Fit, years: Sequence[Year]) -> dict[str, CoverVerdict]:
     """By group, for each cover that was surveyed. It needs only what every saved fit holds."""
-    verdicts, fitted = {}, [each for each in years if each.year in fit.years]
+    verdicts = {}
+    fitted = [each for each in years if each.year in fit.years]
     for group, residuals in fit.residuals.items():
-        gaps, seen = np.array(residuals, dtype=float), series(fitted, group)
+        gaps = np.array(residuals, dtype=float)
+        seen = series(fitted, group)
         if np.isfinite(gaps).any() and np.isfinite(seen).any():
-            rmse, flat = float(np.sqrt(np.nanmean(gaps**2))), float(np.nanstd(seen))
+            rmse = float(np.sqrt(np.nanmean(gaps**2)))
+            flat = float(np.nanstd(seen))
             grade = _grade(rmse, flat)
             if grade == "flat" and rmse > max(_GROSS * np.nanmean(seen), _NEGLIGIBLE):
                 grade = "bad"

@@ -140,13 +140,15 @@ class Assessment:
         """Whether the tipping chances rest on these surveys, rather than on the prior."""
         if not self.macroalgae_trusted:
             return False
-        found, before = self.tipping, tipping.unsurveyed(self.posterior.dynamics)
+        found = self.tipping
+        before = tipping.unsurveyed(self.posterior.dynamics)
         return max(abs(found.coral_side - before.coral_side), abs(found.two_states - before.two_states)) >= BEYOND_PRIOR
 
     @property
     def side(self) -> Side:
         """A side is named only if the surveys make it likely."""
-        chance, before = self.tipping.coral_side, tipping.unsurveyed(self.posterior.dynamics).coral_side
+        chance = self.tipping.coral_side
+        before = tipping.unsurveyed(self.posterior.dynamics).coral_side
         if not self.tipping_told or abs(chance - before) < BEYOND_PRIOR or 1 - _DECISIVE < chance < _DECISIVE:
             return Side.CANNOT_TELL
         return Side.CORAL if chance > 0.5 else Side.NOT_CORAL
@@ -174,7 +176,8 @@ class Assessment:
         events = (*control_events(grazing, loss), *events)
         found = surveys_ahead(self.posterior, years, events, self.seed)
         found = np.concatenate([[to_cover(self.posterior.state)], found])
-        bands, leads = quantiles(found), chance_of(found[:, 0] > found[:, 1])
+        bands = quantiles(found)
+        leads = chance_of(found[:, 0] > found[:, 1])
         coral = self.latest.coral or 0.0
         higher = chance_of(found[:, 0] > coral)
         scarce = chance_of(found[:, 0] < LEAST_CORAL)
@@ -206,8 +209,10 @@ class Assessment:
     @cached_property
     def typical(self) -> TypicalDraw:
         """The most central draw among those that end, in the built-in model, on the side that most draws do."""
-        posterior, base = self.posterior.thinned(tipping.DRAWS), load_model(BASE_MODEL)
-        params, covers = average_params(posterior), np.median(to_cover(posterior.state), axis=1).astype(float)
+        posterior = self.posterior.thinned(tipping.DRAWS)
+        base = load_model(BASE_MODEL)
+        params = average_params(posterior)
+        covers = np.median(to_cover(posterior.state), axis=1).astype(float)
         for row, cover in enumerate((self.latest.coral, self.latest.macroalgae)):
             covers[row] = max(covers[row] if cover is None else cover, TRACE)
         covers /= max(covers.sum(), 1.0)
@@ -282,9 +287,11 @@ def _history(site: str, years: Sequence[Year]) -> tuple[Year, ...]:
 
 def _information(particles: Particles) -> float:
     """The Kullback–Leibler divergence from the prior of the rates, taken as normal, and of the kind of reef."""
-    rates, (mean, covariance) = [particles.dynamics.names.index(name) for name in _RATES], particles.moments()
+    rates = [particles.dynamics.names.index(name) for name in _RATES]
+    (mean, covariance) = particles.moments()
     share = particles.dynamics.priors["textbook_share"]
     kinds = np.clip([mean[-1], 1 - mean[-1]], 1e-12, 1)
-    mean, covariance = mean[rates], covariance[np.ix_(rates, rates)] + 1e-9 * np.eye(len(rates))
+    mean = mean[rates]
+    covariance = covariance[np.ix_(rates, rates)] + 1e-9 * np.eye(len(rates))
     of_rates = (np.trace(covariance) + mean @ mean - len(mean) - np.linalg.slogdet(covariance)[1]) / 2
     return float(of_rates + kinds @ np.log(kinds / [share, 1 - share]))

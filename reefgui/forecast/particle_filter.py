@@ -68,7 +68,8 @@ class Particles:
         random = np.random.default_rng([seed, 1])
         kept = _systematic(self.weights, size, random)
         first, second = random.standard_normal((2, size), dtype=np.float32)
-        variance, spread = self.variance[:, kept], np.sqrt(self.variance[0, kept])
+        variance = self.variance[:, kept]
+        spread = np.sqrt(self.variance[0, kept])
         shared = self.covariance[kept] / spread
         rest = np.sqrt(np.maximum(variance[1] - shared**2, 0))
         state = self.mean[:, kept] + np.array([spread * first, shared * first + rest * second])
@@ -105,7 +106,8 @@ def stream_particles(
     dynamics: Dynamics, years: Sequence[Year], seed: int = 0, size: int = PARTICLES
 ) -> Iterator[Particles]:
     """The particles after each of `years`. None of them depends on a later survey."""
-    running, previous = _Filter(dynamics, size, np.random.default_rng([seed, 0])), None
+    running = _Filter(dynamics, size, np.random.default_rng([seed, 0]))
+    previous = None
     for index, survey in enumerate(years):
         seen, sampling = _observation(survey)
         if previous is None:
@@ -125,13 +127,19 @@ class _Filter:
     """Each kind of reef keeps its own particles, so that one that looks unlikely early on can still win later."""
 
     def __init__(self, dynamics: Dynamics, size: int, random: np.random.Generator):
-        self.dynamics, self.random, self.normals = dynamics, random, Normals(random)
-        count, share = int(size * _TEXTBOOK_PARTICLES), dynamics.priors["textbook_share"]
-        self.kinds, textbook = (slice(count, size), slice(count)), np.arange(size) < count
+        self.dynamics = dynamics
+        self.random = random
+        self.normals = Normals(random)
+        count = int(size * _TEXTBOOK_PARTICLES)
+        share = dynamics.priors["textbook_share"]
+        self.kinds = (slice(count, size), slice(count))
+        textbook = np.arange(size) < count
         self.scores = np.vstack([self.normals(len(dynamics.names), size), textbook])
         self.weights = np.where(textbook, share / count, (1 - share) / (size - count))
-        self.mean, self.variance = np.repeat(dynamics.start[0], size, 1), np.repeat(dynamics.start[1] ** 2, size, 1)
-        self.covariance, self.struck = np.zeros(size, np.float32), np.zeros(size, bool)
+        self.mean = np.repeat(dynamics.start[0], size, 1)
+        self.variance = np.repeat(dynamics.start[1] ** 2, size, 1)
+        self.covariance = np.zeros(size, np.float32)
+        self.struck = np.zeros(size, bool)
 
     def particles(self, sampling: Draws) -> Particles:
         """Later steps replace these arrays before they change any."""
@@ -147,7 +155,9 @@ class _Filter:
     def predict(self) -> None:
         """A year on, but for its losses."""
         self._resample()
-        dynamics, variance, covariance = self.dynamics, self.variance, self.covariance
+        dynamics = self.dynamics
+        variance = self.variance
+        covariance = self.covariance
         self.scores = dynamics.drift(self.scores, self.normals(*self.scores.shape))
         self.params = dynamics.params(self.scores)
         self.mean, own, cross = dynamics.linearised_step(self.mean, self.params)
@@ -158,11 +168,14 @@ class _Filter:
         )
         # A cover that is never surveyed would otherwise grow ever more uncertain, past where a line can follow it.
         shrink = np.minimum(1, 2 * dynamics.start[1] ** 2 / variance)
-        self.variance, self.covariance = variance * shrink, covariance * np.sqrt(shrink[0] * shrink[1])
+        self.variance = variance * shrink
+        self.covariance = covariance * np.sqrt(shrink[0] * shrink[1])
 
     def update(self, cover: int, seen: float, sampling: float) -> None:
         """Draws what happened to one cover this year, given its survey, which is NaN if there was none."""
-        mean, variance, other = self.mean, self.variance, 1 - cover
+        mean = self.mean
+        variance = self.variance
+        other = 1 - cover
         chances, falls, errors = self._cases(cover, sampling)
         widened = variance[cover] + (self.dynamics.priors["losses"]["spread"] * falls) ** 2
         gaps = seen - mean[cover] + falls
@@ -178,7 +191,8 @@ class _Filter:
         if known:
             self.weights = self.weights * likelihood
             self.weights /= self.weights.sum()
-            pull, inverse = pulls.take(picked), inverses.take(picked)
+            pull = pulls.take(picked)
+            inverse = inverses.take(picked)
             left = np.maximum(1 - variance[cover] * inverse, 1e-5)
             mean[cover] += variance[cover] * pull
             mean[other] += self.covariance * pull
@@ -189,7 +203,8 @@ class _Filter:
 
     def _cases(self, cover: int, sampling: float) -> tuple[Draws, ...]:
         """For each thing that may have happened: its chance, the fall in log odds, and the variance of the survey."""
-        terms, outliers = self.terms, self.dynamics.priors["outliers"]
+        terms = self.terms
+        outliers = self.dynamics.priors["outliers"]
         error = survey_variance(terms.error[cover], sampling, self.params["error_share"])
         nothing = np.zeros_like(error)
         lost = terms.loss_chance if cover == 0 else nothing
@@ -202,7 +217,8 @@ class _Filter:
         return tuple(np.array(each) for each in zip(*cases, strict=True))
 
     def _resample(self) -> None:
-        kept, weights = np.arange(len(self.weights)), self.weights.copy()
+        kept = np.arange(len(self.weights))
+        weights = self.weights.copy()
         for kind in self.kinds:
             total = weights[kind].sum()
             own = weights[kind] / total
@@ -248,7 +264,8 @@ def _usual_sampling(years: Sequence[Year]) -> Draws:
 def _choose(chances: Draws, random: np.random.Generator) -> tuple[Draws, Ints]:
     """The sum of each column, and a row drawn in proportion to its entries."""
     total = chances.sum(axis=0)
-    left, case = random.random(len(total), dtype=np.float32) * total, np.zeros(len(total), np.int64)
+    left = random.random(len(total), dtype=np.float32) * total
+    case = np.zeros(len(total), np.int64)
     for row in chances[:-1]:
         left -= row
         case += left > 0

@@ -27,7 +27,8 @@ def control_events(
     grazing: float = 1.0, loss: float = 0.0, heat: float = 0.0, sensitivity: str = Sensitivity.TYPICAL
 ) -> tuple[SiteEvent, ...]:
     """A multiple of the site's own grazing from now on. In the first year, a share of its coral lost, and heat."""
-    grazing, loss = finite(tr("The multiple of grazing"), grazing), finite(tr("The loss of coral"), loss)
+    grazing = finite(tr("The multiple of grazing"), grazing)
+    loss = finite(tr("The loss of coral"), loss)
     if not 0 <= grazing <= MOST_MULTIPLE:
         message = tr(
             "Grazing is a multiple of the site's own, from 0 to {most:g}, not {value:g}. For 30 % more, give 1.3."
@@ -70,7 +71,8 @@ def site_scenario(model: Model, params: Values, events: Sequence[Event], years: 
     if not within:
         return SiteScenario(False, tr("Nothing happens in it within the years of the outlook."))
     covers = dict(zip((subject.coral, subject.macroalgae), VARIABLES, strict=True))
-    converted, sentences = list[Event](), []
+    converted = list[Event]()
+    sentences = []
     for event in within:
         if isinstance(event, Trigger):
             return SiteScenario(False, tr("It acts whenever a level is passed, which the outlook cannot follow."))
@@ -95,7 +97,8 @@ def site_scenario(model: Model, params: Values, events: Sequence[Event], years: 
                 "{label} goes from {old:.3g} to {new:.3g} in the scenario, so here to {multiple:.3g} times the site's "
                 "own."
             )
-            label, old = model.parameters[event.parameter].label, params[event.parameter]
+            label = model.parameters[event.parameter].label
+            old = params[event.parameter]
             sentences.append(message.format(label=label, old=old, new=event.value, multiple=multiple))
     if len(within) < len(timed):
         sentences.append(tr("Its later events fall after the end of the outlook."))
@@ -136,7 +139,9 @@ def _why_not(subject: Subject, params: Values, change: Change) -> str:
     name = change.parameter
     if not _is_outlook_rate(subject, name):
         return tr("It changes {name}, which the outlook does not follow.").format(name=name)
-    now, usual, label = params[name], model.parameters[name].value, model.parameters[name].label
+    now = params[name]
+    usual = model.parameters[name].value
+    label = model.parameters[name].label
     if change.relative:
         message = tr("{label} becomes {multiple:.3g} times what it was, which is no multiple from 0 to {most:g}.")
         too_far = not 0 <= change.value <= MOST_MULTIPLE
@@ -175,10 +180,8 @@ def _repetition(every: float) -> str:
 
 def _scale_sentence(variable: str, shock: Shock) -> str:
     if variable == VARIABLES[0]:
-        falls, rises = (
-            tr("In year {year}, {share:.0f} % of the coral is lost."),
-            tr("In year {year}, coral gains {share:.0f} % of its cover."),
-        )
+        falls = tr("In year {year}, {share:.0f} % of the coral is lost.")
+        rises = tr("In year {year}, coral gains {share:.0f} % of its cover.")
     else:
         falls = tr("In year {year}, {share:.0f} % of the macroalgae are removed.")
         rises = tr("In year {year}, macroalgae gain {share:.0f} % of their cover.")

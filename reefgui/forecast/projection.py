@@ -24,9 +24,15 @@ def stream_years(
 
     The value of a Change is a multiple of each draw's own. A seed gives the same luck whatever the events.
     """
-    dynamics, size, random = posterior.dynamics, posterior.size, np.random.default_rng([seed, 2])
-    scores, state, struck, normals = posterior.scores, posterior.state, posterior.struck, Normals(random)
-    losses, outliers = dynamics.priors["losses"], dynamics.priors["outliers"]
+    dynamics = posterior.dynamics
+    size = posterior.size
+    random = np.random.default_rng([seed, 2])
+    scores = posterior.scores
+    state = posterior.state
+    struck = posterior.struck
+    normals = Normals(random)
+    losses = dynamics.priors["losses"]
+    outliers = dynamics.priors["outliers"]
     blows = _blows_by_year(events, years)
     # Heat has random numbers of its own, so that the rest of a path's luck is the same with and without it.
     heat_random = np.random.default_rng([seed, 4])
@@ -36,7 +42,8 @@ def stream_years(
         params |= {name: params[name] * multiple for name, multiple in _multiples(events, year).items()}
         state = dynamics.step(state, params)
         terms = dynamics.terms(state, params, struck)
-        luck, draws = normals(5, size), random.random((3, size), dtype=np.float32)
+        luck = normals(5, size)
+        draws = random.random((3, size), dtype=np.float32)
         struck = draws[0] < terms.loss_chance
         severe = draws[0] < terms.loss_chance * losses["severe"]
         fall = terms.loss_size * struck * (1 + severe * np.float32(losses["times"] - 1))
@@ -91,7 +98,8 @@ def shock_year(time: float) -> int:
 def _multiples(events: Sequence[SiteEvent], year: int) -> dict[str, float]:
     """The mean over one year of each multiple that the changes set. A later change takes over."""
     changes = sorted((each for each in events if isinstance(each, Change)), key=lambda each: each.time)
-    times, courses = year + (np.arange(12) + 0.5) / 12, dict[str, Floats]()
+    times = year + (np.arange(12) + 0.5) / 12
+    courses = dict[str, Floats]()
     # The moments at which the changes begin come last, so that a ramp knows where it starts from.
     moments = np.append(times, [each.time for each in changes])
     for index, change in enumerate(changes):

@@ -30,7 +30,8 @@ def transect_covers(
     subject: Subject, params: Values, first: tuple[float, float], years: int, transects: int, seed: int
 ) -> Floats:
     """Covers (years, transects, 2) of coral and macroalgae, as counted at points on patchy transects."""
-    names, random = list(subject.variables.values()), np.random.default_rng(seed)
+    names = list(subject.variables.values())
+    random = np.random.default_rng(seed)
     start = dict(zip(names, first, strict=True))
     run = simulate(subject.model, params, start, until=(years - 1) * subject.year, every=subject.year, seed=seed)
     true = np.transpose([run[name] for name in names])

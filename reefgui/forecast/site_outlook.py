@@ -81,7 +81,8 @@ def stream_outlook(
     site = survey.site if site is None else site
     chosen = None if site is None else survey.site_named(site)
     names = list(survey.by_site) if chosen is None else [chosen]
-    sites, warnings = list[SiteOutlook](), list(survey.warnings_for(chosen))
+    sites = list[SiteOutlook]()
+    warnings = list(survey.warnings_for(chosen))
     for name in names:
         try:
             found = assess(name, survey.by_site[name], seed)
@@ -99,7 +100,8 @@ def stream_outlook(
 
 
 def _site_outlook(site: Assessment, projection: Projection) -> SiteOutlook:
-    tipping, record = site.tipping, site.record
+    tipping = site.tipping
+    record = site.record
     chances = {
         "two_states": tipping.two_states,
         "coral_side": tipping.coral_side,

@@ -70,7 +70,8 @@ class Tipping:
 
     @classmethod
     def of(cls, fates: Fates) -> "Tipping":
-        losses, multiples = fates.tipping_loss[fates.coral_side], fates.grazing_needed[~fates.coral_side]
+        losses = fates.tipping_loss[fates.coral_side]
+        multiples = fates.grazing_needed[~fates.coral_side]
         return cls(
             float(chance_of(fates.two_states)),
             float(chance_of(fates.coral_side)),
@@ -104,7 +105,9 @@ def average_params(posterior: Posterior) -> Params:
 
 
 def stream_fates(posterior: Posterior) -> Iterator[Fates | None]:
-    dynamics, params, size = posterior.dynamics, average_params(posterior), posterior.size
+    dynamics = posterior.dynamics
+    params = average_params(posterior)
+    size = posterior.size
     corners = [
         np.repeat(to_state(np.array([[a], [b]], np.float32)), size, 1) for a, b in ((_RICH, _POOR), (_POOR, _RICH))
     ]
@@ -114,13 +117,17 @@ def stream_fates(posterior: Posterior) -> Iterator[Fates | None]:
     two_states = is_coral_reef(rich) & ~is_coral_reef(poor) & (abs(rich - poor).max(axis=0) > _APART)
     yield None
 
-    at_risk, lost = np.flatnonzero(coral_side & two_states), np.flatnonzero(~coral_side)
+    at_risk = np.flatnonzero(coral_side & two_states)
+    lost = np.flatnonzero(~coral_side)
     runs = np.concatenate([np.repeat(at_risk, len(LOSSES)), np.repeat(lost, len(MULTIPLES))])
-    state, params, split = posterior.state[:, runs], _taken(params, runs), len(at_risk) * len(LOSSES)
+    state = posterior.state[:, runs]
+    params = _taken(params, runs)
+    split = len(at_risk) * len(LOSSES)
     state[0, :split] = scaled(state[0, :split], 1 - np.tile(LOSSES, len(at_risk)))
     params[GRAZING][split:] *= np.tile(MULTIPLES, len(lost))
     holds = is_coral_reef(long_run(dynamics, state, params))
-    tipping_loss, grazing_needed = np.where(coral_side, np.inf, np.nan), np.full(size, np.nan)
+    tipping_loss = np.where(coral_side, np.inf, np.nan)
+    grazing_needed = np.full(size, np.nan)
     tipping_loss[at_risk] = np.where(holds[:split].reshape(-1, len(LOSSES)), np.inf, LOSSES).min(axis=1)
     grazing_needed[lost] = np.where(holds[split:].reshape(-1, len(MULTIPLES)), MULTIPLES, np.inf).min(axis=1)
     yield Fates(two_states, coral_side, is_coral_reef(now[::-1]), tipping_loss, grazing_needed)

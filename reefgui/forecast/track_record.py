@@ -93,8 +93,10 @@ class TrackRecord:
 
 def checks_from(past: Sequence[Year], later: Sequence[Year], forecast: Floats) -> list[Check]:
     """`forecast` (years, levels) begins a year after the last of `past`. Every year has a date and a coral cover."""
-    years, covers = series(past, "year"), series(past, "coral")
-    since, last = int(years[-1]), float(covers[-1])
+    years = series(past, "year")
+    covers = series(past, "coral")
+    since = int(years[-1])
+    last = float(covers[-1])
     yearly_variance = np.mean(np.diff(covers) ** 2 / np.diff(years))
     checks = []
     for year, found in zip(series(later, "year").astype(int).tolist(), series(later, "coral").tolist(), strict=True):

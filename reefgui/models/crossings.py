@@ -168,7 +168,8 @@ def _range_of(op: str, args: list[tuple[float, float]]) -> tuple[float, float]:
     if all(low == high for low, high in args):
         value = apply(op, *(number(low) for low, _ in args)).value
         return value, value
-    (low, high), (other_low, other_high) = args[0], args[-1]
+    (low, high) = args[0]
+    (other_low, other_high) = args[-1]
     if op == "where" and low == high:
         return args[1] if low else args[2]
     if op == "*":

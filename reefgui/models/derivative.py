@@ -56,7 +56,8 @@ def _may_be_root(f: Node) -> bool:
 
 def _product(a: Node, b: Node, da: Node, db: Node, steep: set[Node]) -> Node:
     """A factor that is zero, and has a finite slope itself, cancels an infinite slope of the other."""
-    by_a, by_b = da * b, a * db
+    by_a = da * b
+    by_b = a * db
     if a in steep and b not in steep and b.op != "number":
         by_a = apply("where", b, by_a, ZERO)
     if b in steep and a not in steep and a.op != "number":
@@ -65,7 +66,10 @@ def _product(a: Node, b: Node, da: Node, db: Node, steep: set[Node]) -> Node:
 
 
 def _chain(f: Node, slopes: list[Node], steep: set[Node]) -> Node:
-    a, b, da, db = f.args[0], f.args[-1], slopes[0], slopes[-1]
+    a = f.args[0]
+    b = f.args[-1]
+    da = slopes[0]
+    db = slopes[-1]
     match f.op:
         case "+" | "-" | "neg":
             return apply(f.op, *slopes)

@@ -79,7 +79,8 @@ class Draft:
 
     def _keep(self, text: str) -> None:
         file = Table.parse(text, "")
-        self.text, self.data = file.whole_text, file.data
+        self.text = file.whole_text
+        self.data = file.data
 
     def names(self, table: str) -> list[str]:
         return list(self.data.get(table, {}))
@@ -133,7 +134,8 @@ class Draft:
 
     def add_delay(self, variable: str) -> str:
         """Define the variable's past, for equations to use, with a parameter for the delay. Gives its name."""
-        delay, name = self.free_name("tau"), self.free_name(f"{variable}_past")
+        delay = self.free_name("tau")
+        name = self.free_name(f"{variable}_past")
         label = tr("Delay of {variable}").format(variable=variable)
         self.set(("parameters", delay), {"value": 1.0, "min": 0, "max": 10, "label": label, "main": True})
         self.set(("definitions", name), f"{variable}(t - {delay})")
@@ -144,7 +146,8 @@ class Draft:
         if variable in self.names("noise"):
             reason = tr("{variable} has noise already. Change it in the column Noise.")
             raise InputError(reason.format(variable=variable))
-        name, label = self.free_name("sigma"), tr("Noise in {variable}").format(variable=variable)
+        name = self.free_name("sigma")
+        label = tr("Noise in {variable}").format(variable=variable)
         self.set(("parameters", name), {"value": 0.1, "min": 0, "max": 1, "label": label, "main": True})
         self.set(("noise", variable), f"{name} * {variable}")
 
@@ -152,10 +155,8 @@ class Draft:
         """Halve the variable whenever it rises past a level, which is a new parameter."""
         start = self.get(("variables", variable, "start"))
         level = float(f"{start + abs(start) / 2:.2g}") if isinstance(start, int | float) and start else 0.5
-        name, label = (
-            self.free_name("level"),
-            tr("Level of {variable} that triggers an event").format(variable=variable),
-        )
+        name = self.free_name("level")
+        label = tr("Level of {variable} that triggers an event").format(variable=variable)
         self.set(("parameters", name), {"value": level, "label": label, "main": True})
         event = {"when": f"{variable} > {name}", "set": {variable: f"0.5 * {variable}"}}
         try:
@@ -237,7 +238,8 @@ class Draft:
     def mend(self, error: EntryError) -> None:
         """Make the change that an error in a formula suggests."""
         assert error.fault is not None
-        formula, at = self.get(error.path), error.fault.offset
+        formula = self.get(error.path)
+        at = error.fault.offset
         self.set(error.path, formula[:at] + error.fault.mend + formula[at + len(error.fault.found) :])
 
 
@@ -259,7 +261,8 @@ def _put(parent: Any, path: KeyPath, value: Any) -> None:
         elif depth == 1 and path[0] in _MAIN_KEYS and not isinstance(parent[step], dict):
             entries = {_MAIN_KEYS[str(path[0])]: parent[step]}
             parent[step] = entries if is_plain else _inline(entries, parent[step])
-        owner, parent = parent, parent[step]
+        owner = parent
+        parent = parent[step]
     if isinstance(parent, InlineTable):
         # Written afresh, since tomlkit loses track of the commas and spaces in one that it changes.
         entries = {**parent.unwrap(), str(path[-1]): value}
@@ -277,7 +280,8 @@ def _inline(entries: dict[Any, Any], replacing: Any = None) -> Any:
     table.update({key: item.unwrap() if isinstance(item, Item) else item for key, item in entries.items()})
     spaced = tomlkit.value(f"{{ {table.as_string()[1:-1]} }}" if entries else "{}")
     if isinstance(replacing, Item):
-        spaced.trivia.comment_ws, spaced.trivia.comment = replacing.trivia.comment_ws, replacing.trivia.comment
+        spaced.trivia.comment_ws = replacing.trivia.comment_ws
+        spaced.trivia.comment = replacing.trivia.comment
     return spaced
 
 

@@ -79,7 +79,8 @@ def apply(op: str, *args: Node) -> Node:
     if all(arg.op == "number" for arg in args):
         with np.errstate(all="ignore"):
             return number(OPERATIONS[op].compute(*(arg.value for arg in args)))
-    first, last = args[0], args[-1]
+    first = args[0]
+    last = args[-1]
     if (op in ("+", "-") and last is ZERO) or (op in ("*", "/", "safediv", "^") and last is ONE):
         return first
     if (op == "+" and first is ZERO) or (op == "*" and first is ONE):

@@ -20,7 +20,8 @@ def divide_out(root: Node, name: str) -> Node | None:
 
 
 def _quotient(f: Node, parts: list[Node | None]) -> Node | None:
-    first, last = parts[0], parts[-1]
+    first = parts[0]
+    last = parts[-1]
     if f.op in ("+", "-") and first and last:
         return apply(f.op, first, last)
     if f.op in ("*", "/", "safediv", "neg") and first:

@@ -74,7 +74,8 @@ def _terms(model: Model, text: str) -> list[_Term]:
 
 
 def _expand(expression: Node) -> list[_Term]:
-    op, args = expression.op, expression.args
+    op = expression.op
+    args = expression.args
     if op == "neg":
         return [_Term(-term.sign, term.above, term.below) for term in _expand(args[0])]
     if op in ("+", "-"):
@@ -116,7 +117,8 @@ def _split(model: Model, term: _Term) -> tuple[set[Node], Counter[tuple[Node, bo
 
 def _describing(model: Model, term: _Term, uses: Counter[str]) -> str | None:
     """Of the parameters that multiply the term, the one that fewest other terms share."""
-    factors, definitions = term.above, model.written["definitions"]
+    factors = term.above
+    definitions = model.written["definitions"]
     if len(factors) == 1 and factors[0].name in definitions:
         inner = _terms(model, definitions[factors[0].name])
         factors = inner[0].above if len(inner) == 1 else ()

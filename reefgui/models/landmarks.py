@@ -57,7 +57,8 @@ class Landmark:
 def read_landmarks(file: Table, equations: EquationsReader) -> tuple[Landmark, ...]:
     """The terms under a landmark's `let` serve it and all later ones, and nothing else."""
     scope = equations.scope
-    definitions, scope.definitions = scope.definitions, dict(scope.definitions)
+    definitions = scope.definitions
+    scope.definitions = dict(scope.definitions)
     landmarks = tuple(_landmark(table, equations) for table in file.tables("landmarks"))
     scope.definitions = definitions
     return landmarks
@@ -65,7 +66,8 @@ def read_landmarks(file: Table, equations: EquationsReader) -> tuple[Landmark, .
 
 def _landmark(table: Table, equations: EquationsReader) -> Landmark:
     table.allow("name", "parameter", "value", "zero_of", "when", "let", "description", "label")
-    scope, terms = equations.scope, table.table("let")
+    scope = equations.scope
+    terms = table.table("let")
     parameter = table.choice("parameter", tr("Unknown parameter {name}."), scope.parameters)
     for name in terms:
         if name in (*scope.parameters, *scope.variables, *scope.definitions, *scope.tables, "t", "pi"):

@@ -27,10 +27,12 @@ class Lookup:
 
         Unlike max, abs makes no branch, and hundreds of branches take most of a minute to compile.
         """
-        x, y = np.array(self.x), np.array(self.y)
+        x = np.array(self.x)
+        y = np.array(self.y)
         slopes = np.diff(y) / np.diff(x)
         bends = np.diff(slopes) / 2
-        first, last = number(x[0]), number(x[-1])
+        first = number(x[0])
+        last = number(x[-1])
         # Held between the ends, the terms cancel no large numbers far beyond them.
         within = apply("min", apply("max", place, first), last)
         result = number(y[0]) + number((slopes[0] + slopes[-1]) / 2) * (within - first)
@@ -45,7 +47,8 @@ class Lookup:
 
 def read_lookup(table: Table) -> Lookup:
     table.allow("x", "y", "extend")
-    x, y = _column(table, "x"), _column(table, "y")
+    x = _column(table, "x")
+    y = _column(table, "y")
     if len(x) != len(y):
         reason = tr("A table needs one y for each x, but has {x_count} of x and {y_count} of y.")
         raise table.error("y", reason.format(x_count=len(x), y_count=len(y)))

@@ -277,7 +277,8 @@ class Model:
 
     def plot_range(self, name: str, params: Values) -> tuple[float, float]:
         variable = self.variables[name]
-        low, high = float(evaluate(variable.plot_min, params)), float(evaluate(variable.plot_max, params))
+        low = float(evaluate(variable.plot_min, params))
+        high = float(evaluate(variable.plot_max, params))
         return (low, high) if -math.inf < low < high < math.inf else (0.0, 1.0)
 
     def output_values(self, params: Values, state: Mapping[str, Any], t: Any = 0.0) -> dict[str, Any]:

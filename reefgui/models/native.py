@@ -104,9 +104,12 @@ def _with_safe_ratios(roots: Sequence[Node], states: Sequence[str]) -> list[Node
     damped: dict[Node, Node] = {}
     for each in walk(roots):
         if not each.args:
-            at_origin[each], alone[each], damped[each] = zeros.get(each.name, each), each, each
+            at_origin[each] = zeros.get(each.name, each)
+            alone[each] = each
+            damped[each] = each
             continue
-        a, b = each.args[0], each.args[-1]
+        a = each.args[0]
+        b = each.args[-1]
         ratio = each.op in ("/", "safediv") and at_origin[a] is ZERO and at_origin[b] is ZERO
         at_origin[each] = each if ratio else apply(each.op, *(at_origin[arg] for arg in each.args))
         alone[each] = apply(each.op, *(alone[arg] for arg in each.args))

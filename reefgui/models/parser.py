@@ -140,7 +140,8 @@ class _Parser:
 
     def _comparison(self) -> Node:
         """A chain such as a < b < c is 1 when every link holds."""
-        left, links = self._sum(), []
+        left = self._sum()
+        links = []
         while token := self._take(*COMPARISONS):
             right = self._sum()
             links.append(node(token.text, left, right))

@@ -217,7 +217,8 @@ def _variables(variables: Table, equations: EquationsReader, defaults: dict[str,
         given = {key: equations.expression(table, key, ()) for key in _RANGE_KEYS if key in table}
         plotted = [float(evaluate(given[key], known)) for key in ("plot_min", "plot_max") if key in given]
         reach = _default_reach(known[name])
-        is_cover, has_floor = table.flag("cover"), table.flag("nonnegative") or table.flag("cover")
+        is_cover = table.flag("cover")
+        has_floor = table.flag("nonnegative") or table.flag("cover")
         low = given.get("min", ZERO if has_floor else number(min([-reach, *plotted])))
         high = given.get("max", number(1.0 if is_cover else max([reach, *plotted])))
         if not evaluate(low, known) < evaluate(high, known):
@@ -280,7 +281,8 @@ def _condition(table: Table, equations: EquationsReader) -> Condition:
 
 def _preset(table: Table) -> Preset:
     table.allow("name", "description", "set", "start", "until")
-    params, start = table.numbers("set"), table.numbers("start")
+    params = table.numbers("set")
+    start = table.numbers("start")
     return Preset(table.text("name"), table.text("description", ""), params, start, table.positive("until"))
 
 

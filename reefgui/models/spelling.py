@@ -34,7 +34,8 @@ def spell_one(node: Node, args: list[Spelt], space: str = " ") -> Spelt:
         return Spelt(spell_number(node.value), SUM if node.value < 0 else ATOM)
     if node.op == "symbol":
         return Spelt(node.name)
-    first, last = args[0], args[-1]
+    first = args[0]
+    last = args[-1]
     if node.op == "neg":
         return Spelt(f"-{first.within(POWER)}", SUM)
     if node.op in _BINDING:

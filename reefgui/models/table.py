@@ -169,5 +169,6 @@ class Table:
         position = place.start
         if fault and place.value is not None:
             position = position_in_string(self.whole_text, place.value[0], fault.offset)
-        line, column = self.whole_text.count("\n", 0, position) + 1, position - self.whole_text.rfind("\n", 0, position)
+        line = self.whole_text.count("\n", 0, position) + 1
+        column = position - self.whole_text.rfind("\n", 0, position)
         return EntryError(reason, line, column, self._source, path, fault)

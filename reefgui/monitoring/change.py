@@ -59,7 +59,8 @@ def change_at(record: Record, site: str, since: int | None = None) -> Change | N
     years = [each for each in record.years[site] if each.coral is not None and (each.year or 0) >= (since or 0)]
     if len(years) < 2:
         return None
-    first, last = years[0], years[-1]
+    first = years[0]
+    last = years[-1]
     assert first.year and last.year and first.coral is not None and last.coral is not None
     table = record.units
     visits = [_with_coral(table, record.visits[site, each.year]) for each in (first, last)]

@@ -21,7 +21,8 @@ def with_noise(setup: Setup) -> Setup:
     model = setup.model
     built_in = model in list_models()
     draft = Draft(copy_of(model, tr("{name}, with noise").format(name=model.name)) if built_in else model.text)
-    name, terms = draft.free_name("sigma", "noise_strength"), _terms(setup)
+    name = draft.free_name("sigma", "noise_strength")
+    terms = _terms(setup)
     spread = _SPREAD_OF_COVERS if terms.keys() <= set(model.covers) else _SPREAD
     strength = float(f"{spread / math.sqrt(model.until):.1g}")
     entry = {
@@ -41,7 +42,8 @@ def with_noise(setup: Setup) -> Setup:
 
 def _terms(setup: Setup) -> dict[str, str]:
     """No term can carry a variable below zero that must not go there, or the covers past the whole reef."""
-    model, terms = setup.model, {}
+    model = setup.model
+    terms = {}
     # A variable that makes up a conserved total only takes what the others lose.
     tied = [total.variable for total in model.conserved]
     for name, variable in model.variables.items():

@@ -160,7 +160,8 @@ class Document:
             self._announce()
 
     def _show(self, content: Content, gesture: object = None) -> None:
-        self.content, self._gesture = content, gesture
+        self.content = content
+        self._gesture = gesture
         self._announce()
 
     def _announce(self) -> None:

@@ -170,7 +170,8 @@ def _project(file: Table) -> Project:
     file.allow(*_KEYS, "record", "origin")
     stored = _model(file.table("model"))
     model = current_edition(stored)
-    pins, notes = file.tables("pins"), file.text("notes", "")
+    pins = file.tables("pins")
+    notes = file.text("notes", "")
     if len(pins) > MAX_PINS:
         reason = tr("It has {count:,} pinned runs; the limit is {limit}.")
         raise InputError(reason.format(count=len(pins), limit=MAX_PINS))
@@ -194,5 +195,6 @@ def _project(file: Table) -> Project:
 def _model(table: Table) -> Model:
     # `texts` alone would take a missing list as empty.
     table.allow("id", "lines").get("lines", list, tr("{key} must be a list of texts, not {value}."))
-    model_id, text = table.text("id", "model"), "\n".join(table.texts("lines"))
+    model_id = table.text("id", "model")
+    text = "\n".join(table.texts("lines"))
     return read_model(text, model_id, tr("Its model"))

@@ -10,7 +10,8 @@ from reefgui.project.setup import Setup
 
 def revised(setup: Setup, model: Model) -> Setup:
     """The setup on a revision of its model. Each choice stays if it still fits, unless its default was changed."""
-    old, new = setup.model, Setup.of(model)
+    old = setup.model
+    new = Setup.of(model)
     params = {name: value for name, value in setup.params.items() if old.defaults[name] == model.defaults.get(name)}
     free = model.free_variables
     start = {

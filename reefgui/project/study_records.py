@@ -60,7 +60,8 @@ def with_sweep(stored: Any, sweep: Sweep) -> Any:
         "most_start_cover": sweep.most_start_cover,
         **{group: {name: _packed(each) for name, each in getattr(sweep, group).items()} for group in _COUNTS},
     }
-    key, records = study_key(sweep.study), _records(stored)
+    key = study_key(sweep.study)
+    records = _records(stored)
     if _cells(records.get(key, {})) == record["cells"] and stored_sweep(stored, sweep.study):
         # Another build of zlib packs the same numbers differently, which would pass for a change.
         return stored

@@ -133,7 +133,8 @@ def _partial_trend(status: Status) -> str:
         "The trend rests on {count:,} of the sites. Their mean went from {before} in {since} to {now} in {year}.",
         count,
     )
-    first, last = means[0], means[-1]
+    first = means[0]
+    last = means[-1]
     sentence = text.format(count=count, before=_mean(first), since=first.year, now=_mean(last), year=last.year)
     thinner = max(first.year, last.year, key=lambda year: whole.filled[whole.years.index(year)])
     surveyed = round(count * (1 - whole.filled[whole.years.index(thinner)]))
@@ -198,7 +199,8 @@ def _extremes(status: Status) -> str:
         text = tr("{site} lost most, from {before} in {since} to {after} in {year}.")
     else:
         text = tr("{site} gained most, from {before} in {since} to {after} in {year}.")
-    before, after = cover(change.before), cover(change.after)
+    before = cover(change.before)
+    after = cover(change.after)
     sentence = text.format(site=moved[0].title, before=before, since=change.since, after=after, year=change.until)
     doubt = tr("Its sampling units are too few, or differ too much, to be sure of that.")
     return sentence if change.clear else f"{sentence} {doubt}"
@@ -209,7 +211,8 @@ def _groups(status: Status) -> str:
     ranked = sorted(((mean, name) for name, mean in means.items() if mean), key=lambda pair: pair[0].cover)
     if len(ranked) < 2:
         return ""
-    (least, lowest), (most, highest) = ranked[0], ranked[-1]
+    (least, lowest) = ranked[0]
+    (most, highest) = ranked[-1]
     if cover(least.cover) == cover(most.cover):
         return tr("By {column}, every group has {cover} coral.").format(column=status.by, cover=cover(most.cover))
     text = tr("By {column}, coral ranges from {least} in “{lowest}” to {most} in “{highest}”.")
@@ -242,7 +245,8 @@ def _swing(status: Status) -> str:
     means = summary.course(status, whole, Group.CORAL)
     if len(means) < 3 or not summary.speaks_for_all(status, whole):
         return ""
-    first, last = means[0], means[-1]
+    first = means[0]
+    last = means[-1]
     low = min(means, key=lambda each: each.cover)
     peak = max(means, key=lambda each: each.cover)
     slots = {"since": first.year, "year": last.year}

@@ -40,7 +40,9 @@ def _title(model: Model, equilibrium: Equilibrium) -> str:
 
 def possible(snapshot: Snapshot) -> str:
     """Which states can last, whatever the start."""
-    model, found, fate = snapshot.setup.model, snapshot.equilibria or (), snapshot.fate
+    model = snapshot.setup.model
+    found = snapshot.equilibria or ()
+    fate = snapshot.fate
     if snapshot.no_equilibria_because or model.events:
         return ""
     if not all(each.isolated for each in found):
@@ -81,7 +83,9 @@ def from_here(snapshot: Snapshot) -> str:
     fate = snapshot.fate
     if fate is None:
         return tr("Working out where this start leads…")
-    model, end, noisy = snapshot.setup.model, fate.end, snapshot.run.seed is not None
+    model = snapshot.setup.model
+    end = fate.end
+    noisy = snapshot.run.seed is not None
     state = state_called(model, end.state, end.point) if end.state and end.kind is not Ending.SEASONAL else ""
     words = {"state": state, "time": duration(model, fate.time)}
     if end.kind.at_rest and fate.time:
@@ -118,7 +122,8 @@ def from_here(snapshot: Snapshot) -> str:
 
 def fate_title(model: Model, fate: Fate) -> str:
     """The same in a few words, for a table."""
-    end, time = fate.end, duration(model, fate.time)
+    end = fate.end
+    time = duration(model, fate.time)
     if end.state and end.kind.at_rest:
         state = state_heading(model, end.state.label)
         return tr("{state}, after about {time}").format(state=state, time=time) if fate.time else state
@@ -137,7 +142,9 @@ def caveats(snapshot: Snapshot) -> list[str]:
 
 def warnings_on(snapshot: Snapshot) -> list[str]:
     """Where the plots or the list of states would mislead."""
-    model, run, fate = snapshot.setup.model, snapshot.run, snapshot.fate
+    model = snapshot.setup.model
+    run = snapshot.run
+    fate = snapshot.fate
     notes = [*filter(None, [run.failure]), *(run.warnings if run.finished else [])]
     if fate and fate.equilibrium and fate.equilibrium.stability == "unstable":
         held = list(run.reached_zero) if snapshot.setup.at_zero == "hold" else []
@@ -151,7 +158,8 @@ def warnings_on(snapshot: Snapshot) -> list[str]:
 
 def remarks_on(snapshot: Snapshot) -> list[str]:
     """What the plots take for granted."""
-    model, run = snapshot.setup.model, snapshot.run
+    model = snapshot.setup.model
+    run = snapshot.run
     notes = []
     if snapshot.final_params != snapshot.setup.params:
         notes.append(tr("The states are those after the scenario's last change, not those of the sliders."))

@@ -62,12 +62,15 @@ class ForcingStops:
     def _search(self, window: int) -> tuple[Floats, Floats]:
         horizon = self._problem.horizon
         if horizon is None:
-            start, end = 0.0, float(self._problem.times[-1])
-            low, high = start, end
+            start = 0.0
+            end = float(self._problem.times[-1])
+            low = start
+            high = end
         else:
             # Only the middle half of each search counts, since a peak at the end of a grid cannot be seen. The edges
             # lie off the round times at which peaks tend to be, so that rounding cannot lose one between two halves.
-            start, end = horizon * (window / 2 - 0.25), horizon * (window / 2 + 0.75)
+            start = horizon * (window / 2 - 0.25)
+            end = horizon * (window / 2 + 0.75)
             low, high = (horizon * (edge / 2 - _EDGE_SHIFT) for edge in (window, window + 1))
         params = self._problem.params
         changing = self._moving_params if self._steered else None

@@ -81,7 +81,8 @@ class Run:
 
     @cached_property
     def outputs(self) -> dict[str, Floats]:
-        model, timeline = self.problem.model, self.problem.timeline
+        model = self.problem.model
+        timeline = self.problem.timeline
         params: dict[str, Any] = {**self.problem.params, **timeline.changing_params(self.t)}
         outputs = model.output_values(params, self.values, self.t)
         return {name: values + np.zeros_like(self.t) for name, values in outputs.items()}

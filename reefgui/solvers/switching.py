@@ -56,7 +56,8 @@ class Switching:
     """`rates` are locked. `switches` are those within them, inner ones first, and then one for each event."""
 
     def __init__(self, model: Model):
-        self.model, self._native = model, native(model)
+        self.model = model
+        self._native = native(model)
         self._states = frozenset(self._native.state_symbols)
         self.switches: list[Switch] = []
         self._indices: dict[Switch, int] = {}
@@ -97,7 +98,8 @@ class Switching:
         return apply("where", mode, mode * above, ZERO) + apply("where", ONE - mode, (ONE - mode) * below, ZERO)
 
     def _with_switch(self, op: str, args: list[Node]) -> Node:
-        a, b = args[0], args[-1]
+        a = args[0]
+        b = args[-1]
         if all(self._states.isdisjoint(arg.symbols) and "t" not in arg.symbols for arg in args):
             return apply(op, *args)
         if op in _COMPARISONS:
@@ -119,7 +121,8 @@ class Switching:
     def _side(self, guard: Node, above: bool, equal: bool) -> Node:
         opposite = guard.args[1] - guard.args[0] if guard.op == "-" else -guard
         if Switch(opposite, Kind.JUMP) in self._indices:
-            guard, above = opposite, not above
+            guard = opposite
+            above = not above
         index = self._index(Switch(guard, Kind.JUMP))
         mode = symbol(mode_name(index))
         # During a tie the mode is 1.
@@ -158,7 +161,8 @@ class Switching:
     @cached_property
     def jacobians(self) -> int:
         """out[1 + delays, n, n]: of the locked rates, by the present state and by each delayed one."""
-        size, names = len(self.rates), self._native.state_symbols
+        size = len(self.rates)
+        names = self._native.state_symbols
         groups = [names[first : first + size] for first in range(0, len(names), size)]
         return self._compile(derivative(rate, name) for group in groups for rate in self.rates for name in group)
 
@@ -175,7 +179,8 @@ class Switching:
         """
         slopes = [self._in_time(each.guard) for each in self.switches]
         flow = list(zip(self.model.variables, self.rates, strict=True))
-        curvatures, sizes = [], []
+        curvatures = []
+        sizes = []
         for index, switch in enumerate(self.switches):
             # The second matters only for a switch that acts on its guard through another variable.
             along = ZERO

@@ -91,10 +91,12 @@ def _changes(
         cells = np.flatnonzero(levels[:-1] != levels[1:])
         if not len(cells):
             continue
-        before, after = grid[cells], grid[cells + 1]
+        before = grid[cells]
+        after = grid[cells + 1]
         for _ in range(_HALVINGS):
             middle = 0.5 * (before + after)
             same = compute(_inputs(params, changing, middle))[0] == levels[cells]
-            before, after = np.where(same, middle, before), np.where(same, after, middle)
+            before = np.where(same, middle, before)
+            after = np.where(same, after, middle)
         found = np.union1d(found, after)
     return found[(found > start) & (found < end)]

@@ -308,7 +308,8 @@ def _remove_from(events: list[_Kind], event: _Kind) -> None:
 
 @functools.lru_cache(maxsize=32)
 def _with_triggers(model: Model, shapes: tuple[tuple[str, bool, str], ...]) -> Model:
-    parameters, events = dict(model.parameters), list(model.events)
+    parameters = dict(model.parameters)
+    events = list(model.events)
     for index, (watched, rising, variable) in enumerate(shapes):
         # No name in a model file holds a space.
         names = [f"{part} {index}" for part in _TRIGGER_NUMBERS]

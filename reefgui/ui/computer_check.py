@@ -17,7 +17,8 @@ class ComputerCheck(QProgressDialog):
             tr("Checking this computer. A second window opens and closes by itself."), tr("Cancel"), 0, 0, window
         )
         self.setWindowTitle("ReefGUI")
-        self._window, self._state = window, QTemporaryDir()
+        self._window = window
+        self._state = QTemporaryDir()
         environment = QProcessEnvironment.systemEnvironment()
         environment.insert("REEFGUI_LANGUAGE", language().code)
         environment.insert("REEFGUI_STATE", self._state.path())

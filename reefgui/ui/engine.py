@@ -72,7 +72,8 @@ class _Mailbox:
 
     def take(self) -> _Reply | None:
         with self._lock:
-            reply, self._reply = self._reply, None
+            reply = self._reply
+            self._reply = None
         return reply if reply and reply.number == self.newest else None
 
 
@@ -150,7 +151,8 @@ class Channel(QObject):
         # How much of the job is done, if it has said.
         self.share: float | None = None
         self.crash: Exception | None = None
-        self._engine, self._worker = engine, worker
+        self._engine = engine
+        self._worker = worker
         self._mailbox = mailbox = _Mailbox()
         self._key: object = None
         worker.replied.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -215,7 +217,8 @@ class Engine(QObject):
 
     def __init__(self, parent: QObject):
         super().__init__(parent)
-        self._quick, self._slow = _Worker(self, slow=False), _Worker(self, slow=True)
+        self._quick = _Worker(self, slow=False)
+        self._slow = _Worker(self, slow=True)
         # The first job loads numba, which would take the GIL from a window that has yet to be built and painted.
         self._starter = QTimer(self, singleShot=True, interval=_HEAD_START_MS)
         self._starter.timeout.connect(self._start)

@@ -40,7 +40,9 @@ class FaultReporter(QObject):
 
     def __init__(self, window: QWidget, log_path: Path, save_work: Callable[[], bool]):
         super().__init__(window)
-        self._window, self._log_path, self._save_work = window, log_path, save_work
+        self._window = window
+        self._log_path = log_path
+        self._save_work = save_work
         self._told: set[str] = set()
         # Queued, because a fault may come from a worker or from the middle of painting.
         self._caught.connect(self._report, Qt.ConnectionType.QueuedConnection)

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from reefgui import load_model
 from reefgui.analysis.noise.sweep import Study, stream_sweep
 from reefgui.base.streams import final
 from reefgui.models.identity import fingerprint

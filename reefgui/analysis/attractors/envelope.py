@@ -154,7 +154,8 @@ def follow_envelope(tracer: Tracer, system: System, widest: float = math.inf) ->
 
     Yields as a chance to cancel.
     """
-    origin, began = tracer.held, tracer.t
+    origin = tracer.held
+    began = tracer.t
     period = tracer.setting.period
     look = tracer.leg(_STEPS_A_YEAR, period, phase=tracer.phase) if period else tracer.leg(_LOOK_STEPS)
     return_map = _ReturnMap(tracer, system, look)
@@ -267,7 +268,8 @@ class _Follower:
             try:
                 error, reached = self._try_stride(slopes)
             except _NoReturnError:
-                error, reached = math.inf, None
+                error = math.inf
+                reached = None
             turns = self._stride
             self._stride *= min(5.0, max(0.2, 0.8 / math.sqrt(error + 1e-9)))
             if reached:
@@ -285,7 +287,9 @@ class _Follower:
 
     def _try_stride(self, slopes: Floats) -> tuple[float, _Sample | None]:
         """The error over what is allowed, and where the stride leads if that is at most 1."""
-        at, free, stride = self.at, self.map.free, self._stride
+        at = self.at
+        free = self.map.free
+        stride = self._stride
         inverse = np.linalg.inv(np.eye(len(slopes)) - _GAMMA * stride * slopes)
         scales = self.map.scales(at)
 

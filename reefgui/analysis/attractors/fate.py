@@ -46,7 +46,8 @@ class Fate:
 
 def stream_fate(problem: Problem) -> Iterator[Fate | None]:
     """None while it works, then the fate. A problem that goes on from a live run is judged from its real past."""
-    model, start = problem.model, problem.start
+    model = problem.model
+    start = problem.start
     params = problem.timeline.params_at(math.inf)
     if problem.timeline.events or problem.begins > 0:
         lead_in = yield from last_of(stream_lead_in(problem))

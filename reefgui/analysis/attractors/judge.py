@@ -98,7 +98,8 @@ class Judge:
 
     def _may_mislead(self) -> bool:
         """Whether swings that were seen to repeat may yet be changing too slowly to see."""
-        ends, states = self.ends, self.states
+        ends = self.ends
+        states = self.states
         scarce = self.tracer.vanishing & (ends.states[0] > 0) & (ends.peaks[0] < _SCARCE * states.spans)
         # A run can linger on the unstable cycle round a stable state, which only its multipliers give away.
         may_repel = not self.tracer.delays.any() and any(each.stable for each in states.equilibria)
@@ -130,8 +131,11 @@ class Judge:
         self._skipped += before - self.tracer.t
 
     def _as_watched(self) -> Destination | None:
-        ends, states = self.ends, self.states
-        code, last, mean = int(ends.codes[0]), ends.states[0], ends.means[0]
+        ends = self.ends
+        states = self.states
+        code = int(ends.codes[0])
+        last = ends.states[0]
+        mean = ends.means[0]
         if code == RESTS:
             return states.at_rest(ends, 0, self.start)
         if code == SWINGS:
@@ -144,7 +148,8 @@ class Judge:
 
     def _beside_equilibrium(self, code: int) -> Destination | None:
         """Beside a bifurcation the approach is too slow to wait for, but the roots say how it ends."""
-        ends, states = self.ends, self.states
+        ends = self.ends
+        states = self.states
         # Events may throw the run back whenever it gets close, and a swing that widens is not closing in.
         if states.model.events or code == SWAYS:
             return None
@@ -161,7 +166,8 @@ class Judge:
         return None
 
     def _is_small_swing(self) -> bool:
-        ends, states = self.ends, self.states
+        ends = self.ends
+        states = self.states
         sizes = np.where(self.tracer.vanishing & (ends.means[0] > 0), ends.peaks[0], np.inf)
         small = ends.ranges[0] <= NEARBY * np.minimum(2 * states.spans, 10 * sizes)
         return bool(small[states.judged].all())

@@ -66,8 +66,10 @@ class KnownStates:
 
     def _spans(self) -> Floats:
         """The plotted ranges, unless they are a guess or far too generous."""
-        model, spans = self.model, plot_spans(self.model, self.params)
-        is_open, covers = unbounded(model), np.array([each.cover for each in model.variables.values()])
+        model = self.model
+        spans = plot_spans(self.model, self.params)
+        is_open = unbounded(model)
+        covers = np.array([each.cover for each in model.variables.values()])
         start = abs(np.array(list(start_or_nearest(model, self.params, self.start).values())))
         sizes = np.maximum(start, abs(self.points).max(axis=0, initial=0.0))
         if is_open.any() or not self.equilibria:
@@ -78,7 +80,8 @@ class KnownStates:
 
     def shown_range(self, name: str) -> tuple[float, float]:
         """The plotted range of a variable. Where that is a guess, a round one that holds the states near the start."""
-        variable, index = self.model.variables[name], self.model.variable_names.index(name)
+        variable = self.model.variables[name]
+        index = self.model.variable_names.index(name)
         low, high = self.model.plot_range(name, self.params)
         values = np.append(self.points[:, index], start_or_nearest(self.model, self.params, self.start)[name])
         stable = [abs(each.state[name]) for each in self.equilibria if each.stable and self.judged[index]]
@@ -100,7 +103,8 @@ class KnownStates:
 
     def reach(self, equilibrium: Equilibrium) -> Floats:
         """How close a run must stay to be caught: well short of every other equilibrium."""
-        point, gaps = np.nan_to_num(equilibrium.point), self.gaps(equilibrium.point)
+        point = np.nan_to_num(equilibrium.point)
+        gaps = self.gaps(equilibrium.point)
         reach = np.maximum(self.spans, abs(point)) * min(_REACH, 0.1 * gaps[gaps > 0].min(initial=1.0))
         reach = np.where(point == 0, reach, np.minimum(reach, 1e-2 * abs(point) + 1e-7 * self.spans))
         if self.at_zero == "stop":
@@ -115,7 +119,8 @@ class KnownStates:
         """`label`, with the values at `point` that tell it from the other states of `group`."""
         others = np.array([each for each in group if not np.array_equal(each, point, equal_nan=True)])
         differences = np.nan_to_num(abs(others.reshape(-1, len(point)) - point) / self.spans)
-        names, values = list(self.model.variables.values()), dict[int, str]()
+        names = list(self.model.variables.values())
+        values = dict[int, str]()
         while len(differences) and len(values) < len(point):
             index = int(differences.sum(axis=0).argmax())
             values[index] = f"{names[index].symbol} = {number(point[index], '.3g')}"
@@ -166,7 +171,8 @@ class KnownStates:
 
     def at_rest(self, ends: Ends, index: int, start: Floats) -> Destination:
         """The end of a run whose state, or whose state at the start of each year, has ceased to change."""
-        last, mean = ends.states[index], ends.means[index]
+        last = ends.states[index]
+        mean = ends.means[index]
         if self.period:
             return self.repeating_yearly(mean, ends.peaks[index])
         return self.at_point(last, start, gone=mean == 0)
@@ -188,8 +194,10 @@ class KnownStates:
     def _equilibrium_at(self, point: Floats) -> Equilibrium | None:
         """A stable equilibrium that no search has listed, as one beyond the variables' min and max."""
         model, params = self.system
-        compiled, size = native(model), len(point)
-        polished, sizes = np.where(self.judged, point, 0.0), abs(point) + self.spans
+        compiled = native(model)
+        size = len(point)
+        polished = np.where(self.judged, point, 0.0)
+        sizes = abs(point) + self.spans
         for _ in range(3):
             values = call(compiled.steady, polished, compiled.pack(params), (1 + size, size))
             if not np.isfinite(values).all():

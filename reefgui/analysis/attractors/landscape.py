@@ -152,14 +152,16 @@ class Landscape(KnownStates):
 
     def _stay_out(self, ends: Ends) -> bool:
         """Whether the lost populations of a run at rest would still be shrinking."""
-        model, state = self.model, dict(zip(self.model.variables, ends.states[0], strict=True))
+        model = self.model
+        state = dict(zip(self.model.variables, ends.states[0], strict=True))
         rates = [growth_rates(model).get(name) for i, name in enumerate(model.variables) if ends.lost[0] >> i & 1]
         known = {**self.params, **state, "t": ends.times[0] + np.linspace(0, self.period or model.until, 200)}
         return all(rate and np.mean(evaluate(at_rest(rate), known)) < 0 for rate in rates)
 
     def _code_of_rest(self, ends: Ends, index: int, start: Floats) -> int:
         """Rests on a line of equilibria, or each on a total of its own, are one end if the same variables remain."""
-        code, last = ends.codes[index], ends.states[index]
+        code = ends.codes[index]
+        last = ends.states[index]
         end = self.settled(self.equilibria[code]) if code >= 0 else self.at_rest(ends, index, start)
         if self.has_own_totals and end.kind is Ending.SETTLES:
             end = self.resting(end.point)

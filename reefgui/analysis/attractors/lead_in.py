@@ -35,7 +35,8 @@ class LeadIn(NamedTuple):
 
 def stream_lead_in(problem: Problem) -> Iterator[LeadIn | None]:
     """The run past its last event, and past the last jump and trend of a forcing that never repeats."""
-    model, timeline = problem.model, problem.timeline
+    model = problem.model
+    timeline = problem.timeline
     until = max([1e-9 * model.until, problem.begins, timeline.last_time])
     params = timeline.params_at(math.inf)
     if model.depends_on_time and forcing_period(model, params) is None:

@@ -119,7 +119,8 @@ class Tracer:
         """A copy that holds every living population as a logarithm. One with a past is kept as it is."""
         if self.delays.any():
             return self.copy()
-        model, period = self.setting.model, self.setting.period
+        model = self.setting.model
+        period = self.setting.period
         if period and abs(math.remainder(self.t - self.phase, period)) > 1e-9 * period:
             self.leg(_STEPS_A_YEAR, period / 2, phase=self.phase)
         held = self.held

@@ -134,7 +134,8 @@ def _is_unsettled(series: Floats, least: float) -> Bools:
 
 def _record(tracer: Tracer, steps: int) -> Generator[None, None, _Record | None]:
     """The first stretch of so many steps lets a transient pass, and sets the length of a block."""
-    model, period = tracer.setting.model, tracer.setting.period
+    model = tracer.setting.model
+    period = tracer.setting.period
     # A run at rest takes ever longer steps.
     longest = 1e3 * steps * max([model.until, *tracer.delays])
     length = max(tracer.leg(steps, longest).duration, 4 * tracer.delays.max(initial=0.0))

@@ -98,14 +98,17 @@ class System(ABC):
     def closes(self, first: Step, last: Step, step: Step) -> bool:
         """Whether the curve passes through its first point between `last` and `step`."""
         units = self.units(last.point)
-        chord, offset = (step.point - last.point) / units, (first.point - last.point) / units
+        chord = (step.point - last.point) / units
+        offset = (first.point - last.point) / units
         along = float(offset @ chord / (chord @ chord))
         if not 0 < along <= 1 or chord @ (first.tangent / units) <= 0:
             return False
         return self.distance(first.point, self.between(last.point, step.point, along)) < 0.01 * self.norm(chord)
 
     def _newton(self, guess: Floats, across: Floats) -> tuple[Floats, Solution, Floats] | None:
-        point, units, last = guess, self.units(guess), math.inf
+        point = guess
+        units = self.units(guess)
+        last = math.inf
         normal = across / units
         for _ in range(self.iterations):
             if (solution := self.solve(point, normal, units)) is None:
@@ -156,8 +159,12 @@ class System(ABC):
 
 def solve_dense(jacobian: Floats, residual: Floats, normal: Floats) -> Solution | None:
     """For a small system. `jacobian` is in units."""
-    matrix, right = np.empty((len(normal), len(normal))), np.zeros((len(normal), 2))
-    matrix[:-1], matrix[-1], right[:-1, 0], right[-1, 1] = jacobian, normal, residual, 1
+    matrix = np.empty((len(normal), len(normal)))
+    right = np.zeros((len(normal), 2))
+    matrix[:-1] = jacobian
+    matrix[-1] = normal
+    right[:-1, 0] = residual
+    right[-1, 1] = 1
     try:
         error, direction = np.linalg.solve(matrix, right).T
     except np.linalg.LinAlgError:
@@ -172,10 +179,13 @@ class Walk:
     """
 
     def __init__(self, first: Step):
-        self._first, self.last, self.end = first, first, "endless"
+        self._first = first
+        self.last = first
+        self.end = "endless"
 
     def __iter__(self) -> Iterator[tuple[Step, Step] | None]:
-        last, taken = self._first, 0
+        last = self._first
+        taken = 0
         length = last.system.first_step
         for _ in range(last.system.most_steps):
             system: System = last.system
@@ -183,12 +193,14 @@ class Walk:
             if step is not None:
                 length = system.next_length(step, length, bend)
             elif length > system.shortest_step:
-                last, length = system.retried(last), length / 2
+                last = system.retried(last)
+                length = length / 2
                 self.last = last
                 yield None
                 continue
             elif (end := _on_bound(system, last.point)) is not None:
-                step, landed = replace(last, point=end), True
+                step = replace(last, point=end)
+                landed = True
             elif corner := system.past_corner(last):
                 step, length = corner
             else:
@@ -200,24 +212,28 @@ class Walk:
             if landed or closed:
                 self.end = "closed" if closed else "bound"
                 return
-            last, length = system.rebased(step), min(length, system.longest_step)
+            last = system.rebased(step)
+            length = min(length, system.longest_step)
             self.last = last
 
 
 def _advance(last: Step, length: float) -> tuple[Step | None, float, bool]:
     """The next step if one is accepted, its bend, and whether it ends on a bound."""
     system: System = last.system
-    guess, across = last.point + length * last.tangent, last.tangent
+    guess = last.point + length * last.tangent
+    across = last.tangent
     if (leaving := _way_out(system, last.point, guess)) is not None:
         # The equations may have no value beyond a bound, so the step is aimed at it instead.
         axis, share, wall = leaving
-        length, across = share * length, np.where(np.arange(len(guess)) == axis, last.tangent, 0.0)
+        length = share * length
+        across = np.where(np.arange(len(guess)) == axis, last.tangent, 0.0)
         guess = last.point + length * last.tangent
         guess[axis] = wall
     if length < system.shortest_step / 2 or (step := system.step_from(last, guess, across)) is None:
         return None, 0.0, False
     if leaving is not None:
-        step.point[axis], step.aimed_at_bound = wall, True
+        step.point[axis] = wall
+        step.aimed_at_bound = True
     bend = max(0.0, system.distance(guess, step.point) - 1e-11) / length
     if _way_out(system, last.point, step.point) is not None or not system.accepts(last, step, length, bend):
         return None, 0.0, False
@@ -242,7 +258,8 @@ def _way_out(system: System, inside: Floats, point: Floats) -> tuple[int, float,
 
 def _on_bound(system: System, point: Floats, aimed: int = -1) -> Floats | None:
     """The point moved exactly onto the bounds that it almost touches, if there are any."""
-    (low, high), near = system.bounds(point), AT_A_BOUND * system.units(point)
+    (low, high) = system.bounds(point)
+    near = AT_A_BOUND * system.units(point)
     moved = np.where(point - low < near, low, np.where(high - point < near, high, point))
     touching = (point - low < near) | (high - point < near)
     # A variable that lies along its bound ends nothing.
@@ -273,8 +290,11 @@ def locate(first: Step, second: Step, test: Callable[[Step], float], within: flo
     Where the curve has no tangent, as at a crossing, the step has that of its neighbour.
     """
     system: System = first.system
-    ends, values, weights = [first, second], [test(first), test(second)], [1.0, 1.0]
-    moved, widths = -1, [math.inf] * 3
+    ends = [first, second]
+    values = [test(first), test(second)]
+    weights = [1.0, 1.0]
+    moved = -1
+    widths = [math.inf] * 3
     for _ in range(100):
         widths.append(system.distance(ends[0].point, ends[1].point))
         if widths[-1] < within or not values[0] * values[1] < 0:
@@ -290,5 +310,7 @@ def locate(first: Step, second: Step, test: Callable[[Step], float], within: flo
         value = test(middle)
         side = int((value > 0) != (values[0] > 0))
         weights[side], weights[1 - side] = 1.0, weights[1 - side] * (0.5 if side == moved else 1.0)
-        ends[side], values[side], moved = middle, value, side
+        ends[side] = middle
+        values[side] = value
+        moved = side
     return ends[int(abs(values[1]) < abs(values[0]))]

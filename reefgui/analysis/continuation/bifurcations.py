@@ -131,14 +131,16 @@ class _Atlas:
         self._failure: str | None = None
 
     def diagram(self, progress: float) -> Diagram:
-        family, notes = self._family, list(self._notes.values())
+        family = self._family
+        notes = list(self._notes.values())
         span = (family.name, family.low, family.high)
         steady = Diagram(*span, self._points, list(self._branches), [], notes, self._failure, progress)
         return _with_cycles(steady, self._cycles) if self._cycles else steady
 
     def stream_branches(self) -> Iterator[float | None]:
         """Follows a curve from each equilibrium that is on none so far, and from each crossing."""
-        family, slices = self._family, []
+        family = self._family
+        slices = []
         for found in family.stream_seeds():
             slices.append(found)
             if len(slices) % _SLICES_A_PAUSE == 0 or len(found) > 20:
@@ -151,7 +153,8 @@ class _Atlas:
         # From the middle outwards, since the ends of a range are often special.
         seeds = seeds[np.argsort(abs(seeds[:, -1] - (family.low + family.high) / 2), kind="stable")]
         while len(seeds) and len(self._curves) < MAX_BRANCHES and len(singular) < _MOST_SINGULAR:
-            seed, seeds = seeds[0], seeds[1:]
+            seed = seeds[0]
+            seeds = seeds[1:]
             if curve := (yield from trace(Face(family, int(family.faces_of(seed[None])[0])), seed)):
                 crossing = yield from self._add(curve)
                 seeds = np.concatenate([_off_the_curves(crossing, self._curves), _off_the_curves(seeds, [curve])])
@@ -245,7 +248,8 @@ class _Atlas:
             self._note(f"skipped {label}", text, state=label, low=min(skipped), high=max(skipped))
 
     def stream_points(self) -> Iterator[None]:
-        family, points = self._family, []
+        family = self._family
+        points = []
         for end in self._breaks:
             if all(family.distance(end, each.event.point) > 5 * PITCHFORK_REACH for each in self._sightings):
                 text = tr("A branch breaks off at {symbol} = {value:.5g}: the equations jump or lose their value.")

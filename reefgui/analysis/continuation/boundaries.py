@@ -124,7 +124,8 @@ def _trace(seed: Seed) -> Generator[None, None, Floats | None]:
 
 def _curve(surveyor: Surveyor, seed: Seed, path: Floats, x: Side, y: Side) -> Boundary:
     test, _, index = seed.system.condition
-    model, middle = surveyor.model, path[len(path) // 2]
+    model = surveyor.model
+    middle = path[len(path) // 2]
     present = abs(path[:, _STATE]).max(axis=0) > 1e-7 * surveyor.scales(middle[_PLACE])[2:]
     if test == BORDER:
         present[index % len(present)] = True

@@ -53,7 +53,8 @@ class Surveyor:
     """Compares neighbouring cells, guesses what kind of curve lies between two that differ, and solves for it."""
 
     def __init__(self, model: Model, x: Side, y: Side, params: Values):
-        self.model, self._size = model, len(model.variables)
+        self.model = model
+        self._size = len(model.variables)
         self._search = new_search(model, sharp=may_turn_sharply(model, params, [x, y]))
         self.scratch = new_scratch(self._size)
         self.plane = new_plane(model, x, y, params)
@@ -69,7 +70,8 @@ class Surveyor:
         places = np.zeros((_CELLS, MOST_SEEDS, 2 + self._size))
         # Each line has its cells elsewhere, so that some line looks inside a band narrower than a cell.
         steps = (np.arange(_CELLS) - position) / (_CELLS - 2)
-        places[..., along], places[..., 1 - along] = steps.clip(_INSET, 1 - _INSET)[:, None], position
+        places[..., along] = steps.clip(_INSET, 1 - _INSET)[:, None]
+        places[..., 1 - along] = position
         facts = np.full((_CELLS, MOST_SEEDS, FACT_COUNT), -1, np.int64)
         efforts = line_effort(self._search), SURVEY_EFFORT
         survey(self.plane, self._search, self.scratch, efforts, places, facts)
@@ -124,7 +126,8 @@ class Surveyor:
         free = np.array(members_of(self._free(face)))
         left, _, right = np.linalg.svd(self._jacobian(face, place))
         moves = np.zeros((3, len(place)))
-        origin, spans = self.plane.corners[0], self.plane.corners[1:]
+        origin = self.plane.corners[0]
+        spans = self.plane.corners[1:]
         # A small move of each parameter, and a large one of the state along its null direction.
         moves[[0, 1], [0, 1]] = 1e-4 * (1 + abs(spans @ origin) / (spans**2).sum(axis=1))
         moves[2, 2 + free] = 0.3 * right[-1] * scales[2 + free]
@@ -144,12 +147,15 @@ class Surveyor:
         return not self.plane.values[0, members_of(condition[1] & ~face)].any()
 
     def _attempts(self, change: CellDifference) -> Iterator[_Attempt]:
-        (places, others), (facts, other_facts), face = change.places, change.facts, change.face
+        (places, others) = change.places
+        (facts, other_facts) = change.facts
+        face = change.face
         if len(places) > len(others):
             yield from self._births(change)
         for other, other_fact in zip(others, other_facts, strict=True):
             nearest = np.linalg.norm((places - other) / self.scales(other), axis=1).argmin()
-            place, fact = places[nearest], facts[nearest]
+            place = places[nearest]
+            fact = facts[nearest]
             invaders = members_of(int(fact[INVADERS] ^ other_fact[INVADERS]))
             yield from (((INVASION, face, i), place, 0.0) for i in invaders)
             crossed = abs(int(fact[UNSTABLE] - other_fact[UNSTABLE]))
@@ -165,7 +171,8 @@ class Surveyor:
 
     def _births(self, change: CellDifference) -> Iterator[_Attempt]:
         """Equilibria come in pairs at a fold, or singly over a border. Those from another face are its business."""
-        (places, others), face = change.places, change.face
+        (places, others) = change.places
+        face = change.face
         if len(places) - len(others) > 1 or not len(others):
             yield from (((SINGULAR, face, self._free(face)), place, 0.0) for place in places)
         states = np.vstack(change.places)[:, 2:]
@@ -180,7 +187,9 @@ class Surveyor:
     def _oscillations(self, face: int, place: Floats, count: int) -> Iterator[_Attempt]:
         """From the complex roots nearest to the imaginary axis."""
         visit(self.plane, place)
-        matrices, delays, found = self.plane.matrices, self.plane.delays, {}
+        matrices = self.plane.matrices
+        delays = self.plane.delays
+        found = {}
         reach = self._size * typical_rate(matrices)
         heights = np.linspace(0, reach, int(min(2000, 12 + 2 * reach * delays.max(initial=0.0))))
         undelayed = np.linalg.eigvals(np.nan_to_num(matrices.sum(axis=0), posinf=0, neginf=0))

@@ -26,7 +26,9 @@ class BoundarySystem(System):
     slack = 1e-9
 
     def __init__(self, plane: Plane, scratch: Scratch, condition: Condition, scales: Floats, omega: float):
-        self._plane, self._scratch, self.condition = plane, scratch, condition
+        self._plane = plane
+        self._scratch = scratch
+        self.condition = condition
         self._units = np.append(scales, _FREQUENCY_UNIT * (omega or 1.0))
         self._out = np.empty((len(scales) + 3, len(scales)))
 
@@ -35,7 +37,8 @@ class BoundarySystem(System):
 
     def bounds(self, point: Floats) -> tuple[Floats, Floats]:
         visit(self._plane, point[:-1])
-        box, (test, _, index) = self._plane.box.tolist(), self.condition
+        box = self._plane.box.tolist()
+        (test, _, index) = self.condition
         size = len(box) // 2
         low, high = np.array([[0, 0, *box[:size], -np.inf], [1, 1, *box[size:], np.inf]])
         if test == BORDER:

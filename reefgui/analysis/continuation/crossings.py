@@ -36,14 +36,16 @@ def dips(values: Floats) -> set[int]:
     if len(values) < 3:
         return set()
     padded = np.concatenate([values[1:2], values, values[-2:-1]])
-    before, after = padded[:-2], padded[2:]
+    before = padded[:-2]
+    after = padded[2:]
     deep = (values <= np.minimum(before, after)) & (2 * values < np.maximum(before, after)) & (values > 0)
     return {k for index in np.flatnonzero(deep).tolist() for k in (index - 1, index) if 0 <= k < len(values) - 1}
 
 
 def find_crossings(curve: Curve) -> list[Floats | Crossing]:
     """The points of the curve in order, with a Crossing wherever there is one."""
-    face, steps = curve.face, list(curve.steps)
+    face = curve.face
+    steps = list(curve.steps)
     tests = [_tests(face, step) for step in steps]
     for _ in range(DIP_ROUNDS):
         gaps = set().union(*(_unseen(column) for column in _cleaned(tests, curve).T))
@@ -92,13 +94,15 @@ def _unseen(column: Floats) -> set[int]:
 
 def _locate(face: Face, first: Step, second: Step, which: int) -> Crossing | None:
     step = locate(first, second, lambda each: _tests(face, each)[which], _LOCATED)
-    point, family = step.point, face.family
+    point = step.point
+    family = face.family
     if which == _FOLD:
         return Crossing("fold", point, -1 if first.tangent[-1] > 0 else 1)
     if which == _CROSSING:
         # Two directions change no equation here. The other curve is sought at right angles to this one.
         units = family.units(point)
-        own, plane = first.tangent / units, face.null_directions(point)[0][:2] / units
+        own = first.tangent / units
+        plane = face.null_directions(point)[0][:2] / units
         parts = plane @ own
         across = (parts[0] * plane[1] - parts[1] * plane[0]) * units
         other = face

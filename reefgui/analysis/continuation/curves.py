@@ -33,7 +33,8 @@ class Curve:
 
     def passes(self, seeds: Floats) -> Bools:
         """Which of `seeds` lie on the curve, to within the bulge of each step."""
-        points, tangents = self.points, np.array([step.tangent for step in self.steps])
+        points = self.points
+        tangents = np.array([step.tangent for step in self.steps])
         units = self.face.family.units(points[:-1])
         chords = np.diff(points, axis=0) / units
         lengths = np.linalg.norm(chords, axis=1) + 1e-300
@@ -67,7 +68,9 @@ def trace(face: Face, seed: Floats) -> Generator[None, None, Curve | None]:
 
 
 def _one_way(first: Step) -> Generator[None, None, tuple[list[Step], str]]:
-    steps, walk, distance = [first], Walk(first), first.system.distance
+    steps = [first]
+    walk = Walk(first)
+    distance = first.system.distance
     for attempt, pair in enumerate(walk, 1):
         steps += pair[1:] if pair else ()
         if attempt % _STEPS_A_PAUSE == 0:

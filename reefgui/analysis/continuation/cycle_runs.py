@@ -51,7 +51,9 @@ class CycleRuns:
     """`irregular` holds where the runs ended that kept swinging without repeating themselves."""
 
     def __init__(self, family: Family, is_known: Callable[[Member], bool]):
-        self._family, self._is_known, self._width = family, is_known, family.high - family.low
+        self._family = family
+        self._is_known = is_known
+        self._width = family.high - family.low
         self.irregular: list[Start] = []
 
     def starts(self, swinging: Sequence[Sample]) -> Iterator[Start]:
@@ -78,7 +80,8 @@ class CycleRuns:
 
         A run that does not settle may still pass close to a cycle that is unstable, or that attracts it only slowly.
         """
-        family, params = self._family, self._family.params_at(start.at)
+        family = self._family
+        params = self._family.params_at(start.at)
         run = Orbit(family.model, params, start.state, _EFFORT.rtol)
         found = yield from self._repeat(run, start.at, note_wandering=True)
         if found and self._is_known(found.member):
@@ -127,7 +130,8 @@ class CycleRuns:
 
     def _kicked(self, found: Found, value: float, share: float) -> Generator[None, None, Found | None]:
         """A run at `value` from just off the cycle, so that it does not linger on an unstable one."""
-        family, params = self._family, self._family.params_at(value)
+        family = self._family
+        params = self._family.params_at(value)
         state = found.run.state + share * (found.member.extremes[:, : family.size].mean(axis=0) - found.run.state)
         if family.model.conserved:
             run = Orbit(family.model, params, family.pushed(value, state, 0.0), _EFFORT.rtol)
@@ -143,9 +147,12 @@ class CycleRuns:
 
     def follow(self, last: Found, way: int) -> Generator[None, None, list[Member]]:
         """The family on one side of `last`, each run going on from the one before, to where it vanishes or leaps."""
-        family, members, step = self._family, [], way * _LONGEST * self._width / 4
+        family = self._family
+        members = []
+        step = way * _LONGEST * self._width / 4
         # The wall is how far ahead the cycle was last lost.
-        shortest, wall = _SHORTEST * self._width, math.inf
+        shortest = _SHORTEST * self._width
+        wall = math.inf
         for _ in range(_MOST_STEPS):
             value = float(np.clip(last.member.at + step, family.low, family.high))
             if value == last.member.at or abs(step) < shortest:
@@ -153,13 +160,15 @@ class CycleRuns:
             found = yield from self._kicked(last, value, _KICK)
             gap = self._change(last.member, found.member) if found else math.inf
             if found is None or gap > _SMOOTH or self._is_known(found.member):
-                wall, step = abs(step) if found is None or gap <= _SMOOTH else math.inf, step / 2
+                wall = abs(step) if found is None or gap <= _SMOOTH else math.inf
+                step = step / 2
                 continue
             members.append(found.member)
             # Close in on the place where the cycle was lost, then try once more to pass it.
             wall = wall - abs(step) if wall - abs(step) > 2 * shortest else math.inf
             length = min(abs(step) * (2 if gap < _SMOOTH / 3 else 1), _LONGEST * self._width, wall / 2)
-            last, step = found, way * length
+            last = found
+            step = way * length
         return members
 
     def _change(self, before: Member, after: Member) -> float:

@@ -51,7 +51,8 @@ class _Piece:
         if not at[0] <= value <= at[-1]:
             return None
         place = float(np.interp(value, at, np.arange(len(at))))
-        first, second = self.members[math.floor(place)], self.members[math.ceil(place)]
+        first = self.members[math.floor(place)]
+        second = self.members[math.ceil(place)]
         period = first.period + place % 1 * (second.period - first.period)
         return Member(value, period, first.extremes + place % 1 * (second.extremes - first.extremes), first.state)
 
@@ -67,7 +68,8 @@ class CycleSearch:
         """`swinging` are equilibria with a growing swing, and `mean_states` those under the mean of the seasons."""
         self._mean_states = mean_states
         self._extinction = Extinction(family) if family.seasons else None
-        self._family, self._runs = family, CycleRuns(family, partial(self._is_known, within=_FOUND_AGAIN, stable=True))
+        self._family = family
+        self._runs = CycleRuns(family, partial(self._is_known, within=_FOUND_AGAIN, stable=True))
         order = sorted(hopf_points, key=lambda each: min((side.unstable for side in each.around), default=0))
         self._hopf_points = [each.event for each in order if isinstance(each.event, Hopf)]
         self._onsets = sum(bool(each.stable_side()) for each in order)
@@ -80,7 +82,9 @@ class CycleSearch:
         self._notes: list[str] = []
         # The values at which a seasonal cycle was found whose stability could not be told.
         self._unjudged: list[float] = []
-        self._families, self._work, self._skipped = 0, 0, False
+        self._families = 0
+        self._work = 0
+        self._skipped = False
 
     def envelopes(self, *, stable: bool | None) -> list[Envelope]:
         """The stable or the unstable ones, or for None those that go below zero."""
@@ -117,11 +121,14 @@ class CycleSearch:
 
     def stream(self) -> Iterator[float | None]:
         """The share done whenever there is more to show, and None in between. What a run could reach comes first."""
-        first, rest = self._hopf_points[: self._onsets], self._hopf_points[self._onsets :]
+        first = self._hopf_points[: self._onsets]
+        rest = self._hopf_points[self._onsets :]
         seeds: list[Hopf | Start | Floats] = [*first, *rest[:4], *self._mean_states, *self._starts, *rest[4:]]
-        self._starts, done = [], 0
+        self._starts = []
+        done = 0
         while seeds:
-            seed, count = seeds.pop(0), len(self._pieces)
+            seed = seeds.pop(0)
+            count = len(self._pieces)
             if isinstance(seed, Hopf):
                 yield from self._from_hopf(seed)
             elif isinstance(seed, Start):
@@ -142,7 +149,8 @@ class CycleSearch:
         if hopf in self._reached or not self._has_room():
             return
         self._reached.add(hopf)
-        family, origin = self._family, self._hopf_member(hopf)
+        family = self._family
+        origin = self._hopf_member(hopf)
         first = cycle_system.from_hopf(family, hopf, origin.state, form_at(family, hopf))
         if first is not None:
             yield from self._follow([first], origin)
@@ -150,7 +158,8 @@ class CycleSearch:
             self._notes.append(cycle_words.not_started(family, origin))
 
     def _hopf_member(self, hopf: Hopf) -> Member:
-        family, point = self._family, tidied(self._family, hopf.point)
+        family = self._family
+        point = tidied(self._family, hopf.point)
         outputs = family.model.output_values(family.params_at(point[-1]), family.state(point))
         extremes = np.tile([*point[:-1], *outputs.values()], (2, 1))
         return Member(float(point[-1]) + 0.0, 2 * math.pi / hopf.omega, extremes, point[:-1])
@@ -160,11 +169,14 @@ class CycleSearch:
             return
         event.followed = True
         if event.kind == "period-doubling":
-            firsts, origin = [cycle_system.from_doubling(event.step)], _twice(event.member)
+            firsts = [cycle_system.from_doubling(event.step)]
+            origin = _twice(event.member)
         elif event.invader is not None:
-            firsts, origin = [cycle_system.from_invasion(event.step, event.invader)], event.member
+            firsts = [cycle_system.from_invasion(event.step, event.invader)]
+            origin = event.member
         else:
-            firsts, origin = [cycle_system.from_crossing(event.step, way) for way in (1, -1)], event.member
+            firsts = [cycle_system.from_crossing(event.step, way) for way in (1, -1)]
+            origin = event.member
         for first in filter(None, firsts):
             if is_outside(self._family, first.system.member(first.point)):
                 continue
@@ -261,7 +273,8 @@ class CycleSearch:
             if end := (yield from self._end_of(walk)):
                 walk.members.append(end)
                 walk.statuses += walk.statuses[-1:]
-        members, statuses = walks[-1].members, walks[-1].statuses
+        members = walks[-1].members
+        statuses = walks[-1].statuses
         if origin:
             members, statuses = [origin, *members], [*statuses[:1], *statuses]
         elif len(walks) == 2:
@@ -276,7 +289,8 @@ class CycleSearch:
 
     def _end_of(self, walk: CycleWalk) -> Generator[None, None, Member | None]:
         """The bifurcation into which the walk has run, if any. Otherwise a note says why it ends."""
-        family, last = self._family, walk.reached
+        family = self._family
+        last = walk.reached
         if walk.end == "hopf":
             hopf = min(self._hopf_points, key=lambda each: self._away(self._hopf_member(each), last), default=None)
             if hopf and self._away(self._hopf_member(hopf), last) < 0.02:
@@ -294,7 +308,8 @@ class CycleSearch:
             if not self._event_like(kind, parent, 3e-3) and not self._is_known(parent, _SAME) and self._has_room():
                 yield from self._follow([first.reversed(), first])
             if event := self._event_like(kind, parent, 3e-3):
-                event.followed, event.offshoot_stable = True, walk.statuses[-1].stable if walk.statuses else None
+                event.followed = True
+                event.offshoot_stable = walk.statuses[-1].stable if walk.statuses else None
                 return _twice(event.member) if walk.end == "halved" else event.member
         if walk.end not in ("bound", "closed", "homoclinic", "joined"):
             self._notes.append(cycle_words.ending(family, walk.end, last))

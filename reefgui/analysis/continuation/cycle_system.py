@@ -55,8 +55,11 @@ class CycleSystem(System):
     first_step, longest_step, most_steps, iterations = 0.03, 0.2, 400, 7
 
     def __init__(self, family: Family, orbit: PeriodicOrbit):
-        self.family, self._orbit, self._sizes = family, orbit, orbit.sizes
-        value, (nodes, size) = orbit.params[family.name], orbit.values.shape
+        self.family = family
+        self._orbit = orbit
+        self._sizes = orbit.sizes
+        value = orbit.params[family.name]
+        (nodes, size) = orbit.values.shape
         self.start = np.append(orbit.values, [math.log(orbit.period), value])
         self.parameter_unit = family.parameter_unit(value)
         # So that a length is the root mean square of the change along the cycle.
@@ -86,7 +89,8 @@ class CycleSystem(System):
         return point[:-2].reshape(self._orbit.values.shape)
 
     def orbit(self, point: Floats) -> PeriodicOrbit:
-        family, value = self.family, float(point[-1])
+        family = self.family
+        value = float(point[-1])
         orbit = self._orbit.under(family.params_at(value), family.delays(value))
         period = orbit.period if orbit.forcing else math.exp(min(point[-2], 700))
         return replace(orbit, values=self.values(point), period=period)
@@ -122,7 +126,8 @@ class CycleSystem(System):
 
     def _linearised(self, point: Floats, normal: Floats) -> tuple[Factors, Floats] | None:
         """The Jacobian and the residual, in units of the sizes."""
-        family, orbit = self.family, self.orbit(point)
+        family = self.family
+        orbit = self.orbit(point)
         if not (orbit.delays >= 0).all() or not orbit.delays.max(initial=0.0) < 1e4 * orbit.period:
             return None
         nudge = math.copysign(1e-7, family.low + family.high - 2 * point[-1]) * max(
@@ -143,7 +148,8 @@ class CycleSystem(System):
         if (found := self._linearised(point, normal)) is None:
             return None
         right = np.zeros((len(found[1]) + 2, 2))
-        right[:-2, 0], right[-1, 1] = found[1], 1.0
+        right[:-2, 0] = found[1]
+        right[-1, 1] = 1.0
         solution = Solution(*found[0].solve(right).T)
         return solution if self.norm(solution.error) < 1 else None
 
@@ -178,7 +184,8 @@ class CycleSystem(System):
         if not orbit.is_smooth():
             self.met_a_jump = True
             return False
-        old, new = self.multipliers(last), self.multipliers(step)
+        old = self.multipliers(last)
+        new = self.multipliers(step)
         if old is None or new is None:
             return True
         # A multiplier must not have time to reach the unit circle and come back, so steps shorten as it draws near.
@@ -268,13 +275,16 @@ def from_orbit(family: Family, orbit: PeriodicOrbit) -> Step | None:
 
 def around_mean_state(family: Family, point: Floats) -> PeriodicOrbit | None:
     """The yearly cycle that Newton's method finds from an equilibrium under the mean season, with its parameter."""
-    state, params = point[:-1], family.params_at(point[-1])
-    year, coordinates = family.required_seasons(params), Coordinates(family.model, np.sign(state))
+    state = point[:-1]
+    params = family.params_at(point[-1])
+    year = family.required_seasons(params)
+    coordinates = Coordinates(family.model, np.sign(state))
     if not len(coordinates.free):
         return None
     mesh = Mesh.between(year.corners, 20)
     values = np.tile(coordinates.of(state), (len(mesh.nodes), 1))
-    delays, scales = family.delays(point[-1]), family.scale[:-1]
+    delays = family.delays(point[-1])
+    scales = family.scale[:-1]
     with np.errstate(all="ignore"):
         guess = PeriodicOrbit(coordinates, mesh, values, year.length, params, delays, scales, family.seasons)
         orbit = solved(guess, rough=True)
@@ -283,8 +293,10 @@ def around_mean_state(family: Family, point: Floats) -> PeriodicOrbit | None:
 
 def from_hopf(family: Family, hopf: Hopf, state: Floats, form: NormalForm) -> Step | None:
     """The small cycle that the normal form foretells."""
-    value, scales = float(hopf.point[-1]), family.scale[:-1]
-    coordinates, mesh = Coordinates(family.model, np.sign(state)), Mesh.uniform()
+    value = float(hopf.point[-1])
+    scales = family.scale[:-1]
+    coordinates = Coordinates(family.model, np.sign(state))
+    mesh = Mesh.uniform()
     free = coordinates.free
     mode = form.mode[free] / np.where(coordinates.logarithmic, state[free], 1.0)
     if not mode.any():
@@ -294,7 +306,8 @@ def from_hopf(family: Family, hopf: Hopf, state: Floats, form: NormalForm) -> St
         pull = min(_FIRST_PULL, _FIRST_OFFSET * family.parameter_unit(value) * abs(hopf.speed) / hopf.omega)
         radius = min(radius, math.sqrt(max(pull, 1e-8) / abs(form.lyapunov)))
     wave = (radius * mode * np.exp(2j * np.pi * mesh.nodes[:, None])).real
-    params, delays = family.params_at(value), family.delays(value)
+    params = family.params_at(value)
+    delays = family.delays(value)
     for shrink in (1, 0.1):
         values = coordinates.of(state) + shrink * wave
         system = CycleSystem(
@@ -321,8 +334,10 @@ def from_crossing(step: Step, way: int) -> Step | None:
 
 def from_invasion(step: Step, invader: int) -> Step | None:
     """With a few of a population that was absent, rising and falling as its growth per head along the cycle has it."""
-    family, orbit = step.system.family, step.system.orbit(step.point)
-    mesh, (low, high) = orbit.mesh, family.bounds(step.point[-1])
+    family = step.system.family
+    orbit = step.system.orbit(step.point)
+    mesh = orbit.mesh
+    (low, high) = family.bounds(step.point[-1])
     growth = Collocation(orbit).rates.growth[:, list(orbit.coordinates.absent).index(invader)].reshape(-1, DEGREE)
     gains = np.cumsum(np.append(0.0, orbit.period * mesh.widths * (growth @ GAUSS_WEIGHTS)))
     logarithm = np.interp(mesh.nodes, mesh.edges, gains)

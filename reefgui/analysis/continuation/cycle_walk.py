@@ -92,7 +92,8 @@ class CycleWalk:
     """
 
     def __init__(self, family: Family, first: Step):
-        self._family, self.last = family, first
+        self._family = family
+        self.last = first
         self.members = [first.system.member(first.point)]
         self.reached = self.members[0]
         self.statuses: list[Status] = []
@@ -101,7 +102,9 @@ class CycleWalk:
         self.end = ""
         self._unstable, stable = self._judged(first)
         self._status = Status(stable, bool(below_zero(family, self.members[0])), 0)
-        self._undecided, self._widest, self.work = 0, 0.0, 0
+        self._undecided = 0
+        self._widest = 0.0
+        self.work = 0
         # The logarithm of the period, the parameter, and the slope of the one by the other, while the period rises.
         self._rise: list[tuple[float, float, float]] = []
 
@@ -145,7 +148,8 @@ class CycleWalk:
     def _take(self, last: Step, step: Step) -> None:
         """Add the members up to `step`, with what happens among them."""
         system: CycleSystem = last.system
-        (unstable, stable), end = self._judged(step), system.member(step.point)
+        (unstable, stable) = self._judged(step)
+        end = system.member(step.point)
         units = system.units(last.point)
         chord = (step.point - last.point) / units
         if not chord.any():
@@ -192,35 +196,43 @@ class CycleWalk:
         system: CycleSystem = last.system
         within = min(_LOCATED, 1e-3 * system.distance(last.point, step.point))
         slopes = [each.tangent[-1] / system.units(last.point)[-1] for each in (last, step)]
-        turns, moves = slopes[0] * slopes[1] < 0, min(map(abs, slopes)) > _STILL
-        onwards, turned = 1 if slopes[0] > 0 else -1, {"lap": self._status.lap + 1}
+        turns = slopes[0] * slopes[1] < 0
+        moves = min(map(abs, slopes)) > _STILL
+        onwards = 1 if slopes[0] > 0 else -1
+        turned = {"lap": self._status.lap + 1}
         counts = [self._unstable or 0, unstable or 0] if None not in (self._unstable, unstable) else [0, 0]
-        rank, folded, unexplained = (
-            min(counts),
-            False,
-            None not in (stable, self._status.stable) and stable != self._status.stable,
-        )
+        rank = min(counts)
+        folded = False
+        unexplained = None not in (stable, self._status.stable) and stable != self._status.stable
         while rank < max(counts):
             place = locate(last, step, lambda each, rank=rank: _exponent(each, rank), within)  # type: ignore[misc]
-            found, changes_stability = system.multipliers(place), rank == 0
+            found = system.multipliers(place)
+            changes_stability = rank == 0
             if found is None or not abs(_exponent(place, rank)) < _ON_THE_CIRCLE + found.margin:
                 rank += 1
                 continue
-            multiplier, invader = found.multipliers[rank], None
+            multiplier = found.multipliers[rank]
+            invader = None
             changes: dict[str, object] = {"stable": stable} if changes_stability else {}
             side = onwards * (-1 if counts[0] < counts[1] else 1)
             if abs(multiplier.imag) > _ON_THE_CIRCLE:
-                kind, rank = "torus", rank + 1
+                kind = "torus"
+                rank = rank + 1
             elif multiplier.real < 0:
                 kind = "period-doubling"
             elif multiplier.real in found.invasion:
                 absent = system.orbit(place.point).coordinates.absent
-                kind, invader = "transcritical", int(absent[list(found.invasion).index(multiplier.real)])
+                kind = "transcritical"
+                invader = int(absent[list(found.invasion).index(multiplier.real)])
             elif folded or (moves and system.crosses(last, step)):
                 kind = "transcritical"
             else:
-                kind, side, folded, changes = "fold", -self._heading(onwards), True, changes | turned
-            rank, unexplained = rank + 1, unexplained and not changes_stability
+                kind = "fold"
+                side = -self._heading(onwards)
+                folded = True
+                changes = changes | turned
+            rank = rank + 1
+            unexplained = unexplained and not changes_stability
             place.tangent = last.tangent if kind == "transcritical" else place.tangent
             yield Event(kind, system.member(place.point), place, side, changes_stability, invader), changes
         if turns and max(map(abs, slopes)) > _STILL and not folded and stable is not None:
@@ -228,8 +240,10 @@ class CycleWalk:
             pitchfork = system.crosses(last, step)
             if pitchfork or unexplained or None in (self._unstable, unstable):
                 place = locate(last, step, lambda each: each.tangent[-1], 10 * within)
-                place.tangent, unexplained = step.point - last.point, False
-                kind, some_stable = "transcritical" if pitchfork else "fold", bool(stable or self._status.stable)
+                place.tangent = step.point - last.point
+                unexplained = False
+                kind = "transcritical" if pitchfork else "fold"
+                some_stable = bool(stable or self._status.stable)
                 yield Event(kind, system.member(place.point), place, -onwards, some_stable), turned | {"stable": stable}
         if unexplained:
             yield Event("unknown", system.member(step.point), step, 0, True), {}
@@ -246,14 +260,13 @@ class CycleWalk:
 
     def _ending(self, step: Step) -> str:
         system: CycleSystem = step.system
-        member, unit = self.members[-1], system.parameter_unit
+        member = self.members[-1]
+        unit = system.parameter_unit
         if is_outside(self._family, member):
             return "outside"
-        swing, (whole, halves), changes = (
-            self._swing(member),
-            system.deviations(step.point),
-            system.deviations(step.tangent),
-        )
+        swing = self._swing(member)
+        (whole, halves) = system.deviations(step.point)
+        changes = system.deviations(step.tangent)
         self._widest = max(self._widest, swing, self._swing(self.members[0]))
         rising = step.tangent[-2] > 0 and not self._family.seasons
         self._rise = (
@@ -267,7 +280,8 @@ class CycleWalk:
         if halves @ changes[1] < 0 and system.repeats_itself(step.point):
             self.parent = orbit.halved()
             return "halved"
-        coordinates, falls = orbit.coordinates, -system.values(step.tangent).max(axis=0)
+        coordinates = orbit.coordinates
+        falls = -system.values(step.tangent).max(axis=0)
         rare = orbit.values.max(axis=0) < np.log(1e-3 * orbit.scales[coordinates.free])
         settled = abs(step.tangent[-1] / unit) + 0.01 * abs(step.tangent[-2]) < 1e-4 * falls
         if len(leaving := coordinates.free[coordinates.logarithmic & rare & settled]):
@@ -297,7 +311,8 @@ class CycleWalk:
         limit = max(converged * self._family.parameter_unit(value), 1e-8 * abs(value))
         if max(abs(slope), abs(value - start) / (last - first + 1e-300) / 3) > limit:
             return False
-        size, step = self._family.size, self.last
+        size = self._family.size
+        step = self.last
         orbit, later = (step.system.orbit(step.point + share * step.tangent) for share in (0.0, 1e-3))
         ends = orbit.extremes()[:, :size]
         swings = np.ptp(ends, axis=0) / orbit.scales
@@ -325,7 +340,9 @@ class CycleWalk:
 
     def _close(self) -> None:
         """Ends the loop where it began, and then lets it begin where its status changes, so that none is split."""
-        members, statuses, way = self.members, self.statuses, self.members[1].at - self.members[0].at
+        members = self.members
+        statuses = self.statuses
+        way = self.members[1].at - self.members[0].at
         while len(statuses) > 1 and statuses[-2] == statuses[-1] and (members[-2].at - members[0].at) * way >= 0:
             del members[-1], statuses[-1]
         cut = next((k for k, status in enumerate(statuses) if status != statuses[0]), 0)

@@ -21,7 +21,8 @@ def _slots(family: Family, member: Member) -> dict[str, Any]:
 
 
 def describe(family: Family, event: Event) -> CyclePoint:
-    member, model = event.member, family.model
+    member = event.member
+    model = family.model
     variables = list(model.variables.values())
     negative = [variables[i].label for i in below_zero(family, member)]
     words = {"fold": _fold, "period-doubling": _doubling, "torus": _torus, "homoclinic": _homoclinic}
@@ -199,7 +200,8 @@ def below_zero_notes(family: Family, pieces: Sequence[Sequence[Member]]) -> list
     negative = sorted({i for member in members for i in below_zero(family, member)})
     if not negative:
         return []
-    variables, at = list(family.model.variables.values()), [member.at for member in members]
+    variables = list(family.model.variables.values())
+    at = [member.at for member in members]
     text = tr(
         "Some cycles for {symbol} from {low:.4g} to {high:.4g} take {negative} below zero. They belong to the bare "
         "equations: no run that holds it at zero follows them."
@@ -212,7 +214,8 @@ def below_zero_notes(family: Family, pieces: Sequence[Sequence[Member]]) -> list
 
 
 def irregular(family: Family, values: Sequence[float]) -> str:
-    low, high = min(values), max(values)
+    low = min(values)
+    high = max(values)
     if high - low < 1e-3 * max(abs(low), abs(high), 1e-300):
         text = tr("Some runs at {symbol} = {low:.3g} swing without repeating, perhaps chaotically. They are not drawn.")
     else:

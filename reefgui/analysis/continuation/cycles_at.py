@@ -39,7 +39,8 @@ class SolvedCycle:
 
 
 def solved_cycle(orbit: PeriodicOrbit, *, stable: bool) -> SolvedCycle:
-    phases, found = orbit.mesh.spread(_LOOP_SAMPLES), floquet(orbit)
+    phases = orbit.mesh.spread(_LOOP_SAMPLES)
+    found = floquet(orbit)
     multipliers = found.multipliers if found and (found.stable is not None or found.margin < 1e-2) else None
     return SolvedCycle(orbit.period, stable, orbit.period * phases, orbit.states(phases), multipliers)
 
@@ -77,7 +78,8 @@ def stream_unstable_cycles(
     """Ever more of those that the diagrams over `ranges` have at these parameters."""
     found: list[SolvedCycle] = []
     for name, low, high in ranges:
-        value, others = params[name], {key: each for key, each in params.items() if key != name}
+        value = params[name]
+        others = {key: each for key, each in params.items() if key != name}
         vary = (name, min(low, value), max(high, value))
         kept = _kept(model, vary, (*others.items(), *(start or {}).items()))
         if not kept:
@@ -108,7 +110,9 @@ def stream_trials(model: Model, result: StabilityMap, params: Values, start: Val
     """At points spread over the cells in which no state is stable."""
     empty = np.array([not region.states for region in result.regions])[result.cells]
     rows, columns = _spread(empty).T
-    x, y, cycles = result.x[columns], result.y[rows], []
+    x = result.x[columns]
+    y = result.y[rows]
+    cycles = []
     for across, up in zip(x.tolist(), y.tolist(), strict=True):
         try:
             cycles.append(
@@ -126,9 +130,12 @@ def _spread(inside: Bools) -> np.ndarray:
     """
     from scipy import ndimage
 
-    depths, (parts, count) = ndimage.distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1], ndimage.label(inside)
+    depths = ndimage.distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
+    (parts, count) = ndimage.label(inside)
     cells = np.argwhere(inside)
-    depths, parts, places = depths[inside], parts[inside], cells / inside.shape
+    depths = depths[inside]
+    parts = parts[inside]
+    places = cells / inside.shape
     deepest = [int(np.where(parts == part, depths, 0).argmax()) for part in range(1, min(count, 100) + 1)]
     chosen = sorted(deepest, key=lambda cell: -depths[cell])[: _MOST_TRIALS // 2]
     chosen = chosen[:1] + [cell for cell in chosen[1:] if depths[cell] > 1]

@@ -57,7 +57,9 @@ class Family:
 
     def __init__(self, model: Model, vary: Vary, params: Values | None, start: Values | None = None):
         name, low, high = vary
-        self.name, self.symbol, self.start = name, model.parameter(name).symbol, start
+        self.name = name
+        self.symbol = model.parameter(name).symbol
+        self.start = start
         self.low, self.high = interval(name, low, high)
         if self.high - self.low < _NARROWEST * max(abs(self.low), abs(self.high), 1e-100):
             text = tr("The range of {name} is too narrow: its ends must differ in the first seven digits.")
@@ -85,7 +87,8 @@ class Family:
         self.per_head = [i for i, equation in enumerate(compiled.per_head_equations) if equation]
         self._packed = compiled.pack(self.params)
         self._slot = compiled.slot_symbols.index(name)
-        self._limits, self._limits_at = limits_of(model), (math.nan, np.empty(0))
+        self._limits = limits_of(model)
+        self._limits_at = (math.nan, np.empty(0))
 
     @functools.cached_property
     def _equations(self) -> int:
@@ -118,14 +121,16 @@ class Family:
 
     def shown(self, values: Floats) -> dict[str, Any]:
         """By name, from a row for each variable and perhaps each output. An accumulator has no value."""
-        hidden, rows = accumulators_of(self.model), values.tolist() if values.ndim == 1 else values
+        hidden = accumulators_of(self.model)
+        rows = values.tolist() if values.ndim == 1 else values
         return {
             name: row * (math.nan if name in hidden else 1) for name, row in zip(self.model.series, rows, strict=False)
         }
 
     def pushed(self, value: float, state: Floats, strength: Floats | float) -> Floats:
         """A start for a run. Absent variables are brought in too: what they would upset does not last."""
-        model, params = self.model, self.params_at(value)
+        model = self.model
+        params = self.params_at(value)
         push = strength * _PUSH * plot_spans(model, params) * np.linspace(1, 0.6, len(state))
         floor = [0.0 if each.nonnegative else -np.inf for each in model.variables.values()]
         values = dict(zip(model.variables, (np.maximum(state, floor) + push).tolist(), strict=True))
@@ -143,7 +148,8 @@ class Family:
         return np.array([*box[: self.size], self.low]), np.array([*box[self.size :], self.high])
 
     def contains(self, point: Floats) -> bool:
-        (low, high), slack = self.bounds(point[-1]), 1e-12 * self.scale
+        (low, high) = self.bounds(point[-1])
+        slack = 1e-12 * self.scale
         return self.low <= point[-1] <= self.high and bool(((low - slack <= point) & (point <= high + slack)).all())
 
     def units(self, points: Floats) -> Floats:
@@ -211,7 +217,8 @@ class Family:
     def fit_scale(self, seeds: Floats) -> None:
         """Measure each variable by its equilibria, since a model's box may be far larger than they are."""
         low, high = self.bounds(float(np.median(seeds[:, -1])))
-        width, spread = (high - low)[:-1], np.ptp(seeds[:, :-1], axis=0)
+        width = (high - low)[:-1]
+        spread = np.ptp(seeds[:, :-1], axis=0)
         spread = np.maximum(spread, 0.1 * abs(seeds[:, :-1]).max(axis=0))
         self.scale[:-1] = np.where(spread > 1e-9 * width, spread, np.where(width > 0, width, 1.0))
         for i, sizes in enumerate(abs(seeds.T[:-1])):
@@ -237,7 +244,8 @@ class Face(System):
     first_step, longest_step, shortest_step, most_steps = 1 / 600, 1 / 150, 1e-10, 20_000
 
     def __init__(self, family: Family, mask: int):
-        self.family, self.mask = family, mask
+        self.family = family
+        self.mask = mask
         self.pinned = members_of(mask)
         self.slack = np.append(np.full(family.size, System.slack), 0.0)
         self._rows = np.array([i for i in range(family.size) if not mask >> i & 1], dtype=np.int64)
@@ -260,7 +268,8 @@ class Face(System):
 
     def accepts(self, last: Step, step: Step, length: float, bend: float) -> bool:
         units = self.units(last.point)
-        old, new = last.tangent / units, step.tangent / units
+        old = last.tangent / units
+        new = step.tangent / units
         if bend > 0.1 or old @ new < _STRAIGHT_ENOUGH * math.sqrt((old @ old) * (new @ new)):
             return False
         if step.determinant * last.determinant >= 0:

@@ -42,7 +42,9 @@ def _normal_form(model: Model, params: Values, state: Floats, omega: float) -> N
     matrices, delays = linearise(model, params, state)
     # A variable without a finite slope is absent, and takes no part in the swing.
     matrices = np.where(np.isfinite(matrices), matrices, 0.0)
-    lags, size, compiled = np.append(0.0, delays), len(state), native(model)
+    lags = np.append(0.0, delays)
+    size = len(state)
+    compiled = native(model)
     values = dict(zip(compiled.slot_symbols, compiled.pack(params), strict=True))
     values |= dict(zip(compiled.state_symbols, np.tile(state, len(lags)), strict=True))
 
@@ -58,7 +60,8 @@ def _normal_form(model: Model, params: Values, state: Floats, omega: float) -> N
         return np.array(_derivatives(model, len(directions))({**values, **along}), dtype=complex)
 
     left, _, right = np.linalg.svd(characteristic(1j * omega))
-    mode, adjoint = right[-1].conj(), left[:, -1].conj()
+    mode = right[-1].conj()
+    adjoint = left[:, -1].conj()
     slope = np.eye(size) + np.tensordot(lags * np.exp(-1j * omega * lags), matrices, 1)
     adjoint = adjoint / (adjoint @ slope @ mode)
     wave = history(mode, 1j * omega)

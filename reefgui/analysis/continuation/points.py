@@ -101,7 +101,8 @@ def _rank(sighting: Sighting) -> tuple[bool, bool, bool]:
 
 
 def form_at(family: Family, hopf: Hopf) -> NormalForm:
-    state, value = tidied(family, hopf.point)[:-1], hopf.point[-1]
+    state = tidied(family, hopf.point)[:-1]
+    value = hopf.point[-1]
     beside = min(value + 1e-8 * family.units(hopf.point)[-1], family.high)
     form, check = (normal_form(family.model, family.params_at(each), state, hopf.omega) for each in (value, beside))
     if hopf.multiple:
@@ -111,7 +112,9 @@ def form_at(family: Family, hopf: Hopf) -> NormalForm:
 
 
 def describe(family: Family, sighting: Sighting) -> Point:
-    event, point, model = sighting.event, tidied(family, sighting.event.point), family.model
+    event = sighting.event
+    point = tidied(family, sighting.event.point)
+    model = family.model
     # Only a state that lasts is called after its outcome.
     values = family.params_at(point[-1]) | family.state(point) if sighting.stable_side() else None
     label = model.state_name(sighting.state.present, values).label
@@ -127,7 +130,8 @@ def describe(family: Family, sighting: Sighting) -> Point:
         sentences = _fold(sighting, event) if event.kind == "fold" else _crossing(family, sighting, event, slots)
         text = paragraph_of(sentences).format(**slots)
         return Point(kind=event.kind, pitchfork=_is_pitchfork(event), explanation=text, **common)
-    form, period = form_at(family, event), 2 * math.pi / event.omega
+    form = form_at(family, event)
+    period = 2 * math.pi / event.omega
     held = zip(model.variables.values(), event.point, form.mode, strict=False)
     negative = [each.label for each, value, part in held if each.nonnegative and value == 0 and abs(part) > 1e-8]
     slots |= {"period": period, "unit": time_unit(model), "negative": negative[0] if negative else ""}
@@ -160,7 +164,8 @@ def after_a_fold(family: Family, sighting: Sighting) -> str:
 
     It takes the way that the system takes past the fold, and either comes round to the stable state again or does not.
     """
-    face, fold = sighting.face, sighting.event.point
+    face = sighting.face
+    fold = sighting.event.point
     near = next(each.point for each in sighting.around if each.stability == "stable")
     # The samples beside a fold are too near it for a run to get anywhere.
     for _ in range(60):
@@ -172,11 +177,13 @@ def after_a_fold(family: Family, sighting: Sighting) -> str:
         ):
             break
         near = further
-    (low, high), value = family.bounds(near[-1]), float(near[-1])
+    (low, high) = family.bounds(near[-1])
+    value = float(near[-1])
     beyond = np.clip(fold + 3 * (fold - near), low, high)[:-1]
     start = family.pushed(value, beyond, 0.1 * (beyond == 0))
     try:
-        model, params = source_of(family.model), family.params_at(value)
+        model = source_of(family.model)
+        params = family.params_at(value)
         model = with_constant_past(model) if has_total_in_transit(family.model) else model
         state = dict(zip(model.variables, start.tolist(), strict=True))
         end = Landscape(model, {name: params[name] for name in model.parameters}, start=state).destination()
@@ -195,7 +202,8 @@ def after_a_fold(family: Family, sighting: Sighting) -> str:
 
 
 def _crossing(family: Family, sighting: Sighting, crossing: Crossing, slots: dict[str, Any]) -> list[str]:
-    judge, stable = Judge(family), sighting.stable_side()
+    judge = Judge(family)
+    stable = sighting.stable_side()
     real = [judge.sample(each) for each in crossing.others if family.contains(each)]
     other = name_at(family, real[0].point) if real else sighting.state
     slots["other"], named = other.label, other != sighting.state

@@ -71,7 +71,8 @@ class Extinction:
     def _growth(self, value: float) -> Floats:
         """The mean growth per head of each population."""
         family = self._family
-        params, seasons = family.params_at(value), family.required_seasons
+        params = family.params_at(value)
+        seasons = family.required_seasons
         year = seasons(params)
         if year.pulses is None:
             return np.full(family.size, np.nan)
@@ -97,7 +98,8 @@ class Extinction:
                 self.events.append(Event("transcritical", member, None, stable_side, others_decline, invader))
 
     def _member(self, value: float) -> Member:
-        family, params = self._family, self._family.params_at(value)
+        family = self._family
+        params = self._family.params_at(value)
         state = np.zeros(family.size)
         outputs = family.model.output_values(params, dict(zip(family.model.variables, state, strict=True)))
         return Member(

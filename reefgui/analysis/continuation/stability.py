@@ -62,22 +62,30 @@ Stop = Sample | Crossing | Hopf
 
 class Judge:
     def __init__(self, family: Family):
-        self._family, self._scratch = family, new_scratch(family.size)
+        self._family = family
+        self._scratch = new_scratch(family.size)
         self._zero_roots = len(family.model.conserved)
 
     def sample(self, point: Floats) -> Sample:
-        family, scratch = self._family, self._scratch
+        family = self._family
+        scratch = self._scratch
         delays = family.delays(point[-1])
         matrices = without_zero_delays(family.matrices(point), delays)
         # The zero root of a conserved total needs a wider berth.
         margin = critical_margin(family.model, matrices) * (100 if self._zero_roots else 1)
-        unstable, near, fastest, known = 0, 0, 0.0, bool(np.isfinite(delays).all())
+        unstable = 0
+        near = 0
+        fastest = 0.0
+        known = bool(np.isfinite(delays).all())
         roots = [np.empty(0, complex)]
         for mask, block in blocks_of(matrices, scratch) if known else ():
             if not np.isfinite(block).all():
-                unstable, known = unstable + repels(block), known and repels(block)
+                unstable = unstable + repels(block)
+                known = known and repels(block)
             elif block[1:].any():
-                bound, beyond, within = _frequency_bound(block), UNDECIDED, UNDECIDED
+                bound = _frequency_bound(block)
+                beyond = UNDECIDED
+                within = UNDECIDED
                 if bound * delays.max() < _MOST_PHASE:
                     beyond = count_right_of(matrices, delays, mask, margin, scratch)
                     within = beyond or count_right_of(matrices, delays, mask, -margin, scratch)
@@ -90,11 +98,14 @@ class Judge:
                 guesses = 1j * np.linspace(0, bound, count)[1:]
                 polish(matrices, delays, mask, guesses, scratch)
                 roots.append(guesses[np.isfinite(guesses)])
-                unstable, near, fastest = unstable + beyond, near + within, max(fastest, bound * bool(count))
+                unstable = unstable + beyond
+                near = near + within
+                fastest = max(fastest, bound * bool(count))
             else:
                 values = np.linalg.eigvals(block[0]) if block.shape[1] > 1 else block[0, 0]
                 roots.append(values)
-                unstable, near = unstable + (values.real > margin).sum(), near + (values.real > -margin).sum()
+                unstable = unstable + (values.real > margin).sum()
+                near = near + (values.real > -margin).sum()
         every = np.concatenate(roots)
         if unstable or not known:
             stability = "unstable" if unstable else "undetermined"
@@ -137,13 +148,15 @@ def judge_path(face: Face, path: list[Floats | Crossing]) -> Generator[None, Non
         if points := _clear_of_ends(face, before, stretch, after):
             stops += yield from _judge_stretch(face, judge, points)
         stops += [item] if item else []
-        stretch, before = [], after
+        stretch = []
+        before = after
     return stops
 
 
 def _clear_of_ends(face: Face, before: Floats | None, points: list[Floats], after: Floats | None) -> list[Floats]:
     """The points between two crossings, reaching almost to each. At a crossing itself a count means nothing."""
-    distance, ends = face.family.distance, [end for end in (before, after) if end is not None]
+    distance = face.family.distance
+    ends = [end for end in (before, after) if end is not None]
     # The end of the curve itself is kept however near, since it alone tells what lies on that side.
     if len(ends) == 1 and all(distance(ends[0], each) < 2 * _CLEAR_OF_A_CROSSING for each in points):
         return points[:1] if before is None else points[-1:]
@@ -161,7 +174,8 @@ def _clear_of_ends(face: Face, before: Floats | None, points: list[Floats], afte
 
 
 def _judge_stretch(face: Face, judge: Judge, points: list[Floats]) -> Generator[None, None, list[Stop]]:
-    family, samples = face.family, [judge.sample(points[0])]
+    family = face.family
+    samples = [judge.sample(points[0])]
     for count, point in enumerate(points[1:]):
         last = samples[-1]
         # As a delay grows, pair after pair crosses: sample often enough to see each.
@@ -212,19 +226,22 @@ def _changes(face: Face, judge: Judge, first: Sample, second: Sample) -> list[St
         # In a symmetric model two real roots can cross together, which changes no sign along the curve.
         point = first.point + before / (before + after + 1e-300) * (second.point - first.point)
         return [first, Crossing("transcritical", point), second]
-    width, found = second.point[-1] - first.point[-1], []
+    width = second.point[-1] - first.point[-1]
+    found = []
     for old, new in pairs if width else []:
         # The counts change at the margin, which lies a little to the right of the axis.
         share = old.real / (old.real - new.real)
         point = first.point + share * (second.point - first.point)
-        omega, multiple = old.imag + share * (new.imag - old.imag), abs(first.unstable - second.unstable) > 2
+        omega = old.imag + share * (new.imag - old.imag)
+        multiple = abs(first.unstable - second.unstable) > 2
         found.append(Hopf(point, omega, (new.real - old.real) / width, multiple))
     return [first, *found, second]
 
 
 def _second_zero(family: Family, point: Floats) -> float:
     """The size of the Jacobian's second smallest eigenvalue, as a share of the model's rates."""
-    matrices, index = family.matrices(point), 1 + len(family.model.conserved)
+    matrices = family.matrices(point)
+    index = 1 + len(family.model.conserved)
     if index >= family.size or not np.isfinite(matrices).all():
         return np.inf
     return float(np.sort(abs(np.linalg.eigvals(matrices.sum(axis=0))))[index] / (typical_rate(matrices) + 1e-300))

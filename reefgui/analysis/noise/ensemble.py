@@ -101,7 +101,8 @@ def build_ensemble_problem(
 def _start_at_angle(model: Model, theta: float, radius: float) -> dict[str, float]:
     if len(model.variables) < 2:
         raise InputError(tr("A starting angle (theta) needs two variables, and this model has one."))
-    theta, radius = finite(tr("The starting angle (theta)"), theta), positive(tr("The radius"), radius)
+    theta = finite(tr("The starting angle (theta)"), theta)
+    radius = positive(tr("The radius"), radius)
     if _RIGHT_ANGLE[0] <= theta <= _RIGHT_ANGLE[1]:
         # cos(π/2) rounds to 6e-17, and a trace of macroalgae is not the same as none.
         return dict(zip(model.variables, (0.0, radius), strict=False))
@@ -156,7 +157,9 @@ def stream_with_pauses(
                 count=sampled, limit=MAX_SAMPLED
             )
         )
-    dt, notes, steps = None if dt is None else checked_step(problem, dt), [], 0.0
+    dt = None if dt is None else checked_step(problem, dt)
+    notes = []
+    steps = 0.0
     if (cover := starting_cover(problem)) > 1 + COVER_SLACK:
         notes.append(
             tr("The start covers {cover:.4g} % of the reef, more than any real reef can.").format(cover=100 * cover)
@@ -251,7 +254,8 @@ class _Job:
         return Batch.of_run(self.problem, run), run.failure
 
     def result(self, notes: list[str]) -> Ensemble:
-        dt, method = None, "adaptive Runge–Kutta"
+        dt = None
+        method = "adaptive Runge–Kutta"
         if self.solver:
             dt = self.solver.dt / (1 + self.halved)
             method = "Milstein" if lane_model(self.problem.model).is_milstein else "Euler–Maruyama"

@@ -47,7 +47,8 @@ def outcomes_of(problem: Problem, related: Sequence[Problem] = ()) -> Mapping[st
     candidates = (problem.params, *(each.params for each in related), model.defaults)
     levels_found = (_dividing_level(model, params) for params in candidates if not model.depends_on_time)
     name, level = next(filter(None, levels_found), (first, problem.start[first]))
-    level, label = float(f"{level:.6g}") + 0.0, model.variables[name].label
+    level = float(f"{level:.6g}") + 0.0
+    label = model.variables[name].label
     high, low = (apply(sign, symbol(name), number(level)) for sign in (">", "<="))
     return {
         "high": Outcome(

@@ -195,7 +195,8 @@ class Sweep:
 
     def table(self) -> tuple[list[str], Iterator[list[Any]]]:
         """A header, and a row for each finished cell and outcome with all that is needed to repeat it."""
-        study, model = self.study, self.study.model
+        study = self.study
+        model = self.study.model
         fixed = [name for name in model.parameters if name not in study.over]
         events = "; ".join(map(repr, study.events))
         settings = {"paths": study.paths, "seed": study.seed, "dt": study.dt, "until": study.until}
@@ -208,7 +209,8 @@ class Sweep:
 
         def rows() -> Iterator[list[Any]]:
             for cell in self._finished():
-                place, found = study.place(cell), self._counts_of(cell)
+                place = study.place(cell)
+                found = self._counts_of(cell)
                 problem = study.problem(place)
                 rest = [*found["cleared"].values(), *(found[name] for name in INCIDENTS), *settings.values()]
                 rest += [*labels.values(), *problem.start.values(), *(problem.params[name] for name in fixed)]
@@ -272,8 +274,10 @@ def stream_sweep(
     wanted = dict.fromkeys([*first, *(np.ndindex(study.shape) if rest else ())])
     cells = [cell for cell in wanted if not result.done[cell]]
     problems = (study.problem(study.place(cell)) for cell in cells)
-    waiting, due = iter(cells), 0.0
-    cover, failure = result.most_start_cover, result.failure
+    waiting = iter(cells)
+    due = 0.0
+    cover = result.most_start_cover
+    failure = result.failure
     for found in stream_ensembles(problems, paths, dt=study.dt, seed=seed, threads=threads, kinds=study.kinds):
         if found:
             cell = next(waiting)
@@ -284,7 +288,8 @@ def stream_sweep(
                 result.cleared[name][cell] = count
             for name in INCIDENTS:
                 result.incidents[name][cell] = getattr(found, name)
-            cover, failure = max(cover, starting_cover(found.problem)), failure or found.failure
+            cover = max(cover, starting_cover(found.problem))
+            failure = failure or found.failure
         if time.monotonic() >= due:
             yield _copy(result, most_start_cover=cover, failure=failure)
             due = time.monotonic() + _SECONDS_BETWEEN_RESULTS

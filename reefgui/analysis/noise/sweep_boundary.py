@@ -19,8 +19,10 @@ def stream_boundary(study: Study, across: str, up: str, place: Values, outcome: 
 
     A contour on a coarse grid finds the edges that the line crosses, and bisection then finds it on each.
     """
-    (left, right, _), (bottom, top, _) = study.over[across], study.over[up]
-    origin, cell = np.array([left, bottom]), np.array([right - left, top - bottom]) / (_GRID - 1)
+    (left, right, _) = study.over[across]
+    (bottom, top, _) = study.over[up]
+    origin = np.array([left, bottom])
+    cell = np.array([right - left, top - bottom]) / (_GRID - 1)
 
     def holds(point: Floats) -> Generator[None, None, float]:
         x, y = np.minimum(origin + cell * point, [right, top]).tolist()
@@ -38,7 +40,8 @@ def stream_boundary(study: Study, across: str, up: str, place: Values, outcome: 
     for point in points:
         if np.isfinite(point).all():
             # The two grid points on either side.
-            low, high = np.floor(point + 0.01), np.ceil(point - 0.01)
+            low = np.floor(point + 0.01)
+            high = np.ceil(point - 0.01)
             at_low = levels[int(low[1]), int(low[0])]
             for _ in range(_HALVINGS):
                 same = (yield from holds(middle := (low + high) / 2)) == at_low

@@ -79,9 +79,11 @@ class _Moments:
 
     def add(self, values: Floats, weight: int) -> None:
         if more := values.shape[1] * weight:
-            gap, total = values.mean(axis=1) - self.mean, self.count + more
+            gap = values.mean(axis=1) - self.mean
+            total = self.count + more
             self.squares = self.squares + more * values.var(axis=1) + gap**2 * (self.count * more / total)
-            self.mean, self.count = self.mean + gap * (more / total), total
+            self.mean = self.mean + gap * (more / total)
+            self.count = total
 
 
 @dataclass(eq=False)
@@ -94,7 +96,8 @@ class Tally:
     _moments: _Moments = field(default_factory=_Moments)
 
     def __post_init__(self) -> None:
-        model, times = self.problem.model, len(self.problem.times)
+        model = self.problem.model
+        times = len(self.problem.times)
         self._conditions = Evaluator([each.when for each in self.kinds.values()])
         changing = self.problem.timeline.changing_params(self.problem.times)
         self._params: dict[str, Any] = {**self.problem.params, **{name: v[:, None] for name, v in changing.items()}}
@@ -104,11 +107,14 @@ class Tally:
         self._incidents = dict.fromkeys(INCIDENTS, 0)
         self._quantiles = Quantiles(len(model.series) * times) if self.with_bands else None
         self._examples = np.empty((len(model.series), times, 0))
-        self._ends, self._end_kinds = np.empty((len(model.variables), 0)), np.empty(0, np.int64)
+        self._ends = np.empty((len(model.variables), 0))
+        self._end_kinds = np.empty(0, np.int64)
 
     def add(self, batch: Batch, weight: int = 1) -> None:
         """Each path of the batch stands for `weight` paths."""
-        model, times, failed = self.problem.model, self.problem.times[:, None], batch.failed
+        model = self.problem.model
+        times = self.problem.times[:, None]
+        failed = batch.failed
         states = batch.states.transpose(1, 0, 2)
         if failed.any():
             states = np.where(failed & ((times > batch.end_times) | (times == times[-1])), np.nan, states)
@@ -153,7 +159,9 @@ class Tally:
             self._incidents[name] += weight * int(flag.sum())
 
     def result(self, *, seed: int, dt: float | None, method: str, finished: bool, notes: list[str]) -> Ensemble:
-        model, times, moments = self.problem.model, self.problem.times, self._moments
+        model = self.problem.model
+        times = self.problem.times
+        moments = self._moments
         blank = np.full(len(model.variables), np.nan)
         mean = moments.mean if moments.count else blank
         variance = moments.squares / max(moments.count - 1, 1) if moments.count else blank

@@ -57,7 +57,8 @@ class Basins:
 
 def starts_with(landscape: Landscape, start: Values, varied: Mapping[str, Floats]) -> tuple[Floats, Bools]:
     """Whole states (…, n) in which `varied` replace part of `start`, and which of them are possible."""
-    model, params = landscape.model, landscape.params
+    model = landscape.model
+    params = landscape.params
     resolved = model.resolve_start(params, start)
     values: dict[str, Any] = {name: resolved[name] for name in resolved if name in model.free_variables}
     values |= varied
@@ -85,7 +86,8 @@ def stream_basins(
     starts = _Starts(landscape, axes, start or {}, cells, ranges)
     codes = np.full(starts.possible[:: _STRIDES[0], :: _STRIDES[0]].shape, _UNKNOWN, np.int64)
     for level, stride in enumerate(_STRIDES):
-        possible, followed = starts.possible[::stride, ::stride], starts.followed[::stride, ::stride]
+        possible = starts.possible[::stride, ::stride]
+        followed = starts.followed[::stride, ::stride]
         codes = _enlarged(codes, 2, possible.shape) if level else codes
         while stride >= _WHOLE_STRIDE or starts.steps < _BORDER_BUDGET:
             wanted = possible & ~followed & (stride >= _WHOLE_STRIDE or _doubtful(codes, possible))
@@ -114,7 +116,8 @@ def _enlarged(codes: Ints, factor: int, shape: tuple[int, ...]) -> Ints:
 def _doubtful(codes: Ints, possible: Bools) -> Bools:
     """The cells with no result, or with a neighbour whose result differs."""
     rows, columns = codes.shape
-    around, counts = np.pad(codes, 1), np.pad(possible, 1)
+    around = np.pad(codes, 1)
+    counts = np.pad(possible, 1)
     doubtful = codes == _UNKNOWN
     for j, i in np.ndindex(3, 3):
         window = np.s_[j : j + rows, i : i + columns]
@@ -140,14 +143,17 @@ class _Starts:
                     "The start of “{name}” follows from the other variables. Put those on the axes to see the basins."
                 )
                 raise InputError(reason.format(name=model.variables[name].label))
-        self.landscape, self.axes, self.start = landscape, axes, start
+        self.landscape = landscape
+        self.axes = axes
+        self.start = start
         ranges = ranges or [landscape.shown_range(name) for name in axes]
         # Just off the centres, so that no row of cells lies along the border of a symmetric model.
         centres = [
             low + (np.arange(cells) + offset) / cells * (high - low)
             for (low, high), offset in zip(ranges, (0.4999, 0.4997), strict=False)
         ]
-        self.x, self.y = centres[0], centres[1] if len(axes) > 1 else np.array([-0.5, 0.5])
+        self.x = centres[0]
+        self.y = centres[1] if len(axes) > 1 else np.array([-0.5, 0.5])
         self.states, self.possible = self._states_at(*np.meshgrid(self.x, self.y))
         self.followed = np.zeros_like(self.possible)
         self.steps = self._runs = 0
@@ -188,7 +194,8 @@ class _Starts:
         for _ in range(_HALVINGS if affordable else 0):
             middle = (near + far) / 2
             same = (yield from self.follow(self._states_at(*middle)[0])) == codes[pair[0][1], pair[0][0]]
-            near, far = np.where(same, middle, near), np.where(same, far, middle)
+            near = np.where(same, middle, near)
+            far = np.where(same, far, middle)
         indices[:, real] = (near + far) / 2
         return indices
 

@@ -111,7 +111,8 @@ def _populations(model: Model) -> list[int]:
 @functools.lru_cache(maxsize=8)
 def _with_trickle(model: Model, floors: tuple[float, ...]) -> Model:
     """The model with an inflow that acts below each floor only, so every other equilibrium stays where it is."""
-    rates, names = list(model.rates), model.variable_names
+    rates = list(model.rates)
+    names = model.variable_names
     for i in _populations(model):
         inflow = number(_REFILLS / model.until) * apply("max", ZERO, number(floors[i]) - apply("abs", symbol(names[i])))
         rates[i] += inflow

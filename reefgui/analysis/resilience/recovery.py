@@ -125,9 +125,12 @@ def _check_covers(timeline: Timeline, steady: Equilibrium) -> None:
 
 class _Return:
     def __init__(self, landscape: Landscape, problem: Problem, steady: Equilibrium, within: float):
-        self.landscape, self.problem, self.steady = landscape, problem, steady
+        self.landscape = landscape
+        self.problem = problem
+        self.steady = steady
         # No share of zero is any margin, so such a variable is held to a share of its range.
-        point, spans = steady.point, landscape.spans
+        point = steady.point
+        spans = landscape.spans
         self.band = within * np.where(abs(point) > 1e-12 * spans, abs(point), spans)
         self.rtol = max(1e-13, min(1e-9, 1e-6 * within))
         # The rightmost root foretells how long the return takes, once the state is near.

@@ -141,7 +141,8 @@ def _wanders(stretch: Stretch, turns: Floats, spans: Floats) -> bool:
 
 def extremes_along(orbit: Orbit, turn: Turn) -> Floats:
     """(2, series): the least and the greatest value of each variable, then of each output."""
-    model, steps = orbit.model, turn.times
+    model = orbit.model
+    steps = turn.times
     times = np.interp(np.linspace(0, len(steps) - 1, max(4000, 4 * len(steps))), np.arange(len(steps)), steps)
     # An event makes the state jump between two steps, so both ends of each are among the samples.
     times = np.concatenate([times, steps, steps[1:] - 1e-6 * np.diff(steps)])

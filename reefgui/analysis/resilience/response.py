@@ -39,7 +39,8 @@ def stream_response(
     levels: Sequence[float],
 ) -> Iterator[Response | None]:
     """The curves of each level in turn, and None in between as a chance to cancel."""
-    quantity, curves = series_expression(model, of), list[list[Floats]]()
+    quantity = series_expression(model, of)
+    curves = list[list[Floats]]()
     if not 1 <= len(levels) <= MOST_LEVELS:
         reason = tr("Give from 1 to {most} levels of {name}, not {count}.")
         raise InputError(reason.format(most=MOST_LEVELS, name=by, count=len(levels)))

@@ -56,13 +56,15 @@ def series_expression(model: Model, name: str) -> Node:
 def stream_sensitivity(
     model: Model, params: Values | None = None, start: Values | None = None, *, of: str, at_zero: str = "hold"
 ) -> Iterator[Sensitivity]:
-    quantity, values = series_expression(model, of), model.resolve_params(params)
+    quantity = series_expression(model, of)
+    values = model.resolve_params(params)
     end = Landscape(model, values, at_zero, start).destination()
     if end.steady is None:
         yield Sensitivity(of, reason=end.why_not_steady, failed=end.kind is Ending.FAILS)
         return
     known = {name: np.float64(value) for name, value in {**values, **end.steady.state, "t": 0.0}.items()}
-    value, label = float(evaluate(quantity, known)), model.series[of].label
+    value = float(evaluate(quantity, known))
+    label = model.series[of].label
     if not math.isfinite(value):
         reason = tr("{name} has no value at “{state}”.").format(name=label, state=end.label)
         yield Sensitivity(of, equilibrium=end.steady, reason=reason)

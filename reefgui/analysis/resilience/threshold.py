@@ -236,19 +236,22 @@ class _Search:
 
     def probe(self, value: float) -> Generator[None, None, Probe]:
         self.tried += 1
-        model, params = self.model, {**self.params, self.parameter: value}
+        model = self.model
+        params = {**self.params, self.parameter: value}
         landscape = Landscape(model, params, self.at_zero, self.start)
         end = yield from landscape.stream_destination()
         if end.rough and self.outcome in model.outcomes:
             # The outcome's condition needs the values.
             end = landscape.plain(Ending.UNDECIDED, end.point, end.time)
-        name, label = end.kind.value, end.label
+        name = end.kind.value
+        label = end.label
         if end.kind.keeps_moving:
             name = CYCLE
             if end.kind is Ending.SWINGS and end.state and (end.point == 0).any():
                 label = tr("lasting swings, {state}").format(state=end.state.label)
         elif end.state:
-            name, label = end.state.name, end.state.label
+            name = end.state.name
+            label = end.state.label
         if self.outcome in model.outcomes and end.kind not in (Ending.FAILS, Ending.UNDECIDED):
             known = {**params, **dict(zip(model.variables, end.point, strict=True)), "t": 0.0}
             # Outcomes may overlap, so the one that was asked about goes first.
@@ -301,7 +304,8 @@ class _Search:
         return self._gap(first, second) > _SUSPECT or _has_nearer(first, second) or _has_nearer(second, first)
 
     def _gap(self, first: Probe, second: Probe) -> float:
-        one, other = first.end.point, second.end.point
+        one = first.end.point
+        other = second.end.point
         sizes = np.maximum(np.maximum(abs(one), abs(other)), self._sizes) + 1e-6 * first.landscape.spans
         return float((abs(one - other) / sizes)[first.landscape.judged & second.landscape.judged].max())
 
@@ -323,7 +327,8 @@ class _Search:
                     below = found.pop().below
                 if self._is_change(below, above):
                     found.append(OutcomeChange((below.value + above.value) / 2, below, above))
-        first, last = self.scan[0], self.scan[-1]
+        first = self.scan[0]
+        last = self.scan[-1]
         inner = [
             each for each in found if not (self._is_sliver(first, each.below) or self._is_sliver(each.above, last))
         ]
@@ -377,7 +382,8 @@ def _alike(first: Probe, second: Probe) -> bool:
 
 def _has_nearer(probe: Probe, other: Probe) -> bool:
     """Whether the other's end is far more like some other stable state of this probe than like its own end."""
-    landscape, own = probe.landscape, probe.end.equilibrium
+    landscape = probe.landscape
+    own = probe.end.equilibrium
     if own not in landscape.equilibria:
         return False
     gaps = landscape.gaps(other.end.point)

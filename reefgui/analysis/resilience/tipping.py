@@ -87,7 +87,8 @@ def stream_tipping(landscape: Landscape, start: Values, variable: str, to: float
                 if other is None or other[0] in (first[0], UNDECIDED) or is_tipping_point(middle, other):
                     safe = middle
                 else:
-                    value, end = middle, other
+                    value = middle
+                    end = other
             yield Tipping(
                 variable,
                 origin,
@@ -111,7 +112,8 @@ def variable_at_risk(landscape: Landscape, axes: tuple[str, ...]) -> str:
 
 def stream_outgoing(landscape: Landscape) -> Iterator[Run | None]:
     """The two orbits that leave each saddle along its one real, growing direction."""
-    model, params = with_constant_past(landscape.model), landscape.params
+    model = with_constant_past(landscape.model)
+    params = landscape.params
     floored = np.array([each.nonnegative or each.cover for each in model.variables.values()])
     saddles = (
         [each for each in landscape.equilibria if _is_saddle(each)]

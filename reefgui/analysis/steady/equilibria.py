@@ -132,11 +132,13 @@ def is_crowded(found: Sequence[Equilibrium]) -> bool:
 def _classified(system: System, roots: Roots, sliding: Sliding | None = None) -> list[Equilibrium]:
     low, high = system.model.box(system.params)
     widths = np.where(np.isfinite(roots.sizes), roots.sizes, high - low)
-    found, loose = [], []
+    found = []
+    loose = []
     for point, kind in _distinct(system, roots, widths):
         each = classify(*system, point, multiple=kind == MULTIPLE)
         # A line of equilibria has a root at zero, which most states plainly lack.
-        sizes, beyond = abs(each.roots), each.roots.real.min(initial=0.0) < 0 or not system.model.delays
+        sizes = abs(each.roots)
+        beyond = each.roots.real.min(initial=0.0) < 0 or not system.model.delays
         plain = kind == SIMPLE and beyond and sizes.min(initial=1.0) > 1e-6 * sizes.max(initial=1 / system.model.until)
         if not plain and lies_on_continuum(system, point, widths):
             loose.append(point)
@@ -164,7 +166,8 @@ def check_delays(model: Model, params: Values, *ranges: tuple[str, float, float]
     for point in () if system.model.depends_on_time else find_roots(system).points:
         matrices, delays = linearise(*system, point)
         for _, block in blocks_of(without_zero_delays(matrices, delays), new_scratch(len(point))):
-            delay, rate = delays[block[1:].any(axis=(1, 2))].max(initial=0.0), typical_rate(block)
+            delay = delays[block[1:].any(axis=(1, 2))].max(initial=0.0)
+            rate = typical_rate(block)
             # Where the diagonal outweighs the rest, the count costs nothing.
             plain = (2 * abs(block[0].diagonal()) > abs(block).sum(axis=(0, 2))).all()
             if delay * rate > MAX_PHASE and not plain:
@@ -177,7 +180,8 @@ def check_delays(model: Model, params: Values, *ranges: tuple[str, float, float]
 
 def _distinct(system: System, roots: Roots, widths: Floats) -> list[tuple[Floats, int]]:
     """Each equilibrium once, with its kind of root."""
-    points, multiple = roots.points, roots.kinds == MULTIPLE
+    points = roots.points
+    multiple = roots.kinds == MULTIPLE
     keep = _without_crowds(system, points, widths)
     for index in np.flatnonzero(multiple).tolist():
         if index in keep:
@@ -234,8 +238,10 @@ def classify(model: Model, params: Values, point: Floats, *, multiple: bool = Fa
 
 def lies_on_continuum(system: System, point: Floats, widths: Floats) -> bool:
     """Whether a small move along a direction that changes no rate leads to another equilibrium."""
-    compiled, size = native(system.model), len(point)
-    packed, widths = compiled.pack(system.params), np.maximum(widths, abs(point))
+    compiled = native(system.model)
+    size = len(point)
+    packed = compiled.pack(system.params)
+    widths = np.maximum(widths, abs(point))
 
     def scaled(state: Floats) -> tuple[Floats, Floats]:
         """The equations and their Jacobian, free of the units of the variables and of their rates."""

@@ -68,7 +68,8 @@ def _values_at(grid: ParameterGrid, stride: int, lines: range, states: Floats, q
     model = grid.model
     if quantity == RETURN_RATE:
         packed, delays, *_ = grid.cells_on(stride, lines)
-        rates, scratch = np.full(states.shape[:3], np.nan), new_scratch(len(model.variables))
+        rates = np.full(states.shape[:3], np.nan)
+        scratch = new_scratch(len(model.variables))
         for line in zip(packed, delays, states, rates, strict=True):
             return_rates(scratch, new_linearisation(model), len(model.conserved), *line)
         return rates

@@ -69,7 +69,8 @@ def portrait(model: Model, params: Values, state: Values, axes: Sequence[str], s
 
     # A hair inside the edges, where equations are often 0/0.
     x, y = np.meshgrid(*(low + np.linspace(1e-7, 1 - 1e-7, _CONTOUR_GRID) * (high - low) for low, high in spans))
-    grid_values, nullclines = on_plane(x, y), {}
+    grid_values = on_plane(x, y)
+    nullclines = {}
     for index, (name, rate) in enumerate(zip(axes, rates, strict=True)):
         # Dividing the variable out keeps its zero line from swallowing the branches that meet it.
         per_head = divide_out(rate, name)

@@ -75,12 +75,14 @@ def reduced(model: Model, params: Values | None, start: Values | None = None, ra
     A rate that is 0/0 at zero is given its limit. All this holds for every value in `ranges`. A model that needs none
     of it is returned as it is.
     """
-    values, varied = model.resolve_params(params), {name for name, _, _ in ranges}
+    values = model.resolve_params(params)
+    varied = {name for name, _, _ in ranges}
     totals = conserved_totals(model, values, varied)
     accumulators = unread_variables(model).difference(totals)
     unforced = model.depends_on_time and not forcing(model, values, varied)
     middle = {**values, **{name: (low + high) / 2 for name, low, high in ranges}}
-    speed, until = pace(model, middle, start), model.until
+    speed = pace(model, middle, start)
+    until = model.until
     if 0 < speed * until < _BRIEF_RUN:
         until = 10.0 ** math.ceil(math.log10(_USUAL_RUN / speed))
     rates = rates_with_limits(model, frozenset(name for name, value in values.items() if value == 0) - varied)
@@ -106,7 +108,8 @@ def _excess(model: Model, total: Total, starts: Mapping[str, Node], corners: Seq
 
 def reduction_notes(model: Model) -> list[str]:
     """What `reduced` did to this model, where a reader of the results must know."""
-    notes, accumulators = [], [name for name in model.variables if name in accumulators_of(model)]
+    notes = []
+    accumulators = [name for name in model.variables if name in accumulators_of(model)]
     for total in model.conserved[len(source_of(model).conserved) :]:
         names = [name for name in model.variables if name in total.excess.symbols]
         if total.variable not in accumulators:
@@ -161,7 +164,8 @@ def _starts(
     model: Model, params: Values, chosen: Values, varied: Collection[str]
 ) -> tuple[dict[str, Node], dict[str, float]]:
     """Each variable's start as an expression, and the further parameters that those hold."""
-    state, starts = start_or_nearest(model, params, chosen), dict[str, Node]()
+    state = start_or_nearest(model, params, chosen)
+    starts = dict[str, Node]()
     for name, variable in model.variables.items():
         own = substitute(variable.start, starts)
         starts[name] = symbol(f"start of {name}") if name in chosen or own.symbols.isdisjoint(varied) else own
@@ -257,7 +261,8 @@ def _sliding_models(model: Model) -> list[tuple[Model, Evaluator, int]]:
         roots = list(model.rates)
         for switch in group:
             roots = _along(switch, model.variable_names, roots)
-        rates, shares = roots[: len(model.rates)], roots[len(model.rates) :]
+        rates = roots[: len(model.rates)]
+        shares = roots[len(model.rates) :]
         if len(shares) == len(group) <= len(rates):
             found.append(
                 (variant(model, {_PULL: 1.0}, rates=tuple(rates)), Evaluator([*map(at_rest, shares)]), len(group))

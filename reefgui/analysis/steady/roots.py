@@ -39,25 +39,33 @@ def spectrum(matrices: Floats, delays: Floats, margin: float, wanted: int = 6) -
     """
     matrices = without_zero_delays(matrices, delays)
     found: list[Complexes] = [np.empty(0, complex)]
-    unstable, critical, undecided, endless = 0, 0, False, False
+    unstable = 0
+    critical = 0
+    undecided = False
+    endless = False
     for _, block in blocks_of(matrices, new_scratch(matrices.shape[1])):
         if block.shape[1] == 1 and block[0, 0, 0] == -np.inf and np.isfinite(block[1:]).all():
             # An infinitely steep pull, as that of −√x at zero, has no root but is stable.
             continue
         if not np.isfinite(block).all():
-            unstable, undecided = unstable + repels(block), undecided or not repels(block)
+            unstable = unstable + repels(block)
+            undecided = undecided or not repels(block)
             continue
         if block[1:].any():
             delayed = _DelayedBlock(block, delays)
             found.append(delayed.rightmost(wanted))
-            beyond, within, endless = delayed.count(margin), delayed.count(-margin), True
+            beyond = delayed.count(margin)
+            within = delayed.count(-margin)
+            endless = True
         else:
             found.append(np.linalg.eigvals(block[0]).astype(complex))
-            beyond, within = int((found[-1].real > margin).sum()), int((found[-1].real > -margin).sum())
+            beyond = int((found[-1].real > margin).sum())
+            within = int((found[-1].real > -margin).sum())
         if UNDECIDED in (beyond, within):
             beyond = within = int((found[-1].real > margin).sum())
             undecided = True
-        unstable, critical = unstable + beyond, critical + within - beyond
+        unstable = unstable + beyond
+        critical = critical + within - beyond
     roots = _in_order(np.concatenate(found))
     return Spectrum(_first(roots, wanted) if endless else roots, unstable, critical, undecided)
 

@@ -77,15 +77,19 @@ def pilot(system: System, start: Values | None) -> tuple[Floats, Floats]:
 def _pilot(model: Model, params: tuple[tuple[str, float], ...], start: tuple[float, ...]) -> tuple[Floats, Floats]:
     state = np.array(start)
     orbit = Orbit(model, dict(params), state, _PILOT_RTOL)
-    parts, peak = list[Floats](), abs(state)
+    parts = list[Floats]()
+    peak = abs(state)
     for count in range(_PILOT_STRETCHES):
-        before, until = orbit.state, 2.0 ** (count - 1) * model.until
+        before = orbit.state
+        until = 2.0 ** (count - 1) * model.until
         parts.append(orbit.advance(until, _PILOT_STEPS - sum(map(len, parts))))
-        now, peak = orbit.state, np.maximum(peak, abs(orbit.state))
+        now = orbit.state
+        peak = np.maximum(peak, abs(orbit.state))
         if orbit.t < until or (count and ((abs(now - before) < 1e-4 * abs(now)) | (abs(now) <= 1e-20 * peak)).all()):
             break
     run = Stretch(np.concatenate(parts))
-    sizes, end = abs(state), orbit.state
+    sizes = abs(state)
+    end = orbit.state
     if orbit.alive and len(run.t):
         late = abs(run.states[max(0, int(np.searchsorted(run.t, orbit.t / 2)) - 1) :])
         peak = abs(run.states).max(axis=0)
@@ -150,7 +154,8 @@ def _samples(system: System, ranges: Sequence[Range]) -> Iterator[System]:
 
 def sizes_over(system: System, start: Values | None, x: Range, y: Range) -> Callable[[Floats, Floats], Floats]:
     """The sizes (…, n) for a search at any values of two parameters, interpolated between a few searches."""
-    shares, is_open = _SHARES[2], unbounded(system.model)
+    shares = _SHARES[2]
+    is_open = unbounded(system.model)
     if not is_open.any():
         return lambda across, _: np.full((*across.shape, len(is_open)), np.inf)
     sizes = np.where(is_open, [find_roots(each, start).sizes for each in _samples(system, [x, y])], 1.0)
@@ -171,14 +176,16 @@ def bounded(model: Model, params: Values | None, start: Values | None = None, ra
     system = reduced(model, params, start, ranges)
     if not guessed(model).any():
         return system
-    reaches, lowest = [], []
+    reaches = []
+    lowest = []
     for each in _samples(system, ranges):
         points = np.array([list(start_or_nearest(*each, start).values())])
         if each.model.depends_on_time:
             sizes = pilot(each, start)[0]
         else:
             roots = find_roots(each, start)
-            points, sizes = np.vstack([points, roots.points[roots.kinds != FLAT]]), roots.sizes
+            points = np.vstack([points, roots.points[roots.kinds != FLAT]])
+            sizes = roots.sizes
         reaches.append(np.maximum(abs(points).max(axis=0), np.where(np.isfinite(sizes), sizes, 0.0)))
         lowest.append(points.min(axis=0))
     # Beside a pole an equilibrium is as far away as one likes.
@@ -195,7 +202,8 @@ def bounded(model: Model, params: Values | None, start: Values | None = None, ra
 
 @functools.lru_cache(maxsize=32)
 def _with_bounds(model: Model) -> Model:
-    variables, extra = {}, dict[str, float]()
+    variables = {}
+    extra = dict[str, float]()
     for name, each in model.variables.items():
         low, high, shown = (symbol(f"{bound} of {name}") for bound in ("min", "max", "plot min"))
         each = replace(each, min=low, plot_min=shown, min_is_guess=False) if each.min_is_guess else each

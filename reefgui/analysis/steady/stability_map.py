@@ -162,11 +162,13 @@ class ParameterGrid:
         *,
         previews: bool = True,
     ):
-        self.x, self.y = _axis_values(model, x), _axis_values(model, y)
+        self.x = _axis_values(model, x)
+        self.y = _axis_values(model, y)
         if len(self.x) * len(self.y) > MAX_CELLS:
             reason = tr("That map has {count:,} cells; the limit is {limit:,}.")
             raise InputError(reason.format(count=len(self.x) * len(self.y), limit=MAX_CELLS))
-        corner, ranges = checked_plane(model, x[:3], y[:3], params), [x[:3], y[:3]]
+        corner = checked_plane(model, x[:3], y[:3], params)
+        ranges = [x[:3], y[:3]]
         if start:
             model.resolve_start(corner, start, allow_overfull=True)
         self._system = reduced(model, corner, start, ranges)
@@ -225,7 +227,8 @@ class ParameterGrid:
 
     def cells_on(self, stride: int, lines: range, system: System | None = None) -> tuple[Floats, ...]:
         """By (line, cell): the packed parameters, the delays, the box and the variables' sizes."""
-        (model, params), values = system or self._system, self.params_on(stride, lines, system)
+        (model, params) = system or self._system
+        values = self.params_on(stride, lines, system)
 
         def columns(arrays: list[Floats]) -> Floats:
             result = np.empty((*values[self._along[0]].shape, len(arrays)))
@@ -267,7 +270,9 @@ class ParameterGrid:
         return masks, states
 
     def _stable_states(self, stride: int, lines: range, system: System) -> tuple[Ints, Floats]:
-        model, size, slots = system.model, len(self.model.variables), self._slots
+        model = system.model
+        size = len(self.model.variables)
+        slots = self._slots
         packed, delays, box, sizes = self.cells_on(stride, lines, system)
         masks = np.empty((*packed.shape[:2], slots), np.int64)
         states = np.empty((*masks.shape, size))

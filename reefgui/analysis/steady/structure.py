@@ -172,7 +172,8 @@ def _expanded(model: Model) -> _Expanded:
     barred = {name for name in reset if rates[name] is not ZERO or name in unread_variables(model)}
     barred |= {total.variable for total in model.conserved}
     rates = {name: rate for name, rate in rates.items() if name not in barred}
-    rows, summands = {}, []
+    rows = {}
+    summands = []
     # A total replaces the equation of its last variable, and that of a population is the most useful to keep.
     for name in sorted(rates, key=lambda name: (name in unread_variables(model), not divide_out(rates[name], name))):
         grouped: dict[Monomial | _Arrival, list[Node]] = {}
@@ -202,7 +203,8 @@ def forcing_period(model: Model, params: Values) -> float | None:
     periods = []
     for each in nodes:
         if each.op in (*_PERIODS, "mod") and each.symbols == {"t"}:
-            speed, length = derivative(each.args[0], "t"), _PERIODS.get(each.op, each.args[-1].value)
+            speed = derivative(each.args[0], "t")
+            length = _PERIODS.get(each.op, each.args[-1].value)
             if speed.op == "number" and speed.value and 0 < abs(length / speed.value) < math.inf:
                 periods.append(abs(length / speed.value))
     if not periods:

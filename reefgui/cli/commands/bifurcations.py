@@ -48,7 +48,9 @@ def run(arguments: Namespace) -> int:
 
 
 def _print_summary(diagram: Diagram) -> None:
-    name, points, of_cycles = diagram.parameter, diagram.points, diagram.cycle_points
+    name = diagram.parameter
+    points = diagram.points
+    of_cycles = diagram.cycle_points
     if points:
         rows = [
             (

@@ -52,7 +52,8 @@ def run(arguments: Namespace) -> int:
         }
         print_json({key: found[key] for key in (*_KEYS, "notes", "warnings", "failure")} | {"covers": covers})
     else:
-        span, start = tr("{low:.4g} to {high:.4g}"), tr("{name} in {year}")
+        span = tr("{low:.4g} to {high:.4g}")
+        start = tr("{name} in {year}")
         ranges = {name: span.format(low=low, high=high) for name, (low, high) in result.intervals.items()}
         rows = [(name, value, ranges.get(name, "")) for name, value in result.parameters.items()]
         rows += [(start.format(name=name, year=result.years[0]), value, "") for name, value in result.start.items()]

@@ -20,7 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     model, params = options.model_and_params(arguments)
-    x, y, start = options.axis(arguments.x), options.axis(arguments.y), options.assignments(arguments.start)
+    x = options.axis(arguments.x)
+    y = options.axis(arguments.y)
+    start = options.assignments(arguments.start)
     result = stability_map(model, x, y, params, start)
     warnings = search_warnings(model) + reduction_notes(reduced(model, params, start, [x[:3], y[:3]]).model)
     warn(warnings)

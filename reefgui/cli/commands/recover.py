@@ -25,7 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     model, params = options.model_and_params(arguments)
-    start, scale = options.assignments(arguments.start), options.assignments(arguments.scale)
+    start = options.assignments(arguments.start)
+    scale = options.assignments(arguments.scale)
     result = recover(
         model,
         params,

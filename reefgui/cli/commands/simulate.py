@@ -70,7 +70,8 @@ def _run_model(arguments: Namespace) -> Run:
 
 def _run_project(arguments: Namespace) -> tuple[Run, dict[str, Any]]:
     content = read_project(Path(arguments.model)).content
-    setup, names = scenario_setup(content, arguments.scenario), [each.name for each in content.scenarios]
+    setup = scenario_setup(content, arguments.scenario)
+    names = [each.name for each in content.scenarios]
     name = arguments.scenario
     if name is None and content.scenario:
         name = content.scenario.name
@@ -78,7 +79,8 @@ def _run_project(arguments: Namespace) -> tuple[Run, dict[str, Any]]:
     elif name is None and names and not setup.events:
         note = tr("running without events; for --scenario, the project has {names}")
         warn([note.format(names=", ".join(map(repr, names)))])
-    params, start = options.assignments(arguments.set), options.assignments(arguments.start)
+    params = options.assignments(arguments.set)
+    start = options.assignments(arguments.start)
     result = simulate_setup(setup, params, start, **_settings(arguments))
     warn(setup.model.warnings(result.problem.params))
     return result, {"scenario": name or None, "scenarios": names}

@@ -38,7 +38,8 @@ def _terms(f: Node) -> list[Term]:
         return [Term(f)]
     if f is TIME:
         return [Term(ONE, 1)]
-    first, last = f.args[0], f.args[-1]
+    first = f.args[0]
+    last = f.args[-1]
     match f.op:
         case "+" | "-":
             return kernel_terms(first) + kernel_terms(last if f.op == "+" else -last)

@@ -15,7 +15,8 @@ class FormulaProbe:
 
     def __init__(self, program: Program, state: Mapping[str, float], past: Mapping[str, float]):
         self._values = {**program.parameters, **state, "pi": math.pi}
-        self._past, self._tables = past, program.tables
+        self._past = past
+        self._tables = program.tables
         self._known: dict[Node, float] = {}
         for name, formula in program.definitions.items():
             self._values[name] = self(formula)

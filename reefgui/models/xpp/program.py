@@ -212,7 +212,8 @@ class Program:
             if args[0].op != "symbol" or args[0].name not in self.names["equation"]:
                 raise InputError(tr("delay(…) can look back only at a variable that has a differential equation."))
             return node("at", node("-", TIME, args[1]), name=args[0].name)
-        function, known = self.spelling(name), [each for kind in _CALLED for each in self.names[kind]]
+        function = self.spelling(name)
+        known = [each for kind in _CALLED for each in self.names[kind]]
         if function and function not in known:
             raise InputError(tr("{name} is not a function. To multiply, write {name}*(…).").format(name=name))
         if not function:
@@ -280,7 +281,9 @@ class Program:
         if not found:
             sentence = tr("A special function other than conv is not supported: {text}.")
             raise statement.error(unsupported(sentence, statement.body))
-        ends, size, reach = found[1].lower(), int(found[2]), int(found[3])
+        ends = found[1].lower()
+        size = int(found[2])
+        reach = int(found[3])
         table = self.tables.get(self.spelling(found[4]))
         weights = len(table.y) if isinstance(table, Lookup) else table.count if table else 0
         if table is None or weights <= 2 * reach or not 0 <= place < size or reach >= size:

@@ -208,7 +208,8 @@ def _array(line: str, number: int) -> Iterator[Statement]:
 
 def _loop(head: str, first: int, lines: Iterator[tuple[int, str]]) -> Iterator[Statement]:
     """The lines from %[1..9] to %, all for each j in turn."""
-    indices, body = _indices(head, first), []
+    indices = _indices(head, first)
+    body = []
     for number, line in lines:
         if line.lstrip().startswith("%"):
             break
@@ -266,5 +267,6 @@ def _command(keyword: str, line: str, body: int, number: int) -> Statement:
         head = re.compile(pattern).match(line, body)
         if head is None:
             raise ModelError(wrong_form(example), number)
-        name, body = head[1], head.end()
+        name = head[1]
+        body = head.end()
     return Statement(kind, name, line[body:], number, body + 1)

@@ -179,7 +179,8 @@ class _Translation:
             self._starts[name] = float(leading[0]) if leading else 0.0
             formulas[name] = statement
         for name, statement in formulas.items():
-            meant, start = self._at_zero(self._pasts[name]), self._starts[name]
+            meant = self._at_zero(self._pasts[name])
+            start = self._starts[name]
             if not math.isclose(meant, start, abs_tol=1e-15):
                 reason = tr(
                     "XPPAUT starts {name} at {start:g}, not {meant:g}: it works out no formula for a start. "
@@ -268,7 +269,8 @@ class _Translation:
 
     def _as_ito(self, name: str, drift: Node, noise: Node) -> Node:
         """XPPAUT holds a wiener still during a step, so only Euler's method gives Itô's reading."""
-        tables, method = self._program.tables, self._program.options.method
+        tables = self._program.tables
+        method = self._program.options.method
         full = rewrite(self._write_out(noise), lambda f: tables[f.name].at(f.args[0]) if f.op == "lookup" else f)
         slope = present_slope(full, name)
         if slope is ZERO or method == "e":

@@ -66,7 +66,10 @@ def _comment(text: str) -> str:
 
 class _Writer:
     def __init__(self, model: Model, params: Values, start: Values, total: float, *, hold: bool):
-        self._model, self._params, self._start, self._total = model, params, start, total
+        self._model = model
+        self._params = params
+        self._start = start
+        self._total = total
         self._step = float(f"{total / _STEPS:.12g}")
         self._taken = {*RESERVED, *_ALSO_RESERVED, *(f"arg{index}" for index in range(1, 21))}
         own = list(dict.fromkeys([*model.variables, *model.parameters, *model.outputs, *model.definitions]))
@@ -86,7 +89,8 @@ class _Writer:
     def _claim(self, wanted: str) -> str:
         """A name that XPPAUT can hold, and tell from every other without regard to case."""
         stem = re.sub(r"^(?![A-Za-z])", "x", re.sub(r"\W", "", _ascii(wanted)))
-        name, count = stem[:_LONGEST_NAME], 0
+        name = stem[:_LONGEST_NAME]
+        count = 0
         while name.lower() in self._taken:
             count += 1
             name = f"{stem[: _LONGEST_NAME - 1 - len(str(count))]}_{count}"
@@ -94,7 +98,8 @@ class _Writer:
         return name
 
     def lines(self) -> Iterator[str]:
-        model, names = self._model, self._names
+        model = self._model
+        names = self._names
         equations = [*self._equations(), *self._events()]
         outputs = [f"aux {names[name]}={self._formula(each.value).text}" for name, each in model.outputs.items()]
         yield from (_comment(text) for text in (model.name, model.summary, model.citation) if text.strip())
@@ -111,7 +116,8 @@ class _Writer:
         yield "done"
 
     def _equations(self) -> Iterator[str]:
-        model, hold = self._model, self._claim("hold")
+        model = self._model
+        hold = self._claim("hold")
         if self._held:
             yield _comment(f"{hold} keeps a variable at zero while its rate is negative, and undoes a step's overshoot")
             yield f"{hold}(x,rate)=if(x>0)then(rate)else(max(-{0.5 / self._step:.6g}*x,rate))"
@@ -141,11 +147,13 @@ class _Writer:
             # Its sign 0 does not mean either way.
             for sign in (event.direction,) if event.direction else (1, -1):
                 actions = ";".join(f"{self._names[name]}={text}" for name, text in jumps.items())
-                flag, condition = sign, self._formula(event.condition)
+                flag = sign
+                condition = self._formula(event.condition)
                 if event.condition.symbols.isdisjoint(jumps):
                     # XPPAUT goes back to its estimate of the crossing. If that falls short, and the jump leaves the
                     # condition as it is, the flag fires again. This form puts the estimate at the end of the step.
-                    flag, condition = 1, Spelt(f"({condition.within(ATOM)}{'>' if sign > 0 else '<'}0)-0.999999")
+                    flag = 1
+                    condition = Spelt(f"({condition.within(ATOM)}{'>' if sign > 0 else '<'}0)-0.999999")
                 yield f"global {flag} {{{condition.text}}} {{{actions}}}"
 
     def _starts(self) -> Iterator[str]:
@@ -160,7 +168,8 @@ class _Writer:
             yield f"init {self._names[name]}={spell_number(self._start[name])}"
 
     def _options(self) -> Iterator[str]:
-        model, total = self._model, spell_number(self._total)
+        model = self._model
+        total = spell_number(self._total)
         method = "euler" if any(each is not ZERO for each in model.noise) else "rungekutta"
         if method == "euler" or model.delays or model.events or model.depends_on_time or self._held:
             yield f"@ total={total},dt={self._step!r},nout={_STEPS // _ROWS},meth={method},bound=1e30"

@@ -65,7 +65,8 @@ class Ends(NamedTuple):
 
 
 def new_ends(count: int, size: int) -> Ends:
-    codes, counts = np.full(count, OUT_OF_ROOM, np.int64), np.zeros((3, count), np.int64)
+    codes = np.full(count, OUT_OF_ROOM, np.int64)
+    counts = np.zeros((3, count), np.int64)
     return Ends(codes, counts[0], np.zeros(count), counts[1], counts[2], *np.zeros((4, count, size)))
 
 
@@ -103,11 +104,18 @@ def _value(targets: Targets, i: int, held: float) -> float:
 @kernel(inner=True)
 def _follow(work: Workspace, targets: Targets, most_steps: int, scratch: Floats, ends: Ends, index: int) -> int:
     """Step by step, judging the run over windows of time that double in length."""
-    state, now, stops = work.state[0], work.vectors[Y], targets.stops
+    state = work.state[0]
+    now = work.vectors[Y]
+    stops = targets.stops
     opened = began = state.t
-    closes, hurry = began + max(targets.first_window, 4 * state.memory), state.attempts + _FIRST_STEPS
-    inside, entered, steps_inside, verdict = -1, 0.0, 0, UNDECIDED
-    year, stop = (state.t // stops[-1] if len(stops) else 0.0), 0
+    closes = began + max(targets.first_window, 4 * state.memory)
+    hurry = state.attempts + _FIRST_STEPS
+    inside = -1
+    entered = 0.0
+    steps_inside = 0
+    verdict = UNDECIDED
+    year = state.t // stops[-1] if len(stops) else 0.0
+    stop = 0
     for i in range(len(now)):
         scratch[_LOW, i] = scratch[_HIGH, i] = scratch[_PEAK, i] = math.nan
         scratch[_NOW, i] = _value(targets, i, now[i])
@@ -115,7 +123,8 @@ def _follow(work: Workspace, targets: Targets, most_steps: int, scratch: Floats,
     _open_window(scratch, now)
     # Under seasons the last state must be that at the start of a year.
     while state.attempts < most_steps + (_FIRST_STEPS if len(stops) and state.t > year * stops[-1] else 0):
-        before, goal = state.t, year * stops[-1] + stops[stop] if len(stops) else closes
+        before = state.t
+        goal = year * stops[-1] + stops[stop] if len(stops) else closes
         # One step. With no sample times, nothing is written to the array that stands in for the output.
         status = stepper.advance(work, max(goal, before), stops[:0], scratch, 1)
         if status == Status.NEEDS_ROOM:
@@ -135,7 +144,9 @@ def _follow(work: Workspace, targets: Targets, most_steps: int, scratch: Floats,
             _record(scratch, now, _STILL * state.tolerance)
             caught = _caught_by(targets, scratch[_NOW])
             if caught != inside:
-                inside, entered, steps_inside = caught, state.t, 0
+                inside = caught
+                entered = state.t
+                steps_inside = 0
             steps_inside += 1
             # Under a delay the whole past must be close, not only the present.
             if inside >= 0 and steps_inside >= _STEPS_INSIDE and state.t - entered >= state.memory:
@@ -143,14 +154,16 @@ def _follow(work: Workspace, targets: Targets, most_steps: int, scratch: Floats,
         if opened == began and state.attempts > hurry and state.t > began + 4 * state.memory:
             closes = min(closes, state.t)
         if arrived and state.t >= closes * (1.0 - 1e-12):
-            length, last = state.t - opened, state.t - began >= targets.horizon
+            length = state.t - opened
+            last = state.t - began >= targets.horizon
             for i in range(len(now)):
                 ends.means[index, i], ends.peaks[index, i] = scratch[_AREA, i] / length, scratch[_PEAK, i]
                 ends.ranges[index, i] = _value(targets, i, scratch[_HIGH, i]) - _value(targets, i, scratch[_LOW, i])
             verdict = _read_window(work, targets, scratch, math.inf if last else length, ends.means[index])
             if verdict in (RESTS, SWINGS) or last:
                 break
-            opened, closes = state.t, state.t + 2 * length
+            opened = state.t
+            closes = state.t + 2 * length
             _open_window(scratch, now)
     return verdict
 
@@ -178,7 +191,8 @@ def _open_window(scratch: Floats, now: Floats) -> None:
 @kernel(inner=True)
 def _record_step(work: Workspace, targets: Targets, scratch: Floats, step: float, ends: Ends, index: int) -> None:
     for i in range(len(targets.spans)):
-        old, new = scratch[_NOW, i], _value(targets, i, work.vectors[Y, i])
+        old = scratch[_NOW, i]
+        new = _value(targets, i, work.vectors[Y, i])
         if 0.0 < abs(old) < _DEEP * targets.spans[i] and work.vectors[PROPORTIONAL, i] != 0.0:
             ends.deep[index] |= abs(new) > abs(old)
             ends.lost[index] |= (new == 0.0 and abs(old) < _ALMOST_LOST) << i
@@ -202,11 +216,18 @@ def _record(scratch: Floats, now: Floats, noise: float) -> None:
 @kernel(inner=True)
 def _read_window(work: Workspace, targets: Targets, scratch: Floats, length: float, means: Floats) -> int:
     """What a window shows: RESTS, SWINGS as in the window before, SWAYS, NARROWS or UNDECIDED."""
-    still, turning, repeats, narrows = True, False, True, True
+    still = True
+    turning = False
+    repeats = True
+    narrows = True
     noise = _STILL * work.state[0].tolerance
     for i in range(len(targets.spans)):
-        low, high, first, last = scratch[_LOW, i], scratch[_HIGH, i], scratch[_FIRST, i], work.vectors[Y, i]
-        logged, earlier = targets.logarithms >> i & 1, scratch[_OLD_HIGH, i] - scratch[_OLD_LOW, i]
+        low = scratch[_LOW, i]
+        high = scratch[_HIGH, i]
+        first = scratch[_FIRST, i]
+        last = work.vectors[Y, i]
+        logged = targets.logarithms >> i & 1
+        earlier = scratch[_OLD_HIGH, i] - scratch[_OLD_LOW, i]
         scratch[_TOP, i] = max(scratch[_TOP, i], scratch[_PEAK, i])
         # A population is measured against itself, however small it is at the start of a year.
         population = logged or work.vectors[PROPORTIONAL, i] != 0.0
@@ -215,7 +236,8 @@ def _read_window(work: Workspace, targets: Targets, scratch: Floats, length: flo
         steady = high - low <= noise * level and high - low <= 1.5 * earlier
         if steady or targets.spans[i] == math.inf:
             continue
-        size, peak = min(targets.spans[i], scratch[_TOP, i]), scratch[_PEAK, i]
+        size = min(targets.spans[i], scratch[_TOP, i])
+        peak = scratch[_PEAK, i]
         fades = peak < max(noise, _GONE) * size and peak <= scratch[_OLD_PEAK, i]
         falls = True
         if population:
@@ -236,7 +258,8 @@ def _read_window(work: Workspace, targets: Targets, scratch: Floats, length: flo
     for k in range(len(targets.points)):
         among = not math.isnan(targets.growth[k])
         for i in range(len(targets.spans)):
-            low, high = _value(targets, i, scratch[_LOW, i]), _value(targets, i, scratch[_HIGH, i])
+            low = _value(targets, i, scratch[_LOW, i])
+            high = _value(targets, i, scratch[_HIGH, i])
             among &= low - 1e-3 * targets.spans[i] <= targets.points[k, i] <= high + 1e-3 * targets.spans[i]
         if among:
             slowest = max(slowest, 1.0 / max(abs(targets.growth[k]), 1e-300))

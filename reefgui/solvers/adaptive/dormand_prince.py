@@ -59,8 +59,11 @@ _CHECK_EVERY = 16
 @kernel(no_cpython_wrapper=True, fastmath={"contract"})
 def try_step(work: Workspace, row: int, h: float) -> float:
     """A delay shorter than the step reads from the step itself, which is then swept until it settles."""
-    state, vectors, steps = work.state[0], work.vectors, work.steps
-    size, own = vectors.shape[1], steps[row]
+    state = work.state[0]
+    vectors = work.vectors
+    steps = work.steps
+    size = vectors.shape[1]
+    own = steps[row]
     overlaps = False
     for k in range(work.delays.shape[1]):
         delay = work.delays[BASE, k] + work.delays[SLOPE, k] * (state.t + h - state.ramp_from)
@@ -70,7 +73,8 @@ def try_step(work: Workspace, row: int, h: float) -> float:
     last = (row - 1) & (len(steps) - 1)
     ratio = h * steps[last, 1] if overlaps and state.steps else math.inf
     for i in range(size):
-        curve, before = own[HEADER + COEFFICIENTS * i :], steps[last, HEADER + COEFFICIENTS * i :]
+        curve = own[HEADER + COEFFICIENTS * i :]
+        before = steps[last, HEADER + COEFFICIENTS * i :]
         curve[0], curve[1] = vectors[Y, i], 0.0 if vectors[HELD, i] else h * vectors[FIRST_RATE, i]
         curve[2] = curve[3] = curve[4] = 0.0
         if ratio < FARTHEST_GUESS and not vectors[HELD, i]:
@@ -107,7 +111,8 @@ def try_step(work: Workspace, row: int, h: float) -> float:
             else:
                 middle, end = (value_in(steps, row, i, 0.5), value_in(steps, row, i, 1.0)) if overlaps else (0.0, 0.0)
                 curve = own[HEADER + COEFFICIENTS * i :]
-                leaving, arriving = h * vectors[FIRST_RATE, i], h * vectors[LAST_RATE, i]
+                leaving = h * vectors[FIRST_RATE, i]
+                arriving = h * vectors[LAST_RATE, i]
                 curve[2] = 3.0 * rise - 2.0 * leaving - arriving + bubble
                 curve[3] = leaving + arriving - 2.0 * rise - 2.0 * bubble
                 curve[4] = bubble
@@ -139,7 +144,8 @@ def _stiffness(work: Workspace) -> float:
     rates_apart = states_apart = 0.0
     for i in range(vectors.shape[1]):
         if not vectors[HELD, i]:
-            gap, scale = 0.0, abs(vectors[Y, i]) + error_floor(vectors, i)
+            gap = 0.0
+            scale = abs(vectors[Y, i]) + error_floor(vectors, i)
             for stage in range(STAGES - 1):
                 gap += (COUPLING[LAST_RATE, stage] - COUPLING[LAST_RATE - 1, stage]) * vectors[stage, i]
             rates_apart = max(rates_apart, abs(vectors[LAST_RATE, i] - vectors[LAST_RATE - 1, i]) / scale)

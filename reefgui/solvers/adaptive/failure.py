@@ -14,7 +14,8 @@ def failure_reason(model: Model, work: Workspace, status: Status) -> str | None:
     if not status.failed and status != Status.NEEDS_ROOM:
         return None
     state = work.state[0]
-    t, sizes = float(state["t"]), np.abs(work.vectors[Y])
+    t = float(state["t"])
+    sizes = np.abs(work.vectors[Y])
     too_long = status == Status.NEEDS_ROOM
     if status == Status.ENDLESS_EVENTS or (too_long and 4 * state["events"] > state["steps"]):
         reason = tr(

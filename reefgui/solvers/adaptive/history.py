@@ -35,7 +35,8 @@ _SHORT_DELAY = 0.1
 def value_in(steps: Floats, row: int, variable: int, theta: float) -> float:
     """The dense output of a stored step, at the share `theta` of its length."""
     # An unsigned index is not checked for counting from the end.
-    own, c = steps[uint64(row)], uint64(HEADER + COEFFICIENTS * variable)
+    own = steps[uint64(row)]
+    c = uint64(HEADER + COEFFICIENTS * variable)
     inner = own[c + uint64(2)] + theta * (own[c + uint64(3)] + theta * own[c + uint64(4)])
     return own[c] + theta * (own[c + uint64(1)] + theta * inner)
 
@@ -43,8 +44,11 @@ def value_in(steps: Floats, row: int, variable: int, theta: float) -> float:
 @kernel(inner=True)
 def read_inputs(work: Workspace, t: float, h: float) -> float:
     """Set the parameters and the past for time t in the step of length h, and return the time to evaluate at."""
-    state, x, steps = work.state[0], work.x, work.steps
-    size, mask = work.vectors.shape[1], len(steps) - 1
+    state = work.state[0]
+    x = work.x
+    steps = work.steps
+    size = work.vectors.shape[1]
+    mask = len(steps) - 1
     # Just inside the step, so that a jump at either end is seen from this side.
     margin = min(0.5 * h, 4 * SAME_TIME * (state.t + h))
     t = min(max(t, state.t + margin), state.t + h - margin)
@@ -54,7 +58,8 @@ def read_inputs(work: Workspace, t: float, h: float) -> float:
 
     for k in range(work.delays.shape[1]):
         delay = work.delays[BASE, k] + work.delays[SLOPE, k] * (t - state.ramp_from)
-        then, first = t - delay, size * (k + 1)
+        then = t - delay
+        first = size * (k + 1)
         if delay <= 0.0:
             for i in range(size):
                 x[first + i] = x[i]
@@ -84,7 +89,9 @@ def read_inputs(work: Workspace, t: float, h: float) -> float:
 @kernel(inner=True)
 def rates_at(work: Workspace, t: float, h: float, out: Floats) -> None:
     """The rates at time t in the step of length h being tried, for the state in work.x[:n]."""
-    state, x, size = work.state[0], work.x, len(out)
+    state = work.state[0]
+    x = work.x
+    size = len(out)
     t = read_inputs(work, t, h)
     if state.sliding:
         call_kernel(state.switch_handler, work, SLIDE, t)
@@ -118,9 +125,11 @@ def mark(work: Workspace, time: float, order: int) -> None:
 def next_echo(work: Workspace) -> tuple[float, int]:
     """The time and order of the first propagated discontinuity that lies ahead."""
     state = work.state[0]
-    soonest, order = math.inf, SMOOTH
+    soonest = math.inf
+    order = SMOOTH
     for k in range(work.delays.shape[1]):
-        base, slope = work.delays[BASE, k], work.delays[SLOPE, k]
+        base = work.delays[BASE, k]
+        slope = work.delays[SLOPE, k]
         if slope >= 1.0:
             continue
         for index in range(work.cursors[MARK_CURSOR, k], state.marks):
@@ -131,6 +140,7 @@ def next_echo(work: Workspace) -> tuple[float, int]:
                 break
             else:
                 if echo < soonest * (1.0 - SAME_TIME):
-                    soonest, order = echo, SMOOTH
+                    soonest = echo
+                    order = SMOOTH
                 order = min(order, int(work.marks[index, 1]) + 1)
     return soonest, order

@@ -33,10 +33,14 @@ class Course(NamedTuple):
 @kernel()
 def run_leg(work: Workspace, course: Course, most_attempts: int, summary: Floats, progress: Floats) -> Status:
     """Add to `summary` (SUMMARY_ROWS, n) until the leg ends, with ARRIVED. After any other status it can be resumed."""
-    state, now, stops = work.state[0], work.vectors[Y], course.stops
+    state = work.state[0]
+    now = work.vectors[Y]
+    stops = course.stops
     while state.attempts < most_attempts:
-        before, row = state.t, state.steps & (len(work.steps) - 1)
-        goal, year_ends = course.until, False
+        before = state.t
+        row = state.steps & (len(work.steps) - 1)
+        goal = course.until
+        year_ends = False
         if len(stops):
             goal, year_ends = _next_stop(stops, before)
         # One step. With no sample times, nothing is written to the array that stands in for the output.
@@ -87,7 +91,9 @@ def _add_step(steps: Floats, course: Course, row: int, share: float, summary: Fl
         summary[HIGH, i] = max(summary[HIGH, i], first, middle, last)
         summary[AREA, i] += length * (first + 4.0 * middle + last) / 6.0
         if course.logged[i]:
-            first, middle, last = math.exp(first), math.exp(middle), math.exp(last)
+            first = math.exp(first)
+            middle = math.exp(middle)
+            last = math.exp(last)
         summary[PLAIN_AREA, i] += length * (first + 4.0 * middle + last) / 6.0
 
 

@@ -62,7 +62,10 @@ class Orbit:
     """`status` is the stepper's. `origin` is the time at which the parameters were last set."""
 
     def __init__(self, model: Model, params: Values, start: Floats, rtol: float, at_zero: str = "hold"):
-        self.model, self.params, self.origin, self.status = model, params, 0.0, Status.PAUSED
+        self.model = model
+        self.params = params
+        self.origin = 0.0
+        self.status = Status.PAUSED
         work = new_workspace(model, rtol, at_zero)
         self._work = work._replace(steps=np.empty((_ROOM, work.steps.shape[1])))
         stepper.begin(self._work, start.copy(), native(model).pack(params), self._delays())
@@ -91,7 +94,8 @@ class Orbit:
     def under(self, params: Values, state: Floats) -> "Orbit":
         """A copy that goes on with the same past, but from `state` and with other parameters."""
         other = copy.copy(self)
-        other.params, other.origin = params, self.t
+        other.params = params
+        other.origin = self.t
         other._work = work = Workspace(*(array.copy() for array in self._work))
         work.params[NOW], work.delays[BASE] = native(self.model).pack(params), other._delays()
         work.state["memory"] = work.delays[BASE].max(initial=0.0)
@@ -101,7 +105,8 @@ class Orbit:
 
     def advance(self, until: float, steps: int) -> Floats:
         """Go on to `until`, or for about so many steps, and return the rows of a Stretch."""
-        parts, count = [self._work.steps[:0]], 0
+        parts = [self._work.steps[:0]]
+        count = 0
         for stop in self._stops(until):
             while self.alive and self.t < stop and count < steps:
                 budget = min(steps - count, _ROOM // 2)
@@ -123,9 +128,11 @@ class Orbit:
         yield until
 
     def _take(self, until: float, budget: int) -> Floats:
-        work, no_times = self._work, np.empty(0)
+        work = self._work
+        no_times = np.empty(0)
         first = int(work.state["steps"][0])
         self.status = stepper.advance(work, until, no_times, np.empty((len(self.model.variables), 0)), budget)
         if self.status == Status.NEEDS_ROOM and (larger := extended(self.model, work, _MOST_BYTES)):
-            self._work, self.status = larger, Status.PAUSED
+            self._work = larger
+            self.status = Status.PAUSED
         return work.steps[np.arange(first, work.state["steps"][0]) % len(work.steps)]

@@ -78,15 +78,21 @@ def equip(model: Model, work: Workspace) -> Workspace:
 
 @kernel(no_cpython_wrapper=True, fastmath={"contract"})
 def try_step(work: Workspace, row: int, h: float) -> float:
-    state, vectors, matrix = work.state[0], work.vectors, work.matrix
-    size, width = vectors.shape[1], matrix.shape[1]
-    increments, residuals, allowed = matrix[width + _INCREMENT], matrix[width + _RESIDUAL], matrix[width + _ALLOWED]
+    state = work.state[0]
+    vectors = work.vectors
+    matrix = work.matrix
+    size = vectors.shape[1]
+    width = matrix.shape[1]
+    increments = matrix[width + _INCREMENT]
+    residuals = matrix[width + _RESIDUAL]
+    allowed = matrix[width + _ALLOWED]
     _predict(work, row, h)
     _linearise(work, row, h)
     _assemble(work, h)
     _factorise(matrix)
 
-    before, converged = math.inf, False
+    before = math.inf
+    converged = False
     for iteration in range(_MOST_ITERATIONS + 1):
         # Once the stages have converged, one more pass measures the defect.
         for point in range(_STAGES if converged else 0, _STAGES + converged):
@@ -128,7 +134,9 @@ def try_step(work: Workspace, row: int, h: float) -> float:
 @kernel(inner=True)
 def _predict(work: Workspace, row: int, h: float) -> None:
     """Carry on the curve of the last step."""
-    state, steps, increments = work.state[0], work.steps, work.matrix[work.matrix.shape[1] + _INCREMENT]
+    state = work.state[0]
+    steps = work.steps
+    increments = work.matrix[work.matrix.shape[1] + _INCREMENT]
     last = (row - 1) & (len(steps) - 1)
     ratio = h * steps[last, 1] if state.continues else math.inf
     steps[row, 0], steps[row, 1] = state.t, 1.0 / h
@@ -142,10 +150,14 @@ def _predict(work: Workspace, row: int, h: float) -> None:
 @kernel(inner=True)
 def _store(work: Workspace, row: int, h: float) -> None:
     """The polynomial through the stages, and the error that each variable is allowed."""
-    vectors, steps, width = work.vectors, work.steps, work.matrix.shape[1]
+    vectors = work.vectors
+    steps = work.steps
+    width = work.matrix.shape[1]
     increments = work.matrix[width + _INCREMENT]
     for i in range(vectors.shape[1]):
-        first, start, change = HEADER + COEFFICIENTS * i, vectors[Y, i], 0.0
+        first = HEADER + COEFFICIENTS * i
+        start = vectors[Y, i]
+        change = 0.0
         steps[row, first] = start
         for power in range(_STAGES):
             total = 0.0
@@ -161,8 +173,11 @@ def _store(work: Workspace, row: int, h: float) -> None:
 @kernel(inner=True)
 def _linearise(work: Workspace, row: int, h: float) -> None:
     """The Jacobians in the middle of the predicted step."""
-    state, vectors, jacobians = work.state[0], work.vectors, work.jacobians
-    size, t = vectors.shape[1], state.t + 0.5 * h
+    state = work.state[0]
+    vectors = work.vectors
+    jacobians = work.jacobians
+    size = vectors.shape[1]
+    t = state.t + 0.5 * h
     for i in range(size):
         work.x[i] = value_in(work.steps, row, i, 0.5)
     call_native(state.jacobians, read_inputs(work, t, h), work.x, work.params[NOW], jacobians)
@@ -189,8 +204,12 @@ def _linearise(work: Workspace, row: int, h: float) -> None:
 @kernel(inner=True)
 def _assemble(work: Workspace, h: float) -> None:
     """Newton's matrix, with the stages of one variable side by side, which keeps a chain of patches banded."""
-    state, vectors, matrix, jacobians = work.state[0], work.vectors, work.matrix, work.jacobians
-    size, width = vectors.shape[1], matrix.shape[1]
+    state = work.state[0]
+    vectors = work.vectors
+    matrix = work.matrix
+    jacobians = work.jacobians
+    size = vectors.shape[1]
+    width = matrix.shape[1]
     for i in range(size):
         # Pivots are chosen on each variable's own scale, so that no rounding of a large one leaks into a small one.
         absent = vectors[PROPORTIONAL, i] != 0.0 and vectors[Y, i] == 0.0
@@ -223,12 +242,14 @@ def _factorise(matrix: Floats) -> None:
     width = matrix.shape[1]
     weights = matrix[width + _WEIGHT]
     for k in range(width):
-        best, largest = k, abs(matrix[k, k]) * weights[k]
+        best = k
+        largest = abs(matrix[k, k]) * weights[k]
         for row in range(k + 1, width):
             # A pivot a little smaller than the best is as good, and saves an exchange.
             candidate = abs(matrix[row, k]) * weights[row]
             if candidate > 4.0 * largest:
-                best, largest = row, candidate
+                best = row
+                largest = candidate
         matrix[width + _PIVOT, k] = best
         if best != k:
             weights[k], weights[best] = weights[best], weights[k]
@@ -249,7 +270,8 @@ def _solve(matrix: Floats, values: Floats) -> None:
     width = matrix.shape[1]
     for k in range(width):
         other = int(matrix[width + _PIVOT, k])
-        total, values[other] = values[other], values[k]
+        total = values[other]
+        values[other] = values[k]
         for column in range(k):
             total -= matrix[k, column] * values[column]
         values[k] = total
@@ -262,14 +284,17 @@ def _solve(matrix: Floats, values: Floats) -> None:
 
 @kernel(inner=True)
 def _finish(work: Workspace, row: int, h: float) -> float:
-    vectors, matrix, width = work.vectors, work.matrix, work.matrix.shape[1]
+    vectors = work.vectors
+    matrix = work.matrix
+    width = work.matrix.shape[1]
     error = 0.0
     for i in range(vectors.shape[1]):
         own = _DEFECT_GAIN * abs(matrix[width + _RESIDUAL, _STAGES * i]) / matrix[width + _ALLOWED, i]
         if not math.isfinite(own):
             return UNSETTLED_ERROR
         error = max(error, own)
-        vectors[LAST_RATE, i], vectors[RISES_AT, i] = vectors[_STAGES, i], NEVER
+        vectors[LAST_RATE, i] = vectors[_STAGES, i]
+        vectors[RISES_AT, i] = NEVER
         for stage in range(_STAGES - 1, -1, -1):
             vectors[RISES_AT, i] = _NODES[stage] if vectors[1 + stage, i] > 0.0 else vectors[RISES_AT, i]
     work.state[0].stiffness = h * _spectral_radius(work, h)
@@ -279,8 +304,11 @@ def _finish(work: Workspace, row: int, h: float) -> float:
 @kernel(inner=True)
 def _spectral_radius(work: Workspace, h: float) -> float:
     """Two turns of the power method, going on from those of the last step."""
-    vectors, width = work.vectors, work.matrix.shape[1]
-    mode, image, size = work.matrix[width + _MODE], work.matrix[width + _IMAGE], vectors.shape[1]
+    vectors = work.vectors
+    width = work.matrix.shape[1]
+    mode = work.matrix[width + _MODE]
+    image = work.matrix[width + _IMAGE]
+    size = vectors.shape[1]
     growth = 1.0
     for k in range(work.delays.shape[1]):
         # A delay within the step acts at once. The Jacobians are not needed again.

@@ -61,19 +61,24 @@ _CRAWL, _STEPS_FOR_A_DOUBT = 2_000_000, 1024
 @kernel()
 def begin(work: Workspace, start: Floats, params: Floats, delays: Floats) -> None:
     """Set the workspace to t = 0, with packed parameters and the value of each delay."""
-    state, vectors = work.state[0], work.vectors
+    state = work.state[0]
+    vectors = work.vectors
     state.t = state.h = state.widest_step = state.memory = state.ramp_from = 0.0
     state.steps = state.attempts = state.samples = state.ramping = 0
     state.stiff = state.doubts = state.limited_steps = state.stiff_steps = 0
     state.sliding = state.crossings = state.events = state.crowded_crossings = state.crowded_events = 0
-    state.patience, state.culprit, state.last_crossing, state.last_event = _PATIENCE, -1, -math.inf, -math.inf
+    state.patience = _PATIENCE
+    state.culprit = -1
+    state.last_crossing = -math.inf
+    state.last_event = -math.inf
     for i in range(len(start)):
         vectors[Y, i] = vectors[START, i] = start[i]
         vectors[PEAK, i], vectors[HELD, i], vectors[ZERO_TIME, i] = abs(start[i]), 0.0, math.nan
     for slot in range(len(params)):
         work.params[NOW, slot] = work.params[INITIAL, slot] = params[slot]
     for k in range(len(delays)):
-        work.delays[BASE, k], work.delays[SLOPE, k] = delays[k], 0.0
+        work.delays[BASE, k] = delays[k]
+        work.delays[SLOPE, k] = 0.0
         work.cursors[STEP_CURSOR, k] = work.cursors[MARK_CURSOR, k] = 0
         state.memory = max(state.memory, delays[k])
     # The slope jumps at the start, and with a given history the value may too.
@@ -88,7 +93,8 @@ def advance(work: Workspace, until: float, times: Floats, out: Floats, budget: i
     Each of the rising `times` before `until` gets its column of out (n, len(times)). A run that `holds_back` has
     ARRIVED when its next step would land on `until`.
     """
-    state, steps = work.state[0], work.steps
+    state = work.state[0]
+    steps = work.steps
     mask = len(steps) - 1
     growth = _MOST_GROWTH
     for _ in range(budget):
@@ -128,14 +134,17 @@ def advance(work: Workspace, until: float, times: Floats, out: Floats, budget: i
         proposed = h * min(growth, 0.9 * _inverse_root(error + 1e-10))
         # A step cut short to land says little about the next one.
         state.h = max(proposed, state.h) if lands and proposed >= h else proposed
-        growth, state.widest_step = _MOST_GROWTH, max(state.widest_step, h)
+        growth = _MOST_GROWTH
+        state.widest_step = max(state.widest_step, h)
         status = _accept(work, row, h, target if lands else state.t + h, order if lands else SMOOTH, times, out)
         if status != Status.PAUSED:
             return status
         if not math.isnan(state.stiffness):
             _choose_method(work, _time_ahead(work, until) / state.h)
         if _time_ahead(work, until) > _CRAWL * h and not state.steps % (_STEPS_FOR_A_DOUBT * state.patience):
-            state.stiff, state.doubts, state.explicit_stiffness = 1, 0, _STABILITY_LIMIT
+            state.stiff = 1
+            state.doubts = 0
+            state.explicit_stiffness = _STABILITY_LIMIT
     return Status.PAUSED
 
 
@@ -155,7 +164,8 @@ def _inverse_root(error: float) -> float:
 
 @kernel(inner=True)
 def _choose_method(work: Workspace, steps_left: float) -> None:
-    state, size = work.state[0], work.vectors.shape[1]
+    state = work.state[0]
+    size = work.vectors.shape[1]
     if state.stiff:
         state.stiff_steps += 1
         # Roughly what a stiff step costs in explicit ones.
@@ -169,7 +179,8 @@ def _choose_method(work: Workspace, steps_left: float) -> None:
         limit = min(_STABILITY_LIMIT, _LONGER_THAN_ACCURATE * state.tolerance ** (1.0 / ERROR_POWER))
         state.doubts = state.doubts + 1 if state.stiffness > limit else max(state.doubts - 1, 0)
         if state.doubts >= state.patience:
-            state.limited_steps, state.doubts = state.limited_steps + state.doubts, 0
+            state.limited_steps = state.limited_steps + state.doubts
+            state.doubts = 0
             state.explicit_stiffness = min(max(state.stiffness, limit), _STABILITY_LIMIT)
             at_stake = (state.limited_steps + steps_left) * (state.explicit_stiffness / _STABILITY_LIMIT) ** 2
             state.stiff = state.stiff_steps > 0 or at_stake > _WORTH_STIFF
@@ -178,21 +189,27 @@ def _choose_method(work: Workspace, steps_left: float) -> None:
 @kernel(inner=True)
 def _flush_vanishing(work: Workspace) -> bool:
     """Before a run is given up: take as zero what is so small that the rates may have underflowed. Says if any was."""
-    state, vectors, flushed = work.state[0], work.vectors, False
+    state = work.state[0]
+    vectors = work.vectors
+    flushed = False
     for i in range(vectors.shape[1]):
         if 0.0 < abs(vectors[Y, i]) < _VANISHING * vectors[PEAK, i]:
-            vectors[Y, i], flushed = 0.0, True
+            vectors[Y, i] = 0.0
+            flushed = True
     if flushed:
-        state.h, state.fresh = state.widest_step, 1
+        state.h = state.widest_step
+        state.fresh = 1
     return flushed
 
 
 @kernel(inner=True)
 def _refresh(work: Workspace, row: int, span: float) -> Status:
     """After a discontinuity: see to switches and events, compute the rates afresh, and see what is held."""
-    state, vectors = work.state[0], work.vectors
+    state = work.state[0]
+    vectors = work.vectors
     size = vectors.shape[1]
-    work.steps[row, 0], work.steps[row, 1] = state.t, 0.0
+    work.steps[row, 0] = state.t
+    work.steps[row, 1] = 0.0
     for column in range(COEFFICIENTS * size):
         work.steps[row, HEADER + column] = 0.0 if column % COEFFICIENTS else vectors[Y, column // COEFFICIENTS]
     instant = min(span, 16 * SAME_TIME * state.t + _SHORTEST_STEP)
@@ -207,7 +224,8 @@ def _refresh(work: Workspace, row: int, span: float) -> Status:
     state.fresh = state.continues = 0
     first_step = 1e-3 * span
     for i in range(size):
-        rate, value = vectors[FIRST_RATE, i], vectors[Y, i]
+        rate = vectors[FIRST_RATE, i]
+        value = vectors[Y, i]
         if not math.isfinite(rate):
             return Status.UNDEFINED
         if value > 0.0 or rate > 0.0:
@@ -231,40 +249,45 @@ def _refresh(work: Workspace, row: int, span: float) -> Status:
 @kernel(inner=True)
 def _accept(work: Workspace, row: int, h: float, end: float, order: int, times: Floats, out: Floats) -> Status:
     """Take the step as far as its first event, and write the samples it covers."""
-    state, vectors, steps = work.state[0], work.vectors, work.steps
+    state = work.state[0]
+    vectors = work.vectors
+    steps = work.steps
     size = vectors.shape[1]
     guarded = state.at_zero != CONTINUE
-    theta, trigger = NEVER, -1
+    theta = NEVER
+    trigger = -1
     for i in range(size):
         event = event_in_step(work, row, i, h)
         if event < NEVER and not guarded and not vectors[HELD, i]:
             vectors[ZERO_TIME, i] = state.t + event * h
         elif event < theta:
-            theta, trigger = event, i
+            theta = event
+            trigger = i
     crossing = NEVER
     if state.switch_handler:
         state.reach = min(theta, 1.0)
         crossing = call_kernel(state.switch_handler, work, LOCATE, h)
         if crossing < theta:
-            theta, trigger = crossing, -1
+            theta = crossing
+            trigger = -1
     if theta < 1.0:
-        end, order = min(state.t + theta * h, end), SMOOTH
+        end = min(state.t + theta * h, end)
+        order = SMOOTH
         for i in range(size):
             if vectors[ZERO_TIME, i] > end:
                 vectors[ZERO_TIME, i] = math.nan
     if crossing < NEVER:
         # The start of a long step is known less exactly, for its length, than a short step would be.
-        order, state.h = min(order, 1), min(state.h, max(4.0 * theta, 0.2) * h)
+        order = min(order, 1)
+        state.h = min(state.h, max(4.0 * theta, 0.2) * h)
 
     first = last = state.samples
     while last < len(times) and times[last] < end:
         last += 1
     for i in range(size if last > first else 0):
-        lowest, due, values = (
-            0.0 if guarded and vectors[NONNEGATIVE, i] else -math.inf,
-            times[first:last],
-            out[i, first:],
-        )
+        lowest = 0.0 if guarded and vectors[NONNEGATIVE, i] else -math.inf
+        due = times[first:last]
+        values = out[i, first:]
         for sample in range(len(due)):
             values[sample] = max(value_in(steps, row, i, (due[sample] - steps[row, 0]) * steps[row, 1]), lowest)
     state.samples = last
@@ -279,7 +302,8 @@ def _accept(work: Workspace, row: int, h: float, end: float, order: int, times: 
         vectors[PEAK, i] = max(vectors[PEAK, i], abs(value))
         if abs(value) > _HUGE:
             status = Status.BLEW_UP
-    state.t, state.continues = end, 1
+    state.t = end
+    state.continues = 1
     state.steps += 1
 
     if trigger >= 0:

@@ -62,7 +62,8 @@ _LONGEST_CASCADE = 100
 
 
 def equip(model: Model, work: Workspace) -> Workspace:
-    own, state = switching(model), work.state
+    own = switching(model)
+    state = work.state
     state["rates"], state["guards"], state["guard_slopes"] = own.locked_rates, own.guards, own.guard_slopes
     state["jumps"] = own.jumps if model.events else 0
     table = np.zeros((_MARGINS + _CELLS + 1, len(own.switches)))
@@ -93,7 +94,8 @@ def handle(work: Workspace, task: int, value: float) -> float:
 @kernel(inner=True)
 def _places(work: Workspace) -> tuple[int, int, int, int]:
     """Where the modes, the ties, the levels and the velocities begin in work.x."""
-    modes, count = work.vectors.shape[1] * (1 + work.delays.shape[1]), work.switches.shape[1]
+    modes = work.vectors.shape[1] * (1 + work.delays.shape[1])
+    count = work.switches.shape[1]
     return modes, modes + count, modes + 2 * count, modes + 3 * count
 
 
@@ -107,8 +109,12 @@ def _negligible(work: Workspace, j: int) -> float:
 @kernel(inner=True, forceinline=False)
 def _measure_slopes(work: Workspace, t: float) -> None:
     """Of every guard, under the present modes."""
-    state, vectors, x, steps = work.state[0], work.vectors, work.x, work.steps
-    size, (states, _, _, first) = vectors.shape[1], _places(work)
+    state = work.state[0]
+    vectors = work.vectors
+    x = work.x
+    steps = work.steps
+    size = vectors.shape[1]
+    (states, _, _, first) = _places(work)
     call_native(state.rates, t, x, work.params[NOW], x[first:])
     for i in range(size):
         if vectors[HELD, i] and x[i] == 0.0:
@@ -116,7 +122,8 @@ def _measure_slopes(work: Workspace, t: float) -> None:
     for k in range(work.delays.shape[1]):
         delay = work.delays[BASE, k] + work.delays[SLOPE, k] * (t - state.ramp_from)
         row = work.cursors[STEP_CURSOR, k] & (len(steps) - 1)
-        theta, pace = (t - delay - steps[row, 0]) * steps[row, 1], steps[row, 1] * (1.0 - work.delays[SLOPE, k])
+        theta = (t - delay - steps[row, 0]) * steps[row, 1]
+        pace = steps[row, 1] * (1.0 - work.delays[SLOPE, k])
         for i in range(size):
             slope = 0.0
             for power in range(COEFFICIENTS - 1, 0, -1):
@@ -130,7 +137,9 @@ def _measure_slopes(work: Workspace, t: float) -> None:
 @kernel(inner=True, forceinline=False)
 def _measure_guards(work: Workspace, t: float) -> None:
     """Each guard, the size of its terms, and whether the state is on its surface."""
-    state, table, x = work.state[0], work.switches, work.x
+    state = work.state[0]
+    table = work.switches
+    x = work.x
     states, _, _, first = _places(work)
     for i in range(states):
         x[first + i] = abs(x[i]) + error_floor(work.vectors, i % work.vectors.shape[1])
@@ -144,10 +153,14 @@ def _measure_guards(work: Workspace, t: float) -> None:
 @kernel(inner=True, forceinline=False)
 def _both_sides(work: Workspace, t: float, j: int) -> tuple[float, float, float, float]:
     """The slope of a guard below its switch and above, and then its curvature. Leaves the mode at 1."""
-    vectors, table, x, (modes, _, _, first) = work.vectors, work.switches, work.x, _places(work)
+    vectors = work.vectors
+    table = work.switches
+    x = work.x
+    (modes, _, _, first) = _places(work)
     x[modes + j] = 0.0
     _measure_slopes(work, t)
-    slope, curvature = table[_SLOPE, j], table[_CURVATURE, j]
+    slope = table[_SLOPE, j]
+    curvature = table[_CURVATURE, j]
     for i in range(vectors.shape[1]):
         vectors[JUMP, i] = -x[first + i]
     x[modes + j] = 1.0
@@ -163,7 +176,11 @@ def _slide(work: Workspace, t: float) -> None:
 
     A mode may pass 0 or 1, so that the rates stay smooth until the exit has been located.
     """
-    state, vectors, table, x, modes = work.state[0], work.vectors, work.switches, work.x, _places(work)[0]
+    state = work.state[0]
+    vectors = work.vectors
+    table = work.switches
+    x = work.x
+    modes = _places(work)[0]
     for i in range(vectors.shape[1]):
         vectors[LARGEST_JUMP, i] = 0.0
     for _ in range(_MOST_SWEEPS):
@@ -173,7 +190,8 @@ def _slide(work: Workspace, t: float) -> None:
                 old = x[modes + j]
                 below, above, bend_below, bend_above = _both_sides(work, t, j)
                 if table[_MOTION, j] == _TRAPPED:
-                    below, above = bend_below, bend_above
+                    below = bend_below
+                    above = bend_above
                 table[_HOLD, j] = min(below, -above)
                 x[modes + j] = min(max(below / (below - above), -1.0), 2.0) if below > above else 1.0 * (below > 0.0)
                 moved = max(moved, abs(x[modes + j] - old))
@@ -191,7 +209,10 @@ def _slide(work: Workspace, t: float) -> None:
 @kernel(inner=True, forceinline=False)
 def _margins(work: Workspace, theta: float, h: float, sample: int) -> bool:
     """How far each switch is from changing, at a share of the step. Says whether any has."""
-    state, table, x, modes = work.state[0], work.switches, work.x, _places(work)[0]
+    state = work.state[0]
+    table = work.switches
+    x = work.x
+    modes = _places(work)[0]
     for i in range(work.vectors.shape[1]):
         x[i] = value_in(work.steps, state.steps & (len(work.steps) - 1), i, theta)
     t = read_inputs(work, state.t + theta * h, h)
@@ -217,9 +238,11 @@ def _margins(work: Workspace, theta: float, h: float, sample: int) -> bool:
 @kernel(inner=True)
 def _resolution(table: np.ndarray, cells: int) -> tuple[bool, bool]:
     """Whether a margin could dip below zero unseen in the first `cells`, and whether all are nearly straight."""
-    doubtful, straight = False, True
+    doubtful = False
+    straight = True
     for j in range(table.shape[1]):
-        bend, largest = 0.0, abs(table[_MARGINS, j])
+        bend = 0.0
+        largest = abs(table[_MARGINS, j])
         for k in range(_MARGINS + 1, _MARGINS + _CELLS):
             bend = max(bend, abs(table[k - 1, j] - 2.0 * table[k, j] + table[k + 1, j]))
             largest = max(largest, abs(table[k + 1, j]))
@@ -233,24 +256,32 @@ def _resolution(table: np.ndarray, cells: int) -> tuple[bool, bool]:
 @kernel(inner=True)
 def _locate(work: Workspace, h: float) -> float:
     """The guards are scanned at a pace of their own: where the rates are constant, a step says nothing of them."""
-    state, table = work.state[0], work.switches
+    state = work.state[0]
+    table = work.switches
     length = state.scan_length / h if state.scan_length else _FIRST_SCAN
-    before, refinements, hit = 0.0, 0, 0
+    before = 0.0
+    refinements = 0
+    hit = 0
     _margins(work, 0.0, h, 0)
     for _ in range(_MOST_SCANS):
         after = min(before + length, state.reach)
-        cell, hit = (after - before) / _CELLS, 0
+        cell = (after - before) / _CELLS
+        hit = 0
         for sample in range(1, _CELLS + 1):
             if _margins(work, after - (_CELLS - sample) * cell, h, sample) and not hit:
                 hit = sample
         doubtful, straight = _resolution(table, hit if hit else _CELLS)
         if doubtful and refinements < _MOST_REFINEMENTS:
-            length, refinements, hit = cell, refinements + 1, 0
+            length = cell
+            refinements = refinements + 1
+            hit = 0
             continue
         if hit:
-            before, after = before + (hit - 1) * cell, after - (_CELLS - hit) * cell
+            before = before + (hit - 1) * cell
+            after = after - (_CELLS - hit) * cell
             break
-        before, length = after, min(2.0 * length if straight or doubtful else length, 8.0)
+        before = after
+        length = min(2.0 * length if straight or doubtful else length, 8.0)
         if after == state.reach:
             break
         for j in range(table.shape[1]):
@@ -290,15 +321,21 @@ def _locate(work: Workspace, h: float) -> float:
 
 @kernel(inner=True)
 def _select(work: Workspace, instant: float) -> Status:
-    state, table, x = work.state[0], work.switches, work.x
+    state = work.state[0]
+    table = work.switches
+    x = work.x
     modes, _, _, velocities = _places(work)
     if not state.attempts:
         state.scan_length = 0.0
         for index in range(modes, velocities):
             x[index] = 0.0
         for j in range(table.shape[1]):
-            table[_MOTION, j], table[_BAND, j], table[_CROSSED, j], table[_WIDEST, j] = _TIED, 0.0, 0.0, 0.0
-    status, events = Status.ENDLESS_EVENTS, state.events
+            table[_MOTION, j] = _TIED
+            table[_BAND, j] = 0.0
+            table[_CROSSED, j] = 0.0
+            table[_WIDEST, j] = 0.0
+    status = Status.ENDLESS_EVENTS
+    events = state.events
     for _ in range(_LONGEST_CASCADE):
         for i in range(work.vectors.shape[1]):
             x[i] = work.vectors[Y, i]
@@ -326,7 +363,10 @@ def _select(work: Workspace, instant: float) -> Status:
 
 @kernel(inner=True)
 def _set_modes(work: Workspace, t: float) -> None:
-    state, table, x, (modes, ties, levels, _) = work.state[0], work.switches, work.x, _places(work)
+    state = work.state[0]
+    table = work.switches
+    x = work.x
+    (modes, ties, levels, _) = _places(work)
     count = table.shape[1]
     # An outer guard is right only once the modes within it are.
     for _ in range(2 * count + 1):
@@ -339,16 +379,21 @@ def _set_modes(work: Workspace, t: float) -> None:
                 changed = True
             elif table[_KIND, j] != _EVENT and not table[_ON_SURFACE, j]:
                 changed |= x[modes + j] != (guard > 0.0) or x[ties + j] != 0.0
-                x[modes + j], x[ties + j], table[_MOTION, j] = guard > 0.0, 0.0, _FREE
+                x[modes + j] = guard > 0.0
+                x[ties + j] = 0.0
+                table[_MOTION, j] = _FREE
         if not changed:
             break
     for _ in range(_MOST_SWEEPS):
-        moved, on_surface, state.sliding = 0.0, 0, 0
+        moved = 0.0
+        on_surface = 0
+        state.sliding = 0
         for j in range(count):
             if table[_KIND, j] != _EVENT and table[_ON_SURFACE, j]:
                 old = x[modes + j]
                 _choose_side(work, t, j)
-                moved, on_surface = max(moved, abs(x[modes + j] - old)), on_surface + 1
+                moved = max(moved, abs(x[modes + j] - old))
+                on_surface = on_surface + 1
                 state.sliding += table[_MOTION, j] >= _SLIDES
         if on_surface < 2 or moved < _SETTLED:
             break
@@ -356,14 +401,21 @@ def _set_modes(work: Workspace, t: float) -> None:
     _measure_guards(work, t)
     for j in range(count):
         if table[_KIND, j] != _EVENT and not table[_ON_SURFACE, j]:
-            x[modes + j], x[ties + j], table[_MOTION, j] = table[_GUARD, j] > 0.0, 0.0, _FREE
+            x[modes + j] = table[_GUARD, j] > 0.0
+            x[ties + j] = 0.0
+            table[_MOTION, j] = _FREE
 
 
 @kernel(inner=True)
 def _choose_side(work: Workspace, t: float, j: int) -> None:
     """For a switch on whose surface the state is."""
-    vectors, table, x, (modes, ties, _, _) = work.vectors, work.switches, work.x, _places(work)
-    guard, jumps, was_trapped = table[_GUARD, j], table[_KIND, j] != _KINK, table[_MOTION, j] == _TRAPPED
+    vectors = work.vectors
+    table = work.switches
+    x = work.x
+    (modes, ties, _, _) = _places(work)
+    guard = table[_GUARD, j]
+    jumps = table[_KIND, j] != _KINK
+    was_trapped = table[_MOTION, j] == _TRAPPED
     as_written = guard
     if guard == 0.0 and jumps:
         x[modes + j] = x[ties + j] = 1.0
@@ -372,7 +424,8 @@ def _choose_side(work: Workspace, t: float, j: int) -> None:
         if as_written == 0.0:
             table[_MOTION, j] = _TIED
             return
-    x[ties + j], table[_MOTION, j] = 0.0, _FREE
+    x[ties + j] = 0.0
+    table[_MOTION, j] = _FREE
     below, above, bend_below, bend_above = _both_sides(work, t, j)
     swing = 0.5 * below * below / min(bend_below, -bend_above)
     if jumps and below > 0.0 > above:
@@ -395,7 +448,10 @@ def _choose_side(work: Workspace, t: float, j: int) -> None:
 @kernel(inner=True)
 def _find_events(work: Workspace, t: float) -> bool:
     """Note which side each event's condition is on, and say whether any has changed sides in its direction."""
-    table, x, modes, found = work.switches, work.x, _places(work)[0], False
+    table = work.switches
+    x = work.x
+    modes = _places(work)[0]
+    found = False
     if work.state[0].jumps:
         _measure_slopes(work, t)
     for j in range(table.shape[1]):
@@ -416,14 +472,21 @@ def _find_events(work: Workspace, t: float) -> bool:
 @kernel(inner=True)
 def _fire_events(work: Workspace, t: float) -> Status:
     """In the order of the file. An event's own jump does not set it off again."""
-    state, vectors, table, x = work.state[0], work.vectors, work.switches, work.x
-    size, (states, _, _, velocities) = vectors.shape[1], _places(work)
-    results, event, status = velocities + states + work.params.shape[1], -1, Status.PAUSED
+    state = work.state[0]
+    vectors = work.vectors
+    table = work.switches
+    x = work.x
+    size = vectors.shape[1]
+    (states, _, _, velocities) = _places(work)
+    results = velocities + states + work.params.shape[1]
+    event = -1
+    status = Status.PAUSED
     for j in range(table.shape[1]):
         event += table[_KIND, j] == _EVENT
         if table[_KIND, j] != _EVENT or not table[_FIRES, j]:
             continue
-        table[_MOTION, j], table[_CROSSED, j] = _TIED, 0.0
+        table[_MOTION, j] = _TIED
+        table[_CROSSED, j] = 0.0
         state.culprit, state.events = event, state.events + 1
         call_native(state.jumps, t, x, work.params[NOW], x[results:])
         for i in range(size):

@@ -142,7 +142,9 @@ def with_stiff_method(model: Model, work: Workspace) -> Workspace:
 
 def bare_workspace(model: Model) -> Workspace:
     """Without a method, or room for a past. Making it compiles no kernel."""
-    size, count, compiled = len(model.variables), len(model.delays), native(model)
+    size = len(model.variables)
+    count = len(model.delays)
+    compiled = native(model)
     state = np.zeros(1, STATE)
     state["rates"] = state["unlocked_rates"] = compiled.rates
     state["history"], state["longest_step"] = compiled.history, np.inf

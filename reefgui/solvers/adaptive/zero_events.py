@@ -34,13 +34,15 @@ def _rate_near_zero(work: Workspace, row: int, variable: int, theta: float, h: f
 @kernel(inner=True)
 def event_in_step(work: Workspace, row: int, variable: int, h: float) -> float:
     """The share of the step at which the variable arrives at zero or is released, or NEVER."""
-    vectors, steps = work.vectors, work.steps
+    vectors = work.vectors
+    steps = work.steps
     held = vectors[HELD, variable] != 0.0
     noted = work.state[0].at_zero == CONTINUE and not math.isnan(vectors[ZERO_TIME, variable])
     if noted or not vectors[NONNEGATIVE, variable]:
         return NEVER
 
-    before, after = 0.0, NEVER
+    before = 0.0
+    after = NEVER
     if held:
         seen = vectors[RISES_AT, variable]
         if seen < NEVER and _rate_near_zero(work, row, variable, seen, h, 0.0) > 0.0:
@@ -56,7 +58,8 @@ def event_in_step(work: Workspace, row: int, variable: int, h: float) -> float:
             return NEVER
         for probe in range(_PROBES):
             if value_in(steps, row, variable, (probe + 1) / _PROBES) < 0.0:
-                before, after = probe / _PROBES, (probe + 1) / _PROBES
+                before = probe / _PROBES
+                after = (probe + 1) / _PROBES
                 break
     if after == NEVER:
         return NEVER

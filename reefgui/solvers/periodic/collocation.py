@@ -70,7 +70,8 @@ class PeriodicOrbit:
         """The same values under other parameters, which may change the length of a year and move its corners."""
         if self.forcing is None:
             return replace(self, params=params, delays=delays)
-        year, mesh = self.forcing(params), self.mesh
+        year = self.forcing(params)
+        mesh = self.mesh
         corners = year.corners_over(self.years)
         if len(corners) == len(mesh.corners) and self.years * abs(corners - mesh.corners).max() < _MOST_CORNER_SHIFT:
             mesh = mesh.stretched_to(corners)
@@ -79,7 +80,8 @@ class PeriodicOrbit:
     @cached_property
     def sizes(self) -> Floats:
         """What counts as a large change in each coordinate."""
-        scales, logarithmic = self.scales[self.coordinates.free], self.coordinates.logarithmic
+        scales = self.scales[self.coordinates.free]
+        logarithmic = self.coordinates.logarithmic
         # A population that is always rare may change by many factors before it matters.
         rarity = np.maximum(0.0, np.log(0.1 * scales) - self.values.max(axis=0))
         sizes = np.ptp(self.values, axis=0) + np.where(logarithmic, 1 + 2 * rarity, abs(self.values).max(axis=0) / 2)
@@ -137,7 +139,8 @@ class PeriodicOrbit:
 
     def extremes(self) -> Floats:
         """(2, series): the least and the greatest value of each variable, then of each output."""
-        model, (phases, stencil) = self.coordinates.model, self.mesh.samples
+        model = self.coordinates.model
+        (phases, stencil) = self.mesh.samples
         series = self.coordinates.states(stencil.values(self.values))
         if model.outputs:
             states = dict(zip(model.variables, series.T, strict=True))
@@ -148,7 +151,8 @@ class PeriodicOrbit:
         s = phases[around % len(phases)] + around // len(phases)
         y = series[around % len(phases), np.arange(series.shape[1])]
         with np.errstate(all="ignore"):
-            left, right = (y[1] - y[0]) / (s[1] - s[0]), (y[2] - y[1]) / (s[2] - s[1])
+            left = (y[1] - y[0]) / (s[1] - s[0])
+            right = (y[2] - y[1]) / (s[2] - s[1])
             curvature = (right - left) / (s[2] - s[0])
             shift = -((left + curvature * (s[1] - s[0])) ** 2) / (4 * curvature)
         # A trough that is too sharp for a parabola must not pass through zero, and a corner is a sample itself.
@@ -157,10 +161,12 @@ class PeriodicOrbit:
 
     def is_smooth(self) -> bool:
         """False if the equations jump along it, or an event is set off, so that it does not obey them throughout."""
-        model, (phases, _) = self.coordinates.model, self.mesh.samples
+        model = self.coordinates.model
+        (phases, _) = self.mesh.samples
         if not (self.coordinates.can_switch or model.events):
             return True
-        lagged, times = self.mesh.at(self.values, self.lagged(phases)), self.period * phases
+        lagged = self.mesh.at(self.values, self.lagged(phases))
+        times = self.period * phases
         if self.pulses is None or self.coordinates.switches(lagged, self.params, times):
             return False
         states = dict(zip(model.variables, self.coordinates.states(lagged[:, 0]).T, strict=True))
@@ -186,7 +192,8 @@ class Collocation:
     """
 
     def __init__(self, orbit: PeriodicOrbit, shares: Floats = GAUSS):
-        self.orbit, phases = orbit, orbit.mesh.within_each(shares)
+        self.orbit = orbit
+        phases = orbit.mesh.within_each(shares)
         self.stencil = stencil = orbit.mesh.stencil(orbit.lagged(phases))
         self._lagged = stencil.values(orbit.values)
         # The end of an interval must read the forcing before any jump there.
@@ -204,7 +211,8 @@ class Collocation:
 
     def _add_pulse(self, interval: int, event: int, points: slice) -> None:
         """Across its brief interval the orbit goes straight from the state before the event to that after it."""
-        orbit, mesh = self.orbit, self.orbit.mesh
+        orbit = self.orbit
+        mesh = self.orbit.mesh
         time = orbit.period * mesh.edges[interval + 1]
         jump = orbit.coordinates.jump(event, orbit.values[DEGREE * interval], orbit.params, time)
         self.residual[points] -= jump.values
@@ -244,7 +252,8 @@ class Collocation:
         """For a small change of the parameters."""
         if self.orbit.forcing:
             return Collocation(self.orbit.under(params, delays)).residuals(sizes) - self.residuals(sizes)
-        orbit, rates = self.orbit, self.orbit.coordinates.rates(self._lagged, params, self._times)
+        orbit = self.orbit
+        rates = self.orbit.coordinates.rates(self._lagged, params, self._times)
         change = self._by_delays(delays - orbit.delays) - self._widths * orbit.period * (
             rates.values - self.rates.values
         )
@@ -258,9 +267,13 @@ class Collocation:
         as a hidden unknown, which comes out as zero. A forcing sets the phase and the period, so under one the first
         condition is instead that the first of `columns`, which is the period's, does not move.
         """
-        orbit, settled = self.orbit, self.orbit.coordinates.settled
-        inner, size, totals = orbit.values.size, len(sizes), len(settled)
-        shown, extra = inner + len(columns), len(columns) + totals
+        orbit = self.orbit
+        settled = self.orbit.coordinates.settled
+        inner = orbit.values.size
+        size = len(sizes)
+        totals = len(settled)
+        shown = inner + len(columns)
+        extra = len(columns) + totals
         entries = self.entries * (sizes / sizes[:, None])[:, None, None, :]
         places = (self.stencil.nodes % len(orbit.values))[:, None, :, :, None] * size + np.arange(size)
         inflows = (self._widths[:, :, None] * np.eye(size)[:, settled]).reshape(inner, totals)
@@ -302,10 +315,12 @@ def fitted(
     Where it is isolated it is solved for; one of a continuum stays as the run had it. If the equations depend on
     time, it must begin and end at a new year of their `forcing`.
     """
-    begin, period = float(times[0]), float(times[-1] - times[0])
+    begin = float(times[0])
+    period = float(times[-1] - times[0])
     if model.depends_on_time and not (forcing and _are_whole(np.array([begin, period]) / forcing(params).length)):
         return None
-    states, delays = states_at(times), np.array(model.delay_values(params), dtype=float)
+    states = states_at(times)
+    delays = np.array(model.delay_values(params), dtype=float)
     signs = np.sign(states.sum(axis=0))
     # A population that is small and still falling is on its way out.
     fading = (abs(states).max(axis=0) < 1e-3 * scales) & (abs(states[-1]) < (1 - 1e-4) * abs(states[0]))

@@ -46,9 +46,11 @@ class Coordinates:
     """`signs` has the sign of each population, which no run can change, or 0 if it is absent."""
 
     def __init__(self, model: Model, signs: Floats):
-        self.model, self._equations = model, _equations(model)
+        self.model = model
+        self._equations = _equations(model)
         self.signs = np.where(self._equations.populations, signs, 1.0)
-        self.absent, self.free = np.flatnonzero(self.signs == 0), np.flatnonzero(self.signs)
+        self.absent = np.flatnonzero(self.signs == 0)
+        self.free = np.flatnonzero(self.signs)
         self.logarithmic = self._equations.populations[self.free]
         self.can_switch = self._equations.switches is not None
         # The coordinate that each conserved total settles.
@@ -70,7 +72,9 @@ class Coordinates:
 
     def rates(self, values: Floats, params: Values, times: Floats) -> Rates:
         """`values` is (times, 1 + delays, coordinates): the present, then the past at each delay."""
-        states, size, count = self.states(values), len(self.signs), len(self.free)
+        states = self.states(values)
+        size = len(self.signs)
+        count = len(self.free)
         out = np.empty((len(times), size + len(self.settled), 1 + values.shape[1] * size))
         _call_each(self._equations.address, times, states, native(self.model).pack(params), out)
         rows = out[:, np.append(self.free, np.arange(size, out.shape[1]))]
@@ -81,7 +85,8 @@ class Coordinates:
         growth = out[:, self.absent, 0]
         # The growth of one that holds a ratio of absent populations is its limit as it alone arrives.
         for column in np.flatnonzero(np.isnan(growth).any(axis=0)):
-            arriving, beside = states.copy(), np.empty_like(out)
+            arriving = states.copy()
+            beside = np.empty_like(out)
             arriving[..., self.absent[column]] = ALMOST_ZERO
             _call_each(self._equations.address, times, arriving, native(self.model).pack(params), beside)
             growth[:, column] = beside[:, self.absent[column], 0]
@@ -100,7 +105,8 @@ class Coordinates:
         """Whether the equations jump somewhere along these values, which are as for `rates`."""
         if self._equations.switches is None:
             return False
-        compiled, states = native(self.model), self.states(values).reshape(len(times), -1)
+        compiled = native(self.model)
+        states = self.states(values).reshape(len(times), -1)
         known = dict(zip(compiled.slot_symbols, compiled.pack(params), strict=True))
         known |= dict(zip(compiled.state_symbols, states.T, strict=True))
         return any(np.ptp(each) > 0 for each in self._equations.switches({**known, "t": times}))
@@ -111,7 +117,8 @@ class _Equations:
     conserved total, each followed by its slopes. `jumps` give the same for what each timed event adds."""
 
     def __init__(self, model: Model):
-        names, compiled = model.variable_names, native(model)
+        names = model.variable_names
+        compiled = native(model)
         self.settled = [names.index(total.variable) for total in model.conserved]
         per_head = [None if i in self.settled else divide_out(model.rates[i], name) for i, name in enumerate(names)]
         timed = {index: event for index, event in enumerate(model.events) if is_timed(model, event)}

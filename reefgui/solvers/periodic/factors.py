@@ -54,7 +54,8 @@ def factorised(data: Floats, columns: Ints, lengths: Ints, weights: Floats | flo
 
 
 def _parity(permutation: Ints) -> int:
-    order, sign = permutation.tolist(), 1
+    order = permutation.tolist()
+    sign = 1
     for place in range(len(order)):
         while (other := order[place]) != place:
             order[place], order[other], sign = order[other], other, -sign

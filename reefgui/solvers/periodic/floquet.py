@@ -95,7 +95,8 @@ def floquet(orbit: PeriodicOrbit) -> Floquet | None:
 def _without_a_one(values: Complexes) -> tuple[Complexes, float]:
     """Without the multiplier of a conserved total, and how far that was from 1."""
     order = np.argsort(abs(values - 1))
-    one, rest = values[order[0]], values[order[1:]]
+    one = values[order[0]]
+    rest = values[order[1:]]
     if len(rest) and abs(rest[0] - 1) < 0.05 and abs((one * rest[0]).imag) < 1e-9:
         # Two that are this near each other are uncertain one by one, but their product is not.
         return np.append((one * rest[0]).real, rest[1:]), 0.0
@@ -134,7 +135,8 @@ def _velocities(orbit: PeriodicOrbit, phases: Floats) -> Floats:
 def _without_delay(equations: Collocation) -> tuple[Complexes, float, float]:
     """The direction of the flow is taken out of each interval's own matrix, so that no error along it can grow."""
     orbit = equations.orbit
-    count, size = len(orbit.mesh), len(orbit.sizes)
+    count = len(orbit.mesh)
+    size = len(orbit.sizes)
     acting = np.append(True, orbit.delays <= 0)
     blocks = equations.entries[:, :, acting].sum(axis=2).reshape(count, DEGREE * size, -1)
     transfers = -np.linalg.solve(blocks[..., size:], blocks[..., :size])[:, -size:] * orbit.sizes / orbit.sizes[:, None]
@@ -155,7 +157,8 @@ def _without_delay(equations: Collocation) -> tuple[Complexes, float, float]:
         pairs = len(transfers) // 2 * 2
         transfers = np.concatenate([transfers[1:pairs:2] @ transfers[:pairs:2], transfers[pairs:]])
         norms = abs(transfers).max(axis=(1, 2), keepdims=True) + 1e-300
-        transfers, exponent = transfers / norms, exponent + float(np.log(norms).sum())
+        transfers = transfers / norms
+        exponent = exponent + float(np.log(norms).sum())
     factor = math.exp(min(exponent, _LARGEST))
     return np.linalg.eigvals(transfers[0]).astype(complex) * factor, error, 1e-12 * factor * (len(transfers[0]) > 1)
 
@@ -163,14 +166,17 @@ def _without_delay(equations: Collocation) -> tuple[Complexes, float, float]:
 def _with_delay(equations: Collocation) -> tuple[Complexes, float, float] | None:
     """The eigenvalues of the matrix that takes the values at the nodes of the past to those one period later."""
     orbit = equations.orbit
-    size, count = len(orbit.sizes), orbit.values.size
+    size = len(orbit.sizes)
+    count = orbit.values.size
     entries = (equations.entries * (orbit.sizes / orbit.sizes[:, None])[:, None, None, :]).reshape(count, -1)
     # Unknowns are counted from the first node after phase 0, so those of the past are negative.
     places = (equations.stencil.nodes - 1)[:, None, :, :, None] * size + np.arange(size)
     places = np.broadcast_to(places, equations.entries.shape).reshape(count, -1)
-    new, old = (places >= 0) & (entries != 0), (places < 0) & (entries != 0)
+    new = (places >= 0) & (entries != 0)
+    old = (places < 0) & (entries != 0)
     # The past of a variable matters only as far back as it is read.
-    read, past = places[old], np.arange(places[old].min(), 0)
+    read = places[old]
+    past = np.arange(places[old].min(), 0)
     past = past[past >= np.array([read[read % size == i].min(initial=0) for i in range(size)])[past % size]]
     if len(past) > _LONGEST_PAST or (factors := factorised(entries[new], places[new], new.sum(axis=1))) is None:
         return None
@@ -184,7 +190,8 @@ def _with_delay(equations: Collocation) -> tuple[Complexes, float, float] | None
     def advanced(pasts: Floats) -> Floats:
         return np.vstack([pasts, factors.solve(pull @ pasts)])[sources]
 
-    shift, drift = np.zeros((len(past), 1)), 0.0
+    shift = np.zeros((len(past), 1))
+    drift = 0.0
     if not orbit.coordinates.model.depends_on_time:
         shift[:, 0] = _velocities(orbit, orbit.mesh.nodes).ravel()[(past + size) % count]
         shift /= np.linalg.norm(shift)

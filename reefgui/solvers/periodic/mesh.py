@@ -49,7 +49,8 @@ class Mesh:
     """`corners` are edges, from 0 to under 1, at which the function may have a kink. They stay where they are."""
 
     def __init__(self, edges: Floats, corners: Floats | None = None):
-        self.edges, self.widths = edges, edges[1:] - edges[:-1]
+        self.edges = edges
+        self.widths = edges[1:] - edges[:-1]
         self.corners = np.empty(0) if corners is None else corners
 
     @staticmethod

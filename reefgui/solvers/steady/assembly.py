@@ -44,7 +44,8 @@ def add_assembled(request: Request, total: int, _: float) -> float:
     """
     search, params, box, effort, seeds, cell = request
     size = len(search.point)
-    low, high = box[:size], box[size:]
+    low = box[:size]
+    high = box[size:]
     attempt = -1
     last = seeds + 2 * effort
     while attempt + 1 < last and total < len(search.found):

@@ -40,7 +40,8 @@ def new_scratch(size: int) -> Scratch:
 def split_blocks(matrices: Floats, scratch: Scratch) -> int:
     """Fill scratch.blocks and return how many there are."""
     # Bit j of reach[i] is set if variable j acts on variable i, directly or not (Warshall's algorithm).
-    size, reach = matrices.shape[1], scratch.members
+    size = matrices.shape[1]
+    reach = scratch.members
     for i in range(size):
         reach[i] = 1 << i
         for k in range(len(matrices)):
@@ -69,7 +70,8 @@ def typical_rate(matrices: Floats) -> float:
         for j in range(i + 1):
             forth = back = 0.0
             for k in range(len(matrices)):
-                forth, back = forth + abs(matrices[k, i, j]), back + abs(matrices[k, j, i])
+                forth = forth + abs(matrices[k, i, j])
+                back = back + abs(matrices[k, j, i])
             if math.isfinite(forth * back):
                 fastest = max(fastest, forth * back)
     return math.sqrt(fastest)
@@ -88,13 +90,15 @@ def _select(block: int, scratch: Scratch) -> int:
 @kernel(inner=True)
 def _evaluate(matrices: Floats, delays: Floats, size: int, root: complex, scratch: Scratch) -> tuple[complex, complex]:
     """The function of the selected block at `root`, and its logarithmic derivative."""
-    members, work = scratch.members, scratch.matrix
+    members = scratch.members
+    work = scratch.matrix
     for a in range(size):
         for b in range(size):
             work[a, b] = (root if a == b else 0.0) - matrices[0, members[a], members[b]]
             work[a, size + b] = 1.0 if a == b else 0.0
     for k in range(len(delays)):
-        angle, shrink = root.imag * delays[k], math.exp(-root.real * delays[k])
+        angle = root.imag * delays[k]
+        shrink = math.exp(-root.real * delays[k])
         wave = complex(shrink * math.cos(angle), -shrink * math.sin(angle))
         for a in range(size):
             for b in range(size):
@@ -102,7 +106,8 @@ def _evaluate(matrices: Floats, delays: Floats, size: int, root: complex, scratc
                     term = matrices[k + 1, members[a], members[b]] * wave
                     work[a, b] -= term
                     work[a, size + b] += delays[k] * term
-    value, slope = eliminate(work, size, 2 * size), 0j
+    value = eliminate(work, size, 2 * size)
+    slope = 0j
     for a in range(size):
         slope += work[a, size + a]
     return value, slope
@@ -111,8 +116,10 @@ def _evaluate(matrices: Floats, delays: Floats, size: int, root: complex, scratc
 @kernel(inner=True)
 def _root_bound(matrices: Floats, delays: Floats, size: int, edge: float, scratch: Scratch) -> tuple[float, float]:
     """A bound on |λ| for roots right of `edge` (Collatz–Wielandt), and the longest delay in the block."""
-    members, weights = scratch.members, scratch.weights
-    bound, longest = math.inf, 0.0
+    members = scratch.members
+    weights = scratch.weights
+    bound = math.inf
+    longest = 0.0
     for a in range(size):
         weights[0, a] = 1.0
     for _ in range(1 if size == 1 else 12):
@@ -124,11 +131,13 @@ def _root_bound(matrices: Floats, delays: Floats, size: int, edge: float, scratc
                 for b in range(size):
                     part += abs(matrices[k, members[a], members[b]]) * weights[0, b]
                 if k and part:
-                    part, longest = part * math.exp(-edge * delays[k - 1]), max(longest, delays[k - 1])
+                    part = part * math.exp(-edge * delays[k - 1])
+                    longest = max(longest, delays[k - 1])
                 total += part
             if not math.isfinite(total):
                 return math.inf, longest
-            worst, weights[1, a] = max(worst, total / weights[0, a]), total
+            worst = max(worst, total / weights[0, a])
+            weights[1, a] = total
         bound = min(bound, worst)
         for a in range(size):
             weights[0, a] = math.sqrt(weights[0, a] * weights[1, a] / worst) if worst else 1.0
@@ -141,9 +150,11 @@ def _count_by_diagonal(matrices: Floats, delays: Floats, size: int, edge: float,
 
     No root then crosses the edge as that rest fades away (Gershgorin), however long the delays are.
     """
-    members, count = scratch.members, 0
+    members = scratch.members
+    count = 0
     for a in range(size):
-        own, rest = matrices[0, members[a], members[a]] - edge, 0.0
+        own = matrices[0, members[a], members[a]] - edge
+        rest = 0.0
         for k in range(len(matrices)):
             gain = math.exp(-edge * delays[k - 1]) if k else 1.0
             for b in range(size):
@@ -161,12 +172,15 @@ def _count_of_scalar(matrices: Floats, delays: Floats, variable: int, edge: floa
 
     As τ grows from zero, a pair of roots crosses at ±iω once in each period, and always to the right (Hayes).
     """
-    a, b, delay = matrices[0, variable, variable] - edge, 0.0, 0.0
+    a = matrices[0, variable, variable] - edge
+    b = 0.0
+    delay = 0.0
     for k in range(len(delays)):
         if matrices[k + 1, variable, variable] != 0.0:
             if b != 0.0:
                 return UNDECIDED
-            b, delay = matrices[k + 1, variable, variable] * math.exp(-edge * delays[k]), delays[k]
+            b = matrices[k + 1, variable, variable] * math.exp(-edge * delays[k])
+            delay = delays[k]
     omega = math.sqrt((b - a) * (b + a))
     if not 0.0 < omega * delay < _MOST_STEPS:
         return UNDECIDED
@@ -190,7 +204,9 @@ def count_right_of(matrices: Floats, delays: Floats, block: int, edge: float, sc
     if not top < widest * _MOST_STEPS:
         return UNDECIDED
     value, slope = _evaluate(matrices, delays, size, complex(edge, 0.0), scratch)
-    height, turned, step = 0.0, 0.0, widest
+    height = 0.0
+    turned = 0.0
+    step = widest
     for _ in range(_MOST_STEPS):
         if value == 0.0 or not cmath.isfinite(value):
             return UNDECIDED
@@ -207,8 +223,11 @@ def count_right_of(matrices: Floats, delays: Floats, block: int, edge: float, sc
         foreseen = 0.5 * step * (slope.real + new_slope.real)
         # A step counts only if it turns as the slopes foretell, so that no whole turn hides in it.
         if abs(turn - foreseen) < 0.3 and step**2 * (new_slope.real**2 + new_slope.imag**2) < 3.0:
-            height, turned, step = height + step, turned + turn, 2.0 * step
-            value, slope = new_value, new_slope
+            height = height + step
+            turned = turned + turn
+            step = 2.0 * step
+            value = new_value
+            slope = new_slope
         else:
             step *= 0.5
     return UNDECIDED
@@ -217,7 +236,8 @@ def count_right_of(matrices: Floats, delays: Floats, block: int, edge: float, sc
 @kernel(inner=True)
 def is_stable(matrices: Floats, delays: Floats, zero_roots: int, margin: float, scratch: Scratch) -> bool:
     """Whether all roots, but for the zeros of conserved totals, lie left of the axis by `margin`."""
-    blocks, total = split_blocks(matrices, scratch), 0
+    blocks = split_blocks(matrices, scratch)
+    total = 0
     if not zero_roots:
         # A quick refusal: a negative value on the real axis has a root to its right.
         for index in range(blocks):
@@ -238,7 +258,8 @@ def polish(matrices: Floats, delays: Floats, block: int, roots: Complexes, scrat
     """Newton's method on each of `roots`, in place. One that does not converge becomes NaN."""
     size = _select(block, scratch)
     for index in range(len(roots)):
-        root, step = roots[index], 0j
+        root = roots[index]
+        step = 0j
         for _ in range(60):
             value, slope = _evaluate(matrices, delays, size, root, scratch)
             if value == 0.0 or slope == 0.0:

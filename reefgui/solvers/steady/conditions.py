@@ -27,7 +27,8 @@ _NUDGE = 1e-6
 @kernel(inner=True)
 def _residual(plane: Plane, scratch: Scratch, condition: Condition, point: Floats, out: Floats) -> None:
     """Fill out[:n + 2]. The last is how far the frequency is from that of the nearest root."""
-    place, omega = point[:-1], point[-1]
+    place = point[:-1]
+    omega = point[-1]
     test, face, index = condition
     size = len(place) - 2
     visit(plane, place)

@@ -13,11 +13,13 @@ def eliminate(matrix: Any, size: int, columns: int) -> Any:
     """
     determinant = matrix[0, 0] * 0.0 + 1.0
     for k in range(size):
-        best, largest = k, -1.0
+        best = k
+        largest = -1.0
         for row in range(k, size):
             weight = abs(matrix[row, k].real) + abs(matrix[row, k].imag)
             if weight > largest:
-                best, largest = row, weight
+                best = row
+                largest = weight
         if largest == 0.0:
             return determinant * 0.0
         if best != k:

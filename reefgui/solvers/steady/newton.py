@@ -58,7 +58,9 @@ def _is_minute(search: Search, low: Floats, high: Floats, i: int) -> bool:
 @kernel(inner=True)
 def _newton_step(search: Search, count: int) -> bool:
     """Leave the step in matrix[:, count]. Where the Jacobian is singular, take the least-squares step."""
-    values, matrix, free = search.values, search.matrix, search.free
+    values = search.values
+    matrix = search.matrix
+    free = search.free
     for a in range(count):
         for b in range(count):
             matrix[a, b] = values[1 + free[a], free[b]]
@@ -106,8 +108,13 @@ def _lift_off_the_face(search: Search, low: Floats, count: int) -> bool:
 @kernel(inner=True)
 def converge(search: Search, params: Floats, low: Floats, high: Floats, count: int) -> int:
     """Move search.point to a root of its `count` free equations."""
-    x, matrix, free = search.point, search.matrix, search.free
-    earlier, last, slow, stuck = 0.0, math.inf, 0, 0
+    x = search.point
+    matrix = search.matrix
+    free = search.free
+    earlier = 0.0
+    last = math.inf
+    slow = 0
+    stuck = 0
     for iteration in range(150):
         call_native(search.equations, 0.0, x, params, search.values)
         # The equations may be 0/0 on the face itself, and still have a limit there.
@@ -117,22 +124,27 @@ def converge(search: Search, params: Floats, low: Floats, high: Floats, count: i
             return FAILED
         length = stride = 0.0
         for a in range(count):
-            i, step = free[a], abs(matrix[a, count])
+            i = free[a]
+            step = abs(matrix[a, count])
             if not math.isfinite(step):
                 return FAILED
             floor = 1e-2 * unit_of(search, low, high, i)
             if _is_minute(search, low, high, i):
                 if x[i] < ALMOST_ZERO:
                     return FAILED
-                floor, matrix[a, count] = 0.0, x[i] * math.expm1(min(max(matrix[a, count] / x[i], -30.0), 5.0))
+                floor = 0.0
+                matrix[a, count] = x[i] * math.expm1(min(max(matrix[a, count] / x[i], -30.0), 5.0))
             length = max(length, step / (abs(x[i]) + floor))
             stride = max(stride, step / min(high[i] - low[i], search.sizes[i] + 25.0 * abs(x[i])))
-        damping, walled = min(1.0, 0.4 / stride), False
+        damping = min(1.0, 0.4 / stride)
+        walled = False
         for a in range(count):
             i = free[a]
-            moved, slack = x[i] + damping * matrix[a, count], 1e-9 * min(high[i] - low[i], search.sizes[i])
+            moved = x[i] + damping * matrix[a, count]
+            slack = 1e-9 * min(high[i] - low[i], search.sizes[i])
             if not low[i] - slack <= moved <= high[i] + slack:
-                moved, walled = x[i] + 0.9 * (min(max(moved, low[i]), high[i]) - x[i]), True
+                moved = x[i] + 0.9 * (min(max(moved, low[i]), high[i]) - x[i])
+                walled = True
             x[i] = moved
         stuck += walled
         # Only a multiple root is approached this slowly from this near.
@@ -146,7 +158,8 @@ def converge(search: Search, params: Floats, low: Floats, high: Floats, count: i
         # It keeps hitting a wall of the box, or has ceased to close in.
         if (stuck > 5 and length > 1e-3) or (iteration > 20 and length > 0.99 * last and length > 1e-4):
             return FAILED
-        earlier, last = last, length
+        earlier = last
+        last = length
     return FAILED
 
 
@@ -155,14 +168,16 @@ def keep(
     search: Search, params: Floats, low: Floats, high: Floats, face: int, count: int, kind: int, total: int
 ) -> int:
     """Add search.point to the `total` found, unless it is one of them."""
-    x, size = search.point, len(search.point)
+    x = search.point
+    size = len(search.point)
     distinct = 0
     for i in range(size):
         if face >> i & 1:
             x[i] = 0.0
         if _is_minute(search, low, high, i):
             # Only a slope that grows towards zero sets this root apart from zero.
-            slope, value = abs(search.values[1 + i, i]), x[i]
+            slope = abs(search.values[1 + i, i])
+            value = x[i]
             x[i] *= 1e-6
             call_native(search.equations, 0.0, x, params, search.values)
             x[i], distinct = value, distinct | (abs(search.values[1 + i, i]) > 2.0 * slope) << i
@@ -202,7 +217,9 @@ def keep(
     for i in range(size):
         if doubtful >> i & 1 and not _holds(search, params, low, high, search.found[total], face, i):
             return total
-    search.kinds[total], search.found_on[total], search.damped[total] = kind, face, damped
+    search.kinds[total] = kind
+    search.found_on[total] = face
+    search.damped[total] = damped
     return total + 1
 
 
@@ -239,7 +256,8 @@ def _holds(search: Search, params: Floats, low: Floats, high: Floats, root: Floa
 @kernel(inner=True)
 def _is_flat(search: Search, low: Floats, high: Floats, count: int) -> bool:
     """Whether the Jacobian in search.values is singular, whatever the units of the variables and of their rates."""
-    matrix, free = search.matrix, search.free
+    matrix = search.matrix
+    free = search.free
     for a in range(count):
         largest = 1e-300
         for b in range(count):

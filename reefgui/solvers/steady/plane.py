@@ -50,7 +50,9 @@ def limits_of(model: Model) -> int:
 
 
 def new_plane(model: Model, x: Side, y: Side, params: Values) -> Plane:
-    compiled, size, lags = native(model), len(model.variables), len(model.delays)
+    compiled = native(model)
+    size = len(model.variables)
+    lags = len(model.delays)
     origin = {**params, x[0]: x[1], y[0]: y[1]}
     corners = np.array([compiled.pack({**origin, **moved}) for moved in ({}, {x[0]: x[2]}, {y[0]: y[2]})])
     corners[1:] -= corners[0]
@@ -97,7 +99,8 @@ def survey(
     Their facts go to (cells, k, FACT_COUNT). The rest of `facts` is left as it is, and so is a cell with more than
     k equilibria. The first cell is searched with efforts[0], and the others with efforts[1].
     """
-    size, count = len(search.point), 0
+    size = len(search.point)
+    count = 0
     for cell in range(len(places)):
         visit(plane, places[cell, 0])
         count = find_all(search, plane.params, plane.box, efforts[1] if cell else efforts[0], count, cell)
@@ -107,7 +110,8 @@ def survey(
             for i in range(size):
                 places[cell, index, 2 + i] = search.found[index, i]
             visit(plane, places[cell, index])
-            face, growing = search.found_on[index], 0
+            face = search.found_on[index]
+            growing = 0
             for i in range(size):
                 growing |= (plane.values[0, i] > 0.0) << i
             facts[cell, index, FACE], facts[cell, index, INVADERS] = face, growing & face

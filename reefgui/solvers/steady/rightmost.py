@@ -33,16 +33,19 @@ def _clear_of(matrices: Floats, delays: Floats, zero_roots: int, edge: float, sc
 @kernel(inner=True)
 def _find_rightmost(matrices: Floats, delays: Floats, zero_roots: int, root: Complexes, scratch: Scratch) -> None:
     """root[0] holds a guess, and then the answer. Only where the guess fails are half-planes bisected."""
-    size, rate = matrices.shape[1], typical_rate(matrices)
+    size = matrices.shape[1]
+    rate = typical_rate(matrices)
     everything = (1 << size) - 1
     polish(matrices, delays, everything, root, scratch)
     if root[0].real < -1e-9 * rate and _clear_of(matrices, delays, zero_roots, (1 - 1e-5) * root[0].real, scratch):
         return
-    near, far = 0.0, -1e-3 * rate
+    near = 0.0
+    far = -1e-3 * rate
     for _ in range(60):
         if not _clear_of(matrices, delays, zero_roots, far, scratch):
             break
-        near, far = far, 2 * far
+        near = far
+        far = 2 * far
     for _ in range(60):
         middle = 0.5 * (near + far)
         if near - far < -1e-6 * far:

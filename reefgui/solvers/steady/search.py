@@ -49,7 +49,8 @@ _BRACKETED_EVERY, _TRIES_FOR_A_LOST_ROOT = 2, 24
 
 def new_search(model: Model, sizes: Floats | None = None, *, sharp: bool = False) -> Search:
     """`sharp` is what `sharpness.may_turn_sharply` says of the parameters that will be searched."""
-    size, compiled = len(model.variables), native(model)
+    size = len(model.variables)
+    compiled = native(model)
     if model.depends_on_time:
         raise InputError(tr("The equations of this model depend on time, so it has no fixed equilibria."))
     if size > MAX_VARIABLES:
@@ -166,8 +167,12 @@ def find_all(search: Search, params: Floats, box: Floats, effort: int, known: in
     fixed number of starts would find. So where there are many they are crossed until no more appear, at first only
     those that may be stable, lest the others fill the list. A large model is then searched by `add_assembled`.
     """
-    size, seeds, total = len(search.point), 0, 0
-    low, high, search.unseeded[0] = box[:size], box[size:], 0
+    size = len(search.point)
+    seeds = 0
+    total = 0
+    low = box[:size]
+    high = box[size:]
+    search.unseeded[0] = 0
     for i in range(size):
         if not -math.inf < low[i] < high[i] < math.inf:
             return 0
@@ -177,7 +182,8 @@ def find_all(search: Search, params: Floats, box: Floats, effort: int, known: in
                 search.seeds[seeds, i] = search.found[index, i]
             seeds += 1
     for face in search.faces:
-        count, inside = 0, True
+        count = 0
+        inside = True
         for i in range(size):
             if face >> i & 1:
                 inside &= low[i] <= 0.0 <= high[i]
@@ -186,8 +192,12 @@ def find_all(search: Search, params: Floats, box: Floats, effort: int, known: in
                 count += 1
         if not inside:
             continue
-        first, planned = total, seeds + (min(count, 3) ** 2 * effort if count else 1)
-        attempt, last, rounds, parents = -1, planned, 0, 0
+        first = total
+        planned = seeds + (min(count, 3) ** 2 * effort if count else 1)
+        attempt = -1
+        last = planned
+        rounds = 0
+        parents = 0
         while True:
             attempt += 1
             if attempt == planned and search.bracketing and effort and total - first < _seeds_on(search, face, seeds):

@@ -38,7 +38,8 @@ class Linearisation(NamedTuple):
 
 
 def new_linearisation(model: Model) -> Linearisation:
-    size, compiled = len(model.variables), native(model)
+    size = len(model.variables)
+    compiled = native(model)
     work = np.empty(size), np.empty(size), np.empty((1 + size, size))
     return Linearisation(compiled.linearisation, compiled.reduced, *_structure(model), *work)
 

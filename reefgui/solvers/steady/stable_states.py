@@ -43,18 +43,24 @@ def stable_along(forth: Search, back: Search, scratch: Scratch, line: Line, effo
 
     The first cell is searched with efforts[0]. The others add efforts[1], or with 0 keep the first one's equilibria.
     """
-    size, latest, most = len(forth.point), 0, 0
+    size = len(forth.point)
+    latest = 0
+    most = 0
     matrices = np.empty((1 + line.delays.shape[1], size, size))
-    recent, counts = np.empty((_RECENT, MOST_SEEDS, size)), np.zeros(_RECENT, np.int64)
+    recent = np.empty((_RECENT, MOST_SEEDS, size))
+    counts = np.zeros(_RECENT, np.int64)
     for newest in range(len(line.params)):
-        search, count = forth, latest
+        search = forth
+        count = latest
         effort = efforts[1] * (_CROWDED_EFFORT if count > MOST_SEEDS else 1) if newest else efforts[0]
         # The newest cell, and then earlier ones for as long as they gain by it.
         for cell in range(newest, max(newest - _RECENT, -1), -1):
-            slot, before = cell % _RECENT, counts[(cell - 1) % _RECENT]
+            slot = cell % _RECENT
+            before = counts[(cell - 1) % _RECENT]
             if cell < newest:
                 count = _join(back, search, count, recent[slot, : counts[slot]])
-                search, effort = back, 0
+                search = back
+                effort = 0
             if efforts[1] or not cell:
                 for i in range(size):
                     search.sizes[i] = line.sizes[cell, i]
@@ -92,7 +98,8 @@ def _join(back: Search, later: Search, count: int, own: Floats) -> int:
 @kernel(inner=True)
 def _list_stable(search: Search, scratch: Scratch, line: Line, cell: int, count: int, matrices: Floats) -> int:
     """Note which of the `count` equilibria just found are stable, and return how many."""
-    size, stable = len(search.point), 0
+    size = len(search.point)
+    stable = 0
     for index in range(count):
         linearise_at(line.linearisation, search.found[index], line.params[cell], matrices)
         relative = CRITICAL_AT_FOLD if search.kinds[index] == MULTIPLE else CRITICAL

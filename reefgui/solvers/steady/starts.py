@@ -35,7 +35,8 @@ def spread_points(size: int) -> Floats:
 def start_afresh(search: Search, low: Floats, high: Floats, face: int, number: int) -> None:
     """Set search.point to one of the sequence of starts, on the face."""
     for i in range(len(low)):
-        share, centre = search.starts[number % len(search.starts), i], min(max(0.0, low[i]), high[i])
+        share = search.starts[number % len(search.starts), i]
+        centre = min(max(0.0, low[i]), high[i])
         # In a box that straddles zero, far digits of the share decide whether to go up or down from there.
         down = centre == high[i] or (centre > low[i] and (share * 1e9) % 1.0 < 0.5)
         room = (low[i] if down else high[i]) - centre
@@ -130,7 +131,8 @@ def start_crossed(search: Search, parents: int, number: int) -> None:
     """Set search.point to one known equilibrium, with a few or with half of its values from another."""
     size = len(search.point)
     lots = (number * 40503 + 1) % 2147483647 * 48271 % 2147483647 * 48271 % 2147483647
-    first, second = search.parents[number // 2 % parents], search.parents[(lots >> 6) % parents]
+    first = search.parents[number // 2 % parents]
+    second = search.parents[(lots >> 6) % parents]
     for i in range(size):
         lots = (lots * lots + 12345) % 2147483647
         search.point[i] = search.found[first if (lots >> 6) % (2 if number & 1 else size) else second, i]

@@ -66,7 +66,8 @@ class Batch:
     @classmethod
     def of_run(cls, problem: Problem, run: Run) -> "Batch":
         """A run without noise as a batch of one. It may be sampled more finely than `problem`."""
-        batch, model = cls.blank(problem, 1), problem.model
+        batch = cls.blank(problem, 1)
+        model = problem.model
         batch.states[:, :, 0] = np.transpose([np.interp(problem.times, run.t, values) for values in run.states])
         note = batch.notes[0]
         if run.failure or run.t[-1] < problem.times[-1]:
@@ -92,7 +93,8 @@ def has_noise_in(timeline: Timeline, start: float, end: float) -> bool:
 
 
 def checked_step(problem: Problem, dt: float) -> float:
-    dt, until = positive(tr("The step (dt)"), dt), float(problem.times[-1])
+    dt = positive(tr("The step (dt)"), dt)
+    until = float(problem.times[-1])
     if dt > until and problem.horizon is None:
         reason = tr("The step (dt) of {dt:g} is longer than the run, which lasts {until:g}.")
         raise InputError(reason.format(dt=dt, until=until))

@@ -131,7 +131,8 @@ def _move_on(block: LaneBuffers) -> None:
 @kernel(inner=True)
 def _locate(block: LaneBuffers, slot: int, time: float, near: float) -> tuple[int, float]:
     """The slot at or before a time, searching from `slot`, and the share of the way from there to the next."""
-    times, head = block.ring_times, block.clock[0].head
+    times = block.ring_times
+    head = block.clock[0].head
     while times[slot] > time + near and slot != _after(block, head):
         slot = slot - 1 if slot else len(times) - 1
     while slot != head and times[_after(block, slot)] <= time + near:
@@ -143,7 +144,8 @@ def _locate(block: LaneBuffers, slot: int, time: float, near: float) -> tuple[in
 
 @kernel(inner=True)
 def _blend(block: LaneBuffers, slot: int, share: float, variable: int, target: Floats) -> None:
-    before, after = block.ring[slot, variable], block.ring[_after(block, slot) if share else slot, variable]
+    before = block.ring[slot, variable]
+    after = block.ring[_after(block, slot) if share else slot, variable]
     for lane in range(block.clock[0].width):
         target[lane] = before[lane] + share * (after[lane] - before[lane])
 
@@ -151,8 +153,10 @@ def _blend(block: LaneBuffers, slot: int, share: float, variable: int, target: F
 @kernel(inner=True)
 def _past_slot(plan: Plan, block: LaneBuffers, delay: int, time: float) -> int:
     """The slot that holds the state at an earlier time. Between steps, or before the start, it is a spare one."""
-    near, spare = SAME_IN_STEP * plan.dt, len(block.ring_times) + delay
-    slot, share = 0, 0.0
+    near = SAME_IN_STEP * plan.dt
+    spare = len(block.ring_times) + delay
+    slot = 0
+    share = 0.0
     if time + near >= 0.0:
         slot, share = _locate(block, block.cursors[delay], time, near)
         block.cursors[delay] = slot
@@ -171,11 +175,13 @@ def _past_slot(plan: Plan, block: LaneBuffers, delay: int, time: float) -> int:
 
 @kernel(inner=True, forceinline=False)
 def _begin(plan: Plan, block: LaneBuffers, seed: int, first_path: int, notes: Floats) -> None:
-    clock, frame = block.clock[0], block.frame
+    clock = block.clock[0]
+    frame = block.frame
     clock.width = clock.alive = min(block.lanes, len(notes) - clock.done)
     clock.t = clock.goal = clock.last_step = 0.0
     clock.steps = clock.draws = clock.ticks = clock.stop = clock.samples = 0
-    clock.head, clock.calm = -1, 1
+    clock.head = -1
+    clock.calm = 1
     block.inputs[WIDTH] = clock.width
     for cursor in range(len(block.cursors)):
         block.cursors[cursor] = 0
@@ -195,8 +201,10 @@ def _begin(plan: Plan, block: LaneBuffers, seed: int, first_path: int, notes: Fl
 @kernel(inner=True, forceinline=False)
 def _shock(plan: Plan, block: LaneBuffers) -> None:
     """Those of the stop just reached, as `shocks.apply_shock` does for one state."""
-    clock, size = block.clock[0], len(plan.start)
-    before, after = block.ring[clock.head], block.ring[_after(block, clock.head)]
+    clock = block.clock[0]
+    size = len(plan.start)
+    before = block.ring[clock.head]
+    after = block.ring[_after(block, clock.head)]
     for lane in range(clock.width):
         for variable in range(size):
             after[variable, lane] = before[variable, lane]
@@ -226,24 +234,33 @@ def _shock(plan: Plan, block: LaneBuffers) -> None:
 @kernel(inner=True, forceinline=False)
 def _handle_crossing(plan: Plan, block: LaneBuffers, lane: int, h: float, note: Floats) -> None:
     """Deal with a path that the step just taken may have carried below zero, over full cover, or beyond all bounds."""
-    clock, frame, size = block.clock[0], block.frame, len(plan.start)
-    before, after = block.ring[clock.head], block.ring[_after(block, clock.head)]
-    ending, share = Status.ARRIVED, 1.0
+    clock = block.clock[0]
+    frame = block.frame
+    size = len(plan.start)
+    before = block.ring[clock.head]
+    after = block.ring[_after(block, clock.head)]
+    ending = Status.ARRIVED
+    share = 1.0
     for variable in range(size):
         if not abs(after[variable, lane]) < HUGE:
             ending = Status.BLEW_UP if math.isfinite(after[variable, lane]) else Status.UNDEFINED
-            share, note[CULPRIT] = 0.0, variable
+            share = 0.0
+            note[CULPRIT] = variable
     failed = ending != Status.ARRIVED
     for variable in range(size):
-        old, new = max(before[variable, lane], 0.0), after[variable, lane]
+        old = max(before[variable, lane], 0.0)
+        new = after[variable, lane]
         if failed or not plan.nonnegative[variable] or new >= 0.0:
             continue
         if plan.at_zero == STOP:
             if old / (old - new) <= share:
-                ending, share, note[CULPRIT] = Status.STOPPED_AT_ZERO, old / (old - new), variable
+                ending = Status.STOPPED_AT_ZERO
+                share = old / (old - new)
+                note[CULPRIT] = variable
             continue
         if frame[_row(variable, FLOOR) + lane]:
-            note[ZERO_TIMES + variable], frame[_row(variable, FLOOR) + lane] = clock.t + h * old / (old - new), 0.0
+            note[ZERO_TIMES + variable] = clock.t + h * old / (old - new)
+            frame[_row(variable, FLOOR) + lane] = 0.0
         if plan.at_zero != CONTINUE:
             after[variable, lane] = frame[_row(variable, RATE) + lane] = 0.0
     if ending != Status.ARRIVED:
@@ -260,21 +277,26 @@ def _handle_crossing(plan: Plan, block: LaneBuffers, lane: int, h: float, note: 
         for variable in range(size):
             cover += after[variable, lane] if plan.covers[surface, variable] else 0.0
         if cover > plan.full_cover:
-            note[OVERFULL], frame[CEILING * STRIDE + lane] = 1.0, HUGE
+            note[OVERFULL] = 1.0
+            frame[CEILING * STRIDE + lane] = HUGE
 
 
 @kernel(inner=True)
 def _handle_flagged_lanes(plan: Plan, block: LaneBuffers, surface: int, h: float, notes: Floats) -> None:
     """Find the lanes in trouble, in loops that vectorise, since most paths of a run may get there once."""
-    clock, frame, room = block.clock[0], block.frame, block.room
+    clock = block.clock[0]
+    frame = block.frame
+    room = block.room
     after = block.ring[_after(block, clock.head)]
     clock.calm = 0
     for lane in range(clock.width):
         room[lane] = frame[CEILING * STRIDE + lane]
     for variable in range(len(plan.start)):
-        values, floors = after[variable], frame[_row(variable, FLOOR) :]
+        values = after[variable]
+        floors = frame[_row(variable, FLOOR) :]
         weight = 1.0 if plan.covers[surface, variable] else 0.0
-        lowest, only_once = 0.0 if plan.nonnegative[variable] else -HUGE, plan.at_zero == CONTINUE
+        lowest = 0.0 if plan.nonnegative[variable] else -HUGE
+        only_once = plan.at_zero == CONTINUE
         for lane in range(clock.width):
             below = (values[lane] < lowest) & ((floors[lane] != 0.0) | (not only_once))
             room[lane] -= weight * values[lane] if (abs(values[lane]) < HUGE) & (not below) else math.inf
@@ -286,14 +308,17 @@ def _handle_flagged_lanes(plan: Plan, block: LaneBuffers, surface: int, h: float
 @kernel(inner=True)
 def _next_draws(plan: Plan, block: LaneBuffers) -> int:
     """Where the draws of the next step begin. Halves of a step share out its draw by a Brownian bridge."""
-    clock, draws, size = block.clock[0], block.draws, len(block.draws) // 3
+    clock = block.clock[0]
+    draws = block.draws
+    size = len(block.draws) // 3
     second_half = plan.halved and clock.steps & 1 == 1
     if not second_half:
         # Draws come in pairs, so every other step finds its own ready.
         if not clock.draws & 1:
             for stream in range(2 if plan.halved else 1):
                 for first in range(0, size, 2 * STRIDE):
-                    generators, pairs = block.generators[stream * GENERATOR_SIZE :], draws[stream * size + first :]
+                    generators = block.generators[stream * GENERATOR_SIZE :]
+                    pairs = draws[stream * size + first :]
                     draw_pairs(generators, block.scratch, pairs, clock.width)
         clock.draws += 1
     row = 0 if clock.draws & 1 else STRIDE
@@ -301,7 +326,9 @@ def _next_draws(plan: Plan, block: LaneBuffers) -> int:
         return row
     sign = -1.0 if second_half else 1.0
     for first in range(0, size, 2 * STRIDE):
-        whole, middle, half = draws[first + row :], draws[size + first + row :], draws[2 * size + first :]
+        whole = draws[first + row :]
+        middle = draws[size + first + row :]
+        half = draws[2 * size + first :]
         for lane in range(clock.width):
             half[lane] = (whole[lane] + sign * middle[lane]) * math.sqrt(0.5)
     return 2 * size
@@ -310,7 +337,8 @@ def _next_draws(plan: Plan, block: LaneBuffers) -> int:
 @kernel(inner=True)
 def _aim(plan: Plan, block: LaneBuffers) -> None:
     """Set where the next whole step ends."""
-    clock, near = block.clock[0], SAME_IN_STEP * plan.dt
+    clock = block.clock[0]
+    near = SAME_IN_STEP * plan.dt
     while clock.ticks * plan.dt <= clock.t + near:
         clock.ticks += 1
     clock.goal = clock.ticks * plan.dt
@@ -320,7 +348,8 @@ def _aim(plan: Plan, block: LaneBuffers) -> None:
 
 @kernel(inner=True)
 def _take_step(plan: Plan, block: LaneBuffers, notes: Floats) -> None:
-    clock, scalars = block.clock[0], block.inputs
+    clock = block.clock[0]
+    scalars = block.inputs
     first_half = plan.halved and not clock.steps & 1
     end = 0.5 * (clock.t + clock.goal) if first_half else clock.goal
     h = end - clock.t
@@ -328,7 +357,9 @@ def _take_step(plan: Plan, block: LaneBuffers, notes: Floats) -> None:
     lean = 0.5 * h * h / clock.last_step if h <= 4.0 * clock.last_step else 0.0
     scalars[STEP], scalars[NEW_WEIGHT], scalars[OLD_WEIGHT] = h, h + lean, -lean
 
-    line, since, slots = plan.lines[clock.stop - 1], clock.t - plan.stops[clock.stop - 1], len(plan.initial_params)
+    line = plan.lines[clock.stop - 1]
+    since = clock.t - plan.stops[clock.stop - 1]
+    slots = len(plan.initial_params)
     for slot in range(slots):
         scalars[PARAMS + slot] = line[0, slot] + line[1, slot] * since
     for delay in range(len(plan.reads)):
@@ -343,7 +374,8 @@ def _take_step(plan: Plan, block: LaneBuffers, notes: Floats) -> None:
     if scalars[ALARM]:
         for surface in range(len(plan.covers)):
             _handle_flagged_lanes(plan, block, surface, h, notes)
-    clock.t, clock.last_step = end, h
+    clock.t = end
+    clock.last_step = h
     clock.steps += 1
     _move_on(block)
 
@@ -353,7 +385,8 @@ def advance(
     plan: Plan, block: LaneBuffers, seed: int, first_path: int, out: Floats, notes: Floats, budget: int
 ) -> bool:
     """Take up to `budget` steps, filling out[time, variable, path] and notes[path]. Says whether all paths are done."""
-    clock, near = block.clock[0], SAME_IN_STEP * plan.dt
+    clock = block.clock[0]
+    near = SAME_IN_STEP * plan.dt
     for _ in range(budget):
         if clock.width:
             if not (plan.halved and clock.steps & 1):

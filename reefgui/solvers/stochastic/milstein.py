@@ -73,8 +73,10 @@ class LaneModel:
 
     def _body(self, pitch: int, mode: Mode) -> str:
         """Source for `compile_native`, in which `x` is the frame, `p` the inputs and `i` the lane."""
-        model, slots = self.model, native(self.model).slot_symbols
-        size, delays = len(model.variables), range(len(model.delays))
+        model = self.model
+        slots = native(self.model).slot_symbols
+        size = len(model.variables)
+        delays = range(len(model.delays))
         loop = _Loop(model, pitch)
         loop.lines += [f"old{index} = p[now + i + {pitch * index}]" for index in range(size)]
         self._move(loop)
@@ -101,7 +103,9 @@ class LaneModel:
 
     def _move(self, loop: "_Loop") -> None:
         """Sets rate0, new0 and so on."""
-        model, names, states = self.model, self.model.variable_names, native(self.model).state_symbols
+        model = self.model
+        names = self.model.variable_names
+        states = native(self.model).state_symbols
         terms = dict(zip(names, model.noise, strict=True))
         noises = [within_bounds(terms[name], name, self.moves[name], states) for name in self.sources]
         slopes = [derivative(terms[name], name) if self.is_milstein else ZERO for name in self.sources]
@@ -144,7 +148,8 @@ class LaneModel:
     def _trigger(self, loop: "_Loop", event: StateEvent, cell: str) -> None:
         """The jump comes at the end of the step, from the state on the step's chord at which the condition crossed."""
         names = self.model.variable_names
-        (first,), (last,) = loop.compute([event.condition], "old"), loop.compute([event.condition], "new", "t + h")
+        (first,) = loop.compute([event.condition], "old")
+        (last,) = loop.compute([event.condition], "new", "t + h")
         ways = {1: f"(was < 0.0) & ({last} >= 0.0)", -1: f"(was > 0.0) & ({last} <= 0.0)"}
         loop.lines += [
             f"was = {cell}",
@@ -164,7 +169,9 @@ class LaneModel:
         loop.lines += [f"{cell} = {after}"]
 
     def _restrain(self, index: int, mode: Mode) -> list[str]:
-        name, new, floor = self.model.variable_names[index], f"new{index}", _cell(VARIABLES + GROUP * index + FLOOR)
+        name = self.model.variable_names[index]
+        new = f"new{index}"
+        floor = _cell(VARIABLES + GROUP * index + FLOOR)
         lines = [f"{new} = {new} if {_cell(LIVE)} != 0.0 else old{index}"]
         if not self.model.variables[name].nonnegative:
             return lines
@@ -205,7 +212,8 @@ class _Loop:
     def __init__(self, model: Model, pitch: int):
         self.before: list[str] = []
         self.lines: list[str] = []
-        self._names, self._states = model.variable_names, frozenset(native(model).state_symbols)
+        self._names = model.variable_names
+        self._states = frozenset(native(model).state_symbols)
         self._inputs = {name: f"p{index}" for index, name in enumerate(native(model).slot_symbols)}
         for k in range(len(model.delays)):
             self._inputs |= {past_name(name, k): f"p[past{k} + i + {pitch * j}]" for j, name in enumerate(self._names)}
@@ -213,7 +221,8 @@ class _Loop:
     def compute(self, roots: Sequence[Node], state: str, t: str = "t") -> list[str]:
         """The names that hold `roots` for the variables state0, state1 and so on."""
         inputs = self._inputs | {"t": t} | {name: f"{state}{index}" for index, name in enumerate(self._names)}
-        moving, prefix = self._states if t == "t" else self._states | {"t"}, f"{len(self.before)}_{len(self.lines)}_"
+        moving = self._states if t == "t" else self._states | {"t"}
+        prefix = f"{len(self.before)}_{len(self.lines)}_"
         shared = [each for each in walk(roots) if each.args and moving.isdisjoint(each.symbols)]
         lines, names = statements(shared, inputs, f"u{prefix}")
         self.before += lines

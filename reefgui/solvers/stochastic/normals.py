@@ -58,7 +58,8 @@ def _rotated(word: uint32, by: int) -> uint32:
 def _next(a: uint32, b: uint32, c: uint32, d: uint32) -> tuple[uint32, uint32, uint32, uint32, uint32]:
     """A word, and the state after it."""
     word = uint32(_rotated(uint32(a + d), 7) + a)
-    c, d = uint32(c ^ a), uint32(d ^ b)
+    c = uint32(c ^ a)
+    d = uint32(d ^ b)
     return word, uint32(a ^ d), uint32(b ^ c), uint32(c ^ uint32(b << uint32(9))), _rotated(d, 11)
 
 
@@ -66,10 +67,16 @@ def _next(a: uint32, b: uint32, c: uint32, d: uint32) -> tuple[uint32, uint32, u
 def _next_words(generators: Words, scratch: Singles, width: int) -> None:
     """39 bits of two words make a number u between 0 and 2³¹, in `scratch`. The other 24 will give the angle."""
     for lane in range(width):
-        a, b, c, d = generators[lane], generators[ROW + lane], generators[2 * ROW + lane], generators[3 * ROW + lane]
+        a = generators[lane]
+        b = generators[ROW + lane]
+        c = generators[2 * ROW + lane]
+        d = generators[3 * ROW + lane]
         first, a, b, c, d = _next(a, b, c, d)
         second, a, b, c, d = _next(a, b, c, d)
-        generators[lane], generators[ROW + lane], generators[2 * ROW + lane], generators[3 * ROW + lane] = a, b, c, d
+        generators[lane] = a
+        generators[ROW + lane] = b
+        generators[2 * ROW + lane] = c
+        generators[3 * ROW + lane] = d
         generators[4 * ROW + lane] = second
         # The upper 8 bits of the second word, as a float from 1 to 2 that is never quite 1.
         fine = uint32(uint32(uint32(second >> uint32(9)) & uint32(0x7F8000)) | uint32(0x3F804000)).view(float32)
@@ -100,7 +107,8 @@ def _turn(generators: Words, scratch: Singles, width: int) -> None:
         cosine = float32(1) + z * (float32(-1 / 2) + z * tail)
         radius = np.sqrt(scratch[lane])
         radius = -radius if low & 0x400000 else radius
-        along, across = radius * cosine, radius * (angle * sine)
+        along = radius * cosine
+        across = radius * (angle * sine)
         scratch[lane] = across if low & 0x800000 else along
         scratch[ROW + lane] = along if low & 0x800000 else across
 

@@ -29,7 +29,8 @@ def bounds_of(noise: Node, moved: Collection[str]) -> list[Node]:
 
 
 def _factors(product: Node, names: Collection[str]) -> list[Node]:
-    found, waiting = [], [product]
+    found = []
+    waiting = [product]
     while waiting:
         part = waiting.pop()
         if not (own := sorted(part.symbols.intersection(names))):

@@ -27,7 +27,8 @@ _PILOT_SAMPLES, _PILOT_RTOL = 40, 1e-5
 
 def default_step(problem: Problem) -> float:
     """1, 2 or 5 times a power of ten, short against every rate met on a run without the noise."""
-    model, until = problem.model, float(problem.times[-1])
+    model = problem.model
+    until = float(problem.times[-1])
     step = min(max(model.until / _USUAL_STEPS, until / _MOST_STEPS), until / _FEWEST_STEPS)
     pilot = next(integrate(replace(problem, times=np.linspace(0, until, _PILOT_SAMPLES + 1)), _PILOT_RTOL))
     immediate, overall = _rates(pilot, step)
@@ -44,7 +45,8 @@ def default_step(problem: Problem) -> float:
 
 def _rates(pilot: Run, step: float) -> tuple[Floats, Floats]:
     """At each sample: the fastest rate that acts within one step, and the fastest of all."""
-    problem, size = pilot.problem, len(pilot.states)
+    problem = pilot.problem
+    size = len(pilot.states)
     # The last sample of a failed run is at its singularity, and a run under way may have no sample yet.
     count = len(pilot.t) - bool(pilot.failure)
     t = pilot.t[:count] if count else np.zeros(1)
@@ -52,7 +54,8 @@ def _rates(pilot: Run, step: float) -> tuple[Floats, Floats]:
     values |= {name: each[:count] for name, each in pilot.values.items()} if count else problem.start
     slopes = np.array(np.broadcast_arrays(t, *_slopes(problem.model)(values))[1:])
     slopes = np.nan_to_num(slopes, posinf=0, neginf=0).clip(-1e100, 1e100).reshape(-1, size, size, len(t))
-    noise, jacobians = slopes[0], slopes[1:].transpose(0, 3, 1, 2)
+    noise = slopes[0]
+    jacobians = slopes[1:].transpose(0, 3, 1, 2)
     short = [True, *(delay < step for delay in problem.model.delay_values(problem.params))]
     immediate, overall = abs(np.linalg.eigvals([jacobians[short].sum(axis=0), jacobians.sum(axis=0)])).max(axis=2)
     # Noise as steep as √x is near zero would ask for no step at all.
@@ -63,7 +66,8 @@ def _rates(pilot: Run, step: float) -> tuple[Floats, Floats]:
 @functools.lru_cache(maxsize=32)
 def _slopes(model: Model) -> Evaluator:
     """At rest: the Jacobian of the noise, then those of the rates by the present and by each delayed state."""
-    symbols, size = native(model).state_symbols, len(model.variables)
+    symbols = native(model).state_symbols
+    size = len(model.variables)
     groups = [symbols[first : first + size] for first in range(0, len(symbols), size)]
     noise = [derivative(at_rest(term), name) for term in model.noise for name in model.variables]
     rates = [at_rest(derivative(rate, name)) for names in groups for rate in model.rates for name in names]

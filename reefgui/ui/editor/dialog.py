@@ -38,11 +38,14 @@ class ModelEditor(QDialog):
 
     def __init__(self, session: Session, parent: QWidget, text: str, model_id: str, origin: Model | None):
         super().__init__(parent)
-        self._session, self._id, self._origin = session, model_id, origin
+        self._session = session
+        self._id = model_id
+        self._origin = origin
         self._checked: tuple[str, Model | ModelError | None] = ("", None)
         self._once_valid: Callable[[Model], object] | None = None
         self._advice = ("", "")
-        self.form, self.typeset = Form(text), Equations()
+        self.form = Form(text)
+        self.typeset = Equations()
         self.status = Status(self.form)
         # Closing loses nothing while the text is one of these: as it was opened, applied or saved.
         self._kept = {"opened": self.form.text}
@@ -72,7 +75,8 @@ class ModelEditor(QDialog):
         halves = row(self.form, side)
         halves.setStretch(0, 7)
         halves.setStretch(1, 3)
-        undo, redo = button(tr("&Undo"), self.form.undo), button(tr("&Redo"), self.form.redo)
+        undo = button(tr("&Undo"), self.form.undo)
+        redo = button(tr("&Redo"), self.form.redo)
         for control, available in ((undo, self.form.source.undoAvailable), (redo, self.form.source.redoAvailable)):
             control.setEnabled(False)
             available.connect(control.setEnabled)
@@ -157,7 +161,8 @@ class ModelEditor(QDialog):
 
     def apply(self, then: Callable[[], object] = bool) -> None:
         def use(model: Model) -> None:
-            before, setup = self._session.setup, self._setup_on(model)
+            before = self._session.setup
+            setup = self._setup_on(model)
             self._session.document.set_setup(setup)
             self._kept["applied"] = self.form.text
             lost = tr("The scenario does not fit it, and is switched off.") if before.events != setup.events else ""
@@ -194,7 +199,8 @@ class ModelEditor(QDialog):
             leave()
             return
         self.raise_()
-        headline, advice = tr("Apply the changes to the model?"), tr("They are lost if you do not apply or save them.")
+        headline = tr("Apply the changes to the model?")
+        advice = tr("They are lost if you do not apply or save them.")
         ask(self, headline, advice, (tr("&Apply"), partial(self.apply, leave)), (tr("&Discard"), leave))
 
 

@@ -89,7 +89,8 @@ class _Entries(QAbstractTableModel):
         return super().flags(index) | (Qt.ItemFlag.ItemIsUserCheckable if is_flag else Qt.ItemFlag.ItemIsEditable)
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
-        column, name = self.columns[index.column()], self.names[index.row()]
+        column = self.columns[index.column()]
+        name = self.names[index.row()]
         if role in (_Role.BackgroundRole, _Role.FontRole):
             if (index.row(), index.column()) != self.fault:
                 return None
@@ -111,7 +112,8 @@ class _Entries(QAbstractTableModel):
         return "" if value is None else str(value)
 
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
-        column, name = self.columns[index.column()], self.names[index.row()]
+        column = self.columns[index.column()]
+        name = self.names[index.row()]
         if column.kind == "flag":
             checked = Qt.CheckState(value) == Qt.CheckState.Checked
             self.edited.emit(lambda draft: draft.set(column.path(name), checked or None))
@@ -184,12 +186,15 @@ class EntryTable(QTableView):
         return self._entries.names[self.currentIndex().row()] if self.currentIndex().isValid() else None
 
     def show_draft(self, draft: Draft) -> None:
-        entries, names = self._entries, draft.rows(self.kind)
+        entries = self._entries
+        names = draft.rows(self.kind)
         if len(names) == len(entries.names):
-            entries.draft, entries.names = draft, names
+            entries.draft = draft
+            entries.names = names
         else:
             entries.beginResetModel()
-            entries.draft, entries.names = draft, names
+            entries.draft = draft
+            entries.names = names
             entries.endResetModel()
             self.updateGeometry()
         self.viewport().update()

@@ -110,9 +110,11 @@ class Form(QTabWidget):
                 tr("Makes the chosen variable jump whenever it passes a level, or at regular times."),
             ),
         )
-        layout, self._events_section = column(), QWidget()
+        layout = column()
+        self._events_section = QWidget()
         for table in (self.equations, self.events, self.definitions, self.parameters):
-            add, remove = button(tr("Add"), partial(self.add, table)), button(tr("Remove"), partial(self.remove, table))
+            add = button(tr("Add"), partial(self.add, table))
+            remove = button(tr("Remove"), partial(self.remove, table))
             add.setAccessibleName(tr("Add to: {table}").format(table=table.accessibleName()))
             remove.setAccessibleName(tr("Remove from: {table}").format(table=table.accessibleName()))
             extra = more if table is self.equations else ()

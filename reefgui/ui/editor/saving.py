@@ -41,7 +41,8 @@ def export_for_xppaut(parent: QWidget, setup: Setup) -> None:
             advice = tr("An .ode file holds no scenario, and does not stop at zero. XPPAUT's run will differ in that.")
             tell(parent, tr("{file} holds the model and its values only.").format(file=path.name), advice)
 
-    filters, name = [file_filter(tr("XPPAUT files"), [".ode"])], file_name(setup.model.id, ".ode")
+    filters = [file_filter(tr("XPPAUT files"), [".ode"])]
+    name = file_name(setup.model.id, ".ode")
     choose_file(parent, tr("Export for XPPAUT"), filters, save, save_as=name, suffixes=[".ode"])
 
 

@@ -77,15 +77,18 @@ class SourceText(QPlainTextEdit):
         marks = []
         if line:
             whole, word = marks = [QTextEdit.ExtraSelection(), QTextEdit.ExtraSelection()]
-            tint, underline = QTextCharFormat(), QTextCharFormat()
+            tint = QTextCharFormat()
+            underline = QTextCharFormat()
             tint.setBackground(theme.current().colour("warning", 0.12))
             tint.setProperty(QTextCharFormat.Property.FullWidthSelection, True)
             underline.setBackground(theme.current().colour("warning", 0.35))
             underline.setFontUnderline(True)
             cursor = self._cursor_at(line, column or 1)
-            whole.cursor, whole.format = QTextCursor(cursor), tint
+            whole.cursor = QTextCursor(cursor)
+            whole.format = tint
             cursor.movePosition(QTextCursor.MoveOperation.Right, QTextCursor.MoveMode.KeepAnchor, length)
-            word.cursor, word.format = cursor, underline
+            word.cursor = cursor
+            word.format = underline
         self.setExtraSelections(marks)
 
     @called_by_qt

@@ -112,7 +112,8 @@ def choose_for_plot(plot: Plot, suffix: str) -> None:
 
 
 def choose_style(plot: Plot) -> FigureDialog:
-    window, figure = plot.window(), plot.figure()
+    window = plot.window()
+    figure = plot.figure()
     dialog = FigureDialog(window, figure, partial(_choose_for_figure, window, figure), partial(_copy, window, figure))
     dialog.open()
     return dialog
@@ -128,7 +129,10 @@ def _choose_for_figure(window: QWidget, figure: Figure, asker: QWidget, style: F
 
 
 def choose_for_table(table: TextTable, suffix: str) -> None:
-    window, title, header, rows = table.window(), table.accessibleName(), table.header, table.rows
+    window = table.window()
+    title = table.accessibleName()
+    header = table.header
+    rows = table.rows
 
     def chosen(path: Path) -> None:
         if path.suffix.lower() == ".xlsx":

@@ -52,8 +52,10 @@ class FigureDialog(QDialog):
         copy: Callable[[FigureStyle], object],
     ):
         super().__init__(parent)
-        self._figure, self.chosen = figure, FigureDialog._last
-        self.preview, self.note = _Preview(), label(wrap=True, tone="warning")
+        self._figure = figure
+        self.chosen = FigureDialog._last
+        self.preview = _Preview()
+        self.note = label(wrap=True, tone="warning")
         self.sizes = Choice(tr("Size"), 16)
         self.fields = {"width": NumberField(tr("The width"), 5), "height": NumberField(tr("The height"), 5)}
         self.boxes = {"title": QCheckBox(tr("Show the &title")), "current": QCheckBox(tr("Mark the current &value"))}

@@ -60,8 +60,11 @@ class FigureSheet:
     def __init__(self, figure: Figure, plot_height: int = _PLOT_HEIGHT, style: FigureStyle = USUAL):
         marks = [mark for mark in figure.marks if style.current or not mark.current]
         self._figure = replace(figure, marks=marks, title=figure.title if style.title else "")
-        self._colours, self._font, self._width = Theme(), print_font(9), round(style.width / CENTIMETRES)
-        self._metrics, self._title_font = QFontMetricsF(self._font), print_font(10, bold=True)
+        self._colours = Theme()
+        self._font = print_font(9)
+        self._width = round(style.width / CENTIMETRES)
+        self._metrics = QFontMetricsF(self._font)
+        self._title_font = print_font(10, bold=True)
         self._keys = KeySheet(keys_of(marks), self._font, self._width, self._colours)
         height = needed = self._lay_out(plot_height)
         if style.height:
@@ -74,7 +77,8 @@ class FigureSheet:
 
     def _lay_out(self, plot_height: float) -> int:
         """Gives the height of the whole."""
-        figure, line = self._figure, self._metrics.height()
+        figure = self._figure
+        line = self._metrics.height()
         x_span, y_span = figure.spans
         self._y_ticks = self._ticks(
             figure.y_ticks, figure.axis_titles[1], y_span, max(3, min(8, int(plot_height / (1.7 * line))))
@@ -91,7 +95,8 @@ class FigureSheet:
         if ticks and all(isinstance(text, Valued) for _, text in ticks):
             # Numbers cannot wrap, but unlike names some may be left out.
             ticks = ticks[:: math.ceil(len(ticks) * (self._widest(ticks) + 6) / width)]
-        self._x_ticks, self._slot = ticks, width / max(1, len(ticks))
+        self._x_ticks = ticks
+        self._slot = width / max(1, len(ticks))
         self._x_names = max((self._height_of(text, self._slot) for _, text in ticks), default=0)
         self._x_title = self._height_of(shown_title(figure.axis_titles[0]), width)
         self._keys_top = area.bottom() + _TICK + self._x_names + self._x_title + 3 * _GAP
@@ -135,7 +140,8 @@ class FigureSheet:
         painter.drawText(box, _HEADED, self._figure.title[:_LONGEST_TITLE])
 
     def _draw_axes(self, canvas: Canvas) -> None:
-        painter, area = canvas.painter, self._area
+        painter = canvas.painter
+        area = self._area
         across = [(canvas.point(value, 0).x(), text) for value, text in self._x_ticks]
         down = [(canvas.point(0, value).y(), text) for value, text in self._y_ticks]
         painter.setPen(canvas.pen("muted"))

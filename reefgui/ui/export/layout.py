@@ -41,7 +41,8 @@ def _lines(text: str, font: QFont, width: float) -> list[str]:
         layout.beginLayout()
         while (line := layout.createLine()).isValid():
             line.setLineWidth(width)
-            start, end = line.textStart(), line.textStart() + line.textLength()
+            start = line.textStart()
+            end = line.textStart() + line.textLength()
             lines.append(units[2 * start : 2 * end].decode("utf-16-le", "replace"))
         layout.endLayout()
     return lines
@@ -87,7 +88,8 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[LayoutBl
     if not rows:
         return []
     points = 8.5 if len(header) < 8 else 7
-    font, bold = print_font(points), print_font(points, bold=True)
+    font = print_font(points)
+    bold = print_font(points, bold=True)
     widths = _column_widths(header, rows, QFontMetricsF(font), QFontMetricsF(bold))
     head = replace(_row(header, widths, bold, "muted"), leads=True)
     return [head, *(replace(_row(row, widths, font, "shade"), header=head) for row in rows), LayoutBlock(10)]
@@ -101,7 +103,8 @@ def _column_widths(
         2 * _PAD + 2 + max([*map(bold.horizontalAdvance, title.split()), *map(plain.horizontalAdvance, cells)])
         for title, *cells in zip(header, *rows, strict=False)
     ]
-    widths, left = [0.0] * len(needs), float(WIDTH)
+    widths = [0.0] * len(needs)
+    left = float(WIDTH)
     for done, index in enumerate(sorted(range(len(needs)), key=needs.__getitem__)):
         widths[index] = min(needs[index], left / (len(needs) - done))
         left -= widths[index]
@@ -139,7 +142,8 @@ def paginate(blocks: Sequence[LayoutBlock]) -> list[list[LayoutBlock]]:
 
 def draw_pages(pdf: Pdf, blocks: Sequence[LayoutBlock], footer: str) -> Iterator[None]:
     """Pauses after each block."""
-    pages, font = paginate(blocks), print_font(8)
+    pages = paginate(blocks)
+    font = print_font(8)
     footer = QFontMetricsF(font).elidedText(footer, Qt.TextElideMode.ElideMiddle, WIDTH - 110)
     for number, page in enumerate(pages, 1):
         if number > 1:

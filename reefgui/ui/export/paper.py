@@ -55,7 +55,8 @@ def png_bytes(image: QImage) -> bytes:
 
 def svg_bytes(draw: Drawing, size: QSize, title: str) -> bytes:
     # Only version 1.1 has clipping.
-    buffer, svg = _buffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+    buffer = _buffer()
+    svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
     svg.setOutputDevice(buffer)
     svg.setResolution(_screen_dpi())
     svg.setSize(size * (_screen_dpi() / PIXELS_PER_INCH))

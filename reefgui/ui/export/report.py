@@ -52,7 +52,8 @@ def stream_findings(
         snapshot = latest or snapshot
         yield None
     assert snapshot is not None
-    reported, sections = Reported(content, view, snapshot), []
+    reported = Reported(content, view, snapshot)
+    sections = []
     for entry in TABS.values():
         if entry.report:
             for section in module_of(entry.key, entry.report).stream_section(reported):
@@ -63,7 +64,8 @@ def stream_findings(
 
 def report_parts(title: str, findings: ReportFindings, extract: Extract | None) -> Iterator[list[LayoutBlock]]:
     """A little at a time, since this runs on the GUI thread."""
-    content, setup = findings.reported.content, findings.reported.content.setup
+    content = findings.reported.content
+    setup = findings.reported.content.setup
     yield paragraph(title, 18, bold=True)
     made = tr("Made with ReefGUI {version} on {date}.").format(version=__version__, date=datetime.date.today())
     yield paragraph(" ".join(filter(None, [made, setup.model.summary])), colour="muted")
@@ -108,7 +110,8 @@ def _model(setup: Setup) -> Iterator[list[LayoutBlock]]:
 
 
 def _settings(content: Content) -> Iterator[list[LayoutBlock]]:
-    setup, model = content.setup, content.setup.model
+    setup = content.setup
+    model = content.setup.model
     runs = [tr("Value"), *(tr("Pin {number}").format(number=n) for n, _ in enumerate(content.pins, 1))]
     setups = (setup, *content.pins)
     yield heading(tr("Parameters and settings"))

@@ -52,8 +52,10 @@ class ReportJob(QProgressDialog):
 
     def __init__(self, window: Host, path: Path):
         super().__init__(tr("Preparing the report…"), tr("Cancel"), 0, 0, window)
-        self._window, self._path = window, path
-        self._title, self._extract = _title(window), _extract(window)
+        self._window = window
+        self._path = path
+        self._title = _title(window)
+        self._extract = _extract(window)
         self._steps: Generator[None, None, None] | None = None
         self._timer = QTimer(self, interval=0)
         self._timer.timeout.connect(self._take_turn)

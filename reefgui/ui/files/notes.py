@@ -21,7 +21,8 @@ class Notes(QDialog):
         self._gesture = object()
         self._shown: str | None = None
         self._typing = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self.text, self._hint = QPlainTextEdit(), label(wrap=True, tone="muted")
+        self.text = QPlainTextEdit()
+        self._hint = label(wrap=True, tone="muted")
         self.text.setAccessibleName(tr("Notes"))
         self.text.setPlaceholderText(tr("What you tried, what you found, and what to do next."))
         self.text.setTabChangesFocus(True)

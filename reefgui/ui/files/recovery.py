@@ -27,7 +27,9 @@ Restore = Callable[[Project, Callable[[], object]], None]
 class CrashRecovery(QObject):
     def __init__(self, window: Host, unsaved: Callable[[], Project | None], restore: Restore):
         super().__init__(window)
-        self._window, self._unsaved, self._restore = window, unsaved, restore
+        self._window = window
+        self._unsaved = unsaved
+        self._restore = restore
         self._autosave: Autosave | None = None
         self._kept: Project | None = None
         self._writing: Future[str] | None = None

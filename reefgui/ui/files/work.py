@@ -218,13 +218,15 @@ class Work(QObject):
             )
 
     def save_as(self, then: Callable[[], object] = bool) -> None:
-        filters, name = [file_filter(tr("Projects"), [SUFFIX])], file_name(self.name, SUFFIX)
+        filters = [file_filter(tr("Projects"), [SUFFIX])]
+        name = file_name(self.name, SUFFIX)
         chosen = partial(self.save_to, then=then)
         choose_file(self._window, tr("Save the project"), filters, chosen, save_as=name, suffixes=[SUFFIX])
 
     def save_to(self, path: Path, then: Callable[[], object] = bool) -> None:
         _finish_typing()
-        content, view = self._document.content, self._document.view
+        content = self._document.content
+        view = self._document.view
         if self._protected:
             # Should the save be cut short, the file is as it was and the autosave has the rest.
             self.autosave_now()

@@ -58,7 +58,8 @@ class HelpBrowser(QDialog):
         return self._listed[self.contents.currentRow()] if self._listed else None
 
     def open_page(self, key: str) -> None:
-        self._pages, self._texts = pages(self._window), {}
+        self._pages = pages(self._window)
+        self._texts = {}
         with QSignalBlocker(self.search):
             self.search.clear()
         self.show()

@@ -19,7 +19,8 @@ class FlowDiagram:
     """Lengths are in lines of text, so that the diagram grows with the type."""
 
     def __init__(self, model: Model, flows: Sequence[Flow], font: QFont):
-        self._model, self._font = model, font
+        self._model = model
+        self._font = font
         self._metrics = QFontMetricsF(font)
         self._line = self._metrics.height()
         ends = {end for flow in flows for end in (flow.source, flow.target)}
@@ -46,7 +47,8 @@ class FlowDiagram:
         return text if series.symbol == series.label else f"{text}\n{series.symbol[:12]}"
 
     def _ring(self, names: Sequence[str]) -> dict[str, QRectF]:
-        count, boxes = len(names), {}
+        count = len(names)
+        boxes = {}
         radius = self._line * (0 if count == 1 else max(6.0, 1.6 * count))
         first = math.pi * (-0.5 - 1 / count) if count > 2 else math.pi
         for index, name in enumerate(names):
@@ -70,7 +72,8 @@ class FlowDiagram:
         else:
             outwards = math.atan2(first.y(), first.x()) if len(self.boxes) > 1 else math.pi / 2
             turn = offset * min(0.75, 2.6 / count) if len(self.boxes) > 1 else offset * 2 * math.pi / count
-            cos, sin = math.cos(outwards + turn), math.sin(outwards + turn)
+            cos = math.cos(outwards + turn)
+            sin = math.sin(outwards + turn)
             to_edge = 0.5 / max(abs(cos) / boxes[0].width(), abs(sin) / boxes[0].height())
             path.lineTo(first + QPointF(cos, sin) * (to_edge + 3.6 * self._line))
         points = [path.pointAtPercent(step / _SAMPLES) for step in range(_SAMPLES + 1)]
@@ -79,7 +82,8 @@ class FlowDiagram:
 
     def draw(self, painter: QPainter) -> None:
         """From the painter's origin."""
-        colours, centred = theme.current(), Qt.AlignmentFlag.AlignCenter
+        colours = theme.current()
+        centred = Qt.AlignmentFlag.AlignCenter
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self._font)
         painter.translate(-self._extent.topLeft())

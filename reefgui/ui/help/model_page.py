@@ -115,7 +115,10 @@ def _quantities(model: Model) -> Iterator[Html]:
         [capitalised(each.label), each.symbol or each.name, _present(model, each.present)] for each in model.states
     ]
     landmarks = [[each.name, each.description] for each in model.landmarks]
-    symbol, name, unit, meaning = tr("Symbol"), tr("Name"), tr("Unit"), tr("Meaning")
+    symbol = tr("Symbol")
+    name = tr("Name")
+    unit = tr("Unit")
+    meaning = tr("Meaning")
     yield from _section(tr("What it follows"), [symbol, name, unit, meaning], series)
     yield from _section(tr("Parameters"), [symbol, name, tr("Default"), unit, meaning], parameters)
     yield from _section(tr("Steady states"), [name, symbol, tr("Present")], states)

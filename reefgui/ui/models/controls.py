@@ -73,7 +73,8 @@ class SettingChoice(Choice):
 
     def __init__(self, document: Document, setting: Setting[Any], name: str, characters: int = _NARROWEST):
         super().__init__(name, characters)
-        self._document, self._setting = document, setting
+        self._document = document
+        self._setting = setting
         self.chosen.connect(partial(setting.write, document))
 
     def follow(self, options: Sequence[tuple[Any, str]], default: Any) -> Any:
@@ -89,7 +90,8 @@ class RunLength(QWidget):
     def __init__(self, session: Session):
         super().__init__()
         self._session = session
-        self.field, self._unit = NumberField(tr("Run length"), 6), label(tone="muted")
+        self.field = NumberField(tr("Run length"), 6)
+        self._unit = label(tone="muted")
         self.setLayout(row(label(tr("Run for"), tone="muted"), self.field, self._unit))
         self.field.entered.connect(self._set)
         self.field.refused.connect(session.refused)
@@ -119,7 +121,8 @@ class ParameterRange(QWidget):
 
     def __init__(self, session: Session, setting: RangeSetting, title: str):
         super().__init__()
-        self._session, self.setting = session, setting
+        self._session = session
+        self.setting = setting
         self.span = ("", 0.0, 1.0)
         self.names = Choice(title, _NARROWEST)
         self.low = NumberField(tr("{title}: from").format(title=title), 5)
@@ -134,7 +137,8 @@ class ParameterRange(QWidget):
 
     def refresh(self, default: str, taken: str = "") -> tuple[str, float, float]:
         """Show and return (name, low, high). `default` stands in for no choice, or for the name `taken`."""
-        model, view = self._session.setup.model, self._session.document.view
+        model = self._session.setup.model
+        view = self._session.document.view
         name = self.setting.name.read(view, default, model.parameters.keys() - {taken})
         self.span = (name, model.parameters[name].min, model.parameters[name].max)
         match self.setting.span.read(view, model):

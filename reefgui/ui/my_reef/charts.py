@@ -60,7 +60,8 @@ def _cover_span(marks: Sequence[Mark], headroom: float) -> Span:
 
 
 def _over_time(title: str, y_title: str, marks: list[Mark], years: Sequence[int], events: Sequence[Event]) -> Figure:
-    first, last = min(years, default=0), max(years, default=0)
+    first = min(years, default=0)
+    last = max(years, default=0)
     shown = [each for each in events if first <= each.year <= last]
     y_span = _cover_span(marks, 1.25 if shown else 1.1)
     rules: list[Mark] = [Rule(x=each.year, colour="muted", name=each.name) for each in shown]

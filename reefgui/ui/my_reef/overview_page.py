@@ -129,7 +129,8 @@ class OverviewPage(Page):
         self.cover_button.setVisible(grouped)
 
     def _show_list(self, status: Status) -> None:
-        losses, gains = summary.losses(status), summary.gains(status)
+        losses = summary.losses(status)
+        gains = summary.gains(status)
         if losses or gains:
             show_gains = (self._gains and bool(gains)) or not losses
             titles = tr("Largest losses"), tr("Largest gains")

@@ -41,7 +41,8 @@ class HistoryCell(str):
     span: tuple[int, int]
 
     def __new__(cls, site: SiteStatus, span: tuple[int, int]) -> Self:
-        first, last = site.years[0].year, site.years[-1].year
+        first = site.years[0].year
+        last = site.years[-1].year
         self = super().__new__(cls, str(first or UNKNOWN) if first == last else f"{first}–{last}")
         self.site = site
         self.span = span

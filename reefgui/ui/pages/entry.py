@@ -61,7 +61,8 @@ class RangeSetting:
     """A parameter's `name`, and a `span` of [name, low, high]."""
 
     def __init__(self, key: str):
-        self.name, self.span = Setting(key, str), ModelSetting(f"{key}.range")
+        self.name = Setting(key, str)
+        self.span = ModelSetting(f"{key}.range")
 
 
 OPEN_TAB = Setting("tab", str)

@@ -23,10 +23,13 @@ class Pages(Generic[Shown]):
     def __init__(
         self, document: Document, setting: Setting[str], name: str, kinds: Mapping[str, tuple[str, Callable[[], Shown]]]
     ):
-        self._document, self._setting, self._kinds = document, setting, kinds
+        self._document = document
+        self._setting = setting
+        self._kinds = kinds
         self._built: dict[str, Shown] = {}
         self.keys = list(kinds)
-        self.bar, self.stack = QTabBar(expanding=False), column()
+        self.bar = QTabBar(expanding=False)
+        self.stack = column()
         self.bar.setAccessibleName(name)
         for title, _ in kinds.values():
             self.bar.addTab(title)

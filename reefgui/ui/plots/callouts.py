@@ -72,9 +72,11 @@ class _Plan:
     def room_near(self, point: Floats, size: Floats) -> Floats | None:
         """The nearest centre of a free box inside the plot."""
         sums = np.pad(self._taken.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
-        low, high = self._cells(point + _SHIFTS - size / 2), self._cells(point + _SHIFTS + size / 2) + 1
+        low = self._cells(point + _SHIFTS - size / 2)
+        high = self._cells(point + _SHIFTS + size / 2) + 1
         inside = np.flatnonzero(((low >= 0) & (high <= self._taken.shape)).all(axis=1))
-        (left, top), (right, bottom) = low[inside].T, high[inside].T
+        (left, top) = low[inside].T
+        (right, bottom) = high[inside].T
         free = inside[sums[right, bottom] - sums[left, bottom] - sums[right, top] + sums[left, top] == 0]
         return point + _SHIFTS[free[0]] if len(free) else None
 
@@ -120,7 +122,8 @@ class Callouts(Mark):
 
     def _lay_out(self, canvas: Canvas) -> list[tuple[Pin | Caption, Floats, Floats, Floats]]:
         """Each mark with the pixel that it belongs to, and the centre and size of its box."""
-        plan, metrics = _Plan(canvas.area), QFontMetricsF(canvas.painter.font())
+        plan = _Plan(canvas.area)
+        metrics = QFontMetricsF(canvas.painter.font())
         for line in self.lines:
             plan.take_line(*canvas.pixels(line.x, line.y))
         for marker in self.markers:
@@ -132,7 +135,9 @@ class Callouts(Mark):
             size = np.array([box.width(), box.height()])
             plan.take_box(np.array(canvas.pixels(text.x, text.y)) + (0.5 - np.array(text.anchor)) * size, size)
         placed: list[tuple[Pin, Floats, Floats, Floats]] = []
-        crowded, words, in_view = [], [], canvas.area.adjusted(-1, -1, 1, 1)
+        crowded = []
+        words = []
+        in_view = canvas.area.adjusted(-1, -1, 1, 1)
         for caption in self.captions:
             if in_view.contains(QPointF(*(home := np.array(canvas.pixels(caption.x, caption.y))))):
                 words.append((caption, home))

@@ -31,7 +31,8 @@ class Canvas:
         self.fine = fine
         self.painter = painter
         self.area = area
-        self.x_span, self.y_span = x_span, y_span
+        self.x_span = x_span
+        self.y_span = y_span
         self.theme = theme
         self._left = area.left()
         self._bottom = area.bottom()
@@ -84,20 +85,21 @@ class Canvas:
 
     def marker(self, shape: str, size: float) -> QPainterPath:
         """The outline of "circle", "square", "diamond", "triangle", "star" or "cross" about the origin."""
-        path, radius = QPainterPath(), size * self.theme.scale / 2
+        path = QPainterPath()
+        radius = size * self.theme.scale / 2
         if shape == "circle":
             path.addEllipse(QPointF(), radius, radius)
             return path
         if shape == "star":
-            angles, radii = np.radians(np.arange(10) * 36 - 90), np.tile([1.4, 0.6], 5)
+            angles = np.radians(np.arange(10) * 36 - 90)
+            radii = np.tile([1.4, 0.6], 5)
         elif shape == "cross":
-            angles, radii = (
-                np.radians(np.arange(4)[:, None] * 90 + [0, 33, 57]).ravel(),
-                np.tile([0.35, 1.25, 1.25], 4),
-            )
+            angles = np.radians(np.arange(4)[:, None] * 90 + [0, 33, 57]).ravel()
+            radii = np.tile([0.35, 1.25, 1.25], 4)
         else:
             corners, turn, reach = _CORNERS[shape]
-            angles, radii = np.radians(np.arange(corners) * 360 / corners + turn), np.full(corners, reach)
+            angles = np.radians(np.arange(corners) * 360 / corners + turn)
+            radii = np.full(corners, reach)
         path.addPolygon(polygon(radius * radii * np.cos(angles), radius * radii * np.sin(angles)))
         path.closeSubpath()
         return path
@@ -116,7 +118,8 @@ class Canvas:
         # A bare label beside its point tries the other side before it strays towards another point.
         sides = [anchor[0]] if backed or 0 <= anchor[0] <= 1 else [anchor[0], 1 - anchor[0]]
         for shift, side in itertools.product((0, 0.5, -0.5, 1, 1.5, -1, 2, -2), sides):
-            left, top = at.x() - side * width, at.y() + (shift - anchor[1]) * height
+            left = at.x() - side * width
+            top = at.y() + (shift - anchor[1]) * height
             box.moveTo(
                 max(area.left(), min(left, area.right() - width)),
                 max(area.top(), min(top, area.bottom() - height)),
@@ -166,7 +169,8 @@ def _thinned(across: Floats, down: Floats, cell: float) -> tuple[Floats, Floats]
     points = (across + 1j * down)[keep]
     if (whole := (len(points) - 1) // _STRETCH * _STRETCH) > _STRETCH:
         keep = np.ones(len(points), bool)
-        stretches, ends = points[:whole].reshape(-1, _STRETCH), points[_STRETCH::_STRETCH, None]
+        stretches = points[:whole].reshape(-1, _STRETCH)
+        ends = points[_STRETCH::_STRETCH, None]
         with np.errstate(all="ignore"):
             chords = ends - stretches[:, :1]
             along = (stretches - stretches[:, :1]) / chords

@@ -33,7 +33,8 @@ class Figure:
         # A grid's many rows would bury the rest.
         blocks.sort(key=lambda pair: isinstance(pair[0], Grid))
         keys = list(dict.fromkeys(["x", "y", *(key for _, block in blocks for key in block)]))
-        x, y = self.axis_titles[0] or "x", self.axis_titles[1] or "y"
+        x = self.axis_titles[0] or "x"
+        y = self.axis_titles[1] or "y"
         titles = {
             "x": x,
             "y": y,

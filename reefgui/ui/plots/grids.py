@@ -107,10 +107,13 @@ def roomiest_cell(inside: np.ndarray, aspect: float = 3.0) -> tuple[int, int, fl
     """
     rows, columns = inside.shape
     sums = np.pad(inside.cumsum(0).cumsum(1), ((1, 0), (1, 0)))
-    best, low, high = np.argwhere(inside), 0, rows // 2
+    best = np.argwhere(inside)
+    low = 0
+    high = rows // 2
     while low < high:
         half = (low + high + 1) // 2
-        tall, wide = 2 * half + 1, 2 * round(half * aspect * columns / rows) + 1
+        tall = 2 * half + 1
+        wide = 2 * round(half * aspect * columns / rows) + 1
         full = best[:0]
         if tall <= rows and wide <= columns:
             boxes = sums[tall:, wide:] - sums[:-tall, wide:] - sums[tall:, :-wide] + sums[:-tall, :-wide]

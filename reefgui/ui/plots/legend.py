@@ -24,22 +24,28 @@ class KeySheet:
     """The entries of a legend laid out at one width, for the screen or for print."""
 
     def __init__(self, keys: Sequence[Mark], font: QFont, width: float, colours: theme.Theme):
-        self._keys, self._font, self._colours = keys, font, colours
+        self._keys = keys
+        self._font = font
+        self._colours = colours
         self._metrics = metrics = QFontMetricsF(font)
         self._sample = round(_KEY * colours.scale)
         self._boxes = []
-        left, top, line = float(_MARGIN), 2, math.ceil(metrics.height())
+        left = float(_MARGIN)
+        top = 2
+        line = math.ceil(metrics.height())
         for key in keys:
             wide = min(self._sample + 6 + math.ceil(metrics.horizontalAdvance(key.label)), width - _MARGIN)
             if left + wide > width and left > _MARGIN:
-                left, top = _MARGIN, top + line + 2
+                left = _MARGIN
+                top = top + line + 2
             self._boxes.append(QRectF(left, top, wide, line))
             left += wide + _GAP
         self.height = round(max((box.bottom() + 5 for box in self._boxes), default=0))
 
     def draw(self, painter: QPainter) -> None:
         """From the painter's origin."""
-        canvas, sample = Canvas(painter, QRectF(), (0, 1), (0, 1), self._colours), self._sample
+        canvas = Canvas(painter, QRectF(), (0, 1), (0, 1), self._colours)
+        sample = self._sample
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self._font)
         for key, box in zip(self._keys, self._boxes, strict=True):

@@ -107,7 +107,8 @@ class Points(Mark):
         key._stamp(canvas, np.array([box.center().x()]), np.array([box.center().y()]))
 
     def _stamp(self, canvas: Canvas, across: Any, down: Any) -> None:
-        painter, path = canvas.painter, canvas.marker(self.shape, self.size)
+        painter = canvas.painter
+        path = canvas.marker(self.shape, self.size)
         painter.setBrush(canvas.theme.colour(self.colour if self.filled else "paper", self.opacity))
         if not self.filled:
             painter.setPen(canvas.pen(self.colour, 1.8, opacity=self.opacity))
@@ -148,7 +149,8 @@ class Band(Mark):
     high: ArrayLike
 
     def paint(self, canvas: Canvas) -> None:
-        x, y = np.append(self.x, np.flip(self.x)), np.append(self.low, np.flip(self.high))
+        x = np.append(self.x, np.flip(self.x))
+        y = np.append(self.low, np.flip(self.high))
         Area(x, y, colour=self.colour, opacity=self.opacity).paint(canvas)
 
     def columns(self) -> dict[str, Any]:
@@ -165,7 +167,8 @@ class Bars(Mark):
     lying: bool = False
 
     def paint(self, canvas: Canvas) -> None:
-        half, colour = self.thickness / 2, canvas.theme.colour(self.colour, self.opacity)
+        half = self.thickness / 2
+        colour = canvas.theme.colour(self.colour, self.opacity)
         for x, y in zip(np.atleast_1d(self.x), np.atleast_1d(self.y), strict=True):
             corners = ((0, y - half), (x, y + half)) if self.lying else ((x - half, 0), (x + half, y))
             if np.isfinite(x + y):

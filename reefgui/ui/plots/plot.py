@@ -244,7 +244,8 @@ class Plot(QWidget):
 
     def reset_zoom(self) -> None:
         (left, right), (bottom, top) = self._home
-        wide, tall = right - left, top - bottom
+        wide = right - left
+        tall = top - bottom
         self.box.setLimits(minXRange=1e-3 * wide, maxXRange=20 * wide, minYRange=1e-3 * tall, maxYRange=20 * tall)
         self.box.setRange(xRange=self._home[0], yRange=self._home[1], padding=0)
         self._frame.reset.hide()

@@ -18,7 +18,8 @@ class _SnugArea(QScrollArea):
 
     def sizeHint(self) -> QSize:
         # High enough even beside a scroll bar, or one that has once appeared would never go.
-        content, width = self.widget(), self.width() - self.verticalScrollBar().sizeHint().width()
+        content = self.widget()
+        width = self.width() - self.verticalScrollBar().sizeHint().width()
         return QSize(100, content.heightForWidth(width) if content else 0)
 
     @called_by_qt

@@ -26,7 +26,8 @@ class TextTable(QTableWidget):
 
     def __init__(self, name: str, visible_rows: int = 0, *, snug: bool = False):
         super().__init__()
-        self._visible_rows, self._snug = visible_rows, snug
+        self._visible_rows = visible_rows
+        self._snug = snug
         self.header: list[str] = []
         self.rows: list[list[str]] = []
         # Of the cells in each column. They never shrink under one header, so that columns keep still under a slider.
@@ -62,9 +63,11 @@ class TextTable(QTableWidget):
             self.rows = []
             self._titles = []
             self._widths = [0] * len(header)
-        old, self.rows = self.rows, [list(row) for row in rows]
+        old = self.rows
+        self.rows = [list(row) for row in rows]
         self.setRowCount(len(rows))
-        advance, widths = self.fontMetrics().horizontalAdvance, list(self._widths)
+        advance = self.fontMetrics().horizontalAdvance
+        widths = list(self._widths)
         for j, row in enumerate(self.rows):
             for i, text in enumerate(row):
                 if j >= len(old) or old[j][i] != text:
@@ -83,7 +86,8 @@ class TextTable(QTableWidget):
             self.updateGeometry()
 
     def _needs(self, titles: Sequence[str]) -> list[int]:
-        advance, widest = self.fontMetrics().horizontalAdvance, _MOST_CHARACTERS * self.fontMetrics().averageCharWidth()
+        advance = self.fontMetrics().horizontalAdvance
+        widest = _MOST_CHARACTERS * self.fontMetrics().averageCharWidth()
         limits = [*[widest] * (len(titles) - 1), self._widths[-1]]
         return [
             _PADDING + max(min(cells, limit), *map(advance, title.split("\n")))
@@ -95,7 +99,8 @@ class TextTable(QTableWidget):
             return
         # As if there were a scroll bar, or its coming and going would change the layout that brought it.
         room = self.width() - 2 * self.frameWidth() - self.verticalScrollBar().sizeHint().width()
-        titles, needs = self.header, self._needs(self.header)
+        titles = self.header
+        needs = self._needs(self.header)
         if sum(needs) > room:
             folded = self._needs(list(map(_on_two_lines, titles)))
             titles = [_on_two_lines(text) if a < b else text for text, a, b in zip(titles, folded, needs, strict=True)]
@@ -136,7 +141,8 @@ class TextTable(QTableWidget):
 
     def _follow_font(self) -> None:
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
-        advance, rows = self.fontMetrics().horizontalAdvance, self.rows[:_ROWS_MEASURED]
+        advance = self.fontMetrics().horizontalAdvance
+        rows = self.rows[:_ROWS_MEASURED]
         self._widths = [max((advance(row[i]) for row in rows), default=0) for i in range(len(self.header))]
         self._arrange()
         self.updateGeometry()

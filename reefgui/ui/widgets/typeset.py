@@ -87,7 +87,8 @@ class Typesetter:
         return beside([box, _raised(self._smaller.text(index), -0.15 * self._em)]) if index else box
 
     def fraction(self, top: Box, bottom: Box) -> Box:
-        width, axis = max(top.width, bottom.width) + 6, 0.27 * self._em
+        width = max(top.width, bottom.width) + 6
+        axis = 0.27 * self._em
 
         def draw(painter: QPainter, x: float, y: float) -> None:
             top.draw(painter, x + (width - top.width) / 2, y - axis - 1 - top.below)
@@ -134,7 +135,8 @@ class Typesetter:
             case "neg":
                 return beside([self.text("−"), self._operand(args[0], 2)])
             case "*":
-                left, right = _factor_at(args[0], -1), _factor_at(args[1], 0)
+                left = _factor_at(args[0], -1)
+                right = _factor_at(args[1], 0)
                 dot = right.op in ("number", "/", "safediv") or self._is_word(left) or self._is_word(right)
                 return beside(
                     [
@@ -178,7 +180,8 @@ class Typesetter:
         lead = 0.6 * self._em
 
         def draw(painter: QPainter, x: float, y: float) -> None:
-            top, foot = y - inner.above - 1, QPointF(x + lead / 2, y + inner.below)
+            top = y - inner.above - 1
+            foot = QPointF(x + lead / 2, y + inner.below)
             painter.drawLine(QLineF(QPointF(x + 1, y - lead / 3), foot))
             painter.drawLine(QLineF(foot, QPointF(x + lead, top)))
             painter.drawLine(QLineF(x + lead, top, x + lead + inner.width, top))

@@ -41,7 +41,8 @@ class Multipliers(View):
 
     def follow(self, diagram: Diagram | None, point: CyclePoint | None) -> None:
         """Those of the cycle at a threshold, or else of every cycle at the parameter's current value."""
-        setup, self._point = self.session.setup, point
+        setup = self.session.setup
+        self._point = point
         if diagram is None or diagram.parameter not in setup.params or not self.isVisible():
             self._channel.request(tuple)
             self._card.set_hint("")
@@ -77,7 +78,8 @@ class Multipliers(View):
                 text = tr("Stable, {time}; largest {size}") if cycle.stable else tr("Unstable, {time}; largest {size}")
             time = duration(self.session.setup.model, cycle.period, 3)
             text = text.format(time=time, size=rounded(abs(values).max(initial=0.0)))
-            near, far = values[abs(values) <= _RIM], values[abs(values) > _RIM]
+            near = values[abs(values) <= _RIM]
+            far = values[abs(values) > _RIM]
             marks.append(Points(near.real, near.imag, shape, 10, cycle.stable, colour=CYCLE_COLOUR, label=text))
             if len(far):
                 rim = _RIM * far / abs(far)

@@ -62,7 +62,10 @@ class DiagramPicture:
     def __init__(self, model: Model, params: Values, diagram: Diagram, shown: str, details: bool = False):
         self._details = details
         self._points = thresholds(diagram, every=details)
-        self.model, self.diagram, self.shown, self._params = model, diagram, shown, params
+        self.model = model
+        self.diagram = diagram
+        self.shown = shown
+        self._params = params
         self._branches = [] if shown == PERIOD else [(b, self._height(b.at, b.values)) for b in diagram.branches]
         self._spots = [self.place_of(point) for point in self._points]
         self._families = [*diagram.cycles, *diagram.unstable_cycles]
@@ -95,7 +98,8 @@ class DiagramPicture:
         values = values[np.isfinite(values)]
         if not len(values):
             return None
-        low, high = min(float(values.min()), 0.0 if values.min() < 0.5 * values.max() else np.inf), float(values.max())
+        low = min(float(values.min()), 0.0 if values.min() < 0.5 * values.max() else np.inf)
+        high = float(values.max())
         if self.shown not in self.model.variables and (bulk := float(np.quantile(values, 0.8))) > 0:
             high = min(high, 4 * bulk)
         return low, high + 0.06 * (high - low)
@@ -123,7 +127,8 @@ class DiagramPicture:
         return [*curves, *self._pins(), *(self._captions() if self._details else [])]
 
     def _envelope(self, cycles: Envelope, strength: float) -> list[Mark]:
-        edges, label = self._edges(cycles), tr("Stable cycle")
+        edges = self._edges(cycles)
+        label = tr("Stable cycle")
         if len(cycles.at) == 1:
             return [Points(np.repeat(cycles.at, len(edges)), np.ravel(edges), size=6, colour=CYCLE_COLOUR, label=label)]
         if len(edges) == 1:
@@ -137,7 +142,8 @@ class DiagramPicture:
         weak: list[Mark] = []
         strong: list[Mark] = []
         for branch, y in self._branches:
-            stability, name = np.array(branch.stability), self.title_of(branch)
+            stability = np.array(branch.stability)
+            name = self.title_of(branch)
             stable = branch.stable[:-1] | branch.stable[1:]
             unstable = ~stable & ((stability[:-1] == "unstable") | (stability[1:] == "unstable"))
             neither = ~stable & ~unstable & (abs(np.diff(branch.at)) > 1e-4 * np.ptp(branch.at))
@@ -193,7 +199,8 @@ class DiagramPicture:
         widest = sorted(self.diagram.cycles, key=lambda each: each.at[0] - each.at[-1])[:_MOST_CAPTIONS]
         for cycles in [] if self.shown == PERIOD else widest:
             middle = float(cycles.at[[0, -1]].mean())
-            shortest, longest = rounded(cycles.period.min()), duration(self.model, cycles.period.max(), 3)
+            shortest = rounded(cycles.period.min())
+            longest = duration(self.model, cycles.period.max(), 3)
             if any(
                 each.kind == "homoclinic" and each.period == cycles.period.max() for each in self.diagram.cycle_points
             ):
@@ -264,7 +271,8 @@ def segments_of(x: Floats, y: Floats, segments: np.ndarray) -> tuple[Floats, Flo
 
 def _closest(x: Floats, y: Floats) -> tuple[float, float]:
     """The distance from the origin to a line of points, and where along the line it is least."""
-    dx, dy = np.diff(x), np.diff(y)
+    dx = np.diff(x)
+    dy = np.diff(y)
     with np.errstate(all="ignore"):
         shares = np.clip(np.nan_to_num(-(x[:-1] * dx + y[:-1] * dy) / (dx**2 + dy**2)), 0, 1)
         gaps = np.nan_to_num(np.hypot(x[:-1] + shares * dx, y[:-1] + shares * dy), nan=np.inf)

@@ -128,7 +128,9 @@ class RampPage(DiagramPage):
 
 def _path(leg: Leg, shown: str, count: int) -> list[Mark]:
     colour, text = ("accent", tr("Path on the way up")) if leg.rising else ("ink", tr("Path on the way down"))
-    x, y, arrows = leg.at[:count], leg.mean[shown][:count], _ARROWS[count > _ARROWS]
+    x = leg.at[:count]
+    y = leg.mean[shown][:count]
+    arrows = _ARROWS[count > _ARROWS]
     moves = (x[arrows] - x[arrows - 1], y[arrows] - y[arrows - 1])
     return [
         Band(x, leg.low[shown][:count], leg.high[shown][:count], colour=colour, opacity=0.18, name=text),

@@ -36,7 +36,8 @@ def final_params(setup: Setup) -> Values:
 
 def shading_depends_on(setup: Setup, axes: Sequence[str]) -> object:
     """What of the start the shading must follow: little, unless the start sets the scale."""
-    model, params = setup.model, final_params(setup)
+    model = setup.model
+    params = final_params(setup)
     if guessed(model).any():
         return setup.start
     off_plane = {name: setup.start[name] for name in model.free_variables if name not in axes}

@@ -17,8 +17,10 @@ from reefgui.ui.models.explore.time_series import TimeSeries, main_series
 
 
 def stream_section(reported: Reported) -> Iterator[Section | None]:
-    setup, view = reported.content.setup, reported.view
-    variables, chosen = setup.model.variable_names, [each.read(view, "") for each in (Settings.x, Settings.y)]
+    setup = reported.content.setup
+    view = reported.view
+    variables = setup.model.variable_names
+    chosen = [each.read(view, "") for each in (Settings.x, Settings.y)]
     axes, basins = (
         list(dict.fromkeys(name for name in (*chosen, *usual_axes(setup.model), *variables) if name in variables))[:2],
         BasinShading(),
@@ -32,7 +34,8 @@ def stream_section(reported: Reported) -> Iterator[Section | None]:
 
 
 def _blocks(reported: Reported, axes: Sequence[str], basins: BasinShading) -> Iterator[list[LayoutBlock]]:
-    snapshot, model = reported.snapshot, reported.content.setup.model
+    snapshot = reported.snapshot
+    model = reported.content.setup.model
     output = Settings.output.read(reported.view, "", model.outputs)
     yield heading(tr("The run"))
     for names in (main_series(model), *([[output]] if output else [])):

@@ -184,7 +184,8 @@ class TimeSeries(Plot):
                 t_ahead = np.append(frame.time, ahead.t[later])
                 foreseen = frame.onward.timeline.changing_params(t_ahead).get(name, np.full(len(t_ahead), values[-1]))
             else:
-                t, values = past.t, past[name]
+                t = past.t
+                values = past[name]
                 t_ahead = ahead.t[later]
                 foreseen = ahead[name][later]
             moving.append(strip.line(t, values, colour, named=False))

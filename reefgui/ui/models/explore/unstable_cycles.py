@@ -29,7 +29,8 @@ class UnstableCycles(View):
 
     def __init__(self, session: Session):
         super().__init__(session)
-        self.switch, self.status = QCheckBox(tr("Unstable cycles")), label(tone="muted")
+        self.switch = QCheckBox(tr("Unstable cycles"))
+        self.status = label(tone="muted")
         self.switch.setToolTip(
             tooltip(tr("Runs move away from such a cycle, so it can part those that recover from those that do not"))
         )
@@ -43,7 +44,8 @@ class UnstableCycles(View):
         self.switch.clicked.connect(lambda on: Settings.unstable_cycles.write(self.document, on))
 
     def follow(self, axes: Sequence[str]) -> None:
-        setup, self._axes = self.session.setup, axes
+        setup = self.session.setup
+        self._axes = axes
         model = setup.model
         possible = bool(model.parameters and (len(model.variables) > 1 or model.delays))
         self.switch.setChecked(Settings.unstable_cycles.read(self.document.view, False))
@@ -56,7 +58,9 @@ class UnstableCycles(View):
             ranges = [(each.name, each.min, each.max) for each in chosen]
             subject = (model, final_params(setup), start_that_matters(setup), ranges)
         if subject != self._subject:
-            self._subject, self._cycles, self._refusal = subject, [], ""
+            self._subject = subject
+            self._cycles = []
+            self._refusal = ""
         self._channel.request(partial(stream_unstable_cycles, *subject) if subject else tuple, key=subject or ())
         self._receive(self._cycles)
 
@@ -77,7 +81,8 @@ class UnstableCycles(View):
         self.status.setToolTip(tooltip(self._refusal))
 
     def _loop(self, cycle: SolvedCycle) -> list[Mark]:
-        names, text = self.session.setup.model.variable_names, tr("Unstable cycle")
+        names = self.session.setup.model.variable_names
+        text = tr("Unstable cycle")
         x, *others = (cycle.states[:, names.index(name)] for name in self._axes)
         y = others[0] if others else np.gradient(x, cycle.times)
         if np.ptp(x) and np.ptp(y):

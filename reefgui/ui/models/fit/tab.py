@@ -99,7 +99,8 @@ class Tab(Page):
         self.site.offer([(name, site_title(name)) for name in reef.record.years], reef.site)
         self._show_controls(problem)
         self.headline.say(*self._verdict(problem), warnings=reef.record.warnings_for(reef.site))
-        subject, fit = problem.subject, problem.fit
+        subject = problem.subject
+        fit = problem.fit
         job = partial(plots.stream_curves, subject, problem.years, fit) if subject and fit else tuple
         if self._drawing.request(job, key=(subject, problem.years, fit)):
             self._curves = []
@@ -192,7 +193,8 @@ class Tab(Page):
         problem = FitProblem.of(self.document)
         if not (problem and problem.fit and problem.subject):
             return
-        fit, subject = problem.fit, problem.subject
+        fit = problem.fit
+        subject = problem.subject
         has_both = subject.macroalgae and any(None not in (each.coral, each.macroalgae) for each in problem.years)
         last = latest(subject, problem.years) if has_both else None
         rates = {name: fit.params[name] for name in acting_parameters(subject.model)}

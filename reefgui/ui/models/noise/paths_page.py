@@ -46,7 +46,8 @@ class PathsPage(Page):
         self.halved: Ensemble | None = None
         self._asked: tuple[Setup, int, int] | None = None
         self._series = ""
-        self.fan, self.cloud = Plot(tr("Spread of the paths")), Plot(tr("End states"))
+        self.fan = Plot(tr("Spread of the paths"))
+        self.cloud = Plot(tr("End states"))
         self.chances = Plot(tr("Chance of each outcome"))
         self.tipping = Plot(tr("Time to tip"))
         self.table = TextTable(tr("Chance of each outcome"), snug=True)
@@ -89,7 +90,8 @@ class PathsPage(Page):
         self.lay_out(control_row(self.until, self._effort, STRETCH, self.other_paths), cards)
 
     def refresh(self) -> None:
-        setup, model = self.session.setup, self.session.setup.model
+        setup = self.session.setup
+        model = self.session.setup.model
         self.until.refresh()
         options = [(name, each.label) for name, each in model.series.items()]
         self._series = self.series.follow(options, first_series(model))
@@ -98,7 +100,8 @@ class PathsPage(Page):
         self._chances.setHidden(self.session.details)
         asked = (setup, self.paths.follow(counts(_PATHS), _USUAL_PATHS), self.step.follow(refinements(), 1))
         if asked != self._asked:
-            self._asked, self.halved = asked, None
+            self._asked = asked
+            self.halved = None
             self._check_channel.cancel()
         if self._channel.request(partial(_stream, *asked, halved=False), key=asked):
             if self.result is None or self.result.problem.model is not model:
@@ -140,7 +143,8 @@ class PathsPage(Page):
 
     def _draw_cloud(self) -> None:
         if self.result and self.session.details:
-            snapshot, model = self.session.snapshot, self.result.problem.model
+            snapshot = self.session.snapshot
+            model = self.result.problem.model
             axes = list(model.variable_names[:2])
             if self._series in model.variable_names[2:]:
                 axes[1] = self._series

@@ -35,7 +35,8 @@ def _span(result: Ensemble, name: str, values: Floats) -> Span:
 
 
 def draw_fan(plot: Plot, result: Ensemble, name: str) -> None:
-    model, t = result.problem.model, result.t
+    model = result.problem.model
+    t = result.t
     lowest, low, median, high, highest = result.bands[name]
     colour = series_colour(model, name)
     plot.set_axes(
@@ -85,7 +86,8 @@ def draw_chances(plot: Plot, result: Ensemble) -> None:
 
 def draw_cloud(plot: Plot, result: Ensemble, axes: Sequence[str], equilibria: Sequence[Equilibrium]) -> None:
     """With one variable, the end states are spread out by the number of their path."""
-    model, start = result.problem.model, result.problem.start
+    model = result.problem.model
+    start = result.problem.start
     titles = [axis_title(model.variables[name]) for name in axes]
     spans = [_span(result, name, np.append(result.bands[name][:, -1], start[name])) for name in axes]
     x, *others = (result.ends[name] for name in axes)
@@ -118,7 +120,8 @@ def draw_cloud(plot: Plot, result: Ensemble, axes: Sequence[str], equilibria: Se
 
 def draw_tipping(plot: Plot, result: Ensemble) -> None:
     """A path has tipped if it ends in another outcome than it began in; its time is that of its last change."""
-    model, t = result.problem.model, result.t
+    model = result.problem.model
+    t = result.t
     tipped = {name: counts for name, counts in result.tipped.items() if counts.any()}
     edges = np.unique(np.linspace(0, len(t) - 1, _TIP_BINS + 1).round().astype(int))
     heights = {name: 100 * np.add.reduceat(counts, edges[:-1]) / result.paths for name, counts in tipped.items()}

@@ -34,8 +34,10 @@ class StudyPage(Page):
         self.slice: Slice | None = None
         self.boundary: Floats | None = None
         self._outcome = ""
-        self.map, self.curves = Plot(tr("Chance of the outcome")), Plot(tr("Chance along one quantity"))
-        self.ranges, self.sliders = StudyRanges(session, self._study), StudySliders(session)
+        self.map = Plot(tr("Chance of the outcome"))
+        self.curves = Plot(tr("Chance along one quantity"))
+        self.ranges = StudyRanges(session, self._study)
+        self.sliders = StudySliders(session)
         self.runner = StudyRunner(self)
         self.paths = SettingChoice(self.document, Settings.study_paths, tr("Paths a cell"), 4)
         self.step = SettingChoice(self.document, Settings.refinement, tr("Step"), 5)
@@ -96,7 +98,8 @@ class StudyPage(Page):
         )
 
     def refresh(self) -> None:
-        model, over = self.session.setup.model, self.ranges.refresh()
+        model = self.session.setup.model
+        over = self.ranges.refresh()
         self._settings.setVisible(self.session.details)
         self._radius.setVisible(any(is_angle(model, name) for name in over))
         try:
@@ -132,7 +135,8 @@ class StudyPage(Page):
         self.map_card.set_hint(" ")
 
     def _draw(self) -> None:
-        result, view = self.runner.result, self.slice
+        result = self.runner.result
+        view = self.slice
         if result is None or view is None:
             return
         study = result.study
@@ -176,7 +180,8 @@ class StudyPage(Page):
     def _nudge(self, dx: float, dy: float) -> None:
         if (result := self.runner.result) and self.slice:
             for name, way in zip(self.slice.plane, (dx, dy), strict=False):
-                values, at = result.study.axes[name], self.slice.cell[self.slice.names.index(name)]
+                values = result.study.axes[name]
+                at = self.slice.cell[self.slice.names.index(name)]
                 if way and 0 <= (at := at + (1 if way > 0 else -1)) < len(values):
                     self.sliders.move_to({name: float(values[at])})
 

@@ -67,7 +67,8 @@ def draw_map(plot: Plot, result: Sweep, view: Slice, outcome: str, boundary: Flo
         marks.append(Line(boundary[0], boundary[1], width=2.4, label=tr("Boundary without noise")))
     if numbered:
         marks += [Text(float(x[i]), float(y[j]), _short(v)) for (j, i), v in np.ndenumerate(chances) if not np.isnan(v)]
-    here, half = study.place(view.cell), [(v[1] - v[0]) * 0.47 for v in (x, y)]
+    here = study.place(view.cell)
+    half = [(v[1] - v[0]) * 0.47 for v in (x, y)]
     corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) * np.c_[half] + [[here[name]] for name in view.plane]
     plot.set_marks(
         [
@@ -84,7 +85,8 @@ def _short(percentage: float) -> str:
 
 
 def draw_curves(plot: Plot, result: Sweep, view: Slice) -> None:
-    study, line = result.study, (view.along,)
+    study = result.study
+    line = (view.along,)
     done = view.through(result.done, line)
     x = study.axes[view.along]
     plot.set_axes(
@@ -114,7 +116,8 @@ def cell_headline(result: Sweep, cell: Cell, outcome: str) -> str:
 
 
 def describe_cell(result: Sweep, cell: Cell, outcome: str, *, details: bool) -> str:
-    study, model = result.study, result.study.model
+    study = result.study
+    model = result.study.model
     place = ", ".join(f"{quantity(model, name).symbol} = {rounded(v)}" for name, v in study.place(cell).items())
     if not result.done[cell]:
         return tr("{place}: not computed yet.").format(place=place)

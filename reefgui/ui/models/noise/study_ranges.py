@@ -84,7 +84,8 @@ class StudyRanges(QWidget):
 
     def __init__(self, session: Session, check: Callable[[Ranges], object]):
         super().__init__()
-        self._session, self._check = session, check
+        self._session = session
+        self._check = check
         self.ranges: Ranges = {}
         self.slots = [_Slot(number + 1) for number in range(MAX_AXES)]
         grid = QGridLayout(self)
@@ -107,7 +108,9 @@ class StudyRanges(QWidget):
             free = [
                 (name, named(quantity(model, name))) for name in sweepable(model) if name == own or name not in names
             ]
-            slot.names.offer([*free, *[("", tr("Nothing"))] * (names != [own])], own)
+            if names != [own]:
+                free.append(("", tr("Nothing")))
+            slot.names.offer(free, own)
             for part, field in enumerate(slot.fields):
                 field.setEnabled(bool(own))
                 if own:

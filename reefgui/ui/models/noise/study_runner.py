@@ -45,7 +45,8 @@ class StudyRunner(QWidget):
         self._began = (0.0, 0)
         self._channel = page.job(self._receive, self.failed.emit)
         self.button = button(tr("Run all cells"), self._run_all, icon="play")
-        self.export, formats = QPushButton(tr("Save the cells")), QMenu(self)
+        self.export = QPushButton(tr("Save the cells"))
+        formats = QMenu(self)
         self.export.setToolTip(tr("Save the finished cells, with seed and settings"))
         self.export.setMenu(formats)
         for suffix, text in zip(tables.SUFFIXES, (tr("Save as a &workbook…"), tr("Save as CS&V…")), strict=True):
@@ -77,7 +78,8 @@ class StudyRunner(QWidget):
         else:
             job = partial(_stream_cells, study, earlier, stored, shown, self._whole)
             if not self._channel.busy or self._running != (self._wanted, self._whole):
-                self._running, self._began = (self._wanted, self._whole), (0.0, 0)
+                self._running = (self._wanted, self._whole)
+                self._began = (0.0, 0)
                 self._channel.request(job)
         self._describe()
 
@@ -100,7 +102,8 @@ class StudyRunner(QWidget):
         return self._whole or (self._wanted is not None and result.done.sum() > len(self._wanted[1]))
 
     def _store(self) -> None:
-        stored, result = Settings.studies.read(self._document.view, {}), self.result
+        stored = Settings.studies.read(self._document.view, {})
+        result = self.result
         if (
             result
             and self.isVisible()
@@ -110,7 +113,8 @@ class StudyRunner(QWidget):
 
     def _describe(self) -> None:
         total = math.prod(self._wanted[0].shape) if self._wanted else 0
-        done, busy = int(self.result.done.sum()) if self.result else 0, self._channel.busy
+        done = int(self.result.done.sum()) if self.result else 0
+        busy = self._channel.busy
         self.button.setEnabled(done < total and not (busy and self._whole))
         self.export.setEnabled(done > 0)
         text = tr_plural("{done:,} of {total:,} cell", "{done:,} of {total:,} cells", total)
@@ -144,5 +148,6 @@ class StudyRunner(QWidget):
     def save(self, path: Path) -> None:
         """As a workbook or as CSV, by the ending of the name."""
         if result := self.result:
-            title, suffix = tr("Study"), path.suffix.lower()
+            title = tr("Study")
+            suffix = path.suffix.lower()
             export(self.window(), path, lambda: tables.table_bytes(Worksheet(title, *result.table()), suffix))

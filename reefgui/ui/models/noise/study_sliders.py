@@ -57,7 +57,8 @@ class StudySliders(QWidget):
             for widget in (text, slider):
                 widget.setVisible(index < len(names))
             if index < len(names):
-                (name, values), at = self._axes[index], view.cell[view.names.index(names[index])]
+                (name, values) = self._axes[index]
+                at = view.cell[view.names.index(names[index])]
                 what = quantity(study.model, name)
                 text.setText(f"{named(what)} = {rounded(values[at])}")
                 slider.setAccessibleName(named(what))

@@ -37,7 +37,8 @@ class ValuesPanel(QWidget):
         self._follow()
 
     def _follow(self) -> None:
-        setup, shown = self._session.setup, self._shown
+        setup = self._session.setup
+        shown = self._shown
         model = setup.model
         if shown is None or shown.model is not model:
             self._build(model)
@@ -82,7 +83,8 @@ class ValuesPanel(QWidget):
 
     def _learn_spans(self) -> None:
         """Where a file gives no bounds, its first result shows the scale. A slider's range must then stay still."""
-        snapshot, model = self._session.snapshot, self._session.setup.model
+        snapshot = self._session.snapshot
+        model = self._session.setup.model
         if not self._learnt_spans and snapshot and snapshot.setup.model is model and snapshot.fate:
             guessed = [name for name in model.free_variables if model.variables[name].max_is_guess]
             if guessed:
@@ -91,7 +93,8 @@ class ValuesPanel(QWidget):
 
     def _build(self, model: Model) -> None:
         clear(self._layout)
-        self.rows, self._learnt_spans = {}, {}
+        self.rows = {}
+        self._learnt_spans = {}
         self.mode = label(wrap=True, look="small")
         parameters = list(model.parameters.values())
         main = [each for each in parameters if each.main] or parameters[:_MAIN_BY_DEFAULT]
@@ -102,7 +105,8 @@ class ValuesPanel(QWidget):
             self._add_parameters(main, self._layout)
         if rest:
             # These rows are built when first unfolded: a model may have hundreds.
-            folded, layout = QWidget(), column()
+            folded = QWidget()
+            layout = column()
             folded.setLayout(layout)
             fold = Fold(tr_plural("{count} more", "{count} more", len(rest)).format(count=len(rest)), folded)
             fold.heading.clicked.connect(lambda: None if layout.count() else self._add_parameters(rest, layout))

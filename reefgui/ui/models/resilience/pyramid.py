@@ -86,12 +86,14 @@ class PyramidPage(QuestionPage):
         unit = model.variables[levels[0][0]].unit
         widest = max(sum(state[name] for name in names) for state in states.values() for names in levels) or 1.0
         for plot, state in states.items():
-            bars, words = list[Mark](), list[Mark]()
+            bars = list[Mark]()
+            words = list[Mark]()
             for height, names in zip(heights, levels, strict=True):
                 total = sum(state[name] for name in names)
                 left = -total / 2
                 for name in names:
-                    colour, label = series_colour(model, name), model.variables[name].label
+                    colour = series_colour(model, name)
+                    label = model.variables[name].label
                     bars.append(
                         _Block(
                             left, state[name], height, colour=colour, opacity=0.35, label=label, keyed=len(names) > 1
@@ -115,7 +117,9 @@ class _Block(Mark):
     height: float
 
     def paint(self, canvas: Canvas) -> None:
-        right, low, high = self.left + self.width, self.height - 0.47, self.height + 0.47
+        right = self.left + self.width
+        low = self.height - 0.47
+        high = self.height + 0.47
         across = [self.left, right, right, self.left]
         Area(across, [low, low, high, high], colour=self.colour, opacity=self.opacity).paint(canvas)
 

@@ -31,10 +31,12 @@ class RecoveryPage(QuestionPage):
         self._absent = AbsentVariables()
         self.curve_plot = Plot(tr("Recovery over a parameter"))
         self.curve: RecoveryCurve | None = None
-        self._shock, self._setups = Blow("", 1.0, DEFAULT_WITHIN), tuple[Setup, ...]()
+        self._shock = Blow("", 1.0, DEFAULT_WITHIN)
+        self._setups = tuple[Setup, ...]()
         self._course = self._measure = ""
         self.variable = SettingChoice(self.document, Settings.shock, tr("Variable that is shocked"))
-        self.loss, self.within = NumberField(tr("Loss in per cent"), 5), NumberField(tr("Margin in per cent"), 5)
+        self.loss = NumberField(tr("Loss in per cent"), 5)
+        self.within = NumberField(tr("Margin in per cent"), 5)
         self.course = SettingChoice(self.document, Settings.course, tr("Shown against time"))
         self.measure = SettingChoice(self.document, Settings.measure, tr("Shown over the parameter"))
         self.over = ParameterRange(session, Settings.over, tr("Vary"))
@@ -81,7 +83,8 @@ class RecoveryPage(QuestionPage):
             self.refresh()
 
     def refresh(self) -> None:
-        setup, model = self.session.setup, self.session.setup.model
+        setup = self.session.setup
+        model = self.session.setup.model
         self._shock = blow = self._blow(model)
         courses = [("amounts", tr("Every variable")), ("distance", tr("Distance travelled"))]
         self._course = self.course.follow(courses, "amounts")

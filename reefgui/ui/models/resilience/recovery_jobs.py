@@ -61,7 +61,8 @@ def stream_courses(setups: tuple[Setup, ...], blow: Blow) -> Iterator[list[Recov
 def stream_curve(setup: Setup, blow: Blow, vary: tuple[str, float, float]) -> Iterator[RecoveryCurve | None]:
     x, states = np.linspace(*vary[1:], _POINTS), list[StateName | None]()
     table = np.full((len(MEASURES), _POINTS), np.nan)
-    absent, refusals = np.zeros(_POINTS, bool), []
+    absent = np.zeros(_POINTS, bool)
+    refusals = []
     for index, value in enumerate(x.tolist()):
         try:
             result = yield from _recovery(replace(setup, events=()).with_params({vary[0]: value}), blow)

@@ -33,7 +33,8 @@ _MOST_SAMPLES = 6000
 
 def measure_titles(model: Model) -> dict[str, tuple[str, str]]:
     """The name and the unit of each measure."""
-    unit, time = shared_unit(model, model.variable_names), unit_name(model.time_unit)
+    unit = shared_unit(model, model.variable_names)
+    time = unit_name(model.time_unit)
     return {
         "time": (tr("Recovery time"), time),
         "path_length": (tr("Path length"), unit),
@@ -52,10 +53,12 @@ def _until(result: Recovery, model: Model) -> float:
 
 def draw_amounts(plot: Plot, model: Model, result: Recovery) -> None:
     """Every variable after the shock, against its steady value."""
-    run, until = result.run, _until(result, model)
+    run = result.run
+    until = _until(result, model)
     if run is None or result.equilibrium is None:
         return
-    shown, marks = _shown(run, until), list[Mark]()
+    shown = _shown(run, until)
+    marks = list[Mark]()
     # What only accumulates has no steady value to come back to.
     steady = {name: value for name, value in result.equilibrium.state.items() if not np.isnan(value)}
     for name, value in steady.items():
@@ -75,7 +78,9 @@ def draw_amounts(plot: Plot, model: Model, result: Recovery) -> None:
 
 def draw_distances(plot: Plot, setups: Sequence[Setup], results: Sequence[Recovery]) -> None:
     """The path travelled against time, whose slope is the speed, for the current setup and the pinned ones."""
-    model, marks, lengths = setups[0].model, list[Mark](), []
+    model = setups[0].model
+    marks = list[Mark]()
+    lengths = []
     differing = [name for name in model.parameters if len({setup.params[name] for setup in setups}) > 1][:3]
     for index, (setup, result) in enumerate(zip(setups, results, strict=True)):
         if result.run is None:
@@ -98,7 +103,8 @@ def draw_distances(plot: Plot, setups: Sequence[Setup], results: Sequence[Recove
 
 def draw_curve(plot: Plot, setup: Setup, name: str, measure: str, curve: RecoveryCurve, here: Recovery | None) -> None:
     """One line for each state that was shocked, since the times of different states do not join up."""
-    model, values = setup.model, curve.measures[measure]
+    model = setup.model
+    values = curve.measures[measure]
     # A model file may call one equilibrium by the outcome that holds there.
     called = [state.as_called if state else None for state in curve.states]
     called += [None] * (len(values) - len(called))
@@ -114,7 +120,8 @@ def draw_curve(plot: Plot, setup: Setup, name: str, measure: str, curve: Recover
         title = state_heading(model, state.label)
         marks.append(Line(curve.x, y, comparison_look(index)[1], colour=colour, label=title))
         marks.append(Points(curve.x, y, size=4, colour=colour, name=title))
-    missing, done = np.isnan(curve.measures["time"]), np.arange(len(curve.x)) < len(curve.states)
+    missing = np.isnan(curve.measures["time"])
+    done = np.arange(len(curve.x)) < len(curve.states)
     for chosen, shape, text in (
         (missing & shocked & ~curve.absent, "cross", tr("No return found")),
         (curve.absent, "triangle", tr("None there to lose")),

@@ -46,7 +46,8 @@ class ResponsePage(QuestionPage):
         self.across.move_on_click(self.plot)
 
     def refresh(self) -> None:
-        setup, model = self.session.setup, self.session.setup.model
+        setup = self.session.setup
+        model = self.session.setup.model
         self._output = offer_outputs(self.output, self.session.setup.model)
         self._controls.setVisible(len(model.parameters) > 1)
         self._levels_field.setVisible(self.session.details and len(model.parameters) > 1)
@@ -86,7 +87,8 @@ class ResponsePage(QuestionPage):
         if not self.levels.isModified():
             return
         self.levels.setModified(False)
-        text, model = self.levels.text(), self.session.setup.model
+        text = self.levels.text()
+        model = self.session.setup.model
         # A comma between two digits is a decimal comma, unless the numbers have points or it is the only separator.
         commas = "," if "." in text or re.search(r"\d,\d+,\d", text) else r",(?!\d)"
         try:
@@ -103,8 +105,11 @@ class ResponsePage(QuestionPage):
 
     def draw(self) -> None:
         result: Response = self.result
-        setup, name = self.session.setup, self.across.span[0]
-        model, marks, barren = setup.model, list[Mark](), []
+        setup = self.session.setup
+        name = self.across.span[0]
+        model = setup.model
+        marks = list[Mark]()
+        barren = []
         for index, (level, branches) in enumerate(zip(result.levels, result.curves, strict=False)):
             text = f"{model.parameters[self._by].symbol} = {rounded(level, 4)}"
             colour, style = comparison_look(index)

@@ -32,7 +32,8 @@ class SensitivityPage(QuestionPage):
             self.refresh()
 
     def refresh(self) -> None:
-        setup, output = self.session.setup, offer_outputs(self.output, self.session.setup.model, self._absent.names)
+        setup = self.session.setup
+        output = offer_outputs(self.output, self.session.setup.model, self._absent.names)
         if not setup.model.parameters:
             self.decline(tr("This model has no parameters."))
             return
@@ -64,7 +65,8 @@ class SensitivityPage(QuestionPage):
 
     def _chart(self, names: list[str], result: Sensitivity) -> None:
         model = self.session.setup.model
-        values, places = np.array([result.indices[name] for name in names]), np.arange(len(names), dtype=float)
+        values = np.array([result.indices[name] for name in names])
+        places = np.arange(len(names), dtype=float)
         reach = 1.3 * float(abs(values).max())
         spare = max(0, 5 - len(names)) / 2
         title = tr("Change in {name} (%) for 1 % more of the parameter").format(name=model.series[result.of].label)

@@ -45,7 +45,8 @@ class ThresholdPage(QuestionPage):
         self.vary.move_on_click(self.plot)
 
     def refresh(self) -> None:
-        setup, model = self.session.setup, self.session.setup.model
+        setup = self.session.setup
+        model = self.session.setup.model
         self._output = offer_outputs(self.output, self.session.setup.model)
         options = [("", tr("Any change")), *((name, capitalised(text)) for name, text in outcome_labels(model).items())]
         outcome = self.outcome.follow(options, next(iter(model.outcomes), "")) or None
@@ -65,8 +66,10 @@ class ThresholdPage(QuestionPage):
 
     def draw(self) -> None:
         result: Threshold = self.result
-        setup, (name, low, high) = self.session.setup, self.vary.span
-        stretches, quantity = result.stretches(), series_expression(setup.model, self._output)
+        setup = self.session.setup
+        (name, low, high) = self.vary.span
+        stretches = result.stretches()
+        quantity = series_expression(setup.model, self._output)
         # One outcome can hold several states, and no line should join those.
         alike = [list(group) for probes in stretches for _, group in groupby(probes, _state_name)]
         curves = [np.array([(each.value, _long_run(each, quantity)) for each in probes]).T for probes in alike]
@@ -90,7 +93,8 @@ class ThresholdPage(QuestionPage):
             self.answer(*sentences, warnings=result.warnings)
 
     def _bands(self, stretches: list[list[Probe]], span: Span) -> tuple[list[Mark], list[Mark]]:
-        model, (_, low, high) = self.session.setup.model, self.vary.span
+        model = self.session.setup.model
+        (_, low, high) = self.vary.span
         groups = [(text, list(group)) for probes in stretches for text, group in groupby(probes, _caption)]
         # What holds at an end alone, as where a rate is exactly zero, is no stretch.
         groups = [(text, probes) for text, probes in groups if any(low < probe.value < high for probe in probes)]

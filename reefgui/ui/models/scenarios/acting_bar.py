@@ -35,7 +35,8 @@ class ActingBar(QFrame):
         session.changed.connect(self.follow)
 
     def follow(self) -> None:
-        setup, scenario = self._document.setup, self._document.content.scenario
+        setup = self._document.setup
+        scenario = self._document.content.scenario
         tab = open_tab(self._document.view)
         self.setVisible(bool(setup.events) and tab.place is Place.MODELS and tab is not TAB)
         if setup.events:

@@ -195,7 +195,8 @@ class ScenarioEditor(QWidget):
         if not self._scenario:
             return
         others.insert(len(others) if place is None else place, event)
-        events, selected = sorted(others, key=lambda each: each.time), self._index
+        events = sorted(others, key=lambda each: each.time)
+        selected = self._index
         self._index = next(index for index, each in enumerate(events) if each is event)
         self._put(self._scenario.name, events, gesture=gesture)
         if self.selected_event != event:

@@ -326,7 +326,8 @@ def _level_ahead(setup: Setup, name: str) -> float:
 
 def _another_value(setup: Setup, name: str) -> float:
     """A quarter of the slider away, so that a new event shows an effect at once."""
-    parameter, value = setup.model.parameters[name], setup.params[name]
+    parameter = setup.model.parameters[name]
+    value = setup.params[name]
     step = (parameter.max - parameter.min) / 4
     other = tidy(value + step if value + step <= parameter.max else value - step, 3)
     try:

@@ -25,7 +25,8 @@ def stream_section(reported: Reported) -> Iterator[Section | None]:
 
 def _blocks(reported: Reported, comparison: Comparison) -> Iterator[list[LayoutBlock]]:
     content = reported.content
-    setup, model = content.setup, content.setup.model
+    setup = content.setup
+    model = content.setup.model
     series = Settings.show.read(reported.view, main_variable(model), model.series)
     chosen = chosen_scenario(content)
     yield heading(tr("Scenarios"))

@@ -97,7 +97,8 @@ class Tab(Page):
         return Settings.show.read(self.document.view, main_variable(model), ["", *model.series])
 
     def refresh(self) -> None:
-        setup, scenarios = self.session.setup, listed_scenarios(self.document.content)
+        setup = self.session.setup
+        scenarios = listed_scenarios(self.document.content)
         self.editor.refresh()
         self.until.refresh()
         self.offers.setHidden(bool(scenarios))
@@ -140,7 +141,9 @@ class Tab(Page):
             panel.plot.show_message(message)
 
     def _draw(self) -> None:
-        base, series, chosen = self._base(), self._series(), chosen_scenario(self.document.content)
+        base = self._base()
+        series = self._series()
+        chosen = chosen_scenario(self.document.content)
         if base is None:
             return
         name = chosen.name if chosen else ""

@@ -104,7 +104,8 @@ def _line(curve: Boundary, *, bounding: bool) -> Line:
     part = curve.bounding == bounding
     if not bounding:
         part = np.convolve(part, [1, 1, 1])[1:-1] > 0
-    x, y = np.where(part, curve.x, np.nan), np.where(part, curve.y, np.nan)
+    x = np.where(part, curve.x, np.nan)
+    y = np.where(part, curve.y, np.nan)
     name = f"{curve.kind}: {curve.state.label}"
     if not bounding:
         return _FaintLine(x, y, "dash", 1.4, colour=state_colour(curve.state), name=name)
@@ -144,13 +145,15 @@ def _landmark_label(landmark: Landmark, text: str, line: Floats, x: Side, y: Sid
 
 def _hopf_labels(pieces: list[tuple[Boundary, np.ndarray]], x: Side, y: Side, taken: Sequence[Text]) -> list[CurveName]:
     """Each belongs to a point of its own curve, as far as it can from the other curves, the labels and the frame."""
-    origin, size = np.array([x[1], y[1]]), np.array([_LABEL_ASPECT * (x[2] - x[1]), y[2] - y[1]])
+    origin = np.array([x[1], y[1]])
+    size = np.array([_LABEL_ASPECT * (x[2] - x[1]), y[2] - y[1]])
     paths = [(np.column_stack([curve.x, curve.y])[shown] - origin) / size for curve, shown in pieces]
     occupied = [(np.array([text.x, text.y]) - origin) / size for text in taken]
     labels: list[CurveName] = []
     several_states = len({curve.state for curve, _ in pieces if curve.kind == "hopf"}) > 1
     for index in sorted(range(len(pieces)), key=lambda index: pieces[index][0].family):
-        curve, path = pieces[index][0], paths[index]
+        curve = pieces[index][0]
+        path = paths[index]
         reach = np.ptp(path, axis=0) @ [_LABEL_ASPECT, 1]
         if curve.kind != "hopf" or reach < _SHORTEST_LABELLED or len(labels) == _MOST_LABELS:
             continue

@@ -112,13 +112,16 @@ def _heat(result: ValueMap, title: str) -> Heat | None:
     low, usual_low, usual_high, high = np.quantile(known, [0, 0.02, 0.98, 1]).tolist()
     # A few extreme cells, such as a ratio near a zero, would leave all the others in one colour.
     if high - low > _OUTLYING * (usual_high - usual_low) > 0:
-        low, high, title = usual_low, usual_high, tr("{title}; the end colours include all beyond").format(title=title)
+        low = usual_low
+        high = usual_high
+        title = tr("{title}; the end colours include all beyond").format(title=title)
     return Heat(result.x, result.y, result.values, 0.0 if 0 < low < 0.02 * high else low, high, label=title)
 
 
 def with_trials(picture: MapPicture, trials: Trials) -> MapPicture:
     """With the region's label saying what runs found where no state is stable."""
-    count, tried = int(trials.cycles.sum()), len(trials.cycles)
+    count = int(trials.cycles.sum())
+    tried = len(trials.cycles)
     text = tr_plural(
         "No stable state; a stable cycle at {count} of {tried} point tried",
         "No stable state; a stable cycle at {count} of {tried} points tried",
@@ -189,7 +192,8 @@ def _is_edge(result: StabilityMap, region: int) -> bool:
 def clear_of_star(name: RegionName, result: StabilityMap, star: tuple[float, float]) -> RegionName | None:
     """A region's name, moved within its region if the star would cover it. None if there is no room."""
     stride = max(1, len(result.x) // _COARSE_CELLS)
-    x, y = result.x[::stride], result.y[::stride]
+    x = result.x[::stride]
+    y = result.y[::stride]
     sizes = np.array([np.ptp(result.x), np.ptp(result.y)])
     if (abs(np.subtract((name.x, name.y), star)) > sizes * _REACH_OF_A_NAME).any():
         return name

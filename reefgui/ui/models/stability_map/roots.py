@@ -86,7 +86,8 @@ class Roots(View):
         order = list(dict.fromkeys([*(state.name for state in model.states), *(each.name for each in shown)]))
         for (name, stable), group in itertools.groupby(sorted(shown, key=_look), _look):
             members = list(group)
-            roots, state = np.concatenate([each.roots for each in members]), members[0].kind
+            roots = np.concatenate([each.roots for each in members])
+            state = members[0].kind
             text = state_heading(model, state.label) + (f" ({state.symbol})" if state.symbol else "")
             text = tr("{state}: stable").format(state=text) if stable else text
             shape = _SHAPES[order.index(name) % len(_SHAPES)]

@@ -57,7 +57,8 @@ class Tab(Page):
         self.plot = Plot(tr("Stability map"))
         self.across = ParameterRange(session, Settings.x, tr("Across"))
         self.up = ParameterRange(session, Settings.y, tr("Up"))
-        self.options_bar, self.roots = OptionsBar(session), Roots(session)
+        self.options_bar = OptionsBar(session)
+        self.roots = Roots(session)
         self.picture: MapPicture | None = None
         self.overlay: Overlay | None = None
         self.shading: HeatShading | None = None
@@ -145,9 +146,11 @@ class Tab(Page):
         self._sentence_channel.request(partial(stream_headline, setup), key=key)
 
     def _request_shading(self) -> None:
-        model, choice = self.session.setup.model, (self._options.quantity, self._options.state)
+        model = self.session.setup.model
+        choice = (self._options.quantity, self._options.state)
         if choice != self._shaded_by:
-            self._shaded_by, self.shading = choice, None
+            self._shaded_by = choice
+            self.shading = None
         if not self._options.quantity:
             self._shading_channel.request(tuple, key=())
             return
@@ -177,7 +180,10 @@ class Tab(Page):
         self._say()
 
     def _receive(self, picture: MapPicture) -> None:
-        self.picture, self.overlay, self.trials, self._finished = picture, None, None, picture.map.progress == 1
+        self.picture = picture
+        self.overlay = None
+        self.trials = None
+        self._finished = picture.map.progress == 1
         self._request_overlay()
         self._draw()
 
@@ -220,7 +226,8 @@ class Tab(Page):
                 done = self.shading and self.shading.map.progress == 1
                 self.plot.show_message(tr("No such state is stable on this map.") if done else tr("Computing the map…"))
                 return
-            colours, names = [self.shading.heat], []
+            colours = [self.shading.heat]
+            names = []
         here = Points(
             *self._here(), "star", 18, colour="accent", label=tr("Current settings"), current=True, keyed=False
         )
@@ -243,7 +250,8 @@ class Tab(Page):
         return tr("Colours show which states are stable. Click to move there.")
 
     def _explain_name(self, point: tuple[float, float] | None) -> None:
-        layer, reach = self._layer(), _REACH_OF_A_NAME * np.ptp(self.plot.spans, axis=1)
+        layer = self._layer()
+        reach = _REACH_OF_A_NAME * np.ptp(self.plot.spans, axis=1)
         names = layer.labels if layer and point else []
         gaps = {name: (abs(np.subtract((name.x, name.y), point or 0)) / reach).max() for name in names}
         nearest = min(gaps, key=gaps.__getitem__, default=None)
@@ -254,7 +262,8 @@ class Tab(Page):
         if point is None or self.picture is None:
             self.card.set_hint(self._hint())
             return
-        result, parameters = self.picture.map, self.session.setup.model.parameters
+        result = self.picture.map
+        parameters = self.session.setup.model.parameters
         picture = with_trials(self.picture, self.trials) if self.trials and self.session.details else self.picture
         cell = abs(result.y - point[1]).argmin(), abs(result.x - point[0]).argmin()
         region = picture.cells.kinds[result.cells[cell]]
