@@ -46,7 +46,7 @@ def test_the_frozen_sample_still_reads_and_plays():
     first, second = load_lesson(SAMPLE).steps
     assert first.text == "This reef is losing its coral.\n\nParrotfish are then protected."
     assert (first.sliders, first.scene.setup.until, second.scene.setup.until) == (("g",), 100, 200)
-    assert first.scene.view == {"explore.basins": False}
+    assert first.scene.view == {"explore.basins": False, "explore.table": True}
     assert (solved(first).right, solved(first).values["cover"]) == (0, pytest.approx(56))
     finding = solved(second)
     assert finding.goal_met
@@ -104,6 +104,11 @@ def test_a_mistake_in_a_key_of_the_second_format_is_named(tmp_path, old, new, ca
     (tmp_path / "mine.lesson").write_text(LIVE_SAMPLE.read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(InputError, match=cause):
         load_lesson(tmp_path / "mine.lesson")
+
+
+def test_no_break_spaces_are_shown_but_leave_the_lesson_s_id_as_it_was(read):
+    lesson = read(TEXT.replace("Grazing at Récif Sud", "Pêche\u00a0: 10 %"))
+    assert (lesson.title, lesson.id) == ("Pêche\u00a0: 10\u00a0%", "Pêche : 10\u00a0%")
 
 
 def test_the_answer_follows_the_engine_and_not_the_file(read):

@@ -37,7 +37,6 @@ from reefgui.ui.preferences import Preference, preferred
 from reefgui.ui.shell.application import open_at_launch
 from reefgui.ui.shell.presenter import Presenter
 from reefgui.ui.survey_import.dialog import ImportDialog
-from reefgui.ui.widgets.basic import ShortLabel
 from reefgui.ui.widgets.table import TextTable
 
 SAMPLE = Path(__file__).parent.parent / "data" / "format-1.lesson"
@@ -312,7 +311,7 @@ def test_progress_and_the_user_s_work_survive(window, menu, qtbot, settle):
     menu.panel.page.proceed.click()
     settle()
     menu.panel.back.click()
-    assert "1 of 5 steps done" in [each.text() for each in window.tabs.current.findChildren(ShortLabel)]
+    assert "1 of 5 steps done" in [each.text() for each in window.tabs.current.findChildren(QLabel)]
     assert window.tabs.view("learn").isVisible() and not menu.panel.isVisible()
     menu.panel.take(lesson)
     assert menu.panel.isVisible() and menu.panel.page.step is lesson.steps[1]

@@ -37,6 +37,7 @@ _LIMITS = {"steps": 40, "choices": 8, "measure": 12, "sliders": 4, "actions": 4}
 _LONGEST_TEXT = 2000
 _DEFAULT_MINUTES = 15
 _MOST_FISH = 20
+_BREAKING_SPACE = re.compile(r"[^\S\u00a0\u202f]+")
 _TOP_KEYS = (
     *("format", "title", "summary", "minutes", "model", "model_file"),
     *("setup", "takeaways", "discussion", "steps", "picture"),
@@ -94,9 +95,10 @@ def load_lesson(path: Path, tabs: Collection[str] = (), *, built_in: bool = Fals
     if is_first_format:
         # Written for a window that hid nothing, so its words may point at any part of the page, at any time.
         read_steps = [replace(step, details=True, may_peek=True) for step in read_steps]
+    read_steps = [_with_table(step) if step.details else step for step in read_steps]
     return Lesson(
         # The number before a file's name only sets the order.
-        id=f"built-in/{path.stem.partition('-')[2]}" if built_in else prose(file, "title"),
+        id=f"built-in/{path.stem.partition('-')[2]}" if built_in else _id_of(prose(file, "title")),
         built_in=built_in,
         text=text,
         title=prose(file, "title"),
@@ -108,6 +110,14 @@ def load_lesson(path: Path, tabs: Collection[str] = (), *, built_in: bool = Fals
         takeaways=tuple(map(_unwrapped, file.texts("takeaways"))),
         discussion=prose(file, "discussion", optional=True),
     )
+
+
+def _with_table(step: Step) -> Step:
+    """Details alone leave Explore's table of steady states closed. The step may still say that it should be."""
+    table = {"explore.table": True}
+    scene = replace(step.scene, view={**table, **step.scene.view})
+    solution = replace(step.solution, view={**table, **step.solution.view})
+    return replace(step, scene=scene, solution=solution)
 
 
 def _step_keys(file: Table, steps: list[Table], *, with_words: bool) -> list[str]:
@@ -168,7 +178,13 @@ def base_setup(file: Table, folder: Path) -> Setup:
 
 def _unwrapped(text: str) -> str:
     """A blank line starts a paragraph; other line ends are only the author's wrapping."""
-    return "\n\n".join(" ".join(part.split()).replace(" %", "\u00a0%") for part in re.split(r"\n\s*\n", text.strip()))
+    paragraphs = re.split(r"\n\s*\n", text.strip())
+    return "\n\n".join(_BREAKING_SPACE.sub(" ", part).strip().replace(" %", "\u00a0%") for part in paragraphs)
+
+
+def _id_of(title: str) -> str:
+    """Stored answers know a lesson by its title with every no-break space made plain, but for those before a %."""
+    return _unwrapped(re.sub("[\u00a0\u202f]", " ", title))
 
 
 def prose(table: Table, key: str, *, optional: bool = False) -> str:

@@ -4,21 +4,26 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QProgressBar, QSizePolicy, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QGridLayout, QProgressBar, QWidget
 
 from reefgui.base.translation import labelled, tr, tr_context, tr_plural
 from reefgui.teaching.lessons.lesson import Lesson
+from reefgui.ui.guard import called_by_qt
 from reefgui.ui.learn import wording
 from reefgui.ui.learn.menu import lessons_of
 from reefgui.ui.learn.pictures import marks_of
 from reefgui.ui.pages.page import Page
+from reefgui.ui.plots.plot import Plot
 from reefgui.ui.plots.seabed import seabed_plot
 from reefgui.ui.session import Session
 from reefgui.ui.theme import GAP
-from reefgui.ui.widgets.basic import STRETCH, ShortLabel, button, clear, column, label, row
+from reefgui.ui.widgets.basic import STRETCH, button, clear, column, label, row
 from reefgui.ui.widgets.cards import frame
 
 _COLUMNS = 4
+# In lines of text: what the header, the headline and the words of two rows of cards take of the window.
+_LINES_OF_WORDS = 27
 _LEAST_PICTURE_LINES = 3
 _MOST_PICTURE_LINES = 11
 
@@ -34,7 +39,7 @@ class Tab(Page):
             tr("Why does a reef tip, and what brings it back?"),
             tr("In each step you predict, try it, and let the model check you."),
         )
-        self.lay_out(self._cards)
+        self.lay_out(column(self._cards, STRETCH))
 
     def header_controls(self) -> Sequence[QWidget]:
         return [self._more]
@@ -58,15 +63,23 @@ class Tab(Page):
             line, place = divmod(index, _COLUMNS)
             self._cards.addWidget(self._card(index + 1, lesson, done, is_next=lesson is next_up), line, place)
             self._cards.setColumnStretch(place, 1)
-            self._cards.setRowStretch(line, 1)
+
+    def _picture_height(self) -> int:
+        """So that two rows of cards fill the window."""
+        line = self.fontMetrics().height()
+        spare = (self.window().height() - _LINES_OF_WORDS * line) // 2
+        return min(max(spare, _LEAST_PICTURE_LINES * line), _MOST_PICTURE_LINES * line)
+
+    @called_by_qt
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for picture in self.findChildren(Plot):
+            picture.setFixedHeight(self._picture_height())
 
     def _card(self, number: int, lesson: Lesson, done: int, *, is_next: bool) -> QWidget:
         count = len(lesson.steps)
         picture = seabed_plot(lesson.title)
         picture.set_marks(marks_of(lesson.picture))
-        picture.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        picture.setMinimumSize(1, _LEAST_PICTURE_LINES * self.fontMetrics().height())
-        picture.setMaximumHeight(_MOST_PICTURE_LINES * self.fontMetrics().height())
+        picture.setFixedHeight(self._picture_height())
         verb = tr("Review") if done == count else tr("Go on") if done else tr_context("button", "Start")
         start = button(verb, partial(lessons_of(self).take, lesson), look="primary" if is_next else "")
         start.setAccessibleName(labelled(verb, lesson.title))
@@ -75,10 +88,9 @@ class Tab(Page):
         bar = QProgressBar(textVisible=False, maximum=count, value=done)
         bar.setAccessibleName(labelled(tr("Progress"), lesson.title))
         bar.setFixedHeight(5)
-        foot = row(ShortLabel(state, tone="muted", look="small"), start)
+        foot = row(label(state, wrap=True, tone="muted", look="small"), start)
         foot.setStretch(0, 1)
         title = label(f"{number}. {lesson.title}", wrap=True, look="title")
         layout = column(picture, title, label(lesson.summary, wrap=True, tone="muted"), STRETCH, bar, foot)
-        layout.setStretch(0, 100)
         layout.setContentsMargins(GAP, GAP, GAP, GAP)
         return frame("card", layout)
