@@ -115,6 +115,7 @@ def do_in_my_reef(tab, step, qtbot, settle):
         qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=at)
         assert tab.page["sites"].site.isVisible()
     else:
+        settle()
         tab.page["sites"].site.outlook.options_button.click()
         slider = tab.findChild(OptionEditor).sliders[step.needs[-1].partition(".")[2]]
         while slider.amount < wanted:
