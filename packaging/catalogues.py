@@ -43,6 +43,7 @@ def _in_data() -> Iterator[Entry]:
 
     readers = {"resources/models/*.toml": in_toml, "resources/lessons/*.lesson": in_toml}
     readers["resources/challenges/*.challenge"] = in_toml
+    readers["resources/gallery/*.toml"] = in_toml
     readers |= {"resources/help/*.html": reword_html, "packaging/start-here.html": reword_html}
     for pattern, read in readers.items():
         for path in sorted(ROOT.glob(pattern)):

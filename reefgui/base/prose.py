@@ -1,4 +1,4 @@
-"""The prose in the app's own data files: models, lessons and help. It is translated as it is read."""
+"""The prose in the app's own data files: models, lessons, papers and help. It is translated as it is read."""
 
 import re
 from collections.abc import Callable, MutableMapping, MutableSequence
@@ -9,7 +9,7 @@ from reefgui.base.translation import ENGLISH, language, tr
 Reword = Callable[[str], str]
 _KEYS = {
     *("summary", "assumptions", "label", "unit", "description", "zero_label", "warning"),
-    *("title", "takeaways", "discussion", "text", "question", "task", "hint", "explanation"),
+    *("title", "takeaways", "discussion", "text", "question", "task", "hint", "explanation", "note", "remark"),
 }
 # Elsewhere a name is what equations and scripts refer to.
 _TABLES_WITH_A_WORDED_NAME = ("", "presets")
@@ -45,4 +45,9 @@ def translated_toml(text: str) -> str:
 def _reworded(text: str, reword: Reword) -> str:
     """A paragraph at a time, however its lines were wrapped."""
     paragraphs = [" ".join(each.split()) for each in re.split(r"\n\s*\n", text)]
-    return "\n\n".join(reword(each) if re.search(r"[A-Za-z]{2}", each) else each for each in paragraphs)
+    return "\n\n".join(reword(each) if re.search(r"[A-Za-z]{2}", each) else _formula(each) for each in paragraphs)
+
+
+def _formula(text: str) -> str:
+    """A label without words, such as h = 0.15, needs only the language's decimal sign."""
+    return re.sub(r"(?<=\d)\.(?=\d)", language().decimal_sign, text)

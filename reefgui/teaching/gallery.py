@@ -10,7 +10,8 @@ import numpy as np
 
 from reefgui.base.arrays import Floats
 from reefgui.base.paths import RESOURCES
-from reefgui.base.translation import tr
+from reefgui.base.prose import reword_tables
+from reefgui.base.translation import Language, language, tr
 from reefgui.models.table import Table
 from reefgui.project.setup import Setup
 from reefgui.teaching.gallery_figures import ChartPanel, Panel, read_panel
@@ -64,14 +65,22 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Curve:
+    """`colour` and `style` may be empty."""
+
+    label: str
+    colour: str
+    style: str
+    measurement: Measurement
+
+
+@dataclass(frozen=True)
 class Chart:
     """Measurements against a parameter or a variable, for a figure that no tab draws."""
 
     over: tuple[str, float, float]
     title: str
-    curves: dict[str, Measurement]
-    # The colour and the style of each curve. Either may be empty.
-    looks: dict[str, tuple[str, str]]
+    curves: tuple[Curve, ...]
 
     @property
     def x(self) -> Floats:
@@ -92,8 +101,11 @@ class Entry:
 
 @dataclass(frozen=True, eq=False)
 class Paper:
+    """`citation` stays as it is printed in every language, and `remark` is ours. Either may be empty."""
+
     title: str
     citation: str
+    remark: str
     entries: tuple[Entry, ...]
 
 
@@ -109,8 +121,12 @@ class Findings:
         return len(self.values) / len(self.entry.checks) if self.entry.checks else 1.0
 
 
-@functools.cache
 def papers() -> tuple[Paper, ...]:
+    return _papers_in(language())
+
+
+@functools.cache
+def _papers_in(_: Language) -> tuple[Paper, ...]:
     files = sorted((RESOURCES / "gallery").glob("*.toml"))
     return tuple(read_paper(path.read_text(encoding="utf-8"), path.name) for path in files)
 
@@ -118,13 +134,14 @@ def papers() -> tuple[Paper, ...]:
 def read_paper(text: str, source: str = "") -> Paper:
     file = Table.parse(text, source)
     file.check_format(FORMAT)
-    file.allow("format", "title", "citation", "entries")
+    file.allow("format", "title", "citation", "remark", "entries")
+    reword_tables(file.data)
     entries: dict[str, Entry] = {}
     for table in file.tables("entries"):
         if table.text("id") in entries:
             raise table.error("id", tr("Two entries have the id {id}.").format(id=repr(table.text("id"))))
         entries[table.text("id")] = _entry(table)
-    return Paper(file.text("title"), file.text("citation"), tuple(entries.values()))
+    return Paper(file.text("title"), file.text("citation", ""), file.text("remark", ""), tuple(entries.values()))
 
 
 def _entry(table: Table) -> Entry:
@@ -153,15 +170,14 @@ def _entry(table: Table) -> Entry:
 def _chart(table: Table, setup: Setup) -> Chart:
     """The terms under its `let` serve all its curves."""
     table.allow("over", "title", "let", "curves")
-    curves = {}
-    looks = {}
+    curves = []
     for curve in table.tables("curves"):
         if "let" in table:
             curve.data["let"] = table.table("let").data
-        curves[curve.text("label")] = read_measurement(curve, setup, ("label", "colour", "style"))
-        looks[curve.text("label")] = (curve.text("colour", ""), curve.text("style", ""))
+        measurement = read_measurement(curve, setup, ("label", "colour", "style"))
+        curves.append(Curve(curve.text("label"), curve.text("colour", ""), curve.text("style", ""), measurement))
     over = read_range(table, "over", [*setup.model.parameters, *setup.model.variables])
-    return Chart(over, table.text("title"), curves, looks)
+    return Chart(over, table.text("title"), tuple(curves))
 
 
 def stream_findings(entry: Entry) -> Iterator[Findings | None]:
@@ -175,7 +191,7 @@ def stream_curves(chart: Chart, setup: Setup) -> Generator[None, None, tuple[Flo
     name, curves = chart.over[0], np.full((len(chart.curves), _CHART_POINTS), np.nan)
     move = setup.with_params if name in setup.params else setup.with_start
     for column, x in enumerate(chart.x.tolist()):
-        for row, measurement in enumerate(chart.curves.values()):
-            value = yield from measurement.stream(move({name: x}))
+        for row, curve in enumerate(chart.curves):
+            value = yield from curve.measurement.stream(move({name: x}))
             curves[row, column] = value if isinstance(value, float) else np.nan
     return tuple(curves)

@@ -1,5 +1,6 @@
 """What a gallery entry's figures show, as its file describes them. They are computed afresh when drawn."""
 
+import textwrap
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
@@ -111,11 +112,16 @@ class HopfPanel(Panel):
 def read_panel(table: Table, setup: Setup) -> Panel:
     read, keys = _KINDS[table.choice("kind", tr("Unknown choice {name}."), _KINDS)]
     table.allow("kind", "title", "words", *keys)
-    words = tuple(
-        Words(each.allow("text", "x", "y").text("text"), each.number("x"), each.number("y"))
-        for each in table.tables("words")
-    )
+    words = tuple(map(_words, table.tables("words")))
     return replace(read(table, table.text("title"), setup), words=words)
+
+
+def _words(table: Table) -> Words:
+    """In a narrow place, `width` is the most letters on a line."""
+    text = table.allow("text", "x", "y", "width").text("text")
+    if "width" in table:
+        text = textwrap.fill(text, table.whole("width"), break_long_words=False)
+    return Words(text, table.number("x"), table.number("y"))
 
 
 def _cases(table: Table, setup: Setup) -> tuple[Case, ...]:

@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from reefgui.base import translation
 from reefgui.base.errors import ModelError
+from reefgui.base.languages import load_language
 from reefgui.base.streams import final
 from reefgui.teaching.gallery import papers, read_paper, stream_curves, stream_findings
 from reefgui.teaching.gallery_figures import TabPanel
@@ -81,10 +83,25 @@ def test_every_figure_and_example_is_there():
 )
 def test_a_chart_crosses_zero_at_the_known_points(key, curve, zeros):
     entry = ENTRIES[key]
-    chart = replace(entry.chart, curves=dict([list(entry.chart.curves.items())[curve]]))
+    chart = replace(entry.chart, curves=(entry.chart.curves[curve],))
     x, (y,) = chart.x, curves_of(chart, entry)
     crossings = np.flatnonzero(y[:-1] * y[1:] < 0)
     assert all(x[k] < zero < x[k + 1] for k, zero in zip(crossings, zeros, strict=True))
+
+
+@pytest.mark.parametrize("code", ["es", "fr", "id"])
+def test_another_language_changes_the_words_and_nothing_else(monkeypatch, code):
+    citations = [paper.citation for paper in papers()]
+    monkeypatch.setattr(translation, "_language", load_language(code))
+    assert [paper.citation for paper in papers()] == citations
+    entries = {entry.id: entry for paper in papers() for entry in paper.entries}
+    assert list(entries) == list(ENTRIES)
+    for key, own in entries.items():
+        english = ENTRIES[key]
+        assert own.title != english.title and own.text != english.text
+        assert own.scene.setup.params == english.scene.setup.params
+        assert [check.printed for check in own.checks] == [check.printed for check in english.checks]
+    assert [case.label for case in entries["sarkar-2"].panels[0].cases] == ["h = 0", "h = 0,15"]
 
 
 def test_format_1_still_reads_and_compares():

@@ -45,10 +45,9 @@ def _stream_chart(panel: Panel, chart: Chart) -> Generator[None, None, Figure]:
     name, low, high = chart.over
     curves = yield from stream_curves(chart, panel.setup)
     marks: list[Mark] = [Rule(y=0.0, style="solid", colour="faint")]
-    for index, (label, values) in enumerate(zip(chart.curves, curves, strict=True)):
+    for index, (curve, values) in enumerate(zip(chart.curves, curves, strict=True)):
         colour, style = comparison_look(index)
-        own_colour, own_style = chart.looks[label]
-        marks.append(Line(chart.x, values, own_style or style, colour=own_colour or colour, label=label))
+        marks.append(Line(chart.x, values, curve.style or style, colour=curve.colour or colour, label=curve.label))
     known = np.concatenate([[0.0], *curves])
     room = 0.06 * float(np.nanmax(known) - np.nanmin(known))
     span = (float(np.nanmin(known)), float(np.nanmax(known)) + room)

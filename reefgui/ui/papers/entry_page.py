@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QSizePolicy
 
-from reefgui.base.translation import number, tr, tr_plural
+from reefgui.base.translation import number, tr, tr_later, tr_plural
 from reefgui.base.valued import Valued
 from reefgui.teaching.gallery import Check, Entry, Findings, Paper, stream_findings
 from reefgui.teaching.measures import Value
@@ -21,6 +21,17 @@ from reefgui.ui.widgets.scrolling import scrolling
 from reefgui.ui.widgets.table import TextTable
 
 _EXPLORE = "explore"
+# The names that measurements give. Any other is one of the paper's symbols, such as E2.
+_NAMES = {
+    "coral": tr_later("coral"),
+    # Two columns of the longer word do not fit a small screen.
+    "macroalgae": tr_later("algae"),
+    "stable": tr_later("stable"),
+    "unstable": tr_later("unstable"),
+    "swings": tr_later("swings"),
+    "subcritical": tr_later("subcritical"),
+    "none": tr_later("none"),
+}
 
 
 class EntryPage(Page):
@@ -56,7 +67,7 @@ class EntryPage(Page):
             self._paper = paper
             self.findings = Findings(entry)
             self.text.setText(entry.text)
-            self.citation.setText(paper.citation)
+            self.citation.setText(f"{paper.citation} {paper.remark}".strip())
             self.open_button.setText(tr("Open in {tab}").format(tab=tr(TABS[entry.scene.tab or _EXPLORE].title)))
             # Or the columns would stay as wide as those of the last entry.
             self.table.set_rows([], [])
@@ -133,8 +144,8 @@ def _verdict(check: Check, value: Value) -> Valued:
 
 
 def _cell(text: str, value: Value = None) -> str:
-    """A name as it is, or a number with just the digits of `text`. `value` has all of them."""
+    """Names in the user's language, or a number with just the digits of `text`. `value` has all of them."""
     if not re.fullmatch(r"-?\d+(\.\d+)?", text):
-        return text or Valued("–")
+        return ", ".join(tr(_NAMES[name]) if name in _NAMES else name for name in text.split(", ")) or Valued("–")
     shown = number(float(text), f".{len(text.partition('.')[2])}f").replace("-", "−")
     return Valued(shown, float(text) if value is None else value)

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
+from reefgui.base import translation
+from reefgui.base.languages import load_language
 from reefgui.ui.export.actions import shown_plots
 from reefgui.ui.models.noise.study_page import StudyPage
 from reefgui.ui.papers.figures import OffscreenTab
@@ -46,6 +48,14 @@ def test_browsing_compares_and_enter_opens(window, qtbot, settle):
     assert (document.view["tab"], document.setup.model.id, document.setup.params["h"]) == ("explore", "harvest", 1.5)
     document.undo()
     assert document.content is before
+
+
+def test_names_are_compared_as_printed_and_shown_in_the_users_language(show, monkeypatch):
+    monkeypatch.setattr(translation, "_language", load_language("fr"))
+    assert [row[1:] for row in show("li-3").table.rows] == [
+        ["0,1795", "0,17952", "✓"],
+        ["algues", "algues", "✓"],
+    ]
 
 
 def test_a_chart_is_drawn_in_the_gallery(window, settle):
