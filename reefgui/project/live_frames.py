@@ -19,8 +19,8 @@ from reefgui.solvers.timeline import Change, Shock
 
 # In lengths of the usual run: the most that the time axis shows, what it shows ahead at least, and how it moves on.
 _WIDEST_WINDOW, _LEAST_AHEAD, _WINDOW_STEP = 3.0, 0.3, 0.5
-_MOST_SAMPLES = 1000
-_MOST_AHEAD = 180
+_MOST_SAMPLES = 600
+_MOST_AHEAD = 120
 _MOST_REPEATS = 200
 # The basins are drawn again when a variable off their plane has changed by this factor.
 _SLICE_STEP = 1.15

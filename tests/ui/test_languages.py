@@ -12,6 +12,7 @@ from reefgui.base.translation import Language
 from reefgui.forecast.simulated import EXAMPLE
 from reefgui.models.library import list_models, load_model
 from reefgui.project.setup import Setup
+from reefgui.teaching.gallery import papers
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.shell.application import start_qt
 from reefgui.ui.shell.selfcheck import tools
@@ -43,6 +44,8 @@ def pseudo_language(monkeypatch, qapp):
 
 def bypassing(text, names=()):
     """The words outside all marks, and any number with an English decimal point."""
+    for paper in papers():
+        text = text.replace(paper.citation, "")
     text = re.sub(r"<[^>]*>|&#?\w+;", " ", text)
     numbers = re.findall(r"(?<![\w.,])0\.\d+", text)
     while MARKED.search(text):
@@ -89,8 +92,7 @@ def test_no_text_in_the_window_bypasses_the_catalogue(window, settle, model_id):
         settle()
         found.update({text: place for text in texts_in(root) if bypassing(text, names_in(model))})
 
-    # The gallery stays in English.
-    for key in [key for key in window.tabs.keys if key != "papers"]:
+    for key in window.tabs.keys:
         document.set_view({"tab": key})
         for page in window.tabs.current.pages():
             look(f"{key} {page}", window)

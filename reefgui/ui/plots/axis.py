@@ -26,6 +26,8 @@ class Axis(pg.AxisItem):
         super().__init__(side)
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, maxTextLevel=0, tickLength=3)
+        # It overlaps the marks by a pixel or two, and would otherwise be painted with every frame of theirs.
+        self.setCacheMode(self.CacheMode.DeviceCoordinateCache)
         self._texts: dict[float, str] = {}
 
     def _round_ticks(self, low: float, high: float, pixels: float) -> Ticks:

@@ -122,6 +122,8 @@ class Plot(QWidget):
         self.graphics.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.graphics.setAcceptDrops(False)
         self.graphics.viewport().setAcceptDrops(False)
+        # The scene fills it, so the card behind need not be painted with every frame.
+        self.graphics.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self._marks = MarksLayer(self.box, self.sides["left"])
         self.legend = Legend()
         self.box.picked.connect(self.picked)

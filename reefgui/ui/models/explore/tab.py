@@ -37,7 +37,7 @@ from reefgui.ui.widgets.basic import STRETCH, Choice, icon_button, in_short_wind
 from reefgui.ui.widgets.cards import Card
 
 # While playing. These two cost the most, and change slowly.
-_SECONDS_BETWEEN_PICTURES = 0.04
+_SECONDS_BETWEEN_PICTURES = 0.06
 _SECONDS_BETWEEN_BASINS = 0.12
 
 
