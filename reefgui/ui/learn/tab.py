@@ -23,7 +23,7 @@ from reefgui.ui.widgets.cards import frame
 
 _COLUMNS = 4
 # In lines of text: what the header, the headline and the words of two rows of cards take of the window.
-_LINES_OF_WORDS = 27
+_LINES_OF_WORDS = 28
 _LEAST_PICTURE_LINES = 3
 _MOST_PICTURE_LINES = 11
 
