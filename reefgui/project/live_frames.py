@@ -22,6 +22,7 @@ _WIDEST_WINDOW, _LEAST_AHEAD, _WINDOW_STEP = 3.0, 0.3, 0.5
 _MOST_SAMPLES = 600
 _MOST_AHEAD = 120
 _MOST_REPEATS = 200
+_CHECKPOINTS = 20
 # The basins are drawn again when a variable off their plane has changed by this factor.
 _SLICE_STEP = 1.15
 _SMALLEST_SLICE = 1e-3
@@ -66,6 +67,17 @@ class Frame:
         count = len(self.ahead.t)
         indices = np.arange(count - 1, -1, -(1 + count // _MOST_AHEAD))[::-1]
         return indices[self.ahead.t[indices] > self.time]
+
+    @cached_property
+    def settled(self) -> int:
+        """A recent sample of `past` that stays the same for some frames, so that the run up to it can be drawn once."""
+        step = (self.window[1] - self.window[0]) / _CHECKPOINTS
+        return max(0, int(np.searchsorted(self.past.t, self.time // step * step)) - 1)
+
+    @property
+    def settled_key(self) -> tuple[float, bytes]:
+        """Equal for frames whose runs are alike up to `settled`."""
+        return float(self.past.t[self.settled]), self.past.states[:, self.settled].tobytes()
 
     @property
     def noisy(self) -> bool:

@@ -18,6 +18,7 @@ from reefgui.solvers.run import Run
 from reefgui.ui.models.explore.basin_marks import BasinName, BasinShading
 from reefgui.ui.models.marks import equilibrium_points, span_with
 from reefgui.ui.plots.canvas import Span
+from reefgui.ui.plots.growing import Tail
 from reefgui.ui.plots.marks import Area, Arrows, Line, Mark, Points, Rule, Text
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.text import axis_title
@@ -43,6 +44,9 @@ class PhasePlane(Plot):
         self._backdrop: list[Mark] = []
         self._states: list[Mark] = []
         self._run: list[Mark] = []
+        # The older part of a live run.
+        self._settled: list[Mark] = []
+        self._settled_key: object = None
         self._path = np.empty((2, 0))
         # With what lies ahead, and thinned.
         self._whole_path = self._path
@@ -52,6 +56,8 @@ class PhasePlane(Plot):
 
     def show_snapshot(self, snapshot: Snapshot, axes: Sequence[str], details: bool) -> None:
         """The whole run, before Play."""
+        self._settled = []
+        self._settled_key = None
         self._prepare(snapshot, axes, details)
         x, y = self._path
         self._whole_path = _thinned(self._path)
@@ -73,9 +79,15 @@ class PhasePlane(Plot):
         pieces = np.insert(self._path, jumps, np.nan, axis=1)
         gaps = np.full((2, len(jumps)), np.nan)
         leaps = np.stack([self._path[:, jumps - 1], self._path[:, jumps], gaps], axis=-1).reshape(2, -1)
+        first = frame.settled + int((jumps <= frame.settled).sum())
+        path = Tail(pieces[0], pieces[1], "solid", 2.4, first, colour="accent", label=tr("This run"), keyed=False)
+        key = (frame.window, len(jumps), list(axes), frame.settled_key)
+        if key != self._settled_key:
+            self._settled_key = key
+            shocks = Line(leaps[0], leaps[1], "dash", 1.2, colour="muted", label=tr("Shock"), keyed=False)
+            self._settled = [shocks, path.head()]
         self._run = [
-            Line(leaps[0], leaps[1], "dash", 1.2, colour="muted", label=tr("Shock"), keyed=False),
-            Line(pieces[0], pieces[1], width=2.4, colour="accent", label=tr("This run"), keyed=False),
+            path,
             # From its far end, so that the dots keep still while the run moves through them.
             Line(
                 ahead[0, ::-1], ahead[1, ::-1], "dot", 1.8, colour="accent", label=tr("If nothing changes"), keyed=False
@@ -121,7 +133,16 @@ class PhasePlane(Plot):
         orbits = shading.orbits if self._details else ()
         sizes = np.diff(self.spans).ravel()
         words = [_name(name, name.clear_of(self._whole_path, sizes), self._details) for name in shading.names]
-        still = [*shading.under, *self._backdrop, *orbits, *shading.over, *self._loops, *self._states, *words]
+        still = [
+            *shading.under,
+            *self._backdrop,
+            *orbits,
+            *shading.over,
+            *self._loops,
+            *self._settled,
+            *self._states,
+            *words,
+        ]
         self.set_marks(still, self._run)
 
     def _prepare(self, snapshot: Snapshot, axes: Sequence[str], details: bool) -> None:

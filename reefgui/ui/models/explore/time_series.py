@@ -20,6 +20,7 @@ from reefgui.ui.icons import paint_icon
 from reefgui.ui.models.marks import amounts_span, series_line, span_with
 from reefgui.ui.models.scenarios.events import event_marks
 from reefgui.ui.plots.canvas import Canvas, Span
+from reefgui.ui.plots.growing import Tail
 from reefgui.ui.plots.marks import Area, Line, Mark, Points, Rule, Text
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.plots.ticks import round_ticks
@@ -162,17 +163,28 @@ class TimeSeries(Plot):
         model = past.problem.model
         courses = {frame.steered: frame.course[1]} if frame.steered else {}
         self._lay_out(model, names, frame.window, [past, ahead], courses, headroom=_HEADROOM)
-        key = (frame.window, frame.jolts, self._strips, self.spans)
+        lines = [
+            Tail(
+                past.t,
+                past[name],
+                "solid",
+                2.2,
+                frame.settled,
+                colour=series_colour(model, name),
+                name=model.series[name].label,
+            )
+            for name in names
+        ]
+        key = (frame.window, frame.jolts, self._strips, self.spans, names, frame.settled_key)
         if key != self._frame_key:
             self._frame_key = key
             grounds = [strip.ground(frame.window) for strip in self._strips.values()]
-            self._still = [*grounds, JoltMarks(frame.jolts, self.spans[1][0])]
+            self._still = [*grounds, JoltMarks(frame.jolts, self.spans[1][0]), *(line.head() for line in lines)]
         later = frame.later
-        moving: list[Mark] = [_Now(frame.time, self._ceiling)]
+        moving: list[Mark] = [_Now(frame.time, self._ceiling), *lines]
         for name in names:
             colour = series_colour(model, name)
             label = model.series[name].label
-            moving.append(Line(past.t, past[name], width=2.2, colour=colour, name=label))
             t = np.append(frame.time, ahead.t[later])
             values = np.append(past[name][-1], ahead[name][later])
             moving.append(Line(t, values, "dot", 1.8, colour=colour, label=label, name=_foreseen(label)))
