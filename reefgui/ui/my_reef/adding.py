@@ -1,10 +1,12 @@
 """The ways in which surveys join the record: from a file, from the clipboard, or typed."""
 
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QProgressDialog
 
 from reefgui.base.translation import tr
 from reefgui.monitoring.addition import addition_of
@@ -16,10 +18,19 @@ from reefgui.surveys.recipes import Recipe
 from reefgui.ui.files.choose import SURVEY_SUFFIXES, choose_file, file_filter
 from reefgui.ui.my_reef import Settings
 from reefgui.ui.my_reef.addition_dialog import AdditionDialog
+from reefgui.ui.my_reef.reef import status_in_view
 from reefgui.ui.pages.view import View
 from reefgui.ui.survey_import.dialog import ImportDialog
 from reefgui.ui.survey_import.typing_dialog import TypingDialog, forget_draft
 from reefgui.ui.widgets.messages import tell
+
+_SITES_AT_ONCE = 1000
+
+
+def _sum_up(record: Record, view: Mapping[str, Any]) -> Iterator[None]:
+    if record.years:
+        status_in_view(record, view)
+    yield None
 
 
 class Adding:
@@ -96,8 +107,28 @@ class Adding:
         dialog.open()
         return dialog
 
+    @property
+    def _is_first(self) -> bool:
+        return not self._record.batches or Settings.example.read(self._document.view, False)
+
     def _keep(self, record: Record) -> None:
-        first = not self._record.batches or Settings.example.read(self._document.view, False)
+        """A large record is summed up on the engine first, or its pages would freeze the window."""
+        if sum(len(batch.observations.sites) for batch in record.batches) <= _SITES_AT_ONCE:
+            self._file(record)
+            return
+        waiting = QProgressDialog(tr("Computing…"), "", 0, 1, self._view)
+        waiting.setWindowTitle("ReefGUI")
+        waiting.setCancelButton(None)
+        channel = self._view.session.engine.channel(waiting)
+        channel.busy_changed.connect(lambda busy: busy or waiting.reject())
+        # However the wait ends, the survey is added.
+        waiting.finished.connect(lambda: self._file(record))
+        waiting.finished.connect(waiting.deleteLater)
+        waiting.open()
+        channel.request(partial(_sum_up, record, {} if self._is_first else self._document.view))
+
+    def _file(self, record: Record) -> None:
+        first = self._is_first
         self._document.set_record(record)
         if first:
             # What was chosen or tried on the example must not shape the first sight of the user's own reef.

@@ -67,7 +67,7 @@ class OverviewPage(Page):
             return
         self._shown = shown
         status = reef.status
-        example = tr("Simulated by ReefGUI: this is not field data.") if reef.is_example else ""
+        example = tr("Simulated by ReefGUI: this is not field data.") if reef.is_simulated else ""
         basis = " ".join([example, survey_limits.thin_last_year(status) or findings.basis(status)]).strip()
         doubts = survey_limits.doubts_to_show(status)
         self.headline.say(findings.headline(status), basis, *survey_limits.method_notes(status), warnings=doubts)

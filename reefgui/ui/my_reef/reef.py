@@ -14,6 +14,7 @@ from reefgui.project.document import Content, Document
 from reefgui.project.old_surveys import told_apart
 from reefgui.surveys.importer import read_observations
 from reefgui.surveys.means import Year
+from reefgui.teaching.lessons.sample import holds_sample
 from reefgui.ui.my_reef import Settings
 
 # The value of `Settings.page` for one site's page, and what release 0.2.0 called its other half.
@@ -52,6 +53,11 @@ class Reef:
     def is_example(self) -> bool:
         return Settings.example.read(self.view, False)
 
+    @property
+    def is_simulated(self) -> bool:
+        """The example, or the same file once a lesson has had it imported."""
+        return self.is_example or holds_sample(self.record)
+
     @functools.cached_property
     def site(self) -> str:
         stored = Settings.site.read(self.view, "")
@@ -72,9 +78,13 @@ def reef_in(document: Document) -> Reef | None:
     record = record_in_view(document)
     if not record.years:
         return None
-    view = document.view
+    return Reef(document.content, document.view, status_in_view(record, document.view))
+
+
+def status_in_view(record: Record, view: Mapping[str, Any]) -> Status:
+    """For a record with at least one site. It is kept, so a job can work it out before the pages ask."""
     since = Settings.since.read(view, 0, lambda year: 0 < year < record.units.year.max())
-    return Reef(document.content, view, _status(record, Settings.by.read(view, ""), since, language()))
+    return _status(record, Settings.by.read(view, ""), since, language())
 
 
 def open_site(document: Document, site: str) -> None:

@@ -133,7 +133,7 @@ class ReportDialog(QDialog):
         if reef is None:
             return
         try:
-            request = request_for(reef.status, reef.content, reef.view, is_example=reef.is_example)
+            request = request_for(reef.status, reef.content, reef.view, is_example=reef.is_simulated)
         except InputError as error:
             self._fail(str(error))
             return
