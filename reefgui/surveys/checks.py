@@ -2,22 +2,24 @@
 
 import numpy as np
 
+from reefgui.base.arrays import Ints
 from reefgui.base.translation import tr, tr_later
 from reefgui.surveys.amounts import matches
 from reefgui.surveys.cells.table import SHEET_COLUMN, Column
+from reefgui.surveys.dates import may_lack_a_year
 from reefgui.surveys.grouping import FOLLOWED
 from reefgui.surveys.headings import has_role, is_recognised, is_value_heading
-from reefgui.surveys.long_amounts import is_a_category
 from reefgui.surveys.numbering import combined, count_of, firsts, kinds_within
-from reefgui.surveys.observations import Group, Scale
+from reefgui.surveys.observations import Codes, Group, Scale
 from reefgui.surveys.questions import Question, choice
-from reefgui.surveys.roles.assignment import ranked
+from reefgui.surveys.roles.assignment import is_a_category, ranked
 from reefgui.surveys.roles.label_rules import is_by_machine
+from reefgui.surveys.roles.name_parts import holds_names, occasion_in_name
 from reefgui.surveys.roles.role import Role
 from reefgui.surveys.scale import SLACK
 from reefgui.surveys.shares import Shares
-from reefgui.surveys.spellings import degrees, is_missing
-from reefgui.surveys.vocabulary import known, mentions, phrase_of
+from reefgui.surveys.spellings import degrees, in_brackets, is_missing, number
+from reefgui.surveys.vocabulary import known, mentions, phrase_of, words
 
 # A visit is off if its units miss the whole by this share on average, and a single unit if it does by that.
 _VISIT_OFF = 0.1
@@ -37,6 +39,11 @@ def check_reading(shares: Shares) -> None:
         _scraps,
         _guessed_amounts,
         _split_units,
+        _points_read_twice,
+        _unequal_events,
+        _short_years,
+        _pooled_names,
+        _bracketed_shares,
         _repeated_rows,
         _contradicting_columns,
         _doubtful_conditions,
@@ -153,6 +160,18 @@ def _guessed_amounts(shares: Shares) -> None:
         shares.visits.warn(shares.rows, sentence, column=column.name)
 
 
+def _named_units(shares: Shares, rows: Ints) -> Codes:
+    """For each of these rows, a number for the unit that its own cells name."""
+    roles = shares.amounts.roles
+    keys = roles.of(Role.DATE, Role.DATE_PART, Role.UNIT, Role.ATTRIBUTE)
+    return combined(shares.visits.number[rows], roles.table.block[rows], *(each.codes[rows] for each in keys))
+
+
+def _warn_of_split(shares: Shares, rows: Ints, column: Column) -> None:
+    sentence = tr_later("One sampling unit comes once for each of {names} in {column}, and they were averaged.")
+    shares.visits.warn(rows, sentence, names=tuple(column.sample), column=column.name)
+
+
 def _split_units(shares: Shares) -> None:
     """An unused column that has several values for one named unit, as two observers or two methods do."""
     roles = shares.amounts.roles
@@ -160,13 +179,95 @@ def _split_units(shares: Shares) -> None:
     if not candidates or not roles.of(Role.UNIT):
         return
     rows = shares.rows
-    keys = roles.of(Role.DATE, Role.DATE_PART, Role.UNIT, Role.ATTRIBUTE)
-    named = combined(shares.visit, roles.table.block[rows], *(each.codes[rows] for each in keys))
+    named = _named_units(shares, rows)
     for column in candidates:
         split = kinds_within(named, column.codes[rows]) > 1
-        if split[named][shares.focus].mean() > 0.3:
-            sentence = tr_later("One sampling unit comes once for each of {names} in {column}, and they were averaged.")
-            shares.visits.warn(rows[split[named]], sentence, names=tuple(column.sample), column=column.name)
+        # A score from 1 to 3 also differs among unnamed quadrats, but a reader's number does not come twice.
+        is_a_score = column.is_numeric and count_of(combined(named, column.codes[rows])) < len(rows)
+        if split[named][shares.focus].mean() > 0.3 and not is_a_score:
+            _warn_of_split(shares, rows[split[named]], column)
+            return
+
+
+def _points_read_twice(shares: Shares) -> None:
+    """Two readers who each label every point of a unit. Two who share its points out do not repeat their numbers."""
+    roles = shares.amounts.roles
+    readers = [each for each in _unused(shares) if is_a_category(each) and mentions(each.name, "words", "person")]
+    if not readers or not shares.amounts.tallied or not roles.of(Role.UNIT):
+        return
+    rows = shares.visits.rows
+    named = _named_units(shares, rows)
+    positions = [each.codes[rows] for each in ranked(roles.columns, "position") if each.varies]
+    if positions and count_of(combined(named, *positions)) > 0.7 * len(rows):
+        return
+    for column in readers:
+        # Each reader has as many rows of the unit as the others.
+        own = combined(named, column.codes[rows])
+        kinds = kinds_within(named, column.codes[rows])[named]
+        twice = (kinds > 1) & (np.bincount(own)[own] * kinds == np.bincount(named)[named])
+        if twice[shares.visits.focus[rows]].mean() > 0.3:
+            _warn_of_split(shares, rows[twice], column)
+            return
+
+
+def _unequal_events(shares: Shares) -> None:
+    """Rows of one year with no named units may be means, and a column such as "n" the units behind each."""
+    roles = shares.amounts.roles
+    if shares.scale == Scale.POINTS or roles.of(Role.WEIGHT, Role.UNIT):
+        return
+    for column in (each for each in _unused(shares) if _may_count_units(each) and each not in roles.stated):
+        sizes = np.nan_to_num(column.numbers[column.codes[shares.rows]])
+        largest = np.zeros(count_of(shares.visit))
+        np.maximum.at(largest, shares.visit, sizes)
+        small = (sizes > 0) & (2 * sizes <= largest[shares.visit])
+        sentence = tr_later(
+            "Rows of {visits} differ widely in {column}, yet count equally. "
+            "If that is their number of transects, give the column that role."
+        )
+        shares.visits.warn(shares.rows[small], sentence, column=column.name)
+
+
+def _may_count_units(column: Column) -> bool:
+    own = set(words(column.name))
+    says_so = bool(own) and own <= known("columns", "sample_size") | known("columns", "counting")
+    return says_so and column.is_numeric and not column.is_sequence
+
+
+def _short_years(shares: Shares) -> None:
+    """Of dates that were cut out of names."""
+    for column in shares.amounts.roles.of(Role.DATE)[:1]:
+        if column.origin and column.sample and all(map(may_lack_a_year, column.sample)):
+            sentence = tr_later("In {column}, the number in {date} was taken as the year, though it may be the day.")
+            shares.visits.warn(shares.rows, sentence, column=column.origin, date=column.sample[0])
+
+
+def _pooled_names(shares: Shares) -> None:
+    """With no dates, one site may pool Bay_18_T1 and Bay_19_T1, which are two years or two places."""
+    roles = shares.amounts.roles
+    if roles.of(Role.DATE) or roles.mapping.year or roles.mapping.date_column:
+        return
+    rows = shares.rows[shares.focus]
+    sites = shares.visits.sites.codes[rows]
+    for column in (each for each in roles.columns if holds_names(each) and each.name != SHEET_COLUMN):
+        occasions = set(map(occasion_in_name, column.sample))
+        if "" in occasions or len(occasions) == len(column.sample):
+            continue
+        stems = column.renamed(occasion_in_name)
+        mixed = rows[kinds_within(sites, stems.codes[rows])[sites] > 1]
+        names = tuple(sorted(stems.texts[code] for code in np.unique(stems.codes[mixed])))
+        sentence = tr_later("One survey pools {names} of {column}, which may be different years or places.")
+        shares.visits.warn(mixed, sentence, names=names, column=column.name)
+
+
+def _bracketed_shares(shares: Shares) -> None:
+    """In "35 (2.1)" the brackets hold an error. If they keep step with the number, one of the two is a count."""
+    entries = shares.amounts.entries
+    for column in dict.fromkeys(entries[name].column for name in shares.grouping.of(*FOLLOWED)):
+        cells = [text for text in column.sample if in_brackets(text) > 0 and number(text) > 0]
+        ratios = np.array([in_brackets(text) / number(text) for text in cells])
+        if len(cells) > 2 and matches(ratios, float(np.median(ratios)), 0.1):
+            sentence = tr_later("In cells such as {cell}, the number in brackets was not used, but may be the cover.")
+            shares.visits.warn(shares.rows, sentence, cell=cells[0])
             return
 
 
@@ -176,8 +277,7 @@ def _repeated_rows(shares: Shares) -> None:
     if roles.is_long or not roles.of(Role.UNIT) or len(roles.of(Role.COVER)) < 3:
         return
     rows = shares.rows
-    keys = roles.of(Role.DATE, Role.DATE_PART, Role.UNIT, Role.ATTRIBUTE)
-    named = combined(shares.visit, roles.table.block[rows], *(each.codes[rows] for each in keys))
+    named = _named_units(shares, rows)
     # Where several rows have each name, they are unnamed quadrats, and may be alike by chance.
     if not len(rows) / 2 <= count_of(named) < len(rows):
         return

@@ -62,6 +62,20 @@ def days_of(texts: Sequence[str], order: str = "") -> list[str]:
     return [day_of(text) for text in plain]
 
 
+def are_short_dates(texts: Sequence[str]) -> bool:
+    """Whether all could be past dates such as 14-06-18, in one order, or such as "Jun 18"."""
+    numeric = [found.groups() for text in texts if (found := SHORT_DATE.fullmatch(text))]
+    if len(numeric) == len(texts):
+        return any(all(_day(parts, order) for parts in numeric) for order in CHOICES["date_order"])
+    return all(_EARLIEST_SURVEY <= _stated_year(text, "") <= datetime.date.today().year for text in texts)
+
+
+def may_lack_a_year(text: str) -> bool:
+    """As "Jun 18" does if it is the eighteenth of June."""
+    named = _NAMED_MONTH.fullmatch(text)
+    return named is not None and len(re.findall(r"\d+", text)) == 1 and 1 <= int(named[1]) <= 31
+
+
 def month_number(text: str) -> int:
     """Of a number or a name, else 0."""
     if text.isdecimal():

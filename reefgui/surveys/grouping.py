@@ -23,6 +23,7 @@ from reefgui.surveys.vocabulary import (
     known,
     marks_on,
     meaning,
+    species_lookalikes,
     spoken_codes,
     words,
 )
@@ -115,6 +116,8 @@ def _meanings(amounts: Amounts) -> dict[str, Meaning]:
                 meanings[name] = Meaning(Kind(code or Kind.OTHER))
     unknown = [name for name, each in meanings.items() if each.kind in (Kind.UNKNOWN, Kind.MEASURE)]
     meanings |= {name: Meaning(kind) for name, kind in spoken_codes(unknown).items()}
+    if not profile.closed:
+        meanings |= dict.fromkeys(species_lookalikes(list(meanings)), Meaning(Kind.UNKNOWN))
     measures = [name for name, each in meanings.items() if each.kind == Kind.MEASURE]
     if measures and amounts.roles.is_long and _are_covers(measures, amounts):
         meanings |= {

@@ -14,7 +14,7 @@ from reefgui.surveys.long_labels import RowLabel, label_rows
 from reefgui.surveys.numbering import combined, count_of, firsts, kinds_within
 from reefgui.surveys.observations import Codes
 from reefgui.surveys.questions import Question, choice
-from reefgui.surveys.roles.assignment import Roles
+from reefgui.surveys.roles.assignment import Roles, is_a_category
 from reefgui.surveys.roles.cover_rules import error_of
 from reefgui.surveys.roles.label_rules import is_tally_heading
 from reefgui.surveys.roles.role import Role
@@ -178,14 +178,10 @@ class _Units:
             if now == 0 if only_if_complete else now < _CLEARLY_FEWER * left:
                 units = split
                 left = now
-                # Two or three words beside named units are rather two ways of reading them, which the checks report.
+                # A few words or numbers beside named units are rather ways of reading them, which the checks report.
                 if roles[column] == Role.UNUSED and not (roles.of(Role.UNIT) and is_a_category(column)):
                     roles.change(column, Role.UNIT)
         return units
-
-
-def is_a_category(column: Column) -> bool:
-    return not column.is_numeric and 1 < len(column.sample) <= 4
 
 
 def _as_lengths(visits: Visits, column: Column, numbers: Floats, units: Codes, thousands: str) -> tuple[Column, Floats]:

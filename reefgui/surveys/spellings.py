@@ -20,6 +20,8 @@ SHORT_DATE = re.compile(r"(\d\d?)[-/. ](\d\d?)[-/. ](\d\d?)")
 _SEASON = re.compile(r"((?:19|20)\d\d)\s*[-/–]\s*(?:19|20)?(\d\d)")
 _SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/ ]*[!?]|#[¡¿].*|#N/?[ADV]|Err:\d+")
 _DEGREES = re.compile(r"-?(\d+(?:\.\d+)?)(?:[°º˚:\s]+(\d+(?:\.\d+)?))?(?:['’′:\s]+(\d+(?:\.\d+)?))?[°º˚'’′\"”″\s]*")
+# As the error in "35 (2.1)". With a per cent sign, as in "70 (35%)", it is rather the cover after its count.
+_BRACKETED = re.compile(r"(?<=[\d%]) ?\((?:±|\+/-)? ?(\d+(?:[.,]\d+)?)\)$")
 _MANY_UNCLEAR = 6
 
 
@@ -27,9 +29,16 @@ def number(text: str, thousands: str = "") -> float:
     """NaN unless the text is a number. The sign in 1,200 or 1.200 is a decimal one unless it is that of `thousands`."""
     if not thousands and _NUMBER.fullmatch(text):
         return float(text)
-    text = unicodedata.normalize("NFKC", text).lstrip("'").partition("±")[0].strip().removesuffix("%")
+    text = _BRACKETED.sub("", unicodedata.normalize("NFKC", text))
+    text = text.lstrip("'").partition("±")[0].strip().removesuffix("%")
     text = ungrouped(text, thousands)
     return float(text) if _NUMBER.fullmatch(text) else math.nan
+
+
+def in_brackets(text: str) -> float:
+    """The second number of a cell such as "35 (2.1)", else NaN."""
+    found = _BRACKETED.search(text)
+    return number(found[1]) if found else math.nan
 
 
 def thousands_sign(texts: Sequence[str], mapping: SurveyMapping) -> str:

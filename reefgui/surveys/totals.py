@@ -22,6 +22,7 @@ from reefgui.surveys.vocabulary import (
     is_class_of_macroalgae,
     is_loose,
     mentions,
+    names_all_algae,
     words,
 )
 
@@ -50,6 +51,7 @@ def settle_totals(grouping: Grouping) -> None:
         _adopt_bare_total(grouping)
     if not _none_is_counted_twice(grouping, grouping.possible):
         _SumFinder(grouping).drop_all()
+        _leave_out_all_algae(grouping)
     for group in FOLLOWED:
         if _share_units(grouping, grouping.of(group)) and not _none_is_counted_twice(grouping, grouping.of(group)):
             _settle_whole(grouping, group)
@@ -94,6 +96,21 @@ def _adopt_bare_total(grouping: Grouping) -> None:
                 grouping.meanings[name] = Meaning(Kind.CORAL, whole=True, says_total=True)
                 _drop_parts(grouping, parts, name)
                 return
+
+
+def _leave_out_all_algae(grouping: Grouping) -> None:
+    """Beside macroalgae as a whole, plain "Algae" that is never less takes them in, with turf that may not be given."""
+    total = grouping.amounts.total
+    wholes = [name for name in grouping.of(Group.MACROALGAE) if grouping.meanings[name].whole]
+    macroalgae = total(wholes[:1])
+    if np.count_nonzero(macroalgae) < _UNITS_FOR_A_NAME or fills_the_reef(grouping.covers(grouping.possible)):
+        return
+    for name in grouping.of(Group.UNKNOWN):
+        is_plain = grouping.kind(name) == Kind.ALGAE and names_all_algae(name)
+        if is_plain and not (total([name]) < (1 - ROUNDING) * macroalgae).any():
+            grouping.put([name], Group.IGNORED)
+            sentence = tr_later("{total} is never less than {names}, so it is taken as all algae and is not added.")
+            grouping.log.note(sentence, total=name, names=tuple(wholes[:1]))
 
 
 def _share_units(grouping: Grouping, names: Sequence[str]) -> bool:
@@ -275,12 +292,13 @@ def _leave_out_surplus(grouping: Grouping) -> None:
     if not unknown:
         return
     known = grouping.covers(grouping.certain)
+    counted = grouping.amounts.total(grouping.certain)
     everything = grouping.covers(grouping.possible)
     for name in unknown:
         entry = grouping.amounts.entries[name]
         values = entry.values
         there = entry.units[values > 0]
-        if len(there) > 1 and matches(known[there], values[values > 0], 0.002) and grouping.of(Group.OTHER):
+        if len(there) > 1 and matches(counted[there], values[values > 0], 0.002) and grouping.of(Group.OTHER):
             grouping.put([name], Group.IGNORED)
             grouping.meanings[name] = Meaning(Kind.TOTAL)
         elif fills_the_reef(known[there]) and not fills_the_reef(everything[there]):

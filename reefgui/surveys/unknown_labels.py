@@ -76,7 +76,10 @@ def check_unknown_labels(shares: Shares) -> None:
         cause = tr("The group of {names} is not known, and it changes the result.")
         doubts = [_doubt(grouping, name, peaks[name], rank) for rank, name in enumerate(asked)]
         raise LabelQuestion(cause.format(names=some(asked, 4)), doubts)
-    seabed = [name for name in names if _is_seabed(shares, name) and not _overfills(shares, name)]
+    seabed = [name for name in names if _is_seabed(shares, name) and not _overfills(shares, [name])]
+    # Each of many sparse columns, such as those of fish, may fit where all of them together do not.
+    if not any(suspects.values()) and _overfills(shares, seabed):
+        seabed = [name for name in seabed if _is_stated_as_cover(shares, name)]
     share = shares.visit_means(shares.of(seabed))
     warned = share > (0 if any(suspects.values()) else _MATTERS)
     if warned.any():
@@ -167,12 +170,16 @@ def _is_seabed(shares: Shares, name: str) -> bool:
     return not has_wholes
 
 
-def _overfills(shares: Shares, name: str) -> bool:
-    """Whether a column often does not fit into what the known covers leave, as the biomass of a fish need not."""
-    grouping = shares.grouping
-    if grouping.amounts.roles.is_long or says_cover(name) or grouping.kind(name) == Kind.ALGAE:
+def _is_stated_as_cover(shares: Shares, name: str) -> bool:
+    return shares.amounts.roles.is_long or says_cover(name) or shares.grouping.kind(name) == Kind.ALGAE
+
+
+def _overfills(shares: Shares, names: Sequence[str]) -> bool:
+    """Whether columns often do not fit into what the known covers leave, as the biomass of a fish need not."""
+    doubtful = [name for name in names if not _is_stated_as_cover(shares, name)]
+    if not doubtful:
         return False
-    known = shares.of(grouping.certain)
-    own = shares.of([name])
+    known = shares.of(shares.grouping.certain)
+    own = shares.of(doubtful)
     has_room = (own > 0) & (known <= 1 + _MATTERS / 2)
     return bool(has_room.any() and np.mean((known + own)[has_room] > 1 + _MATTERS / 2) > _OFTEN)

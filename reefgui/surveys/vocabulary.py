@@ -123,6 +123,15 @@ def spoken_codes(unknown: Sequence[str]) -> dict[str, Kind]:
     return spoken if len(spoken) >= max(3, len(unknown) / 3) else {}
 
 
+def species_lookalikes(labels: Sequence[str]) -> list[str]:
+    """Among codes such as POAS for Porites astreoides, MACA may be a coral too: any four letters may."""
+    coded = [label for label in labels if len(bare(label)) == 4]
+    codes = {genus[:2] + epithet[:2] for genus, epithet in map(str.split, listed(CORAL, "species"))}
+    if sum(bare(label) in codes for label in coded) < 2:
+        return []
+    return [label for label in coded if meaning(label).kind == Kind.MACROALGAE and meaning(label).whole]
+
+
 @functools.cache
 def _code_sets() -> list[dict[str, Kind]]:
     kinds = (Kind.CORAL, Kind.MACROALGAE, Kind.OTHER)
@@ -198,6 +207,11 @@ def is_class_of_macroalgae(label: str) -> bool:
     """As "Macroalgae", "Fleshy macroalgae" and "CMA" are, and most genera are not."""
     core = _without_filler(_own_words(label))
     return _is_named(core, MACROALGAE, "classes") or _is_form(core, MACROALGAE) or _is_large_algae(core)
+
+
+def names_all_algae(label: str) -> bool:
+    """As "Algae" and "Total algal cover" do, and "Other algae" does not."""
+    return set(_without_filler(words(label))) <= known(Kind.ALGAE, "words") | known("words", "total")
 
 
 def marks_on(label: str, plain: str) -> list[str]:

@@ -42,6 +42,24 @@ def points(header, coral, macroalgae, *others, keys="Kelo,{y},{t},"):
 
 REST = "Turf,Sand"
 TWINS = {
+    "a day and a short year in a name": table("Sample,Coral,MA", "Kelo_14Jun{y % 100}_T{t},{c},{m}", keys=""),
+    "six digits of a date in a name": table("Photo,Coral,MA", "Kelo_3006{y % 100}_T{t}.jpg,{c},{m}", keys=""),
+    "a survey named by its site and year": table("Survey,Transect,Coral,MA", "Kelo {y},{t},{c},{m}", keys=""),
+    "numbered quadrats": table("Q,Group,Cover", "1,HC,{c + 1}", "1,MA,{m}", "2,HC,{c - 1}", "2,MA,{m}"),
+    "errors in brackets": table("Coral,Macroalgae", "{c} (2.1),{m} (±0.{x})"),
+    "a species code like that of macroalgae": table(
+        "poas_cover,maca_cover,moan_cover,coral_cover,Dictyota_cover", "{p},{a // 2},{a - a // 2},{c},{m}"
+    ),
+    "sparse fish beside the covers": table(
+        f"Coral,MA,{REST},ZZAA,ZZBB", "{c},{m},{u},{s - 5},{4 if t < 3 else 0},{3 if t < 3 else 0}"
+    ),
+    "all algae beside macroalgae": table("Coral,Macroalgae,Algae", "{c},{m},{m + u}"),
+    "an unknown name for all points": table(
+        "Class,Hits", "ALL CLASSES,300", "HC,{3 * c}", "MA,{3 * m}", "Rock,{3 * (u + s)}"
+    ),
+    "two divers who share the points out": points(
+        "Point,Diver,Code", "{n},{1 + (n > 50)},HC", "{n},{1 + (n > 50)},MA", "{n},{1 + (n > 50)},Sand"
+    ),
     "turf under macroalgae": table(
         "Grupo,Especie,Cobertura",
         *("Coral,Porites,{c}", "Macroalgas,Dictyota,{m}", "Macroalgas,Césped algal,{u}", "Arena,Arena,{s}"),
@@ -214,6 +232,17 @@ def test_a_role_given_by_the_user_outranks_the_rules():
 
 
 WARNED = {
+    "'Jun 18' was taken as the year": table("Sample,Coral,MA", "Kelo_Jun{y % 100}_T{t},{c},{m}", keys=""),
+    "pools 'Kelo_18' and 'Kelo_21'": table("Sample,Coral,MA", "Kelo_{y % 100}_T{t},{c},{m}", keys=""),
+    "'1' and '2' in 'Reader'": table("Reader,Coral,MA", "1,{c},{m}", "2,{a},{d}"),
+    "'1' and '2' in 'Pass'": table("Pass,Group,Cover", "1,Coral,{c}", "1,MA,{m}", "2,Coral,{a}", "2,MA,{d}"),
+    "'1' and '2' in 'Observer'": table(
+        "Point,Observer,Code",
+        *(f"{n},{who},{code}" for who in (1, 2) for n, code in enumerate(["HC", "HC", "MA", "Sand"], 1)),
+    ),
+    "the number in brackets was not used": table("Coral %", "{2 * c} ({c})"),
+    "pools '18' and '21'": table("Photo,Coral,MA", "Kelo_{y % 100}_0{t}.jpg,{c},{m}", keys=""),
+    "differ widely in 'n'": "Site,Date,n,Coral\nKelo,2018-03-01,6,40\nKelo,2018-09-01,1,20",
     "Coral with 'M' in 'Kondisi'": table("Genus,Kondisi,Cover", "Porites,H,{c}", "Porites,M,{u}", "Padina,,{m}"),
     "'% dead' calls some coral dead": table("Taxon,Cover,% dead", "Porites,{c},0", "Favia,{u},100", "Padina,{m},"),
     "'Valid' marks some rows": table("Valid,Coral,MA", "{t > 1},{c},{m}"),
@@ -266,3 +295,30 @@ def test_years_in_the_headings(text):
         (2018, 0.3, 0.1),
         (2019, 0.2, 0.15),
     ]
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Sample units,Coral",
+        "Nb transects,Corail dur",
+        "Transects,Coral",
+        "N,Coral mean",
+        "Number of transects,Percent cover by benthic category average: Hard coral",
+    ],
+)
+def test_events_of_unequal_size_are_weighted(headings):
+    (year,) = read(f"Site,Year,Month,{headings}\nKelo,2018,3,3,40\nKelo,2018,9,1,20").years
+    assert (year.coral, year.units) == pytest.approx((0.35, 4))
+
+
+@pytest.mark.parametrize("occasion", ["Spring", "June", "Survey"])
+def test_a_time_beside_the_year_is_no_site(occasion):
+    survey = read(table("Survey,Transect,Coral,MA", occasion + " {y},{t},{c},{m}", keys=""), None)
+    assert_right(survey)
+    assert not survey.sites
+
+
+def test_no_year_is_picked_from_several_short_numbers():
+    survey = read(table("Sample,Coral,MA", "Kelo_July_07_01_11_T{t},{c},{m}", keys=""))
+    assert [each.year for each in survey.years] == [None]

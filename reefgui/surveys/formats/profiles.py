@@ -57,7 +57,7 @@ _MERMAID_KEYS = {
 }
 _MERMAID_COVER = "percent cover (by )?benthic category"
 _MERMAID_SUMMARIES = _MERMAID_KEYS | {
-    "sample unit count": Role.WEIGHT,
+    "sample unit count|(number of |n )?(transects|sample units)": Role.WEIGHT,
     f"{_MERMAID_COVER} (standard deviation|sd) .+": Role.ERROR,
     f"{_MERMAID_COVER} .+": Role.COVER,
     ".*": Role.UNUSED,

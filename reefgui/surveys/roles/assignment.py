@@ -6,7 +6,7 @@ from reefgui.base.errors import InputError, unknown_name
 from reefgui.base.translation import tr
 from reefgui.surveys.cells.table import Column, SurveyTable
 from reefgui.surveys.formats.profiles import Profile
-from reefgui.surveys.headings import heading_rank
+from reefgui.surveys.headings import heading_rank, names_a_unit
 from reefgui.surveys.mapping import SurveyMapping
 from reefgui.surveys.roles.role import Role
 from reefgui.surveys.vocabulary import key_of
@@ -67,6 +67,14 @@ class Roles:
                 if alike(column.name) == alike(name):
                     return column
         raise InputError(unknown_name(tr("Unknown column {name}."), name, [each.name for each in self.columns]))
+
+
+def is_a_category(column: Column) -> bool:
+    """It holds a few words, or two or three whole numbers, as a column of observers or of methods does."""
+    if column.is_numeric:
+        are_few = 1 < len(column.sample) <= 3 and all(map(str.isdecimal, column.sample))
+        return are_few and not names_a_unit(f"{column.name} 1")
+    return 1 < len(column.sample) <= 4
 
 
 def ranked(columns: Sequence[Column], role: str) -> list[Column]:

@@ -10,7 +10,8 @@ from reefgui.surveys.headings import (
     is_value_heading,
     says_cover,
 )
-from reefgui.surveys.roles.assignment import Roles
+from reefgui.surveys.numbering import combined, count_of
+from reefgui.surveys.roles.assignment import Roles, is_a_category
 from reefgui.surveys.roles.label_rules import is_by_machine, is_tally_heading
 from reefgui.surveys.roles.role import Role
 from reefgui.surveys.vocabulary import GROUPS, Kind, bare, meaning, mentions, phrase_of
@@ -73,7 +74,17 @@ def _may_be_cover(column: Column, roles: Roles) -> bool:
         return True
     usual = np.median(column.numbers[np.isfinite(column.numbers)])
     fits = usual >= 0 and (usual <= 100 or roles.mapping.units == "points")
-    return bool(fits) and not column.is_sequence
+    return bool(fits) and not column.is_sequence and not _numbers_readings(column, roles)
+
+
+def _numbers_readings(column: Column, roles: Roles) -> bool:
+    """Whether named units come several times, each time with another of its few numbers."""
+    if not roles.of(Role.UNIT) or not is_a_category(column) or says_cover(column.name):
+        return False
+    keys = roles.of(Role.SITE, Role.DATE, Role.DATE_PART, Role.UNIT, Role.ATTRIBUTE)
+    named = combined(roles.table.block, *(each.codes for each in keys))
+    often_again = np.mean(np.bincount(named)[named] > 1) > 0.3
+    return bool(often_again) and "0" not in column.sample and count_of(combined(named, column.codes)) == len(named)
 
 
 def _is_coral(column: Column) -> bool:

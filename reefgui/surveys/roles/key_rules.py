@@ -7,13 +7,14 @@ import numpy as np
 from reefgui.surveys.cells.table import SHEET_COLUMN, Column
 from reefgui.surveys.headings import has_role, is_unit_heading, names_a_unit, says_cover
 from reefgui.surveys.mapping import NO_COLUMN
-from reefgui.surveys.numbering import combined, kinds_within
+from reefgui.surveys.numbering import combined, count_of, kinds_within
 from reefgui.surveys.roles.assignment import Roles, ranked
 from reefgui.surveys.roles.name_parts import (
     date_part,
     holds_file_names,
     holds_names,
     site_before_unit,
+    site_in_survey_name,
     site_part,
     site_without_year,
 )
@@ -36,7 +37,7 @@ def cut_up_names(roles: Roles) -> None:
             names.append(places[0])
     else:
         by_sheet_first = sorted(names, key=lambda each: each.name != SHEET_COLUMN)
-        _add_first(roles, map(site_part, by_sheet_first))
+        _add_first(roles, [*map(site_part, by_sheet_first), *map(site_in_survey_name, ranked(filled, "period"))])
     on_every_sheet = any(roles.table.has(each).all() for each in dated)
     if not on_every_sheet:
         _add_first(roles, map(date_part, names))
@@ -151,14 +152,20 @@ def weights(roles: Roles) -> None:
 
 
 def sizes_of_summaries(roles: Roles) -> None:
-    """Beside means and their errors, with one row for each survey, "n" is the number of units behind them."""
-    if roles.of(Role.WEIGHT) or not roles.of(Role.ERROR):
+    """Beside means or their errors, with one row for each survey, "n" is the number of units behind them."""
+    has_means = any(mentions(x.name, "words", "mean") and meaning(x.name).kind == Kind.CORAL for x in roles.free)
+    candidates = [each for each in ranked(roles.free, "sample_size") if each.is_numeric]
+    if roles.of(Role.WEIGHT) or not candidates:
         return
-    keys = [np.zeros(roles.table.length, np.int32), *(each.codes for each in roles.of(Role.SITE, Role.DATE))]
-    surveys = combined(*keys)
-    for column in (each for each in ranked(roles.free, "sample_size") if each.is_numeric):
+    keys = roles.of(Role.SITE, Role.DATE, Role.DATE_PART)
+    surveys = combined(np.zeros(roles.table.length, np.int32), *(each.codes for each in keys))
+    labels = roles.of(Role.LABEL, Role.FINER_LABEL)
+    has_one_row_each = count_of(combined(surveys, *(each.codes for each in labels))) == len(surveys)
+    for column in candidates:
+        # "Transects" says what it counts, but a bare "n" may count points.
+        counts_units = has_one_row_each and (has_means or len(column.name) > 1)
         given = column.codes > 0
-        if (kinds_within(surveys[given], column.codes[given]) <= 1).all():
+        if (roles.of(Role.ERROR) or counts_units) and (kinds_within(surveys[given], column.codes[given]) <= 1).all():
             roles.propose([column], Role.WEIGHT)
             return
 

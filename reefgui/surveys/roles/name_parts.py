@@ -1,9 +1,11 @@
 """The site and the date inside the name of an image, a sample or a sheet, as in Petrel_2018_T1_01.jpg."""
 
 import datetime
+import functools
 import re
 
 from reefgui.surveys.cells.table import SHEET_COLUMN, Column
+from reefgui.surveys.dates import are_short_dates
 from reefgui.surveys.headings import has_role, is_recognised, is_unit_heading, names_a_unit
 from reefgui.surveys.spellings import COMPACT_DATE
 from reefgui.surveys.vocabulary import known, words
@@ -12,6 +14,7 @@ _TOKEN = re.compile(r"[^\W_]+")
 _SPELT_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]([01]\d)[-_.]([0-3]\d)(?!\d)")
 _YEAR = re.compile(r"(?<!\d)(?:[0-3]\d[0-3]\d)?((?:19|20)\d\d)(?!\d)")
 _UNIT_IN_NAME = re.compile(r"(?<=\w)[\s_-]+(?:transect|transek|quad)\D*\d", re.IGNORECASE)
+_SIX_DIGITS = re.compile(r"(?<![^\W_])(\d\d)[-.]?(\d\d)[-.]?(\d\d)(?![^\W_])")
 _EARLIEST_YEAR = 1960
 _NEARLY_ALL = 0.9
 
@@ -57,11 +60,45 @@ def date_in_name(name: str) -> str:
     return ""
 
 
+@functools.cache
+def _months() -> frozenset[str]:
+    return known("words", "month_names") | {short for month in known("words", "months") for short in month.split()}
+
+
+@functools.cache
+def _month_and_year() -> re.Pattern[str]:
+    """As in Jun18 and 14-June-18."""
+    months = "|".join(sorted(_months()))
+    # In July_07_01_11 any of the numbers may be the year.
+    year = r"(?![-_ ]\d\d[-_ ]\d\d(?!\d))[-_ ']?(\d\d)"
+    return re.compile(rf"(?<![^\W_])(?:(\d\d?)-?)?({months}){year}(?![^\W_])", re.IGNORECASE)
+
+
+def _short_date_in_name(name: str) -> str:
+    """One whose year has two digits, spelt as it would be in a column of dates."""
+    if named := _month_and_year().search(name):
+        return " ".join(filter(None, named.groups()))
+    digits = _SIX_DIGITS.search(name)
+    return "-".join(digits.groups()) if digits else ""
+
+
+def occasion_in_name(name: str) -> str:
+    """The part that may tell surveys apart: a numbered start before a unit such as T1, or a number like a year."""
+    unit = next((token for token in _TOKEN.finditer(name) if names_a_unit(token[0])), None)
+    start = name[: unit.start()].strip(" _-") if unit else ""
+    if any(map(str.isdigit, start)):
+        return start
+    # A counter begins below 10, so not all of its names have such a number.
+    recent = range(10, datetime.date.today().year % 100 + 1)
+    return next((x for x in tokens(name) if x.isdecimal() and len(x) in (2, 4) and int(x[-2:]) in recent), "")
+
+
 def site_in_name(name: str) -> str:
     """From after any leading date up to the first part that is a number, a date or a sampling unit."""
     stem, dot, ending = name.rpartition(".")
     name = stem if dot and ending.lower() in known("words", "image_endings") else name
     name = _YEAR.sub(" 0 ", re.split(r"[/\\]", name)[-1])
+    name = _month_and_year().sub(" 0 ", name)
     own: list[re.Match[str]] = []
     for token in _TOKEN.finditer(name):
         first_word = words(token[0])[0] if words(token[0]) else ""
@@ -81,7 +118,8 @@ def _unit_words() -> frozenset[str]:
 
 def site_in_sheet_name(name: str) -> str:
     """What is left without the date, a last sampling unit and such words as "Data"."""
-    parts = re.split(r"[\s_]+", _YEAR.sub(" ", _SPELT_DATE.sub(" ", name)).strip())
+    undated = _month_and_year().sub(" ", _YEAR.sub(" ", _SPELT_DATE.sub(" ", name)))
+    parts = re.split(r"[\s_]+", undated.strip())
     for length in (1, 2):
         last = " ".join(parts[-length:])
         if names_a_unit(last) and not has_role(words(last)[0], "site"):
@@ -98,7 +136,7 @@ def date_part(column: Column) -> Column | None:
     """None unless nearly all of the names hold a date."""
     dates = [date_in_name(text) for text in column.sample]
     if not _nearly_all(dates):
-        return None
+        return _short_date_part(column)
     # A camera's counter may pass through numbers that look like years.
     counts_images = holds_file_names(column) and len(dates) > 3 and len(set(dates)) == len(dates)
     if counts_images and all(len(date) == 4 for date in dates) and len(set(map(site_in_name, column.sample))) == 1:
@@ -106,6 +144,15 @@ def date_part(column: Column) -> Column | None:
         if years[-1] - years[0] < len(years):
             return None
     return column.part("date", date_in_name)
+
+
+def _short_date_part(column: Column) -> Column | None:
+    dates = [_short_date_in_name(text) for text in column.sample]
+    # Six digits that differ in every name are a camera's counter or its clock.
+    is_counter = len(set(dates)) == len(dates) and not any(map(_month_and_year().search, column.sample))
+    if is_counter or not _nearly_all(dates) or not are_short_dates(list(filter(None, dates))):
+        return None
+    return column.part("date", _short_date_in_name)
 
 
 def site_part(column: Column) -> Column | None:
@@ -138,6 +185,17 @@ def site_without_year(column: Column) -> Column | None:
     if column.is_numeric or not all(len(date_in_name(text)) == 4 and cut(text) for text in column.sample):
         return None
     return column.part("site", cut) if len(set(map(cut, column.sample))) < len(column.sample) else None
+
+
+def site_in_survey_name(column: Column) -> Column | None:
+    """Of a column such as "Survey", in which "Petrel 2018" names a place and "Spring 2018" does not."""
+    sites = site_without_year(column)
+    if sites is None:
+        return None
+    idle = _months() | known("words", "occasions") | known("columns", "filler") | known("columns", "period")
+    are_places = all(any(not (word in idle or word.isdigit()) for word in words(text)) for text in sites.sample)
+    has_times = any(not _months().isdisjoint(words(text)) for text in sites.sample)
+    return sites if are_places and not has_times else None
 
 
 def _nearly_all(found: list[str]) -> bool:
