@@ -9,11 +9,6 @@ from reefgui.base.valued import Valued
 from reefgui.models.model import Model
 from reefgui.models.parts import Quantity, Series
 from reefgui.models.time_units import per_unit, time_unit, unit_name
-from reefgui.reports.amounts import amount as amount
-from reefgui.reports.amounts import capitalised as capitalised
-from reefgui.reports.amounts import duration as duration
-from reefgui.reports.amounts import rounded as rounded
-from reefgui.reports.amounts import state_heading as state_heading
 
 
 class ShareTitle(str):

@@ -2,8 +2,8 @@
 
 import pytest
 
+from reefgui.reports.amounts import rounded
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.text import rounded
 from reefgui.ui.widgets.basic import Choice
 from reefgui.ui.widgets.table import TextTable
 from tests.ui.clipping import clipped_text

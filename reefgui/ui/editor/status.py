@@ -7,8 +7,8 @@ from reefgui.base.errors import ModelError
 from reefgui.base.translation import tr
 from reefgui.models.model import Model
 from reefgui.models.table import EntryError
+from reefgui.reports.amounts import capitalised
 from reefgui.ui.editor.form import Form
-from reefgui.ui.text import capitalised
 from reefgui.ui.widgets.basic import button, label, row
 
 

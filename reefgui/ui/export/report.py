@@ -9,6 +9,7 @@ from reefgui.base.translation import number, tr
 from reefgui.project.document import Content
 from reefgui.project.setup import Setup
 from reefgui.project.snapshot import Snapshot, stream_snapshot
+from reefgui.reports.amounts import duration
 from reefgui.reports.verdict import caveats, verdict
 from reefgui.ui.export.figure_sheet import WIDTH
 from reefgui.ui.export.layout import LayoutBlock, figure_block, fitted, heading, paragraph, table
@@ -18,7 +19,6 @@ from reefgui.ui.models.explore.run_bar import at_zero_titles
 from reefgui.ui.models.scenarios.events import summary
 from reefgui.ui.plots.figure import Figure
 from reefgui.ui.registry import TABS, module_of
-from reefgui.ui.text import duration
 from reefgui.ui.widgets.equations import EquationSheet
 from reefgui.version import __version__
 

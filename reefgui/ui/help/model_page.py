@@ -9,10 +9,10 @@ from reefgui.models.expression import Node, walk
 from reefgui.models.flows import Flow, flows
 from reefgui.models.model import Model
 from reefgui.models.time_units import time_unit
+from reefgui.reports.amounts import capitalised
 from reefgui.ui.help.flow_diagram import MOST_ARROWS, MOST_BOXES, FlowDiagram
 from reefgui.ui.help.page import Pictures
 from reefgui.ui.rich_text import Html, bullets, joined, paragraphs, table, tag
-from reefgui.ui.text import capitalised
 from reefgui.ui.widgets.equations import EquationSheet
 from reefgui.ui.widgets.typeset import Typesetter, beside
 

@@ -3,13 +3,13 @@
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
 from reefgui.project.setup import Setup
+from reefgui.reports.amounts import rounded
 from reefgui.teaching.lessons.checking import misplaced_value, values_of, view_is_set
 from reefgui.teaching.lessons.lesson import Deed, Step
 from reefgui.teaching.lessons.played import meddles, played_until_now
 from reefgui.teaching.lessons.sample import holds_sample
 from reefgui.ui.learn.wording import quantity
 from reefgui.ui.session import Session
-from reefgui.ui.text import rounded
 
 
 def setup_to_check(session: Session, step: Step, *, has_reported: bool) -> Setup:

@@ -5,9 +5,9 @@ import math
 from reefgui.base.translation import tr, tr_plural
 from reefgui.models.parts import Quantity
 from reefgui.project.setup import Setup
+from reefgui.reports.amounts import rounded
 from reefgui.teaching.lessons.checking import Finding, is_right
 from reefgui.teaching.lessons.lesson import ANSWER, PLACEHOLDER, Lesson, Step
-from reefgui.ui.text import rounded
 
 
 def length(lesson: Lesson) -> str:

@@ -15,12 +15,13 @@ from PySide6.QtGui import (
 )
 
 from reefgui.base.translation import tr
+from reefgui.reports.amounts import rounded
 from reefgui.teaching.lessons.checking import Finding, stream_answer_key
 from reefgui.teaching.lessons.lesson import Lesson, Step
 from reefgui.ui import theme
 from reefgui.ui.learn import wording
 from reefgui.ui.rich_text import Html, bullets, joined, paragraphs, tag
-from reefgui.ui.text import rounded, with_unit
+from reefgui.ui.text import with_unit
 
 Key = Sequence[Finding | str]
 # In millimetres. The deep foot lets the A4 page print whole on US Letter too.

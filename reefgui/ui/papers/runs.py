@@ -16,6 +16,7 @@ from reefgui.base.translation import tr
 from reefgui.models.expression import evaluate
 from reefgui.models.parts import StateName
 from reefgui.project.snapshot import Snapshot, stream_snapshot
+from reefgui.reports.amounts import rounded
 from reefgui.teaching.gallery_figures import Case, CoursePanel, PlanePanel
 from reefgui.ui.models.bifurcations.picture import CYCLE_COLOUR
 from reefgui.ui.models.marks import series_line
@@ -23,7 +24,7 @@ from reefgui.ui.plots.callouts import Pin
 from reefgui.ui.plots.figure import Figure
 from reefgui.ui.plots.grids import Regions
 from reefgui.ui.plots.marks import Arrows, Line, Mark, Points
-from reefgui.ui.text import amounts_title, axis_title, rounded, time_title
+from reefgui.ui.text import amounts_title, axis_title, time_title
 from reefgui.ui.theme import COMPARISON_COLOURS, series_colour, series_style, state_colour
 
 _SHADED_CELLS = 500

@@ -9,9 +9,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage
 
 from reefgui.base.arrays import Floats, Ints
+from reefgui.reports.amounts import rounded
 from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.marks import Mark
-from reefgui.ui.text import rounded
 
 _PRINTED_PIXELS = 1200
 

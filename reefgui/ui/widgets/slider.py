@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QSizePolicy, QSlider, QStyle, QStyleOptionSlider, 
 
 from reefgui.base.translation import tr
 from reefgui.models.parts import Quantity, Series
+from reefgui.reports.amounts import rounded
 from reefgui.ui import theme
 from reefgui.ui.guard import called_by_qt
-from reefgui.ui.text import named, rounded, tooltip
+from reefgui.ui.text import named, tooltip
 from reefgui.ui.widgets.basic import ShortLabel, column, icon_button, label, row
 from reefgui.ui.widgets.numbers import NumberField
 

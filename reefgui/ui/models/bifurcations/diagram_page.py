@@ -12,6 +12,7 @@ from reefgui.base.arrays import Floats
 from reefgui.base.translation import labelled, tr
 from reefgui.models.time_units import unit_name
 from reefgui.project.setup import Setup
+from reefgui.reports.amounts import amount, rounded
 from reefgui.reports.left_out import left_out
 from reefgui.ui.models import explore
 from reefgui.ui.models.bifurcations import Settings
@@ -32,7 +33,7 @@ from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Points
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import amount, axis_title, rounded, with_unit
+from reefgui.ui.text import axis_title, with_unit
 from reefgui.ui.widgets.cards import Card
 
 _REACH_PIXELS = 18

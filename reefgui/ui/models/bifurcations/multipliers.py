@@ -8,12 +8,12 @@ import numpy as np
 from reefgui.analysis.continuation.cycles_at import SolvedCycle, cycles_at, solved_cycle
 from reefgui.analysis.continuation.results import CyclePoint, Diagram
 from reefgui.base.translation import tr
+from reefgui.reports.amounts import duration, rounded
 from reefgui.ui.models.bifurcations.picture import CYCLE_COLOUR
 from reefgui.ui.pages.view import View
 from reefgui.ui.plots.marks import Area, Line, Mark, Points, Rule
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import duration, rounded
 from reefgui.ui.widgets.basic import column
 from reefgui.ui.widgets.cards import Card
 

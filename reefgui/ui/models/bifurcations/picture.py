@@ -12,12 +12,12 @@ from reefgui.base.arrays import Bools, Floats
 from reefgui.base.translation import number, tr
 from reefgui.models.expression import evaluate
 from reefgui.models.model import Model, Values
+from reefgui.reports.amounts import duration, rounded, state_heading
 from reefgui.reports.bifurcations import kind_name, landmark_at, thresholds
 from reefgui.ui.engine import paced
 from reefgui.ui.plots.callouts import Caption, Pin
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Band, Line, Mark, Points
-from reefgui.ui.text import duration, rounded, state_heading
 from reefgui.ui.theme import not_taken
 
 # In place of a variable on the upright axis. No variable can have this name.

@@ -8,6 +8,7 @@ import numpy as np
 from reefgui.analysis.resilience.hysteresis import BINS, Leg, Ramp, stream_ramp
 from reefgui.base.arrays import Floats
 from reefgui.base.translation import tr
+from reefgui.reports.amounts import duration
 from reefgui.reports.bifurcations import ramp_sentences, trickle_note
 from reefgui.ui.models.bifurcations import Settings
 from reefgui.ui.models.bifurcations.diagram_page import DiagramPage, LastDiagram
@@ -16,7 +17,6 @@ from reefgui.ui.models.controls import SettingBox, SettingChoice, control_row, f
 from reefgui.ui.models.in_place import named_in_place
 from reefgui.ui.plots.marks import Arrows, Band, Line, Mark, Points
 from reefgui.ui.session import Session
-from reefgui.ui.text import duration
 from reefgui.ui.widgets.basic import column
 from reefgui.ui.widgets.cards import Card
 

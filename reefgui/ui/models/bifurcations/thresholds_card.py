@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from reefgui.analysis.continuation.results import CyclePoint, Diagram, Point
 from reefgui.base.translation import labelled, number, tr
 from reefgui.models.model import Model
+from reefgui.reports.amounts import duration, rounded, state_heading
 from reefgui.reports.bifurcations import kind_name, landmark_at, thresholds
 from reefgui.ui.session import Session
-from reefgui.ui.text import duration, rounded, state_heading
 from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import Choice, button, column, label, row
 from reefgui.ui.widgets.cards import Card

@@ -12,11 +12,10 @@ from reefgui.analysis.resilience.basins import Basins
 from reefgui.base.arrays import Floats
 from reefgui.base.translation import labelled, tr
 from reefgui.models.model import Model
-from reefgui.reports.amounts import per_cent
+from reefgui.reports.amounts import per_cent, state_heading
 from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.grids import Regions, roomiest_cell
 from reefgui.ui.plots.marks import Line, Mark, Rule, Text
-from reefgui.ui.text import state_heading
 from reefgui.ui.theme import not_taken
 
 _KIND_COLOURS = {"swings": "grazed", "stops": "turf", "fails": "ink", "undecided": "muted"}

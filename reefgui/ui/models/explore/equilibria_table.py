@@ -7,7 +7,8 @@ from reefgui.base.translation import tr
 from reefgui.base.valued import Valued
 from reefgui.models.model import Model
 from reefgui.project.snapshot import Snapshot
-from reefgui.ui.text import amount, duration, state_heading, tooltip
+from reefgui.reports.amounts import amount, duration, state_heading
+from reefgui.ui.text import tooltip
 from reefgui.ui.widgets.table import TextTable
 
 _MOST_ROWS = 200

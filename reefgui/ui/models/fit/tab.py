@@ -14,6 +14,7 @@ from reefgui.fitting.verdict import current_notes, judge
 from reefgui.forecast.sentences import cover
 from reefgui.monitoring.doubts import site_title
 from reefgui.project.handover import Source, handed_over
+from reefgui.reports.amounts import rounded
 from reefgui.surveys.vocabulary import GROUPS
 from reefgui.ui import my_reef
 from reefgui.ui.models.fit import TAB, Settings, plots
@@ -26,7 +27,7 @@ from reefgui.ui.plots.covers import group_title
 from reefgui.ui.plots.marks import Mark
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import named, rounded
+from reefgui.ui.text import named
 from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import STRETCH, Choice, button, column, label, row
 from reefgui.ui.widgets.cards import Card

@@ -12,6 +12,7 @@ from reefgui.analysis.noise.tally import Ensemble
 from reefgui.analysis.simulation import MAX_SEED
 from reefgui.base.translation import number, tr
 from reefgui.project.setup import Setup
+from reefgui.reports.amounts import capitalised
 from reefgui.reports.noise import chance_sentences, method_sentence, path_warnings, step_error_sentence
 from reefgui.solvers.stochastic.step_size import default_step
 from reefgui.ui.models.controls import RunLength, SettingChoice, control_row, first_series, grouped, titled
@@ -21,7 +22,7 @@ from reefgui.ui.models.noise.paths_plots import draw_chances, draw_cloud, draw_f
 from reefgui.ui.pages.page import Page
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import capitalised, percentage
+from reefgui.ui.text import percentage
 from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import STRETCH, button, column, icon_button, row
 from reefgui.ui.widgets.cards import Card

@@ -10,14 +10,14 @@ from reefgui.analysis.steady.equilibria import Equilibrium
 from reefgui.base.arrays import Floats
 from reefgui.base.translation import labelled, tr
 from reefgui.models.time_units import unit_name
-from reefgui.reports.amounts import per_cent
+from reefgui.reports.amounts import capitalised, duration, per_cent
 from reefgui.ui.models.in_place import named_in_place
 from reefgui.ui.models.marks import beyond_the_reef, span_with
 from reefgui.ui.models.noise.choices import colours
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Band, Bars, Line, Mark, Points, Rule, Text
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.text import ShareTitle, axis_title, capitalised, duration, percentage, time_title, with_unit
+from reefgui.ui.text import ShareTitle, axis_title, percentage, time_title, with_unit
 from reefgui.ui.theme import series_colour
 
 _SHAPES = ("circle", "triangle", "square", "diamond")

@@ -9,6 +9,7 @@ from reefgui.base.arrays import Floats
 from reefgui.base.checks import positive
 from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
+from reefgui.reports.amounts import capitalised, duration
 from reefgui.ui.models.controls import SettingChoice, control_row, grouped, titled
 from reefgui.ui.models.noise import Settings
 from reefgui.ui.models.noise.choices import counts, refinements
@@ -19,7 +20,7 @@ from reefgui.ui.models.noise.study_sliders import StudySliders, nearest_cell
 from reefgui.ui.pages.page import Page
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import capitalised, duration, named
+from reefgui.ui.text import named
 from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import Fold, column, row
 from reefgui.ui.widgets.cards import Card

@@ -10,14 +10,14 @@ from reefgui.analysis.noise.outcomes import wilson
 from reefgui.analysis.noise.sweep import Cell, Study, Sweep
 from reefgui.base.arrays import Floats
 from reefgui.base.translation import number, tr, tr_plural
-from reefgui.reports.amounts import per_cent
+from reefgui.reports.amounts import capitalised, per_cent, rounded
 from reefgui.ui.models.in_place import show_named
 from reefgui.ui.models.noise.choices import colours, interval
 from reefgui.ui.models.noise.study_ranges import quantity
 from reefgui.ui.plots.grids import Heat
 from reefgui.ui.plots.marks import Band, Line, Mark, Points, Text
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.text import axis_title, capitalised, percent, rounded
+from reefgui.ui.text import axis_title, percent
 from reefgui.ui.theme import LINE_STYLES
 
 # Up to this many values along each axis, every cell shows its number and every value has its tick.

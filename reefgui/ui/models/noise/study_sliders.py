@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QSlider, QWidget
 
 from reefgui.analysis.noise.sweep import MAX_AXES, Cell, Study
 from reefgui.models.model import Values
+from reefgui.reports.amounts import rounded
 from reefgui.ui.models.noise import Settings
 from reefgui.ui.models.noise.study_plots import Slice
 from reefgui.ui.models.noise.study_ranges import quantity
 from reefgui.ui.session import Session
-from reefgui.ui.text import named, rounded, tooltip
+from reefgui.ui.text import named, tooltip
 from reefgui.ui.widgets.basic import ShortLabel
 
 

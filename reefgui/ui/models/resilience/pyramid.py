@@ -9,26 +9,21 @@ from typing import Any
 from reefgui.analysis.attractors.destination import Destination
 from reefgui.analysis.attractors.landscape import Landscape
 from reefgui.base.translation import tr
-from reefgui.models.model import Model, Values
+from reefgui.models.model import Values
 from reefgui.project.setup import Setup
+from reefgui.reports.amounts import rounded
 from reefgui.reports.resilience import pyramid_headline
 from reefgui.ui.models.explore.basin_marks import end_title
+from reefgui.ui.models.explore.portrayal import trophic_levels
 from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.marks import Area, Mark, Text
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import rounded, with_unit
+from reefgui.ui.text import with_unit
 from reefgui.ui.theme import GAP, series_colour
 from reefgui.ui.widgets.basic import row
 from reefgui.ui.widgets.cards import Card
-
-
-def trophic_levels(model: Model) -> list[list[str]]:
-    """The variables of each level from the bottom up, or nothing if there are fewer than two levels."""
-    levels = sorted({each.trophic_level for each in model.variables.values()} - {0})
-    groups = [[name for name, each in model.variables.items() if each.trophic_level == level] for level in levels]
-    return groups if len(groups) > 1 else []
 
 
 def _stream_end(setup: Setup) -> Iterator[Destination]:

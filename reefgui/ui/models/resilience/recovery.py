@@ -6,6 +6,7 @@ from reefgui.analysis.resilience.recovery import DEFAULT_WITHIN, WITHIN_LIMITS, 
 from reefgui.base.translation import labelled, tr
 from reefgui.models.model import Model
 from reefgui.project.setup import Setup
+from reefgui.reports.amounts import rounded
 from reefgui.reports.resilience import recovery_sentences
 from reefgui.ui.models.controls import ParameterRange, SettingChoice, control_row, first_parameter, titled
 from reefgui.ui.models.resilience import Settings
@@ -16,7 +17,7 @@ from reefgui.ui.models.resilience.recovery_plots import draw_amounts, draw_curve
 from reefgui.ui.models.scenarios.event_form import shockable
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import rounded, with_unit
+from reefgui.ui.text import with_unit
 from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import row
 from reefgui.ui.widgets.cards import Card

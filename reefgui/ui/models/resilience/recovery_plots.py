@@ -9,6 +9,7 @@ from reefgui.base.translation import labelled, tr
 from reefgui.models.model import Model
 from reefgui.models.time_units import unit_name
 from reefgui.project.setup import Setup
+from reefgui.reports.amounts import duration, rounded, state_heading
 from reefgui.solvers.run import Run
 from reefgui.ui.models.in_place import named_in_place, show_named
 from reefgui.ui.models.marks import series_line
@@ -16,16 +17,7 @@ from reefgui.ui.models.resilience.common import span_from_zero
 from reefgui.ui.models.resilience.recovery_jobs import RecoveryCurve
 from reefgui.ui.plots.marks import Line, Mark, Points, Rule
 from reefgui.ui.plots.plot import Plot
-from reefgui.ui.text import (
-    amounts_title,
-    axis_title,
-    duration,
-    per_time,
-    rounded,
-    shared_unit,
-    state_heading,
-    with_unit,
-)
+from reefgui.ui.text import amounts_title, axis_title, per_time, shared_unit, with_unit
 from reefgui.ui.theme import COMPARISON_COLOURS, comparison_look, not_taken
 
 _MOST_SAMPLES = 6000

@@ -13,6 +13,7 @@ from reefgui.base.checks import parse_number
 from reefgui.base.errors import InputError
 from reefgui.base.translation import number, tr
 from reefgui.models.model import Model
+from reefgui.reports.amounts import rounded
 from reefgui.reports.resilience import response_headline
 from reefgui.ui.models.controls import ParameterRange, SettingChoice, control_row, first_parameter, grouped, titled
 from reefgui.ui.models.in_place import show_named
@@ -21,7 +22,7 @@ from reefgui.ui.models.resilience.common import offer_outputs, scan, span_from_z
 from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.plots.marks import Line, Mark, Rule
 from reefgui.ui.session import Session
-from reefgui.ui.text import axis_title, named, rounded, tooltip
+from reefgui.ui.text import axis_title, named, tooltip
 from reefgui.ui.theme import comparison_look
 from reefgui.ui.widgets.cards import Card
 

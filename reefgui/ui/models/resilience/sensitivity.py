@@ -6,6 +6,7 @@ import numpy as np
 
 from reefgui.analysis.resilience.sensitivity import Sensitivity, stream_sensitivity
 from reefgui.base.translation import tr
+from reefgui.reports.amounts import rounded
 from reefgui.reports.resilience import felt_parameters, sensitivity_sentences
 from reefgui.ui.models.controls import SettingChoice, titled
 from reefgui.ui.models.resilience import Settings
@@ -13,7 +14,7 @@ from reefgui.ui.models.resilience.common import AbsentVariables, offer_outputs
 from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.plots.marks import Bars, Mark, Rule, Text
 from reefgui.ui.session import Session
-from reefgui.ui.text import named, rounded
+from reefgui.ui.text import named
 from reefgui.ui.widgets.cards import Card
 
 _MOST_BARS = 14

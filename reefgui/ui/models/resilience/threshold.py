@@ -12,6 +12,7 @@ from reefgui.analysis.resilience.sensitivity import series_expression
 from reefgui.analysis.resilience.threshold import Probe, Threshold, outcome_labels, stream_threshold
 from reefgui.base.translation import tr
 from reefgui.models.expression import Node, evaluate
+from reefgui.reports.amounts import capitalised, state_heading
 from reefgui.reports.resilience import threshold_sentences
 from reefgui.ui.models.controls import ParameterRange, SettingChoice, control_row, first_parameter, titled
 from reefgui.ui.models.explore.basin_marks import destination_colours, end_title
@@ -22,7 +23,7 @@ from reefgui.ui.models.resilience.question import QuestionPage
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.marks import Area, Line, Mark, Points, Rule, Text
 from reefgui.ui.session import Session
-from reefgui.ui.text import axis_title, capitalised, state_heading
+from reefgui.ui.text import axis_title
 from reefgui.ui.widgets.cards import Card
 
 # Enough for the four digits that are shown.

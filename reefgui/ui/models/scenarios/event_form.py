@@ -12,8 +12,9 @@ from reefgui.base.errors import InputError
 from reefgui.base.translation import tr
 from reefgui.models.model import Model
 from reefgui.project.setup import Setup
+from reefgui.reports.amounts import rounded
 from reefgui.solvers.timeline import Change, Event, Shock, Trigger
-from reefgui.ui.text import named, rounded, short_time_unit, tooltip
+from reefgui.ui.text import named, short_time_unit, tooltip
 from reefgui.ui.widgets.basic import Choice, ShortLabel, label, row
 from reefgui.ui.widgets.numbers import NumberField
 

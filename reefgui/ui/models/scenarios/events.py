@@ -13,10 +13,10 @@ from reefgui.base.translation import tr, tr_plural
 from reefgui.models.model import Model
 from reefgui.project.document import Content
 from reefgui.project.scenario import Scenario, free_name
+from reefgui.reports.amounts import amount, duration, rounded
 from reefgui.solvers.timeline import Change, Event, Shock, Trigger
 from reefgui.ui.plots.canvas import Canvas
 from reefgui.ui.plots.marks import Mark, Rule
-from reefgui.ui.text import amount, duration, rounded
 
 _MOST_NAMED = 3
 _MOST_LINES = 16

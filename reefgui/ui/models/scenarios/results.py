@@ -11,6 +11,7 @@ from reefgui.base.valued import Valued
 from reefgui.models.model import Model
 from reefgui.project.comparison import PATHS, Compared, Comparison
 from reefgui.project.setup import Setup
+from reefgui.reports.amounts import amount
 from reefgui.reports.verdict import fate_title
 from reefgui.solvers.timeline import Event
 from reefgui.ui.models.marks import amounts_span, series_line
@@ -18,7 +19,7 @@ from reefgui.ui.models.scenarios.events import event_marks
 from reefgui.ui.plots.canvas import Span
 from reefgui.ui.plots.figure import Figure
 from reefgui.ui.plots.marks import Band, Line, Mark, Points
-from reefgui.ui.text import amount, amounts_title, axis_title, percent, time_title
+from reefgui.ui.text import amounts_title, axis_title, percent, time_title
 from reefgui.ui.theme import COMPARISON_COLOURS, comparison_look, series_colour
 
 MOST_LINES = len(COMPARISON_COLOURS) + 1

@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QWidget
 
 from reefgui.analysis.steady.map_values import HIGHEST, LOWEST, RETURN_RATE
 from reefgui.base.translation import tr, tr_context
+from reefgui.reports.amounts import capitalised
 from reefgui.ui.models.controls import SettingBox, SettingChoice, titled
 from reefgui.ui.models.stability_map import Settings
 from reefgui.ui.session import Session
-from reefgui.ui.text import capitalised, tooltip
+from reefgui.ui.text import tooltip
 from reefgui.ui.widgets.basic import row
 
 

@@ -13,11 +13,12 @@ from reefgui.analysis.steady.map_values import RETURN_RATE, ValueMap, stream_val
 from reefgui.analysis.steady.stability_map import Axis, Region, StabilityMap, stream_map
 from reefgui.base.translation import tr, tr_plural
 from reefgui.models.model import Model, Values
+from reefgui.reports.amounts import capitalised
 from reefgui.ui.engine import paced
 from reefgui.ui.models.in_place import Key
 from reefgui.ui.plots.grids import Heat, Regions, roomiest_cell
 from reefgui.ui.plots.marks import Mark, Points, Text
-from reefgui.ui.text import capitalised, per_time, with_unit
+from reefgui.ui.text import per_time, with_unit
 from reefgui.ui.theme import not_taken
 
 _SPARE_COLOURS = ("predator", "fish", "grazed", "sand", "sky")

@@ -10,13 +10,14 @@ import numpy as np
 from reefgui.analysis.steady.equilibria import Equilibrium, classify
 from reefgui.base.translation import tr
 from reefgui.project.snapshot import Snapshot
+from reefgui.reports.amounts import state_heading
 from reefgui.ui.models.controls import SettingChoice
 from reefgui.ui.models.stability_map import Settings
 from reefgui.ui.pages.view import View
 from reefgui.ui.plots.marks import Area, Mark, Points, Rule
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import per_time, state_heading, with_unit
+from reefgui.ui.text import per_time, with_unit
 from reefgui.ui.theme import state_colour
 from reefgui.ui.widgets.basic import column
 from reefgui.ui.widgets.cards import Card

@@ -11,6 +11,7 @@ from reefgui.analysis.continuation.cycles_at import Trials, stream_trials
 from reefgui.analysis.steady.map_values import RETURN_RATE
 from reefgui.base.translation import labelled, tr
 from reefgui.models.model import Model, Values
+from reefgui.reports.amounts import rounded
 from reefgui.reports.left_out import left_out
 from reefgui.reports.stability_map import map_notes, nearest_changes, stream_headline
 from reefgui.ui.models.controls import ParameterRange, control_row, grouped
@@ -38,7 +39,7 @@ from reefgui.ui.plots.legend import keys_of
 from reefgui.ui.plots.marks import Mark, Points
 from reefgui.ui.plots.plot import Plot
 from reefgui.ui.session import Session
-from reefgui.ui.text import axis_title, rounded, tooltip
+from reefgui.ui.text import axis_title, tooltip
 from reefgui.ui.theme import GAP
 from reefgui.ui.widgets.basic import row
 from reefgui.ui.widgets.cards import Card
