@@ -26,6 +26,8 @@ from PySide6.QtWidgets import (
 
 from reefgui.base.translation import tr
 from reefgui.ui import engine, theme
+from reefgui.ui.challenges import tab as challenges
+from reefgui.ui.learn.panel import LessonsPanel
 from reefgui.ui.models.bifurcations.playback import Playback
 from reefgui.ui.models.noise.study_page import StudyPage
 from reefgui.ui.plots.plot import Plot
@@ -215,6 +217,11 @@ class Crowd:
             if study.isVisible():
                 study.runner.button.click()
         document.set_view({"noise.study.started": False})
+        # Games and lessons are no part of the document, so a new window has neither open.
+        for game in self.window.findChildren(challenges.Tab):
+            game.show_list()
+        for lessons in self.window.findChildren(LessonsPanel):
+            lessons.leave()
         for playback in self.window.findChildren(Playback):
             playback.position.setValue(playback.position.maximum())
         if not settle(self.window, _SECONDS_BEFORE_GIVING_UP):

@@ -26,6 +26,8 @@ _STEPS_A_TURN, _STEPS_A_YEAR, _LOOK_STEPS = 20_000, 60_000, 3000
 # A turn may hold so many troughs or years.
 _MOST_TROUGHS = 8
 _MOST_JACOBIANS, _STRIDES_A_JACOBIAN, _STRIDE_ERROR = 200, 4, 4e-3
+# Where one turn takes very many of the solver's steps, the counts above would allow minutes.
+_MOST_STEPS = 2_000_000
 # In turns. Below the first, the turns themselves are computed, `_PLAIN_TURNS` at a time and only so often.
 _SHORTEST_STRIDE, _PLAIN_TURNS, _MOST_PLAIN_SPELLS = 2.0, 24, 12
 # As logarithms of a share of the span: a population that acts on nothing, and one that is followed less closely.
@@ -90,6 +92,7 @@ class _ReturnMap:
         self.totals = {names.index(each.variable): each.excess for each in system.model.conserved}
         self.totals = {index: excess for index, excess in self.totals.items() if self.free[index]}
         self.marker = Marker(-1, 0.0)
+        self.steps = 0
 
     def coordinates(self, held: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -113,6 +116,7 @@ class _ReturnMap:
             )
         else:
             turn = self.tracer.leg(self.marker.troughs * _STEPS_A_TURN, marker=self.marker)
+        self.steps += turn.steps
         last, low, high = self.coordinates(np.array([turn.last, turn.low, turn.high])) - raised
         change = last - point
         # A conserved total is drawn back to its value, in place of its variable's own neutral motion.
@@ -222,7 +226,7 @@ class _Follower:
         for _ in range(_MOST_JACOBIANS):
             yield None
             at = self.at
-            if self._plain_spells > _MOST_PLAIN_SPELLS or self._has_died_down():
+            if self._plain_spells > _MOST_PLAIN_SPELLS or self.map.steps > _MOST_STEPS or self._has_died_down():
                 return False
             self.map.adapt(at)
             slopes = self.map.slopes(at)
@@ -231,6 +235,9 @@ class _Follower:
             exponents = np.linalg.eigvals(slopes)
             # A multiplier that leaves the unit circle far from 1 doubles the cycle, or twists it into a torus.
             if ((abs(1 + exponents) > 1 + 100 * _NEUTRAL) & (abs(exponents) > 0.5)).any():
+                return False
+            # An implicit stride would damp a rotation that has no friction of its own.
+            if ((abs(abs(1 + exponents) - 1) < 10 * _NEUTRAL) & (abs(exponents.imag) > 1e4 * _NEUTRAL)).any():
                 return False
             growth = exponents.real.max()
             if growth > _NEUTRAL and at.swing > widest:

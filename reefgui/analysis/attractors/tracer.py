@@ -57,6 +57,7 @@ class Leg(NamedTuple):
 
     complete: bool
     duration: float
+    steps: int
     first: Floats
     last: Floats
     low: Floats
@@ -187,7 +188,8 @@ class Tracer:
             progress[legs.TROUGHS_LEFT] = marker.troughs
             progress[legs.EXTREME] = first[marker.variable]
         course = self._course(duration, marker, phase)
-        most_attempts = int(self.work.state["attempts"][0]) + most_steps
+        earlier_attempts = int(self.work.state["attempts"][0])
+        most_attempts = earlier_attempts + most_steps
         while True:
             self.status = legs.run_leg(self.work, course, most_attempts, summary, progress)
             larger = extended(self.model, self.work, MOST_PAST_BYTES) if self.status == Status.NEEDS_ROOM else None
@@ -197,7 +199,8 @@ class Tracer:
         complete = self.status == Status.ARRIVED and progress[legs.TROUGHS_LEFT] <= 0
         ended = progress[legs.TROUGH_TIME] if marker and complete else self.t
         summary[legs.AREA :] /= (ended - began) or 1.0
-        return Leg(complete, ended - began, first, *summary)
+        steps = int(self.work.state["attempts"][0]) - earlier_attempts
+        return Leg(complete, ended - began, steps, first, *summary)
 
     def _course(self, duration: float, marker: Marker | None, phase: float) -> legs.Course:
         until = self.t + min(duration, 1e15 * self.setting.model.until)

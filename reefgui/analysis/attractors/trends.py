@@ -95,6 +95,14 @@ class _Record:
     def is_settled(self, among: Bools) -> bool:
         return not (self.drifting()[among].any() or self.widening(among))
 
+    def _years_differ(self, among: Bools) -> bool:
+        """In a way that no single block shows, as in a slow beat or a resonance."""
+        ends = self._coordinates([each.last for each in self.blocks[_BLOCKS // 4 :]])
+        turns_back = np.ptp(ends, axis=0) - abs(ends[-1] - ends[0]) > 100 * _STILL
+        # A slow drift moves the end of a year about as far as its mean.
+        wanders = _is_unsettled(ends, 100 * _STILL) & (np.ptp(ends, axis=0) > 10 * np.ptp(self.levels, axis=0))
+        return bool((turns_back | wanders)[among].any())
+
     def lasting(self, gone: Bools) -> Lasting | None:
         """None if the run neither swings nor rests, but creeps."""
         mean = np.mean([each.mean for each in self.blocks[_BLOCKS // 2 :]], axis=0)
@@ -104,6 +112,8 @@ class _Record:
         if moves and not swinging[~gone].any():
             return None
         swings = self.swings[-1, ~gone].max(initial=0.0) > 100 * _STILL
+        if moves and not swings and self._years_differ(~gone):
+            return None
         if not moves and _BLOCKS * self.blocks[0].duration < self.tracer.setting.model.until:
             return None
         rough = self.drifting()[~gone].any()

@@ -48,13 +48,13 @@ class Tab(View):
         yield "game"
         self._show_debrief(challenge, Play(challenge.id, challenge.rules, "CHECK", ()), "")
         yield "debrief"
-        self._show_list()
+        self.show_list()
 
     def open_file(self, path: Path) -> None:
         """Raises InputError, and then nothing has changed. A game under way goes on."""
         self.chooser.add(load_challenge(path))
         if not isinstance(self.page, GamePage):
-            self._show_list()
+            self.show_list()
 
     def begin(self, challenge: Challenge, code: str) -> GamePage:
         game = GamePage(self.session, challenge, code)
@@ -68,9 +68,9 @@ class Tab(View):
         game = self.page
         if isinstance(game, GamePage) and game.standing and game.standing.year > 0:
             advice = tr("A game that is not finished is not kept.")
-            ask(self, tr("Leave this game?"), advice, (tr("Go on"), game.toggle), (tr("Leave"), self._show_list))
+            ask(self, tr("Leave this game?"), advice, (tr("Go on"), game.toggle), (tr("Leave"), self.show_list))
         else:
-            self._show_list()
+            self.show_list()
 
     def _finish(self, play: Play) -> None:
         if not isinstance(self.page, GamePage):
@@ -88,10 +88,10 @@ class Tab(View):
     def _show_debrief(self, challenge: Challenge, play: Play, remark: str) -> None:
         debrief = DebriefPage(self.session, challenge, play, remark)
         debrief.answers_wanted.connect(lessons_of(self).choose_answers)
-        debrief.left.connect(self._show_list)
+        debrief.left.connect(self.show_list)
         self._show(debrief)
 
-    def _show_list(self) -> None:
+    def show_list(self) -> None:
         self._show(self.chooser)
 
     def _show(self, page: Page) -> None:

@@ -159,5 +159,5 @@ def _clarity_rank(site: SiteStatus) -> tuple[bool, float] | None:
 
 def _outlook_cell(outlooks: Mapping[str, OutlookRow], site: SiteStatus) -> str:
     if site.site in outlooks:
-        return FaintCell(outlooks[site.site].range_text)
+        return outlooks[site.site].range_text
     return FaintCell(UNKNOWN if all(each.coral is None for each in site.years) else "…")

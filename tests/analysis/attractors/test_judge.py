@@ -162,6 +162,20 @@ def test_seasons_with_a_delay(make_model):
     assert outcome(model, h=1.0001) == (Ending.RESTS, "")
 
 
+def test_a_resonance_is_not_taken_for_following_the_seasons(make_model):
+    """The swing of x'' + x = sin t grows as t / 2. With friction it ends."""
+    model = make_model({"x": "y", "y": "sin(t) - x - friction*y"}, {"friction": 0.0})
+    assert outcome(model, friction=0)[0] is Ending.UNDECIDED
+    assert outcome(model, friction=0.01)[0] is Ending.SEASONAL
+
+
+def test_a_beat_without_friction_never_fades(make_model):
+    """The free swing of x'' + x = sin wt lasts, and fits the seasons only if 1 / w is whole."""
+    model = make_model({"x": "y", "y": "sin(w*t) - x"}, {"w": 0.25})
+    assert outcome(model, w=0.25)[0] is Ending.SEASONAL
+    assert [outcome(model, w=w)[0] for w in (0.2505, 0.5005)] == [Ending.SWINGS] * 2
+
+
 def test_a_yearly_harvest_is_borne_while_the_stock_regrows():
     model = textbook("yearly_harvest")
     assert outcome(model, h=1 - 1 / math.e - 1e-5) == (Ending.SEASONAL, "x")
