@@ -75,6 +75,6 @@ def measure() -> Iterator[Figure]:
             applying.append(heartbeat.take_ms())
             yield Figure(f"Apply to run, equilibria and verdict, with {tab} open", answered, "s", at_most=0.2)
             yield Figure(f"Apply to {tab} fully refined", refined, "s")
-        yield Figure("longest block: opening the editor", max(opening), "ms", at_most=100)
-        yield Figure("longest block: editing and applying", max(applying), "ms", at_most=100)
+        yield Figure("longest block: opening the editor", max(opening), "ms", at_most=50)
+        yield Figure("longest block: editing and applying", max(applying), "ms", at_most=50)
         window.close()

@@ -156,14 +156,14 @@ def measure() -> Iterator[Figure]:
         app.processEvents()
         document, heartbeat = window.session.document, Heartbeat()
         settle(window)
-        yield Figure("longest block: the first run", heartbeat.take_ms(), "ms", at_most=80)
+        yield Figure("longest block: the first run", heartbeat.take_ms(), "ms", at_most=50)
         for tab in window.tabs.keys:
             for model in list_models():
                 document.set_view({"tab": tab})
                 settle(window)
                 document.set_setup(Setup.of(model))
                 settle(window)
-            yield Figure(f"longest block: {tab}, with every model in turn", heartbeat.take_ms(), "ms", at_most=80)
+            yield Figure(f"longest block: {tab}, with every model in turn", heartbeat.take_ms(), "ms", at_most=50)
         document.set_view({"tab": "explore"})
         for model in list_models():
             document.set_setup(Setup.of(model))

@@ -120,7 +120,7 @@ class Adding:
         waiting.setWindowTitle("ReefGUI")
         waiting.setCancelButton(None)
         channel = self._view.session.engine.channel(waiting)
-        channel.busy_changed.connect(lambda busy: busy or waiting.reject())
+        channel.busy_changed.connect(lambda busy: None if busy else waiting.reject())
         # However the wait ends, the survey is added.
         waiting.finished.connect(lambda: self._file(record))
         waiting.finished.connect(waiting.deleteLater)
