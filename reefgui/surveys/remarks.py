@@ -43,10 +43,6 @@ class Remark:
             return self.sentence
         return tr(self.sentence).format(**{name: _shown(name, value) for name, value in self.slots.items()})
 
-    def concerns(self, site: str | None) -> bool:
-        """None stands for any site."""
-        return site is None or not self.sites or site in self.sites
-
     def to_json(self) -> dict[str, Any]:
         if self.verbatim:
             return {"text": self.sentence, "sites": list(self.sites)}

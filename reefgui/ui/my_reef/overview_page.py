@@ -74,7 +74,7 @@ class OverviewPage(Page):
         self._ask(status)
         self.tiles.show_status(status, editable=not reef.is_example)
         self._show_trend(status)
-        self.show_list(status)
+        self._show_list(status)
         self._show_sites(status)
 
     @property
@@ -128,7 +128,7 @@ class OverviewPage(Page):
         self.cover_button.setText(cover_name(self._other_cover()))
         self.cover_button.setVisible(grouped)
 
-    def show_list(self, status: Status) -> None:
+    def _show_list(self, status: Status) -> None:
         losses = summary.losses(status)
         gains = summary.gains(status)
         if losses or gains:
